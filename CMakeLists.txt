@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(rbmo VERSION 0.1.0 DESCRIPTION "Inspection planning for parts that crack" LANGUAGES C CXX)
+
+option(RBMO_TESTS "Build the tests" ON)
+option(RBMO_BENCHMARKS "Offer the target 'benchmarks'" ON)
+option(RBMO_WERROR "Treat warnings as errors" OFF)
+
+include(cmake/settings.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(libcore)
+add_subdirectory(sampling)
+add_subdirectory(kriging)
+add_subdirectory(rbmo)
+add_subdirectory(apps)
+if(RBMO_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(RBMO_BENCHMARKS)
+  add_subdirectory(benchmarks EXCLUDE_FROM_ALL)
+endif()

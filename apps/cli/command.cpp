@@ -1,0 +1,140 @@
+#include "apps/cli/command.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/files.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo::cli {
+namespace {
+
+std::map<std::string, Command>& registry() {
+  static std::map<std::string, Command> all;
+  return all;
+}
+
+double to_number(const std::string& option, const std::string& text) {
+  const auto value = parse_number(text);
+  if (!value) throw InputError(fmt::format("--{} has '{}', which is not a number", option, text));
+  return *value;
+}
+
+Json common_results(const Command& command, const Invocation& call) {
+  Json results = {{"command", command.name}, {"version", RBMO_VERSION}};
+  if (const auto& study = call.loaded_study) {
+    const study::Units& units = study->units;
+    results["title"] = study->title;
+    results["seed"] = study->seed;
+    results["confidence"] = study->accuracy.confidence;
+    results["units"] = {{"time", units.time}, {"size", units.size}, {"stress", units.stress}, {"cost", units.cost}};
+  }
+  return results;
+}
+
+}  // namespace
+
+std::vector<std::string> Invocation::all(const std::string& option) const {
+  return has(option) ? options.at(option) : std::vector<std::string>();
+}
+
+std::optional<std::string> Invocation::text(const std::string& option) const {
+  if (all(option).empty()) return {};
+  return all(option).back();
+}
+
+std::optional<double> Invocation::number(const std::string& option) const {
+  if (!text(option)) return {};
+  return to_number(option, *text(option));
+}
+
+std::optional<std::size_t> Invocation::whole(const std::string& option, std::size_t least, std::size_t most) const {
+  const auto value = number(option);
+  if (!value) return {};
+  if (*value != std::floor(*value) || *value < static_cast<double>(least) || *value > static_cast<double>(most)) {
+    throw InputError(
+        fmt::format("--{} is {}, but it must be a whole number from {} to {}", option, *value, least, most));
+  }
+  return static_cast<std::size_t>(*value);
+}
+
+std::vector<double> Invocation::numbers(const std::string& option) const {
+  std::vector<double> values;
+  if (text(option).value_or("").empty()) return values;
+  for (const std::string& piece : split(*text(option), ',')) values.push_back(to_number(option, piece));
+  return values;
+}
+
+std::size_t Invocation::choice(const std::string& option, const std::vector<std::string>& choices) const {
+  const auto value = text(option);
+  if (!value) return 0;
+  const auto found = std::ranges::find(choices, *value);
+  if (found == choices.end()) {
+    throw InputError(fmt::format("--{} is '{}', which is not known: {}", option, *value, suggest(*value, choices)));
+  }
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+std::filesystem::path Invocation::out() const {
+  return text("out").value_or((operands.empty() ? "rbmo" : std::filesystem::path(operands[0]).stem().string()) +
+                              ".out");
+}
+
+std::vector<std::string> Invocation::overrides() const {
+  std::vector<std::string> assignments = all("set");
+  if (const auto seed = whole("seed", 0, std::size_t{1} << 53)) assignments.push_back(fmt::format("seed={}", *seed));
+  return assignments;
+}
+
+study::Study& Invocation::study() {
+  if (!loaded_study) loaded_study = study::read_study(study::Node::load(operands.at(0), overrides()), out());
+  return *loaded_study;
+}
+
+Registration::Registration(Command command) {
+  const std::string name = command.name;
+  registry().emplace(name, std::move(command));
+}
+
+const std::map<std::string, Command>& commands() { return registry(); }
+
+const std::vector<Option>& common_options() {
+  static const std::vector<Option> options = {
+      {"out", "DIR", "the folder for results and samples (default: NAME.out, after the input file)"},
+      {"json", "", "print the results as JSON"},
+      {"seed", "N", "the seed of all random numbers, in place of the study's"},
+      {"threads", "N", "how many threads to use (default: one for each core); it changes no digit"},
+      {"quiet", "", "print no progress and no summary"},
+      {"set", "KEY=VALUE", "change a key of the study, as in variables.a0.mean=0.2; may be repeated", true},
+      {"help", "", "show this text"},
+  };
+  return options;
+}
+
+Outcome execute(const Command& command, Invocation& call) {
+  Outcome outcome;
+  with_threads(call.whole("threads", 1, 1024).value_or(0), [&] { outcome = command.run(call); });
+  if (call.loaded_study && call.loaded_study->model) {
+    for (const std::string& warning : call.loaded_study->model->warnings()) call.monitor.warn(warning);
+  }
+  Json results = common_results(command, call);
+  results.update(outcome.results);
+  results["warnings"] = call.monitor.warnings();
+  if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
+  outcome.results = std::move(results);
+
+  if (command.writes_results || call.has("out")) {
+    for (const auto& [name, text] : outcome.files) write_atomically(call.out() / name, text);
+    write_atomically(call.out() / "results.json", json_text(outcome.results));
+  }
+  return outcome;
+}
+
+std::string json_text(const Json& results) {
+  return results.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace rbmo::cli

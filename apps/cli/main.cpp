@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <csignal>
+#include <cstdio>
+#include <new>
+
+#include "apps/cli/command_line.hpp"
+#include "apps/cli/terminal.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo::cli {
+namespace {
+
+enum Status { done = 0, target_missed = 1, bad_input = 2, internal_fault = 70, interrupted = 130 };
+
+int complain(Status status, std::string_view message) {
+  clear_progress();
+  fmt::print(stderr, "rbmo: {}\n", message);
+  return status;
+}
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw FileError("cannot write to standard output");
+  }
+}
+
+const Command& find_command(const std::string& name) {
+  if (commands().contains(name)) return commands().at(name);
+  std::vector<std::string> names;
+  for (const auto& entry : commands()) names.push_back(entry.first);
+  throw InputError(fmt::format("'{}' is not a command: {}", name, suggest(name, names)));
+}
+
+int run(const std::vector<std::string>& words) {
+  if (words.empty()) return complain(bad_input, "a command is missing\n\n" + program_help());
+  if (words[0] == "--version") {
+    print("rbmo " RBMO_VERSION "\n");
+    return done;
+  }
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    print(words.size() > 1 ? command_help(find_command(words[1])) : program_help());
+    return done;
+  }
+  const Command& command = find_command(words[0]);
+  Invocation call;
+  parse_arguments(command, {words.begin() + 1, words.end()}, call);
+  if (call.has("help")) {
+    print(command_help(command));
+    return done;
+  }
+  attach_to_terminal(call.monitor, !call.has("quiet"));
+  const Outcome outcome = execute(command, call);
+  clear_progress();
+  if (call.has("json")) {
+    print(json_text(outcome.results));
+  } else if (!call.has("quiet")) {
+    print(outcome.summary);
+  }
+  return outcome.shortfall.empty() ? done : complain(target_missed, outcome.shortfall);
+}
+
+}  // namespace
+}  // namespace rbmo::cli
+
+int main(int count, char** words) {
+  using namespace rbmo;
+  using namespace rbmo::cli;
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    // A signal that the caller ignores, as nohup does, stays ignored.
+    if (std::signal(signal, [](int) { request_stop(); }) == SIG_IGN && signal == SIGHUP) std::signal(signal, SIG_IGN);
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // A cap on file size then gives an error that can be reported.
+  try {
+    return run({words + 1, words + count});
+  } catch (const Interrupted& error) {
+    return complain(interrupted, error.what());
+  } catch (const TargetError& error) {
+    return complain(target_missed, error.what());
+  } catch (const Error& error) {
+    return complain(bad_input, error.what());
+  } catch (const std::bad_alloc&) {
+    return complain(target_missed, "out of memory; ask for a looser accuracy.error or a coarser plan.step");
+  } catch (const std::exception& error) {
+    return complain(internal_fault, fmt::format("internal fault: {}", error.what()));
+  }
+}

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "libcore/monitor.hpp"
+
+namespace rbmo::cli {
+
+/// Shows a monitor's warnings on standard error and, if that is a terminal, its progress as a bar.
+void attach_to_terminal(Monitor& monitor, bool show_progress);
+
+/// Removes the progress bar, if there is one.
+void clear_progress();
+
+}  // namespace rbmo::cli

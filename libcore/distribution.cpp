@@ -1,0 +1,107 @@
+#include "libcore/distribution.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "libcore/error.hpp"
+
+namespace rbmo {
+namespace {
+
+/// E f(U) for standard normal U, by the trapezoidal rule, which converges geometrically for a smooth f.
+template <class Function>
+double normal_average(const Function& f) {
+  constexpr double step = 0.01;
+  double sum = 0;
+  for (int i = -1400; i <= 1400; ++i) sum += std::exp(normal_log_pdf(i * step)) * f(i * step);
+  return sum * step;
+}
+
+}  // namespace
+
+Distribution::Distribution(const std::string& family, const Keys& keys, const Points& table)
+    : family_(make_family(family, keys, table)), low_(keys.get("low", -infinity)), high_(keys.get("high", infinity)) {
+  if (!(low_ < high_)) throw KeyError("high", fmt::format("is {}, but it must be above low, {}", high_, low_));
+  if (low_ > -infinity) {
+    log_cdf_low_ = family_->log_cdf(low_);
+    log_survival_low_ = family_->log_survival(low_);
+  }
+  if (high_ < infinity) {
+    log_cdf_high_ = family_->log_cdf(high_);
+    log_survival_high_ = family_->log_survival(high_);
+  }
+  if (truncated()) log_mass_ = log_mass_between(low_, high_);
+  if (!std::isfinite(log_mass_)) throw KeyError("", "has no probability between its low and its high");
+}
+
+double Distribution::log_mass_between(double a, double b) const {
+  const double below_a = a > -infinity ? family_->log_cdf(a) : -infinity;
+  const bool upper_tail = below_a > -std::numbers::ln2;
+  const double whole = upper_tail ? family_->log_survival(a) : b < infinity ? family_->log_cdf(b) : 0;
+  const double rest = !upper_tail ? below_a : b < infinity ? family_->log_survival(b) : -infinity;
+  return whole > rest ? whole + log_complement(rest - whole) : -infinity;
+}
+
+double Distribution::from_normal(double u) const {
+  if (!family_) return low_;
+  if (!truncated()) return family_->from_normal(u);
+  // Both F(x) and 1 - F(x) are mixtures of their values at the bounds, so neither needs a subtraction.
+  const double log_p = normal_log_cdf(u), log_q = normal_log_cdf(-u);
+  const double below = log_sum(log_cdf_low_ + log_q, log_cdf_high_ + log_p);
+  const double above = log_sum(log_survival_low_ + log_q, log_survival_high_ + log_p);
+  return std::clamp(below < above ? family_->from_log_cdf(below) : family_->from_log_survival(above), low_, high_);
+}
+
+double Distribution::to_normal(double x) const {
+  if (!family_) return 0;
+  const double below = log_cdf(x), above = log_survival(x);
+  return below < above ? normal_quantile_of_log(below) : -normal_quantile_of_log(above);
+}
+
+double Distribution::log_pdf(double x) const {
+  if (x < low_ || x > high_) return -infinity;
+  return family_ ? family_->log_pdf(x) - log_mass_ : 0;
+}
+
+double Distribution::log_cdf(double x) const {
+  if (x >= high_) return 0;
+  if (x <= low_) return -infinity;
+  if (!truncated()) return family_->log_cdf(x);
+  const double above = log_mass_between(x, high_) - log_mass_;
+  return above < -1 ? log_complement(above) : log_mass_between(low_, x) - log_mass_;
+}
+
+double Distribution::log_survival(double x) const {
+  if (x >= high_) return -infinity;
+  if (x <= low_) return 0;
+  return truncated() ? std::min(0.0, log_mass_between(x, high_) - log_mass_) : family_->log_survival(x);
+}
+
+double Distribution::mean() const {
+  const double median = from_normal(0);
+  return median + normal_average([&](double u) { return from_normal(u) - median; });
+}
+
+double Distribution::sd() const {
+  const double centre = mean();
+  return std::sqrt(normal_average([&](double u) { return std::pow(from_normal(u) - centre, 2); }));
+}
+
+DistributionSpec::DistributionSpec(std::string family, std::map<std::string, Formula> keys, Points table)
+    : family_(std::move(family)), keys_(std::move(keys)), table_(std::move(table)) {
+  for (const auto& entry : keys_) uses_.insert(uses_.end(), entry.second.uses().begin(), entry.second.uses().end());
+  if (uses_.empty()) fixed_ = Distribution(family_, Keys(keys_, {}), table_);
+}
+
+Distribution DistributionSpec::at(std::span<const double> inputs) const {
+  return uses_.empty() ? fixed_ : Distribution(family_, Keys(keys_, inputs), table_);
+}
+
+double DistributionSpec::from_normal(double u, std::span<const double> inputs) const {
+  return uses_.empty() ? fixed_.from_normal(u) : at(inputs).from_normal(u);
+}
+
+}  // namespace rbmo

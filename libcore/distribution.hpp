@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "libcore/distribution_families.hpp"
+#include "libcore/normal.hpp"
+
+namespace rbmo {
+
+/// The distribution of one variable, truncated by the keys `low` and `high`; or a constant.
+class Distribution {
+ public:
+  Distribution() : Distribution(0.0) {}
+  explicit Distribution(double constant) : low_(constant), high_(constant) {}
+  /// Throws `KeyError`.
+  Distribution(const std::string& family, const Keys& keys, const Points& table = {});
+
+  [[nodiscard]] bool is_constant() const { return !family_; }
+  /// The value with the same cumulative probability as the standard normal value u. The median is at u = 0.
+  [[nodiscard]] double from_normal(double u) const;
+  [[nodiscard]] double to_normal(double x) const;
+  [[nodiscard]] double log_pdf(double x) const;
+  [[nodiscard]] double log_cdf(double x) const;
+  [[nodiscard]] double log_survival(double x) const;
+  [[nodiscard]] double mean() const;
+  [[nodiscard]] double sd() const;
+
+ private:
+  [[nodiscard]] double log_mass_between(double a, double b) const;
+  [[nodiscard]] bool truncated() const { return low_ > -infinity || high_ < infinity; }
+
+  std::shared_ptr<const Family> family_;
+  double low_ = -infinity, high_ = infinity;
+  double log_cdf_low_ = -infinity, log_cdf_high_ = 0, log_survival_low_ = 0, log_survival_high_ = -infinity;
+  double log_mass_ = 0;
+};
+
+/// A distribution whose keys may be formulas of other inputs, such as the parameters.
+class DistributionSpec {
+ public:
+  DistributionSpec(Distribution fixed = Distribution()) : fixed_(std::move(fixed)) {}
+  /// Throws `KeyError` if the keys are all numbers and wrong; formulas are checked by `at`.
+  DistributionSpec(std::string family, std::map<std::string, Formula> keys, Points table = {});
+
+  /// The distribution at these values of the inputs. Throws `KeyError`.
+  [[nodiscard]] Distribution at(std::span<const double> inputs) const;
+  [[nodiscard]] double from_normal(double u, std::span<const double> inputs) const;
+  [[nodiscard]] bool is_constant() const { return uses_.empty() && fixed_.is_constant(); }
+  /// The positions of the inputs that its keys use.
+  [[nodiscard]] const std::vector<std::size_t>& uses() const { return uses_; }
+
+ private:
+  Distribution fixed_;
+  std::string family_;
+  std::map<std::string, Formula> keys_;
+  Points table_;
+  std::vector<std::size_t> uses_;
+};
+
+}  // namespace rbmo

@@ -1,0 +1,247 @@
+#include "libcore/distribution_families.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+#include <numbers>
+
+#include "libcore/error.hpp"
+#include "libcore/normal.hpp"
+#include "libcore/roots.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo {
+namespace {
+
+namespace math = boost::math;
+using Policy = math::policies::policy<math::policies::promote_double<false>,
+                                      math::policies::overflow_error<math::policies::ignore_error>,
+                                      math::policies::evaluation_error<math::policies::ignore_error>>;
+
+/// ln(1 - exp(-e^z)) and its inverse. Far down both are the identity, where e^z would underflow.
+double log_weibull_cdf(double z) { return z < -40 ? z : log_complement(-std::exp(z)); }
+double log_weibull_quantile(double log_p) { return log_p < -40 ? log_p : std::log(-log_complement(log_p)); }
+
+struct Normal : Family {
+  double mean, sd;
+  Normal(double m, double s) : mean(m), sd(s) {}
+  double log_pdf(double x) const override { return normal_log_pdf((x - mean) / sd) - std::log(sd); }
+  double log_cdf(double x) const override { return normal_log_cdf((x - mean) / sd); }
+  double log_survival(double x) const override { return normal_log_cdf((mean - x) / sd); }
+  double from_log_cdf(double log_p) const override { return mean + sd * normal_quantile_of_log(log_p); }
+  double from_log_survival(double log_q) const override { return mean - sd * normal_quantile_of_log(log_q); }
+  double from_normal(double u) const override { return mean + sd * u; }
+};
+
+struct Lognormal : Family {
+  Normal logarithm;
+  Lognormal(double log_median, double log_sd) : logarithm(log_median, log_sd) {}
+  double log_pdf(double x) const override { return x > 0 ? logarithm.log_pdf(std::log(x)) - std::log(x) : -infinity; }
+  double log_cdf(double x) const override { return x > 0 ? logarithm.log_cdf(std::log(x)) : -infinity; }
+  double log_survival(double x) const override { return x > 0 ? logarithm.log_survival(std::log(x)) : 0; }
+  double from_log_cdf(double log_p) const override { return std::exp(logarithm.from_log_cdf(log_p)); }
+  double from_log_survival(double log_q) const override { return std::exp(logarithm.from_log_survival(log_q)); }
+  double from_normal(double u) const override { return std::exp(logarithm.from_normal(u)); }
+};
+
+struct Weibull : Family {
+  double shape, scale;
+  Weibull(double k, double s) : shape(k), scale(s) {}
+  double log_pdf(double x) const override {
+    return x > 0 ? std::log(shape / x) + shape * std::log(x / scale) + log_survival(x) : -infinity;
+  }
+  double log_cdf(double x) const override { return x > 0 ? log_weibull_cdf(shape * std::log(x / scale)) : -infinity; }
+  double log_survival(double x) const override { return x > 0 ? -std::pow(x / scale, shape) : 0; }
+  double from_log_cdf(double log_p) const override { return scale * std::exp(log_weibull_quantile(log_p) / shape); }
+  double from_log_survival(double log_q) const override { return scale * std::pow(-log_q, 1 / shape); }
+};
+
+struct Gumbel : Family {
+  double location, scale;
+  Gumbel(double l, double s) : location(l), scale(s) {}
+  double log_pdf(double x) const override { return (location - x) / scale + log_cdf(x) - std::log(scale); }
+  double log_cdf(double x) const override { return -std::exp((location - x) / scale); }
+  double log_survival(double x) const override { return log_weibull_cdf((location - x) / scale); }
+  double from_log_cdf(double log_p) const override { return location - scale * std::log(-log_p); }
+  double from_log_survival(double log_q) const override { return location - scale * log_weibull_quantile(log_q); }
+};
+
+struct Gamma : Family {
+  double shape, scale;
+  Gamma(double k, double s) : shape(k), scale(s) {}
+  double log_pdf(double x) const override {
+    return x > 0 ? shape * std::log(x / scale) - std::log(x) - x / scale - math::lgamma(shape, Policy()) : -infinity;
+  }
+  double log_cdf(double x) const override {
+    return x > 0 ? std::log(math::gamma_p(shape, x / scale, Policy())) : -infinity;
+  }
+  double log_survival(double x) const override {
+    return x > 0 ? std::log(math::gamma_q(shape, x / scale, Policy())) : 0;
+  }
+  double from_log_cdf(double log_p) const override {
+    return scale * math::gamma_p_inv(shape, std::exp(log_p), Policy());
+  }
+  double from_log_survival(double log_q) const override {
+    return scale * math::gamma_q_inv(shape, std::exp(std::max(log_q, -700.0)), Policy());
+  }
+};
+
+struct Beta : Family {
+  double a, b, from, to;
+  Beta(double alpha, double beta, double f, double t) : a(alpha), b(beta), from(f), to(t) {}
+  double fraction(double length) const { return std::clamp(length / (to - from), 0.0, 1.0); }
+  /// Boost's own inverse fails to converge far in the tails, so this solves for the logarithm of the fraction.
+  static double invert(double p, double q, double log_level) {
+    const auto excess = [&](double y) {
+      return std::log(std::max(math::ibeta(p, q, std::exp(y), Policy()), 1e-320)) - log_level;
+    };
+    return excess(-700) >= 0 ? 0 : std::exp(find_root(excess, -700, 0));
+  }
+  double log_pdf(double x) const override {
+    if (x <= from || x >= to) return -infinity;
+    return std::log(math::ibeta_derivative(a, b, fraction(x - from), Policy()) / (to - from));
+  }
+  double log_cdf(double x) const override { return std::log(math::ibeta(a, b, fraction(x - from), Policy())); }
+  double log_survival(double x) const override { return std::log(math::ibeta(b, a, fraction(to - x), Policy())); }
+  double from_log_cdf(double log_p) const override { return from + (to - from) * invert(a, b, log_p); }
+  double from_log_survival(double log_q) const override { return to - (to - from) * invert(b, a, log_q); }
+};
+
+/// A distribution function that is linear between its points. The uniform distribution has two.
+struct Piecewise : Family {
+  Points lower, upper;  // The upper tail is kept mirrored, as (-x, 1 - p), so that it has all its digits too.
+  explicit Piecewise(Points points) : lower(std::move(points)) {
+    for (std::size_t i = lower.x.size(); i-- > 0;) {
+      upper.x.push_back(-lower.x[i]);
+      upper.y.push_back(1 - lower.y[i]);
+    }
+  }
+  double log_pdf(double x) const override {
+    if (x < lower.x.front() || x >= lower.x.back()) return -infinity;
+    const auto i = static_cast<std::size_t>(std::ranges::upper_bound(lower.x, x) - lower.x.begin());
+    return std::log((lower.y[i] - lower.y[i - 1]) / (lower.x[i] - lower.x[i - 1]));
+  }
+  double log_cdf(double x) const override { return std::log(interpolate(lower.x, lower.y, x)); }
+  double log_survival(double x) const override { return std::log(interpolate(upper.x, upper.y, -x)); }
+  double from_log_cdf(double log_p) const override { return interpolate(lower.y, lower.x, std::exp(log_p)); }
+  double from_log_survival(double log_q) const override { return -interpolate(upper.y, upper.x, std::exp(log_q)); }
+};
+
+const Keys::Spelling bounds = {"low", "high"};
+const Keys::Spelling moments = {"mean", "sd"};
+
+double sd_of(const Keys& keys) { return keys.positive("sd", "a standard deviation"); }
+double positive_mean(const Keys& keys) { return keys.positive("mean", "the mean of this distribution"); }
+double shape_of(const Keys& keys) { return keys.positive("shape", "a shape"); }
+double scale_of(const Keys& keys) { return keys.positive("scale", "a scale"); }
+
+std::shared_ptr<const Family> make_lognormal(const Keys& keys) {
+  if (keys.spelling({moments, {"median", "log_sd"}}, bounds) == 1) {
+    return std::make_shared<Lognormal>(std::log(keys.positive("median", "a median")),
+                                       keys.positive("log_sd", "a standard deviation"));
+  }
+  const double mean = positive_mean(keys), log_sd = lognormal_log_sd(mean, sd_of(keys));
+  return std::make_shared<Lognormal>(std::log(mean) - log_sd * log_sd / 2, log_sd);
+}
+
+std::shared_ptr<const Family> make_weibull(const Keys& keys) {
+  if (keys.spelling({{"shape", "scale"}, moments}, bounds) == 0) {
+    return std::make_shared<Weibull>(shape_of(keys), scale_of(keys));
+  }
+  const double mean = positive_mean(keys), variation = sd_of(keys) / mean;
+  if (variation < 1e-4 || variation > 1e4) throw KeyError("sd", "must be between 1e-4 and 1e4 times the mean");
+  const auto excess = [&](double inverse_shape) {
+    return math::lgamma(1 + 2 * inverse_shape, Policy()) - 2 * math::lgamma(1 + inverse_shape, Policy()) -
+           std::log1p(variation * variation);
+  };
+  const double inverse_shape = find_root(excess, 1e-5, 30);
+  return std::make_shared<Weibull>(1 / inverse_shape, mean / std::tgamma(1 + inverse_shape));
+}
+
+std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
+  if (keys.spelling({{"location", "scale"}, moments}, bounds) == 0) {
+    return std::make_shared<Gumbel>(keys.finite("location"), scale_of(keys));
+  }
+  const double scale = sd_of(keys) * std::sqrt(6.0) / std::numbers::pi;
+  return std::make_shared<Gumbel>(keys.finite("mean") - std::numbers::egamma * scale, scale);
+}
+
+std::shared_ptr<const Family> make_gamma(const Keys& keys) {
+  if (keys.spelling({{"shape", "scale"}, moments}, bounds) == 0) {
+    return std::make_shared<Gamma>(shape_of(keys), scale_of(keys));
+  }
+  const double mean = positive_mean(keys), sd = sd_of(keys);
+  return std::make_shared<Gamma>(mean * mean / (sd * sd), sd * sd / mean);
+}
+
+std::shared_ptr<const Family> make_beta(const Keys& keys) {
+  const bool by_shapes = keys.spelling({{"alpha", "beta"}, moments}, {"low", "high", "from", "to"}) == 0;
+  const double from = keys.get("from", 0), to = keys.get("to", 1);
+  if (!(from < to) || !std::isfinite(to - from)) throw KeyError("to", "must be finite and above 'from'");
+  if (by_shapes) {
+    return std::make_shared<Beta>(keys.positive("alpha", "a shape"), keys.positive("beta", "a shape"), from, to);
+  }
+  const double mean = (keys.finite("mean") - from) / (to - from), sd = sd_of(keys) / (to - from);
+  if (mean <= 0 || mean >= 1) {
+    throw KeyError("mean", fmt::format("must be between {} and {}; 'from' and 'to' set that range", from, to));
+  }
+  const double total = mean * (1 - mean) / (sd * sd) - 1;
+  if (total <= 0) {
+    throw KeyError("sd", fmt::format("must be below {:.6g} for this mean", std::sqrt(mean * (1 - mean)) * (to - from)));
+  }
+  return std::make_shared<Beta>(mean * total, (1 - mean) * total, from, to);
+}
+
+std::shared_ptr<const Family> make_table(const Keys& keys, const Points& table) {
+  keys.spelling({{}}, bounds);
+  if (table.x.size() < 2 || table.y.front() != 0 || table.y.back() != 1) {
+    throw KeyError("table", "must have rows of a value and its cumulative probability, which runs from 0 to 1");
+  }
+  for (std::size_t i = 1; i < table.x.size(); ++i) {
+    if (table.x[i] <= table.x[i - 1] || table.y[i] < table.y[i - 1]) {
+      throw KeyError("table", fmt::format("must have rising values and probabilities, but row {} has not", i + 1));
+    }
+  }
+  return std::make_shared<Piecewise>(table);
+}
+
+}  // namespace
+
+double Family::from_normal(double u) const {
+  return u <= 0 ? from_log_cdf(normal_log_cdf(u)) : from_log_survival(normal_log_cdf(-u));
+}
+
+double lognormal_log_sd(double mean, double sd) { return std::sqrt(std::log1p(sd / mean * (sd / mean))); }
+
+const std::vector<std::string>& family_names() {
+  static const std::vector<std::string> names = {"normal",  "lognormal", "exponential", "weibull", "gumbel",
+                                                 "uniform", "gamma",     "beta",        "table"};
+  return names;
+}
+
+std::shared_ptr<const Family> make_family(const std::string& name, const Keys& keys, const Points& table) {
+  if (name == "normal") {
+    keys.spelling({moments}, bounds);
+    return std::make_shared<Normal>(keys.finite("mean"), sd_of(keys));
+  }
+  if (name == "exponential") {
+    keys.spelling({{"mean"}}, bounds);
+    return std::make_shared<Weibull>(1, positive_mean(keys));
+  }
+  if (name == "uniform") {
+    keys.spelling({bounds}, {});
+    return std::make_shared<Piecewise>(Points{{keys.finite("low"), keys.finite("high")}, {0, 1}});
+  }
+  if (name == "lognormal") return make_lognormal(keys);
+  if (name == "weibull") return make_weibull(keys);
+  if (name == "gumbel") return make_gumbel(keys);
+  if (name == "gamma") return make_gamma(keys);
+  if (name == "beta") return make_beta(keys);
+  if (name == "table") return make_table(keys, table);
+  throw KeyError("distribution", fmt::format("is '{}', which is not known: {}", name, suggest(name, family_names())));
+}
+
+}  // namespace rbmo

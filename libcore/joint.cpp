@@ -1,0 +1,144 @@
+#include "libcore/joint.hpp"
+
+#include <fmt/core.h>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/error.hpp"
+#include "libcore/roots.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo {
+namespace {
+
+/// Pearson's correlation of two variables whose scores have the correlation r, by the trapezoidal rule.
+double pearson(const Distribution& a, const Distribution& b, double r) {
+  constexpr double step = 0.25;
+  constexpr int reach = 40;
+  const double median_a = a.from_normal(0), median_b = b.from_normal(0);
+  double mean_a = 0, mean_b = 0, square_a = 0, square_b = 0, product = 0;
+  for (int i = -reach; i <= reach; ++i) {
+    const double x = a.from_normal(i * step) - median_a;
+    for (int j = -reach; j <= reach; ++j) {
+      if (i * i + j * j > reach * reach) continue;
+      const double weight = std::exp(normal_log_pdf(i * step) + normal_log_pdf(j * step)) * step * step;
+      const double y = b.from_normal((r * i + std::sqrt(1 - r * r) * j) * step) - median_b;
+      mean_a += weight * x;
+      mean_b += weight * y;
+      square_a += weight * x * x;
+      square_b += weight * y * y;
+      product += weight * x * y;
+    }
+  }
+  return (product - mean_a * mean_b) / std::sqrt((square_a - mean_a * mean_a) * (square_b - mean_b * mean_b));
+}
+
+double nataf(const Distribution& a, const Distribution& b, double rho, const std::string& key) {
+  const double least = pearson(a, b, -1), most = pearson(a, b, 1);
+  if (!(rho > least && rho < most && std::abs(rho) < 1)) {
+    throw KeyError(
+        key, fmt::format("is {}, but for these two distributions it must lie strictly between {:.4g} and {:.4g}", rho,
+                         least, most));
+  }
+  return rho == 0 ? 0 : find_root([&](double r) { return pearson(a, b, r) - rho; }, -1, 1);
+}
+
+/// The Cholesky factor of the scores' correlations, with the inputs in this order.
+std::vector<double> factorise(const Joint& joint, const std::vector<std::size_t>& order) {
+  if (joint.correlations().empty()) return {};
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  const auto size = static_cast<Eigen::Index>(order.size());
+  const Eigen::LLT<Matrix> cholesky(Matrix::NullaryExpr(
+      size, size, [&](Eigen::Index i, Eigen::Index j) { return joint.score_correlation(order[i], order[j]); }));
+  const Matrix factor = cholesky.matrixL();
+  if (cholesky.info() != Eigen::Success || !(factor.diagonal().array() > 1e-7).all()) {
+    throw KeyError("", "contradict each other: the matrix of their rho values is not positive definite");
+  }
+  return {factor.data(), factor.data() + factor.size()};
+}
+
+/// What the first `count` normals add to a row's score.
+double row_sum(const std::vector<double>& factor, std::span<const double> u, std::size_t row, std::size_t count) {
+  double sum = 0;
+  for (std::size_t j = 0; j < count; ++j) sum += factor[row * u.size() + j] * u[j];
+  return sum;
+}
+
+/// Turns the first `count` scores into independent normals, in place.
+void decorrelate(const std::vector<double>& factor, std::span<double> u, std::size_t count) {
+  if (factor.empty()) return;
+  for (std::size_t i = 0; i < count; ++i) u[i] = (u[i] - row_sum(factor, u, i, i)) / factor[i * u.size() + i];
+}
+
+double correlate(const std::vector<double>& factor, std::span<const double> u, std::size_t row) {
+  return factor.empty() ? u[row] : row_sum(factor, u, row, row + 1);
+}
+
+}  // namespace
+
+Joint::Joint(std::vector<Input> inputs, std::vector<Correlation> correlations)
+    : inputs_(std::move(inputs)), correlations_(std::move(correlations)) {
+  for (std::size_t i = 0; i < inputs_.size(); ++i) {
+    names_.push_back(inputs_[i].name);
+    if (!inputs_[i].distribution.is_constant()) random_.push_back(i);
+  }
+  const std::vector<double> x = medians();
+  for (std::size_t i = 0; i < correlations_.size(); ++i) {
+    const auto [first, second, rho] = correlations_[i];
+    const Distribution a = inputs_[first].distribution.at(x), b = inputs_[second].distribution.at(x);
+    if (a.is_constant() || b.is_constant()) continue;
+    score_correlations_.push_back({first, second, nataf(a, b, rho, fmt::format("{}.rho", i))});
+  }
+  factor_ = factorise(*this, random_);
+}
+
+double Joint::score_correlation(std::size_t first, std::size_t second) const {
+  for (const Correlation& pair : score_correlations_) {
+    if (std::minmax(pair.first, pair.second) == std::minmax(first, second)) return pair.rho;
+  }
+  return first == second ? 1 : 0;
+}
+
+std::vector<double> Joint::scores(std::span<const double> u) const {
+  std::vector<double> z(inputs_.size());
+  for (std::size_t i = 0; i < random_.size(); ++i) z[random_[i]] = correlate(factor_, u.first(random_.size()), i);
+  return z;
+}
+
+std::vector<double> Joint::values_of_scores(std::span<const double> z) const {
+  std::vector<double> x(inputs_.size());
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    try {
+      x[i] = inputs_[i].distribution.from_normal(z[i], x);
+    } catch (const KeyError& error) {
+      throw ModelError(fmt::format("variables.{}.{}, at {}. Bound the parameter with 'low' or 'high'.", names_[i],
+                                   error.what(), list_values(names_, std::span(x).first(i))));
+    }
+  }
+  return x;
+}
+
+std::vector<double> Joint::normals(std::span<const double> x) const {
+  std::vector<double> u;
+  for (const std::size_t i : random_) u.push_back(inputs_[i].distribution.at(x).to_normal(x[i]));
+  decorrelate(factor_, u, u.size());
+  return u;
+}
+
+Redraw::Redraw(const Joint& joint, const std::vector<std::size_t>& kept) : order_(joint.random_inputs()) {
+  const auto is_kept = [&](std::size_t input) { return std::ranges::count(kept, input) > 0; };
+  kept_ = static_cast<std::size_t>(std::stable_partition(order_.begin(), order_.end(), is_kept) - order_.begin());
+  factor_ = factorise(joint, order_);
+}
+
+std::vector<double> Redraw::scores(std::span<const double> z, std::span<const double> u) const {
+  std::vector<double> all(order_.size()), result(z.begin(), z.end());
+  for (std::size_t i = 0; i < all.size(); ++i) all[i] = i < kept_ ? z[order_[i]] : u[i - kept_];
+  decorrelate(factor_, all, kept_);
+  for (std::size_t i = kept_; i < all.size(); ++i) result[order_[i]] = correlate(factor_, all, i);
+  return result;
+}
+
+}  // namespace rbmo

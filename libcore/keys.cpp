@@ -1,0 +1,59 @@
+#include "libcore/keys.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/error.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo {
+
+Keys::Keys(const std::map<std::string, Formula>& formulas, std::span<const double> inputs) {
+  for (const auto& [key, formula] : formulas) values_[key] = formula(inputs);
+}
+
+std::size_t Keys::spelling(const std::vector<Spelling>& spellings, const Spelling& optional) const {
+  const auto holds = [](const Spelling& keys, const std::string& key) { return std::ranges::count(keys, key) > 0; };
+  const auto covers = [&](const Spelling& keys) {
+    return std::ranges::all_of(values_,
+                               [&](const auto& v) { return holds(keys, v.first) || holds(optional, v.first); });
+  };
+  const auto missing = [&](const std::string& key) { return !values_.contains(key); };
+  for (std::size_t i = 0; i < spellings.size(); ++i) {
+    if (covers(spellings[i]) && std::ranges::none_of(spellings[i], missing)) return i;
+  }
+
+  Spelling known = optional, choices;
+  for (const Spelling& keys : spellings) {
+    known.insert(known.end(), keys.begin(), keys.end());
+    choices.push_back("(" + list_words(keys, "and") + ")");
+  }
+  for (const auto& entry : values_) {
+    if (!holds(known, entry.first)) throw KeyError(entry.first, "is not a key here: " + suggest(entry.first, known));
+  }
+  for (const Spelling& keys : spellings) {
+    if (covers(keys)) throw KeyError(*std::ranges::find_if(keys, missing), "is missing: give " + list_words(choices));
+  }
+  throw KeyError("", "mixes two spellings: give " + list_words(choices));
+}
+
+double Keys::get(const std::string& key, double otherwise) const {
+  const auto found = values_.find(key);
+  return found == values_.end() ? otherwise : found->second;
+}
+
+double Keys::finite(const std::string& key) const {
+  const double value = values_.at(key);
+  if (!std::isfinite(value)) throw KeyError(key, fmt::format("is {}, but it must be a finite number", value));
+  return value;
+}
+
+double Keys::positive(const std::string& key, const std::string& what) const {
+  const double value = finite(key);
+  if (value <= 0) throw KeyError(key, fmt::format("is {}, but {} must be above 0", value, what));
+  return value;
+}
+
+}  // namespace rbmo

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "libcore/normal.hpp"
+
+namespace rbmo::damage {
+
+/// What one run of a model says of one part. It may refer to its model, which must outlive it.
+class Growth {
+ public:
+  virtual ~Growth() = default;
+
+  /// The age at failure, even beyond the end of service. At most 0: failed from the start. Infinite: never.
+  [[nodiscard]] virtual double life() const = 0;
+  /// The size that an inspector would see, for 0 <= age < life. Never NaN.
+  [[nodiscard]] virtual double size(double age) const = 0;
+  /// The stress that would break the part, for 0 <= age < life: the toughness over K per unit stress.
+  [[nodiscard]] virtual double strength(double /*age*/) const { return infinity; }
+  /// Why the history ends, in words.
+  [[nodiscard]] virtual std::string ending() const;
+};
+
+struct ModelTraits {
+  bool has_size = true;
+  bool has_strength = false;
+  bool runs_program = false;
+};
+
+/// Turns the values of the inputs into a life and a size history. Any number of threads may run it at once.
+class DamageModel {
+ public:
+  explicit DamageModel(std::vector<std::string> input_names) : input_names_(std::move(input_names)) {}
+  virtual ~DamageModel() = default;
+
+  /// One model run. Throws `ModelError`, with the values of the inputs, if the model has no answer.
+  [[nodiscard]] std::unique_ptr<Growth> grow(std::span<const double> inputs) const;
+  /// The runs made so far.
+  [[nodiscard]] virtual std::size_t runs() const { return runs_; }
+
+  [[nodiscard]] virtual ModelTraits traits() const { return {}; }
+  /// What the runs so far give reason to say, such as a formula used outside its range.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+
+  /// Throws `ModelError`: `problem`, followed by the values of the inputs.
+  [[noreturn]] void fail(const std::string& problem, std::span<const double> inputs) const;
+  [[nodiscard]] const std::vector<std::string>& input_names() const { return input_names_; }
+
+ private:
+  [[nodiscard]] virtual std::unique_ptr<Growth> run(std::span<const double> inputs) const = 0;
+
+  std::vector<std::string> input_names_;
+  mutable std::atomic<std::size_t> runs_ = 0;
+};
+
+}  // namespace rbmo::damage

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "libcore/distribution_families.hpp"
+
+namespace rbmo::inspection {
+
+/// The probability of detection, by size.
+class Pod {
+ public:
+  /// A perfect inspection.
+  Pod() = default;
+  /// `table` serves the curve "table": sizes and their POD. Throws `KeyError`.
+  Pod(const std::string& curve, const Keys& keys, std::shared_ptr<const Points> table = {});
+
+  [[nodiscard]] double found(double size) const;
+  /// 1 - found, with all its digits where it is small.
+  [[nodiscard]] double missed(double size) const;
+  /// The smallest size found with this probability (0.9 gives a90); infinite if the curve never gets there.
+  [[nodiscard]] double size_found_with(double probability) const;
+
+ private:
+  enum class Shape { perfect, lognormal, log_logistic, exponential, table };
+  /// The chance to find (or else to miss), before the ceiling.
+  [[nodiscard]] double chance(double size, bool to_find) const;
+
+  Shape shape_ = Shape::perfect;
+  double location_ = 0, scale_ = 1, ceiling_ = 1;
+  std::shared_ptr<const Points> table_;
+};
+
+/// A POD curve whose keys may be formulas of the parameters and variables.
+class PodSpec {
+ public:
+  PodSpec(Pod fixed = Pod()) : fixed_(std::move(fixed)) {}
+  /// Throws `KeyError` if the keys are all numbers and wrong; formulas are checked by `at`.
+  PodSpec(std::string curve, std::map<std::string, Formula> keys, Points table = {});
+
+  /// The curve for a part with these inputs. Throws `KeyError`.
+  [[nodiscard]] Pod at(std::span<const double> inputs) const;
+  /// The positions of the inputs that its keys use.
+  [[nodiscard]] const std::vector<std::size_t>& uses() const { return uses_; }
+
+ private:
+  Pod fixed_;
+  std::string curve_;
+  std::map<std::string, Formula> keys_;
+  std::shared_ptr<const Points> table_;
+  std::vector<std::size_t> uses_;
+};
+
+struct Method {
+  std::string name;
+  PodSpec pod;
+  double cost = 0;
+
+  /// The curve for a part with these inputs. Throws `ModelError` where they give it impossible keys.
+  [[nodiscard]] Pod pod_for(std::span<const double> inputs) const;
+};
+
+}  // namespace rbmo::inspection

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace rbmo::planning {
+
+inline constexpr std::size_t most_inspections = 200;
+inline constexpr std::size_t most_grid_times = 10'000;
+
+enum class Objective { pof, cost, fewest };
+enum class SearchKind { automatic, random, exact };
+
+/// What a plan may be, and what makes one the best.
+struct PlanOptions {
+  std::vector<std::string> methods;  // The search chooses among them for each inspection.
+  std::string repair = "as-new";
+  std::size_t least_count = 2, most_count = 2;  // Of inspections.
+  double step = 0;                              // Of the time grid.
+  double min_gap = 0;
+  std::vector<std::pair<double, double>> windows;  // When the part can be inspected; none means always.
+  double slip = 0;                                 // How early or late each inspection may turn out to be.
+  double now = 0;                                  // The part has served this long, and the plan starts here.
+  Objective objective = Objective::pof;
+  std::optional<double> max_pof, max_sfpof;
+  SearchKind search = SearchKind::automatic;
+  std::size_t plans = 5000;  // Tried by the random search, for each count of inspections.
+  bool safe_stays_safe = false;
+};
+
+}  // namespace rbmo::planning

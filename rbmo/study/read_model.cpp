@@ -1,0 +1,42 @@
+#include "rbmo/study/read_model.hpp"
+
+#include <algorithm>
+
+namespace rbmo::study {
+namespace {
+
+Definitions read_definitions(const Node& list, const std::vector<std::string>& inputs) {
+  Definitions definitions(inputs);
+  for (const Node& item : list.items()) item.locate([&] { definitions.define(item.text()); });
+  return definitions;
+}
+
+std::shared_ptr<damage::DamageModel> read_formula_model(const Node& node, const Study& study) {
+  node.allow({"kind", "let", "life", "size"});
+  std::vector<std::string> names = study.definitions.names();
+  const Formula life = node["life"].formula(names);
+  std::optional<Formula> size;
+  if (node["size"]) {
+    if (std::ranges::count(names, "t") > 0)
+      node["size"].fail("takes 't' as the age, so give the variable 't' another name");
+    names.emplace_back("t");
+    size = node["size"].formula(names);
+  }
+  return std::make_shared<damage::FormulaModel>(study.inputs.names(), study.definitions, life, size);
+}
+
+}  // namespace
+
+void read_model(const Node& node, Study& study) {
+  const std::vector<std::string> kinds = {"formula", "limit-state"};
+  const std::string& kind = kinds[node["kind"].choice(kinds)];
+  study.definitions = read_definitions(node["let"], study.inputs.names());
+  if (kind == "limit-state") {
+    node.allow({"kind", "let", "g"});
+    study.limit_state = {study.definitions, node["g"].formula(study.definitions.names())};
+  } else {
+    study.model = read_formula_model(node, study);
+  }
+}
+
+}  // namespace rbmo::study

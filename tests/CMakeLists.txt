@@ -1,0 +1,12 @@
+find_package(Catch2 REQUIRED)
+include(Catch)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+add_executable(rbmo_tests ${sources})
+target_link_libraries(rbmo_tests PRIVATE rbmo_field Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
+target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
+add_dependencies(rbmo_tests rbmo)
+# Only one small file knows the paths, so that the compiler's cache serves every checkout.
+set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
+  "RBMO_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";RBMO_PROGRAM=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/rbmo\"")
+catch_discover_tests(rbmo_tests)

@@ -1,0 +1,49 @@
+#include "libcore/formula.hpp"
+
+#include <cmath>
+
+#include "libcore/parallel.hpp"
+#include "tests/support/catch.hpp"
+
+using namespace rbmo;
+
+namespace {
+double value(const std::string& text, double x = 3) { return Formula(text, {"x"})(std::vector{x}); }
+}  // namespace
+
+TEST_CASE("formulas follow the usual precedence, with or without a comparison in them") {
+  const std::string tail = GENERATE("", " + (x < 0)");
+  CHECK(value("-x^2" + tail) == -9);
+  CHECK(value("2^x^2" + tail) == 512);
+  CHECK(value("2^-x" + tail) == 0.125);
+  CHECK(value("1 - x - 4/2/2*x" + tail) == -5);
+  CHECK(value("x*-2 - -x" + tail) == -3);
+  CHECK(value("min(5, x, 4) + max(1) + sqrt (x + 1)\n + 1e-1*10" + tail) == 7);
+  CHECK(value("gamma(x + 1) * ln(exp(2)) * log10(100) * cos(2*pi)" + tail) == near(24, 1e-14));
+}
+
+TEST_CASE("a NaN passes through min, max and comparisons but not from the branch that is not taken") {
+  for (const char* text : {"min(1, sqrt(-x))", "min(sqrt(-x), 1)", "max(1, sqrt(-x), 2)", "if(sqrt(-x) > 0, 1, 2)"}) {
+    CHECK(std::isnan(value(text)));
+  }
+  CHECK(value("if(x >= 3, 1, sqrt(-x))") == 1);
+  CHECK(value("if(x != 3, 1, 2) + (x == 3) + (x <= 2)") == 3);
+}
+
+TEST_CASE("a wrong formula is refused with its cause") {
+  CHECK_THROWS_WITH(Formula("aO/2", {"a0"}), says("'aO'") && says("did you mean 'a0'"));
+  CHECK_THROWS_WITH(value("log(x)"), says("ln or log10"));
+  CHECK_THROWS_WITH(value("1,5*x"), says("comma"));
+  CHECK_THROWS_WITH(value(std::string(200, '(') + "x" + std::string(200, ')')), says("limit"));
+  for (const char* text : {"x = 4", "", "x +", "(x", "x ? 1 : 2", "2x", "min()"}) CHECK_THROWS(value(text));
+}
+
+TEST_CASE("many threads can evaluate one formula") {
+  const Formula square("x*x + 1", {"x"});
+  std::vector<double> results(20000);
+  with_threads(
+      4, [&] { parallel_for(results.size(), [&](std::size_t i) { results[i] = square(std::vector{1.0 * i}); }); });
+  std::size_t wrong = 0;
+  for (std::size_t i = 0; i < results.size(); ++i) wrong += results[i] != 1.0 * i * i + 1;
+  CHECK(wrong == 0);
+}

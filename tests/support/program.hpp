@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "libcore/estimate.hpp"
+#include "rbmo/study/study.hpp"
+#include "tests/support/paths.hpp"
+
+namespace rbmo::test {
+
+/// A temporary folder, removed with the object.
+class Scratch {
+ public:
+  Scratch();
+  ~Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// Writes a file in it and returns the file's path.
+  std::string write(const std::string& name, const std::string& text) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+/// A finished run of the program. The accessors read its JSON output by a dotted path, as in "plan.times.0".
+struct Run {
+  int status = -1;
+  std::string out, err;
+
+  [[nodiscard]] bool has(const std::string& path) const;
+  [[nodiscard]] double number(const std::string& path) const;
+  [[nodiscard]] std::vector<double> numbers(const std::string& path) const;
+  [[nodiscard]] Estimate estimate(const std::string& path) const;
+  /// A string as it is, and anything else as JSON.
+  [[nodiscard]] std::string text(const std::string& path) const;
+};
+
+/// Runs the built program in the folder.
+Run run_program(const Scratch& folder, const std::vector<std::string>& arguments);
+/// Runs it with --json, in a folder of its own.
+Run run_json(std::vector<std::string> arguments);
+
+/// The path of an example study: `example("plate.toml")`.
+std::string example(const std::string& name);
+/// A study from its text.
+study::Study study_of(const std::string& text, const std::vector<std::string>& overrides = {});
+
+}  // namespace rbmo::test
