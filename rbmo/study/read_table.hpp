@@ -1,11 +1,16 @@
 #pragma once
 
 #include "libcore/distribution_families.hpp"
+#include "libcore/table_columns.hpp"
 #include "rbmo/study/document.hpp"
 
 namespace rbmo::study {
 
-/// Two columns of numbers, from rows in the study: [[x, y], ...].
-[[nodiscard]] Points read_points(const Node& node);
+/// The table in the file that the node names, or its own rows of numbers: [[x, y], ...].
+[[nodiscard]] Table read_rows(const Node& node);
+
+/// Two columns of numbers, from `read_rows`.
+[[nodiscard]] Points read_points(const Node& node, const ColumnWords& x = {"x", "value", "size"},
+                                 const ColumnWords& y = {"y", "probability", "pod", "cdf"});
 
 }  // namespace rbmo::study
