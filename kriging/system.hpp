@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "kriging/kernels.hpp"
+#include "sampling/limit_state.hpp"
+
+// The linear algebra of universal kriging. R is the correlation matrix, L its Cholesky factor, F the trend's terms at
+// the points, and A = F' R^-1 F. Matrices are stored row by row.
+
+namespace rbmo::kriging {
+
+/// Points and values, both standardised.
+struct Observations {
+  std::vector<sampling::Point> points;
+  std::vector<double> values;
+  bool linear_trend = false;
+};
+
+/// The correlation of two points is exp(-sum of (rate * gap)^2), and `noise` is added to the diagonal.
+struct Correlation {
+  std::vector<double> rates;
+  double noise = 0;
+};
+
+struct System {
+  Correlation correlation;
+  Columns scaled;                      // The points times the rates.
+  std::vector<double> lower;           // L
+  std::vector<double> whitener;        // L^-1
+  std::vector<double> trend_whitener;  // The inverse of A's Cholesky factor, B.
+  std::vector<double> trend_reach;     // B F' R^-1
+  std::vector<double> trend;           // The trend's coefficients: the constant, then any slopes.
+  std::vector<double> weights;         // R^-1 (y - F trend), padded with zeros.
+  std::vector<double> precisions;      // One over each leave-one-out variance, in units of the process variance.
+  double freedom = 1;                  // The count of points, less what the trend uses up.
+  double misfit = 0;                   // (y - F trend)' R^-1 (y - F trend)
+  double log_determinant = 0;          // ln |R| + ln |A|
+};
+
+/// Factorises and solves, in O(n^3). The noise is raised if R cannot be factorised without.
+[[nodiscard]] System solve(const Observations& data, Correlation correlation);
+
+/// Takes in the last point of `data`, in O(n^2) for each term of the trend.
+void extend(System& system, const Observations& data);
+
+struct Score {
+  double value = 0;              // Smaller is better.
+  std::vector<double> gradient;  // By the logarithm of each rate, and last of the noise.
+};
+
+/// Half the count of points times the logarithm of the weighted sum of squared leave-one-out residuals. Without
+/// `importance`, minus the restricted log likelihood.
+[[nodiscard]] Score score(const Observations& data, const Correlation& correlation, std::span<const double> importance);
+
+}  // namespace rbmo::kriging

@@ -1,0 +1,140 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <numeric>
+
+#include "kriging/design.hpp"
+#include "kriging/gaussian_process.hpp"
+#include "kriging/ram.hpp"
+#include "libcore/error.hpp"
+#include "libcore/normal.hpp"
+#include "libcore/parallel.hpp"
+#include "sampling/pilot.hpp"
+#include "tests/support/catch.hpp"
+
+using namespace rbmo;
+using namespace rbmo::kriging;
+using sampling::LimitState;
+using sampling::Point;
+using Span = std::span<const double>;
+
+namespace {
+
+const LimitState wavy{3, [](Span u) { return std::sin(u[0]) + 0.3 * u[1] * u[1] + 0.5 * u[2]; }};
+
+std::vector<Point> design(std::size_t count, std::uint64_t seed) {
+  return latin_hypercube(count, 3, 2, RandomStream(seed));
+}
+
+// A plane at distance beta, bent without moving it, and clamped as the logarithm of a life is.
+LimitState bent_plane(std::size_t dimension, double beta) {
+  return {dimension, [=](Span u) {
+            const double margin = beta - std::accumulate(u.begin(), u.end(), 0.0) / std::sqrt(dimension);
+            return std::clamp(margin * (1 + 0.2 * std::tanh(u[0] / 2)), -12.0, 12.0);
+          }};
+}
+
+}  // namespace
+
+TEST_CASE("Kriging predicts a smooth function within its own error bars", "[kriging]") {
+  const auto points = design(80, 1), fresh = design(203, 2);
+  const GaussianProcess process(points, evaluate(wavy, points), {.linear_trend = GENERATE(false, true)});
+  const auto predictions = process.predictions(fresh);
+  const auto means = process.means(fresh);
+  int inside = 0;
+  for (std::size_t i = 0; i < fresh.size(); ++i) {
+    const double error = std::abs(predictions[i].mean - wavy.g(fresh[i]));
+    REQUIRE(error < 0.02);
+    REQUIRE(means[i] == predictions[i].mean);
+    REQUIRE(process.predict(fresh[i]).variance == predictions[i].variance);
+    inside += error < 3 * std::sqrt(predictions[i].variance);
+  }
+  CHECK(inside > 180);
+}
+
+TEST_CASE("The gradients of both kriging scores match finite differences", "[kriging]") {
+  const std::size_t count = GENERATE(5, 70);
+  const Observations data{design(count, 3), evaluate(wavy, design(count, 3)), GENERATE(false, true)};
+  std::vector<double> importance(GENERATE(0, 1) * count);
+  std::iota(importance.begin(), importance.end(), 1.0);
+  const Correlation at{{0.6, 0.4, 0.9}, 1e-3};
+  const Score exact = score(data, at, importance);
+  for (std::size_t k = 0; k < 4; ++k) {
+    const auto shifted = [&](double step) {
+      Correlation other = at;
+      (k < 3 ? other.rates[k] : other.noise) *= std::exp(step);
+      return score(data, other, importance).value;
+    };
+    CHECK(exact.gradient[k] == Approx((shifted(1e-5) - shifted(-1e-5)) / 2e-5).epsilon(1e-5).margin(1e-6));
+  }
+}
+
+TEST_CASE("Adding a point equals solving afresh and undoes leaving it out", "[kriging]") {
+  const auto points = design(49, 4);
+  Observations data{{points.begin(), points.end() - 1}, {}, true};
+  data.values = evaluate(wavy, data.points);
+  GaussianProcess process(data.points, data.values, {.max_steps = 1});
+  System grown = solve(data, {{0.6, 0.4, 0.9}, 1e-8});
+  data = {points, evaluate(wavy, points), true};
+  extend(grown, data);
+  const System fresh = solve(data, grown.correlation);
+  for (std::size_t i = 0; i < points.size(); ++i) CHECK(grown.weights[i] == Approx(fresh.weights[i]).margin(1e-7));
+
+  const double residual = data.values.back() - process.mean(points.back());
+  process.add(points.back(), data.values.back());
+  CHECK(process.leave_one_out_residuals().back() == near(residual, 1e-4));
+}
+
+TEST_CASE("Repeated and nearly repeated points do not break kriging", "[kriging]") {
+  const double gap = GENERATE(0.0, 1e-13, 1e-7);
+  auto points = design(40, 5);
+  for (std::size_t i = 0; i < 40; ++i)
+    points.push_back({points[i % 4][0] + gap * i, points[i % 4][1], points[i % 4][2]});
+  GaussianProcess process(points, evaluate(wavy, points), {.max_noise = GENERATE(0.0, 1e-2)});
+  for (int i = 0; i < 20; ++i) process.add(points[0], wavy.g(points[0]));
+  for (const Point& point : points) {
+    const Prediction prediction = process.predict(point);
+    REQUIRE(prediction.mean == Approx(wavy.g(point)).margin(1e-2));
+    REQUIRE(prediction.variance >= 0);
+  }
+}
+
+TEST_CASE("Kriging takes one point or a constant and refuses what is not finite", "[kriging]") {
+  CHECK(GaussianProcess({{1, 2}}, {7}).mean(Point{0, 0}) == 7);
+  CHECK(GaussianProcess(design(30, 6), std::vector(30, -2.0)).predict(Point{9, 0, 1}).mean == -2);
+  CHECK_THROWS_AS(GaussianProcess({{1}, {2}}, {1, infinity}), Error);
+  CHECK_THROWS_AS(GaussianProcess({{1}, {2, 3}}, {1, 2}), Error);
+}
+
+TEST_CASE("RAM finds the limit state in few or many variables and far out", "[kriging][ram]") {
+  const auto [dimension, beta] =
+      GENERATE(table<std::size_t, double>({{1, 3.0}, {6, 2.2}, {6, 9.3}, {30, 4.0}, {30, 9.3}, {120, 3.0}}));
+  CAPTURE(dimension, beta);
+  const RamResult ram = train_near_limit_state(bent_plane(dimension, beta), {}, RandomStream(1));
+  CHECK(-normal_quantile(ram.pof_history.back()) == Approx(beta).margin(0.3));
+  CHECK(ram.validation.truth.size() == 20);
+  CHECK(ram.validation.rms_error < 0.4);
+  const auto pilot = find_failure_regions(ram.surrogate, {}, RandomStream(2));
+  const Point& direction = pilot.branches.at(0).direction;
+  CHECK(std::accumulate(direction.begin(), direction.end(), 0.0) / std::sqrt(dimension) > 0.95);
+}
+
+TEST_CASE("RAM returns a usable surrogate when there is no limit state", "[kriging][ram]") {
+  const double sign = GENERATE(-1.0, 1.0), swing = GENERATE(0.0, 1.0, infinity);
+  const LimitState state{4, [=](Span u) { return sign * (5 + swing * (1.5 + std::tanh(u[0]))); }};
+  const RamResult ram = train_near_limit_state(state, {}, RandomStream(1));
+  CHECK(sign * ram.surrogate.g(Point(4)) > 0);
+  CHECK(ram.validation.sign_agreement == 1);
+}
+
+TEST_CASE("RAM keeps to its budget and to its digits on any number of threads", "[kriging][ram]") {
+  const std::size_t budget = GENERATE(1, 2, 7, 40);
+  std::atomic<std::size_t> runs = 0;
+  const LimitState counted{3, [&](Span u) { return ++runs, 3 - wavy.g(u); }};
+  RamResult one, three;
+  with_threads(1, [&] { one = train_near_limit_state(counted, {.max_runs = budget}, RandomStream(1)); });
+  CHECK(runs <= budget);
+  CHECK(runs == one.points.size() + one.validation.truth.size());
+  with_threads(3, [&] { three = train_near_limit_state(counted, {.max_runs = budget}, RandomStream(1)); });
+  CHECK(one.points == three.points);
+}
