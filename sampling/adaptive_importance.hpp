@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "sampling/proposal.hpp"
+
+namespace rbmo::sampling {
+
+/// Non-negative functions of standard normals whose means are wanted. Each gets components of its own, so a figure
+/// with several modes is best split into an integrand for each.
+struct Integrands {
+  /// For each integrand, the figure that it is a part of.
+  std::vector<std::size_t> figure;
+  /// For each figure, its share of the samples.
+  std::vector<double> figure_shares;
+  /// Fills in each integrand's value, which starts at 0. Any number of threads may call it at once.
+  /// `random` serves any further noise of the integrands, such as variables that are not aimed at.
+  std::function<void(const Point& u, RandomStream random, std::span<double> values)> evaluate;
+};
+
+struct ImportanceOptions {
+  std::size_t first_samples = 4096;  // From the starting proposal. They must hit each integrand for it to be seen.
+  std::size_t round_samples = 2048;
+  std::size_t most_rounds = 12;
+  double defensive_share = 0.12;  // What the starting proposal keeps in the result.
+};
+
+struct AimedProposal {
+  Proposal proposal;
+  std::vector<double> means;  // Of the integrands: rough, and slightly biased. Estimate them from fresh draws.
+  std::size_t evaluations = 0;
+  bool settled = false;  // Whether every integrand that matters had enough effective points.
+};
+
+/// Fits a mixture to the integrands by rounds of importance sampling, each weighted against all rounds so far.
+[[nodiscard]] AimedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
+                                RandomStream random);
+
+}  // namespace rbmo::sampling

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+
+#include "libcore/estimate.hpp"
+#include "sampling/proposal.hpp"
+
+namespace rbmo::sampling {
+
+/// Samples are dealt in turn to this many batches, and the scatter of the batches gives every interval.
+inline constexpr std::size_t batch_count = 64;
+
+/// The count, rounded up to whole batches.
+[[nodiscard]] std::size_t whole_batches(double count);
+
+/// Strata from the safe side to a probability of 1e-23, for a branch of the failure region that starts at `distance`.
+[[nodiscard]] Strata stratify(Point direction, double distance);
+
+struct AsisOptions {
+  Accuracy accuracy;
+  std::size_t least_samples = 2048;
+  std::size_t most_samples = 1 << 20;
+  /// The share of each round that Neyman's rule allocates. The rest keeps the first design, which covers the whole
+  /// space.
+  double neyman_share = 0.75;
+};
+
+struct AsisResult {
+  Proposal design;  // All rounds pooled: what the points follow.
+  std::vector<Point> points;
+  std::vector<double> failures;  // For each point, from 0 to 1.
+  Estimate pof;
+  bool converged = false;  // It is false where no point fails.
+
+  [[nodiscard]] double weight(std::size_t index) const;
+};
+
+/// For each of a round's points, its probability of failure: 0 or 1 for a limit state.
+using FailureOfPoints = std::function<std::vector<double>(const std::vector<Point>&)>;
+
+/// Adaptive stratified importance sampling. It adds rounds of points until the accuracy is met.
+/// `so_far` is a design of `stratify`'s strata with no points, or an earlier result to extend.
+[[nodiscard]] AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options,
+                              RandomStream random);
+
+}  // namespace rbmo::sampling
