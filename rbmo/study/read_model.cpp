@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include "rbmo/damage/strain_life_model.hpp"
+#include "rbmo/study/read_curve.hpp"
+#include "rbmo/study/read_recipe.hpp"
+
 namespace rbmo::study {
 namespace {
 
@@ -25,15 +29,32 @@ std::shared_ptr<damage::DamageModel> read_formula_model(const Node& node, const 
   return std::make_shared<damage::FormulaModel>(study.inputs.names(), study.definitions, life, size);
 }
 
+std::shared_ptr<damage::DamageModel> read_strain_life_model(const Node& node, const Study& study) {
+  using Values = damage::StrainLife;
+  const auto values = RecipeReader<Values>(node, study, {"kind", "let"})
+                          .need("strain_amplitude", &Values::strain_amplitude, Rule::non_negative)
+                          .need("modulus", &Values::modulus, Rule::positive)
+                          .need("sf", &Values::sf, Rule::non_negative)
+                          .need("b", &Values::b, Rule::negative)
+                          .need("ef", &Values::ef, Rule::non_negative)
+                          .need("c", &Values::c, Rule::negative)
+                          .read();
+  return std::make_shared<damage::StrainLifeModel>(study.inputs.names(), study.definitions, values);
+}
+
 }  // namespace
 
 void read_model(const Node& node, Study& study) {
-  const std::vector<std::string> kinds = {"formula", "limit-state"};
+  const std::vector<std::string> kinds = {"formula", "limit-state", "curve", "strain-life"};
   const std::string& kind = kinds[node["kind"].choice(kinds)];
   study.definitions = read_definitions(node["let"], study.inputs.names());
   if (kind == "limit-state") {
     node.allow({"kind", "let", "g"});
     study.limit_state = {study.definitions, node["g"].formula(study.definitions.names())};
+  } else if (kind == "curve") {
+    study.model = read_curve_model(node, study);
+  } else if (kind == "strain-life") {
+    study.model = read_strain_life_model(node, study);
   } else {
     study.model = read_formula_model(node, study);
   }

@@ -1,0 +1,75 @@
+#include "rbmo/damage/size_curve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/normal.hpp"
+#include "libcore/table_columns.hpp"
+
+namespace rbmo::damage {
+
+std::vector<double> rising_column(const Table& table, std::size_t column, const std::string& what) {
+  std::vector<double> values = table.numbers(column);
+  for (std::size_t row = 1; row < values.size(); ++row) {
+    if (values[row] < values[row - 1]) {
+      table.fail(row, fmt::format("the {} falls from {} to {} in row {} of the data, but it must rise or stay the same",
+                                  what, values[row - 1], values[row], row + 1));
+    }
+  }
+  return values;
+}
+
+SizeCurve::SizeCurve(const Table& table, Interpolation interpolation) : interpolation_(interpolation) {
+  const std::vector<std::size_t> columns = find_columns(table, {time_words, size_words});
+  times_ = rising_column(table, columns[0], "time");
+  sizes_ = rising_column(table, columns[1], "size");
+  if (sizes_[0] < 0) table.fail(0, fmt::format("the size is {}, but it must be 0 or more", sizes_[0]));
+  find_paces();
+}
+
+SizeCurve::SizeCurve(std::vector<double> times, std::vector<double> sizes, Interpolation interpolation)
+    : times_(std::move(times)), sizes_(std::move(sizes)), interpolation_(interpolation) {
+  find_paces();
+}
+
+void SizeCurve::find_paces() {
+  // Rounding makes neighbouring rows equal, so each end looks for the nearest row that differs.
+  const auto pace = [&](std::size_t from, std::size_t to) {
+    const bool differs = sizes_[from] > 0 && sizes_[to] > sizes_[from] && times_[to] > times_[from];
+    return differs ? std::log(sizes_[to] / sizes_[from]) / (times_[to] - times_[from]) : 0;
+  };
+  const std::size_t last = sizes_.size() - 1;
+  for (std::size_t row = 1; row <= last && first_pace_ == 0; ++row) first_pace_ = pace(0, row);
+  for (std::size_t row = last; row-- > 0 && last_pace_ == 0;) last_pace_ = pace(row, last);
+}
+
+double SizeCurve::size_at(double time) const {
+  const auto next = static_cast<std::size_t>(std::ranges::upper_bound(times_, time) - times_.begin());
+  if (next == 0 || next == times_.size()) {
+    const std::size_t end = next == 0 ? 0 : next - 1;
+    const double pace = next == 0 ? first_pace_ : last_pace_;
+    return pace > 0 ? sizes_[end] * std::exp(pace * (time - times_[end])) : sizes_[end];
+  }
+  const std::size_t row = next - 1;
+  const double part = (time - times_[row]) / (times_[next] - times_[row]);
+  return is_log(row) ? sizes_[row] * std::pow(sizes_[next] / sizes_[row], part)
+                     : sizes_[row] + part * (sizes_[next] - sizes_[row]);
+}
+
+double SizeCurve::time_of(double size) const {
+  if (size < sizes_.front()) {
+    return size > 0 && first_pace_ > 0 ? times_.front() + std::log(size / sizes_.front()) / first_pace_ : -infinity;
+  }
+  if (size > sizes_.back())
+    return last_pace_ > 0 ? times_.back() + std::log(size / sizes_.back()) / last_pace_ : infinity;
+  const auto next = static_cast<std::size_t>(std::ranges::lower_bound(sizes_, size) - sizes_.begin());
+  if (sizes_[next] == size) return times_[next];
+  const std::size_t row = next - 1;
+  const double part = is_log(row) ? std::log(size / sizes_[row]) / std::log(sizes_[next] / sizes_[row])
+                                  : (size - sizes_[row]) / (sizes_[next] - sizes_[row]);
+  return times_[row] + part * (times_[next] - times_[row]);
+}
+
+}  // namespace rbmo::damage

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "libcore/table.hpp"
+
+namespace rbmo::damage {
+
+enum class Interpolation { linear, log };
+
+/// A column that may repeat a value, but not fall. Throws `InputError` with the row. `what` is its name in words.
+[[nodiscard]] std::vector<double> rising_column(const Table& table, std::size_t column, const std::string& what);
+
+/// Size against time, from a table. Beyond each end it goes on exponentially, at the pace that it has there.
+class SizeCurve {
+ public:
+  /// Throws `InputError`, with the row, for a time or a size that falls and for a size below 0.
+  SizeCurve(const Table& table, Interpolation interpolation);
+  /// Both rise or stay level, and are not empty.
+  SizeCurve(std::vector<double> times, std::vector<double> sizes, Interpolation interpolation);
+
+  [[nodiscard]] const std::vector<double>& times() const { return times_; }
+  [[nodiscard]] const std::vector<double>& sizes() const { return sizes_; }
+
+  [[nodiscard]] double size_at(double time) const;
+  /// When it first has this size. Infinite, of either sign, if it never has.
+  [[nodiscard]] double time_of(double size) const;
+
+ private:
+  void find_paces();
+  [[nodiscard]] bool is_log(std::size_t row) const { return interpolation_ == Interpolation::log && sizes_[row] > 0; }
+
+  std::vector<double> times_, sizes_;
+  Interpolation interpolation_;
+  double first_pace_ = 0, last_pace_ = 0;  // d ln(size) / d time
+};
+
+}  // namespace rbmo::damage

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "rbmo/damage/recipe.hpp"
+
+namespace rbmo::damage {
+
+/// strain_amplitude = sf / modulus (2N)^b + ef (2N)^c
+struct StrainLife {
+  double strain_amplitude = 0, modulus = 0, sf = 0, b = 0, ef = 0, c = 0;
+};
+
+/// A life N, in cycles, with no size.
+class StrainLifeModel : public DamageModel {
+ public:
+  StrainLifeModel(std::vector<std::string> input_names, Definitions definitions, Recipe<StrainLife> values);
+
+  [[nodiscard]] ModelTraits traits() const override { return {.has_size = false}; }
+
+ private:
+  [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+
+  Definitions definitions_;
+  Recipe<StrainLife> values_;
+};
+
+}  // namespace rbmo::damage
