@@ -19,9 +19,9 @@ namespace {
 
 // The logarithm of the chance that the predicted sign is wrong, plus a part of the weight's. The whole weight would
 // leave the outskirts of the limit state, and branches not yet found, unexplored.
-double doubt(const Prediction& prediction, double weight) {
+double doubt(const Prediction& prediction, double weight, double widening) {
   if (prediction.variance <= 0 || weight <= 0) return -infinity;
-  return normal_log_cdf(-std::min(1e6, std::abs(prediction.mean) / std::sqrt(prediction.variance))) +
+  return normal_log_cdf(-std::min(1e6, std::abs(prediction.mean) / (widening * std::sqrt(prediction.variance)))) +
          std::log(weight) / 2;
 }
 
@@ -90,13 +90,15 @@ Candidates draw_candidates(const std::vector<sampling::Branch>& branches, std::s
   return candidates;
 }
 
-std::vector<Point> most_doubtful(GaussianProcess process, const Candidates& candidates, std::size_t count) {
+std::vector<Point> most_doubtful(GaussianProcess process, const Candidates& candidates, std::size_t count,
+                                 double widening) {
   Candidates rest = candidates;
   std::vector<Point> chosen;
   while (chosen.size() < count && !rest.points.empty()) {
     const std::vector<Prediction> predictions = process.predictions(rest.points);
     std::vector<std::pair<double, std::size_t>> ranks;
-    for (std::size_t i = 0; i < predictions.size(); ++i) ranks.emplace_back(doubt(predictions[i], rest.weights[i]), i);
+    for (std::size_t i = 0; i < predictions.size(); ++i)
+      ranks.emplace_back(doubt(predictions[i], rest.weights[i], widening), i);
     std::ranges::sort(ranks, std::greater{});
     const auto [score, best] = ranks[0];
     if (score == -infinity) break;

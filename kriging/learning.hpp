@@ -36,7 +36,8 @@ struct Candidates {
                                          std::size_t count, RandomStream random);
 
 /// Up to `count` candidates whose signs are most in doubt for their weight. Each choice allows for those before it.
+/// `widening` multiplies the predicted standard deviations.
 [[nodiscard]] std::vector<sampling::Point> most_doubtful(GaussianProcess process, const Candidates& candidates,
-                                                         std::size_t count);
+                                                         std::size_t count, double widening = 1);
 
 }  // namespace rbmo::kriging

@@ -38,6 +38,18 @@ std::optional<double> next_threshold(std::vector<double> values) {
   return std::min(values[(values.size() - 1) / chain_length], *(plateau - 1));
 }
 
+LimitState with_stand_in(LimitState state, double stand_in) {
+  state.g = [g = std::move(state.g), stand_in](std::span<const double> u) {
+    try {
+      return g(u);
+    } catch (const ModelError&) {
+      if (std::ranges::all_of(u, [](double x) { return std::abs(x) <= 6; })) throw;
+      return stand_in;
+    }
+  };
+  return state;
+}
+
 }  // namespace
 
 void Cloud::add(Point point, double value) {
@@ -53,17 +65,9 @@ Cloud Cloud::below(double threshold) const {
   return kept;
 }
 
-LimitState forgiving_far_out(LimitState state) {
-  state.g = [g = std::move(state.g)](std::span<const double> u) {
-    try {
-      return g(u);
-    } catch (const ModelError&) {
-      if (std::ranges::all_of(u, [](double x) { return std::abs(x) <= 6; })) throw;
-      return infinity;
-    }
-  };
-  return state;
-}
+LimitState forgiving_far_out(LimitState state) { return with_stand_in(std::move(state), infinity); }
+
+LimitState failing_far_out(LimitState state) { return with_stand_in(std::move(state), -infinity); }
 
 Cloud Chains::grow(const Cloud& seeds, double threshold, std::size_t count, const Point& guide, RandomStream random) {
   std::vector<std::size_t> order(seeds.size());
@@ -114,9 +118,11 @@ Descent descend(const LimitState& state, const DescentOptions& options, RandomSt
   // The two halves never share an ancestor, so each can guide the other's chains.
   const std::array<std::size_t, 2> sizes{count / 2, count - count / 2};
   std::array<Chains, 2> chains{Chains(state), Chains(state)};
-  while ((descent.levels + 1) * count <= options.max_runs && descent.reached > options.least_probability) {
+  while (descent.reached > options.least_probability) {
     const std::optional<double> threshold = next_threshold(descent.last.values);
     if (!threshold || *threshold <= 0 || descent.levels >= 100) break;
+    descent.cut_short = (descent.levels + 1) * count > options.max_runs;
+    if (descent.cut_short) break;
     descent.reached *= share_below(*threshold);
     std::array<Cloud, 2> seeds;
     for (std::size_t i = 0; i < count; ++i) {

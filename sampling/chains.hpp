@@ -23,6 +23,8 @@ struct Cloud {
 /// g for a search, which may stray where no part ever is. If the model has no answer more than 6 standard deviations
 /// out, the point is one to keep away from: the result is infinite. No estimate may be made of such values.
 [[nodiscard]] LimitState forgiving_far_out(LimitState state);
+/// g for an estimate: such a point counts as failed. Nearer in, both pass the `ModelError` on.
+[[nodiscard]] LimitState failing_far_out(LimitState state);
 
 /// Markov chains whose stationary law is the standard normal given g <= threshold. A move is a preconditioned
 /// Crank-Nicolson one, whose acceptance does not fall with the dimension. It is short along the direction of a guide,
@@ -53,6 +55,7 @@ struct Descent {
   double reached = 1;  // The probability of the region that `last` was drawn from.
   Cloud last;
   std::size_t levels = 1;
+  bool cut_short = false;  // By `max_runs`.
 };
 
 /// One pass of subset simulation: each level keeps the tenth of the last with the lowest g, until a tenth fails.

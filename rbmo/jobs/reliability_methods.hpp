@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "libcore/monitor.hpp"
+#include "libcore/random.hpp"
+#include "sampling/form.hpp"
+#include "sampling/reliability.hpp"
+#include "sampling/sorm.hpp"
+
+namespace rbmo::jobs {
+
+enum class ReliabilityMethod { automatic, form, sorm, monte_carlo, importance, subset, asis, kriging };
+
+/// In the order of `ReliabilityMethod`.
+[[nodiscard]] const std::vector<std::string>& reliability_method_names();
+
+struct Analysis {
+  sampling::Reliability reliability;  // Its runs are all that were made.
+  double beta = 0;                    // FORM's; for the other methods, the one that the probability amounts to.
+  sampling::FormResult form;
+  std::optional<sampling::SormResult> sorm;
+};
+
+/// Runs one method within `accuracy.max_model_runs`. A method that samples is followed by a short search for the design
+/// point, if runs are left. Throws `TargetError` if there is no figure at all.
+[[nodiscard]] Analysis analyse(const sampling::LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
+                               RandomStream random, Monitor& monitor);
+
+}  // namespace rbmo::jobs

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "libcore/random.hpp"
+#include "sampling/form.hpp"
+#include "sampling/proposal.hpp"
+#include "sampling/reliability.hpp"
+
+namespace rbmo::sampling {
+
+/// The share of `count` independent trials that failed, with Clopper and Pearson's interval.
+[[nodiscard]] Estimate binomial_estimate(std::size_t failures, std::size_t count, double confidence);
+
+/// Plain sampling until the accuracy is met.
+[[nodiscard]] Reliability monte_carlo(const LimitState& state, const Accuracy& accuracy, RandomStream random);
+
+/// Weighted sampling from a fixed proposal, until the accuracy is met and no single weight rules the variance.
+[[nodiscard]] Reliability importance_sampling(const LimitState& state, const Proposal& proposal,
+                                              const Accuracy& accuracy, RandomStream random);
+
+/// A unit normal at each design point that FORM found, and a wide one at the origin for what it missed.
+[[nodiscard]] Proposal around_design_points(const FormResult& form);
+
+}  // namespace rbmo::sampling

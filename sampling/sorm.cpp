@@ -1,0 +1,65 @@
+#include "sampling/sorm.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <cmath>
+
+#include "libcore/normal.hpp"
+#include "libcore/parallel.hpp"
+#include "sampling/vectors.hpp"
+
+namespace rbmo::sampling {
+namespace {
+
+constexpr double step = 0.02;
+
+// The axes, reflected so that the first lies along `direction`; the others then span the tangent plane.
+std::vector<Point> tangents(const Point& direction) {
+  Point mirror = direction;
+  mirror[0] += std::copysign(1.0, direction[0]);
+  mirror = unit(mirror);
+  std::vector<Point> axes;
+  for (std::size_t k = 1; k < direction.size(); ++k) {
+    axes.push_back(scaled(mirror, -2 * mirror[k]));
+    axes.back()[k] += 1;
+  }
+  return axes;
+}
+
+// The tail beyond the design point is Phi(-|beta|) times the product of (1 + factor * curvature)^(-1/2).
+std::optional<double> corrected(double beta, double factor, const std::vector<double>& curvatures) {
+  double log_tail = normal_log_cdf(-std::abs(beta));
+  for (const double curvature : curvatures) log_tail -= std::log1p((beta < 0 ? -factor : factor) * curvature) / 2;
+  if (!(log_tail <= 0)) return std::nullopt;
+  return beta < 0 ? -std::expm1(log_tail) : std::exp(log_tail);
+}
+
+}  // namespace
+
+SormResult sorm(const LimitState& state, const DesignPoint& at) {
+  const auto beside = [&](double length, const Point& way) { return state.g(moved(at.design_point, length, way)); };
+  const double centre = state.g(at.design_point);
+  const double slope = (beside(-step, at.direction) - beside(step, at.direction)) / (2 * step);
+  const std::vector<Point> axes = tangents(at.direction);
+  const auto bend = [&](const Point& way) {
+    return (beside(step, way) - 2 * centre + beside(-step, way)) / (step * step * slope);
+  };
+  Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(std::ssize(axes), std::ssize(axes));
+  parallel_for(axes.size(), [&](std::size_t i) { hessian(i, i) = bend(axes[i]); });
+  parallel_for(axes.size(), [&](std::size_t i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      hessian(i, j) = (bend(moved(axes[i], 1, axes[j])) - hessian(i, i) - hessian(j, j)) / 2;
+    }
+  });
+  SormResult result;
+  if (!hessian.allFinite()) return result;
+  if (!axes.empty()) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(hessian, Eigen::EigenvaluesOnly);
+    result.curvatures.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
+  }
+  const double distance = std::abs(at.beta);
+  result.pof = corrected(at.beta, std::exp(normal_log_pdf(distance) - normal_log_cdf(-distance)), result.curvatures);
+  result.breitung = corrected(at.beta, distance, result.curvatures);
+  return result;
+}
+
+}  // namespace rbmo::sampling
