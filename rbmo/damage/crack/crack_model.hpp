@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+
+#include "rbmo/damage/crack/crack_path.hpp"
+#include "rbmo/damage/crack/pass_table.hpp"
+#include "rbmo/damage/excursions.hpp"
+#include "rbmo/damage/recipe.hpp"
+
+namespace rbmo::damage {
+
+struct CrackLimits {
+  double initial_size = 0;
+  double critical_size = infinity;
+  double toughness = infinity;
+};
+
+struct Load {
+  double scale = 0;  // The largest stress at constant amplitude, or the factor on a spectrum's loads.
+  double bending = 0;
+  double ratio = 0;
+  double duration = 1;  // Of a cycle, or of a pass through the spectrum.
+};
+
+struct CrackOptions {
+  Definitions definitions;
+  Recipe<CrackLimits> limits;
+
+  Shape shape = Shape::centre_through;
+  Recipe<Dimensions> dimensions;
+  bool has_initial_depth = false;  // Or else the depth is the initial size.
+  Points beta;
+
+  LawKind law_kind = LawKind::paris;
+  Recipe<LawConstants> law;
+  std::optional<RateTable> rates;
+
+  Recipe<Load> load;
+  std::optional<std::vector<Cycle>> spectrum;  // Its rainflow cycles, in their order.
+  Recipe<Retardation> retardation;
+
+  double law_length = 1;      // A unit of size, in the length unit of the law and the toughness.
+  double intrinsic_size = 1;  // 0.0381 mm, in units of size.
+  std::vector<std::string> warnings;
+};
+
+/// Fatigue crack growth by linear elastic fracture mechanics.
+class CrackModel : public DamageModel {
+ public:
+  CrackModel(std::vector<std::string> input_names, CrackOptions options);
+
+  [[nodiscard]] ModelTraits traits() const override;
+  [[nodiscard]] std::vector<std::string> warnings() const override;
+
+ private:
+  class Part;
+  /// The numbers of one run.
+  struct Values {
+    CrackLimits limits;
+    Dimensions dimensions;
+    LawConstants law;
+    Load load;
+    Retardation retardation;
+  };
+
+  [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+  [[nodiscard]] Values medians() const;
+  [[nodiscard]] Crack crack_of(const Values& values) const;
+  [[nodiscard]] Pass pass_of(const Values& values) const;
+  [[nodiscard]] GrowthLaw law_of(const Values& values) const;
+  [[nodiscard]] CrackPath path_of(const Crack& crack, const Values& values) const;
+  void note_excursions(const Crack& crack, const CrackPath& path, const Values& values) const;
+  void warn_of_median_life(std::vector<std::string>& warnings) const;
+
+  CrackOptions options_;
+  double peak_ = 1;  // The highest load of the spectrum.
+  double cycles_in_pass_ = 1;
+  std::vector<Cycle> cycles_;  // The spectrum over its peak.
+  std::optional<PassTable> median_pass_;
+  mutable Excursions too_deep_, too_long_, below_beta_, beyond_rates_;
+};
+
+}  // namespace rbmo::damage

@@ -1,0 +1,244 @@
+#include "rbmo/damage/crack/crack_path.hpp"
+
+#include <algorithm>
+#include <boost/numeric/odeint/algebra/array_algebra.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <cmath>
+#include <optional>
+
+#include "libcore/roots.hpp"
+
+namespace rbmo::damage {
+namespace {
+
+constexpr double longest_step = 0.6, shortest_step = 1e-11;
+constexpr double largest_growth = 1e30;  // A crack in an endless plate has failed by then.
+constexpr int most_tries = 200'000;
+
+double value_of(const std::array<double, 5>& p, double f) {
+  return p[0] + f * (p[1] + f * (p[2] + f * (p[3] + f * p[4])));
+}
+double slope_of(const std::array<double, 5>& p, double f) {
+  return p[1] + f * (2 * p[2] + f * (3 * p[3] + f * 4 * p[4]));
+}
+
+/// The quartic with these values at 0, 1/2 and 1, and these slopes at 0 and 1.
+std::array<double, 5> quartic(double start, double middle, double end, double first_slope, double last_slope) {
+  const double rise = end - start - first_slope, bend = last_slope - first_slope,
+               half = 16 * (middle - start - first_slope / 2);
+  return {start, first_slope, -5 * rise + bend + half, 14 * rise - 3 * bend - 2 * half, -8 * rise + 2 * bend + half};
+}
+
+CrackState state_of(double log_size, double aspect, bool is_through) {
+  const double surface = std::exp(log_size - aspect);
+  return {{is_through ? surface : std::exp(log_size + aspect), surface}, is_through};
+}
+
+}  // namespace
+
+Tips Crack::intensity(const CrackState& state, Stress under) const {
+  if (!state.is_through) return geometry.part_through(state.lengths, under);
+  const double k = geometry.through(state.lengths.surface, under);
+  return {k, k};
+}
+
+CrackState CrackPath::Step::at(double fraction) const {
+  return state_of(start + fraction * length, value_of(aspect, fraction), is_through);
+}
+
+/// Carries a path through one phase, part-through or through, up to the event that ends the phase.
+class CrackPath::Integrator {
+ public:
+  Integrator(CrackPath& path, const Crack& crack, const Rate& rate, double tolerance)
+      : path_(path),
+        crack_(crack),
+        rate_(rate),
+        tolerance_(tolerance),
+        is_through_(path.last_.is_through),
+        end_size_(std::min({crack.critical_size, crack.geometry.ligament_end(), largest_growth * crack.initial_size})) {
+  }
+
+  /// None at breakthrough.
+  std::optional<Ending> run() {
+    if (excess(path_.last_) >= 0) return event();
+    const Tips lengths = path_.last_.lengths;
+    double log_size = (std::log(lengths.depth) + std::log(lengths.surface)) / 2, length = 0.2;
+    State state = {path_.age_, std::log(lengths.depth / lengths.surface) / 2}, slope{};
+    slopes(state, slope, log_size);
+    if (std::isnan(slope[0])) return Ending::no_answer;
+    if (stalled_) return Ending::arrest;
+
+    for (int tries = 1, since_kink = 1; tries <= most_tries; ++tries, ++since_kink) {
+      // A tip that slides along its threshold switches on and off without end, and no step size would satisfy.
+      if (since_kink % 1000 == 0) tolerance_ = std::min(10 * tolerance_, 1e-3);
+      const double room = is_through_ ? room_ahead(log_size) : infinity;
+      const double taken = std::min(length, room);
+      State next{}, next_slope{}, error{};
+      stalled_ = false;
+      stepper_.do_step([this](const State& y, State& dy, double at) { slopes(y, dy, at); }, state, slope, log_size,
+                       next, next_slope, taken, error);
+      if (std::isnan(next[0]) || std::isnan(next[1])) return Ending::no_answer;
+      if (stalled_) {
+        if (taken < shortest_step) return Ending::arrest;
+        length = taken / 4;
+        continue;
+      }
+      const double time_scale = std::abs(next[0] - state[0]) + 0.02 * state[0];
+      const double misfit = std::max(std::abs(error[0]) / time_scale, std::abs(error[1])) / tolerance_;
+      const double proposed = taken * std::clamp(0.8 * std::pow(misfit, -0.2), 0.1, 4.0);
+      if (misfit > 1 && taken > shortest_step) {
+        length = proposed;
+        continue;
+      }
+      if (taken == room) since_kink = 0;
+      length = std::clamp(taken == room ? std::max(length, proposed) : proposed, shortest_step / 2, longest_step);
+      if (record(log_size, taken, state, slope, next, next_slope)) return event();
+      log_size += taken;
+      state = next;
+      slope = next_slope;
+    }
+    return Ending::no_answer;
+  }
+
+ private:
+  using State = std::array<double, 2>;  // The age and the aspect.
+
+  /// Below 0 until the first event. Sizes count a rounding error early, so that a step that aims at one arrives.
+  [[nodiscard]] double size_excess(const CrackState& state) const {
+    return state.lengths.surface / end_size_ - (1 - 1e-13);
+  }
+  [[nodiscard]] double depth_excess(const CrackState& state) const {
+    return is_through_ ? -1 : state.lengths.depth / crack_.geometry.dimensions.thickness - 1;
+  }
+  [[nodiscard]] double fracture_excess(const CrackState& state) const {
+    if (std::isinf(crack_.toughness)) return -1;
+    const Tips k = crack_.intensity(state, crack_.stress);
+    return std::min(std::max(k.depth, k.surface) / crack_.toughness - 1, 1.0);
+  }
+  [[nodiscard]] double excess(const CrackState& state) const {
+    const double of_size = std::max(size_excess(state), depth_excess(state));
+    return std::max(of_size, fracture_excess(state));
+  }
+
+  [[nodiscard]] std::optional<Ending> event() const {
+    const CrackState& state = path_.last_;
+    const double of_size = size_excess(state), of_depth = depth_excess(state), of_fracture = fracture_excess(state);
+    if (of_size >= std::min(0.0, std::max(of_depth, of_fracture))) {
+      return end_size_ == crack_.critical_size ? Ending::critical_size : Ending::no_ligament;
+    }
+    if (of_depth >= std::min(0.0, of_fracture)) return {};
+    return Ending::fracture;
+  }
+
+  [[nodiscard]] double room_ahead(double log_size) const {
+    const double kink = crack_.geometry.next_kink(path_.last_.lengths.surface * (1 + 1e-12));
+    return std::max(std::log(std::min(end_size_, kink)) - log_size, 1e-14);
+  }
+
+  void slopes(const State& state, State& slope, double log_size) {
+    // A trial step that is far too long must still give numbers, for its error to reject it.
+    const CrackState now = state_of(log_size, std::clamp(state[1], -40.0, 40.0), is_through_);
+    const Tips k = crack_.intensity(now, crack_.stress);
+    const auto pace = [&](double tip_k, double length) {
+      return tip_k <= 0 ? 0 : std::min(rate_(tip_k, length) / length, 1e250);
+    };
+    const double along = pace(k.surface, now.lengths.surface),
+                 down = is_through_ ? along : pace(k.depth, now.lengths.depth);
+    const bool stalls = along + down < 1e-250;
+    stalled_ = stalled_ || stalls;
+    slope = stalls ? State{} : State{2 / (down + along), (down - along) / (down + along)};
+  }
+
+  /// Adds the step to the path, up to the event if it holds one.
+  bool record(double log_size, double length, const State& state, const State& slope, const State& next,
+              const State& next_slope) {
+    State middle{};
+    stepper_.calc_state(log_size + length / 2, middle, state, slope, log_size, next, next_slope, log_size + length);
+    const auto fit = [&](std::size_t i) {
+      return quartic(state[i], middle[i], next[i], length * slope[i], length * next_slope[i]);
+    };
+    Step step{log_size, length, fit(0), fit(1), is_through_};
+    const auto excess_at = [&](double fraction) { return excess(step.at(fraction)); };
+    path_.last_ = step.at(1);
+    const double at_end = excess(path_.last_);
+    if (at_end > 1e-12) {
+      step.end = excess_at(0) >= 0 ? 0 : find_root(excess_at, 0, 1);
+      path_.last_ = step.at(step.end);
+    }
+    path_.age_ = value_of(step.age, step.end);
+    path_.steps_.push_back(step);
+    return at_end >= 0;
+  }
+
+  CrackPath& path_;
+  const Crack& crack_;
+  const Rate& rate_;
+  double tolerance_;
+  bool is_through_;
+  double end_size_;
+  bool stalled_ = false;
+  boost::numeric::odeint::runge_kutta_dopri5<State, double, State, double, boost::numeric::odeint::array_algebra>
+      stepper_;
+};
+
+CrackPath::CrackPath(const Crack& crack, const Rate& rate, double tolerance) {
+  const bool is_through = !is_part_through(crack.geometry.shape);
+  const double size = std::max(crack.initial_size, 0.0);
+  last_ = {{is_through ? size : crack.geometry.dimensions.initial_depth, size}, is_through};
+  if (size >= crack.critical_size) {
+    ending_ = Ending::critical_size;
+  } else if (size >= crack.geometry.ligament_end()) {
+    ending_ = Ending::no_ligament;
+  } else if (crack.toughness <= 0) {
+    ending_ = Ending::fracture;
+  } else if (size == 0 || last_.lengths.depth <= 0) {
+    ending_ = Ending::arrest;
+  } else {
+    steps_.reserve(32);
+    std::optional<Ending> ending;
+    while (!(ending = Integrator(*this, crack, rate, tolerance).run())) {
+      last_ = {{last_.lengths.surface, last_.lengths.surface}, true};
+    }
+    ending_ = *ending;
+  }
+}
+
+CrackState CrackPath::at(double age) const {
+  if (steps_.empty() || age >= age_) return last_;
+  const Step& step =
+      *(std::upper_bound(steps_.begin() + 1, steps_.end(), age, [](double x, const Step& s) { return x < s.age[0]; }) -
+        1);
+  if (age <= step.age[0]) return step.at(0);
+  // Newton's method, kept inside a bracket.
+  double low = 0, high = step.end,
+         fraction = high * std::min((age - step.age[0]) / (value_of(step.age, high) - step.age[0]), 1.0);
+  for (int round = 0; round < 60; ++round) {
+    const double miss = value_of(step.age, fraction) - age, change = miss / slope_of(step.age, fraction);
+    (miss > 0 ? high : low) = fraction;
+    const bool is_inside = fraction - change >= low && fraction - change <= high;
+    fraction = is_inside ? fraction - change : (low + high) / 2;
+    if (is_inside && std::abs(change) < 1e-6) break;
+  }
+  return step.at(fraction);
+}
+
+double CrackPath::share_where(const std::function<bool(const CrackState&)>& holds) const {
+  if (steps_.empty()) return -1;
+  bool before = holds(steps_.front().at(0)), ever = before;
+  double time = 0;
+  for (const Step& step : steps_) {
+    const bool after = holds(step.at(step.end));
+    double low = 0, high = step.end;
+    for (int round = 0; round < 6 && before != after; ++round) {
+      const double middle = (low + high) / 2;
+      (holds(step.at(middle)) == before ? low : high) = middle;
+    }
+    const double change = value_of(step.age, (low + high) / 2);
+    time += (before ? change - step.age[0] : 0) + (after ? value_of(step.age, step.end) - change : 0);
+    ever = ever || after;
+    before = after;
+  }
+  return ever ? std::max(time, 0.0) / age_ : -1;
+}
+
+}  // namespace rbmo::damage

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <vector>
+
+#include "rbmo/damage/crack/geometry.hpp"
+
+namespace rbmo::damage {
+
+struct CrackState {
+  Tips lengths;
+  bool is_through = true;
+};
+
+/// One crack in one part. All is in the units of the sizes.
+struct Crack {
+  Geometry geometry;
+  Stress stress;  // At the highest peak.
+  double initial_size = 0;
+  double critical_size = infinity;
+  double toughness = infinity;
+
+  [[nodiscard]] Tips intensity(const CrackState& state, Stress under) const;
+};
+
+enum class Ending { critical_size, fracture, no_ligament, arrest, no_answer };
+
+/// The history of a crack, integrated over the logarithm of its size with error control. Over size the work does not
+/// depend on the life, and a rate that runs away at fracture is no trouble.
+class CrackPath {
+ public:
+  /// The growth of a tip in a unit of time, given K at the highest peak, which is above 0, and the tip's length.
+  using Rate = std::function<double(double k, double length)>;
+
+  /// `tolerance` is for each step, relative to its time.
+  CrackPath(const Crack& crack, const Rate& rate, double tolerance);
+
+  [[nodiscard]] Ending ending() const { return ending_; }
+  [[nodiscard]] double life() const { return ending_ == Ending::arrest ? infinity : age_; }
+  [[nodiscard]] CrackState at(double age) const;
+  [[nodiscard]] const CrackState& last() const { return last_; }
+  /// Roughly what share of the time of growth is spent in such states; below 0 if none is met.
+  [[nodiscard]] double share_where(const std::function<bool(const CrackState&)>& holds) const;
+
+ private:
+  using Quartic = std::array<double, 5>;
+
+  /// Over a step, a fraction f of it gives ln sqrt(a c) = start + f length, and the polynomials in f give the rest.
+  struct Step {
+    double start, length;
+    Quartic age, aspect;  // The aspect is ln sqrt(a / c).
+    bool is_through;
+    double end = 1;  // The fraction at which an event cuts it short.
+
+    [[nodiscard]] CrackState at(double fraction) const;
+  };
+  class Integrator;
+
+  std::vector<Step> steps_;
+  CrackState last_;
+  double age_ = 0;
+  Ending ending_ = Ending::no_answer;
+};
+
+}  // namespace rbmo::damage

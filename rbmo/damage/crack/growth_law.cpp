@@ -1,0 +1,76 @@
+#include "rbmo/damage/crack/growth_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace rbmo::damage {
+
+GrowthLaw::GrowthLaw(LawKind kind, const LawConstants& constants, const RateTable* table)
+    : kind_(kind), constants_(constants), table_(table) {
+  constants_.C = std::max(constants.C, 0.0);
+  constants_.threshold = std::max(constants.threshold, 0.0);
+  if (kind == LawKind::forman) constants_.q = 1;
+  if (kind == LawKind::table) constants_.n = table->exponent();
+  if (kind == LawKind::nasgro) {
+    const double alpha = constants.alpha, s = constants.flow_ratio;
+    a0_ = (0.825 - 0.34 * alpha + 0.05 * alpha * alpha) * std::pow(std::cos(std::numbers::pi * s / 2), 1 / alpha);
+    a1_ = (0.415 - 0.071 * alpha) * s;
+  }
+}
+
+bool GrowthLaw::is_like(const GrowthLaw& other) const {
+  LawConstants scaled = other.constants_;
+  scaled.C = constants_.C;
+  scaled.Kc = constants_.Kc;
+  scaled.threshold = constants_.threshold;
+  return scaled == constants_ && (constants_.threshold > 0) == (other.constants_.threshold > 0);
+}
+
+bool GrowthLaw::is_power() const { return table_ == nullptr && constants_.threshold == 0 && constants_.q == 0; }
+
+double GrowthLaw::scale(double k) const {
+  return (kind_ == LawKind::forman ? constants_.C / constants_.Kc : constants_.C) * std::pow(k, constants_.n);
+}
+
+Drive GrowthLaw::drive(double k, double relative_length) const {
+  const double fading = kind_ == LawKind::nasgro ? std::sqrt(relative_length / (relative_length + 1)) : 1;
+  return {k, constants_.threshold * fading / k, k / constants_.Kc};
+}
+
+double GrowthLaw::opening_ratio(double ratio) const {
+  if (ratio < 0) return a0_ + a1_ * std::max(ratio, -2.0);
+  const double a3 = 2 * a0_ + a1_ - 1, a2 = 1 - a0_ - a1_ - a3;
+  return std::max(ratio, a0_ + ratio * (a1_ + ratio * (a2 + ratio * a3)));
+}
+
+CycleTerms GrowthLaw::terms(double max, double min) const {
+  if (max <= 0 || min >= max) return {};
+  const double ratio = min / max, n = constants_.n;
+  if (kind_ == LawKind::table) return {max, min, 1, 0};
+  if (kind_ == LawKind::nasgro) {
+    const double open = 1 - opening_ratio(ratio), rc = ratio * (ratio >= 0 ? constants_.Cth : constants_.Cth_negative);
+    if (open <= 0) return {};
+    const double threshold =
+        std::exp((1 + rc) * std::log((1 - ratio) / open) - (constants_.Cth - rc) * std::log(1 - a0_));
+    return {max, min, std::pow(open * max, n), threshold / (max - min)};
+  }
+  const double tensile = 1 - std::max(ratio, 0.0), range = max * tensile;
+  const double effective = kind_ == LawKind::walker ? max * std::pow(tensile, constants_.gamma) : range;
+  return {max, min, std::pow(effective, n) / (kind_ == LawKind::forman ? tensile : 1), 1 / range};
+}
+
+double GrowthLaw::relative_rate(const CycleTerms& cycle, const Drive& drive) const {
+  if (cycle.weight == 0) return 0;
+  if (table_ != nullptr) {
+    return std::exp(table_->log_rate(drive.k * cycle.max, drive.k * cycle.min) - constants_.n * std::log(drive.k));
+  }
+  const double above_threshold = 1 - cycle.threshold * drive.threshold_over_k;
+  if (above_threshold <= 0) return 0;
+  const auto raised = [](double x, double power) { return power == 0 ? 1 : power == 1 ? x : std::pow(x, power); };
+  // The integrator looks a little past fracture, where the rate must stay finite.
+  const double below_fracture = std::max(1 - cycle.max * drive.k_over_kc, 1e-12);
+  return cycle.weight * raised(above_threshold, constants_.p) / raised(below_fracture, constants_.q);
+}
+
+}  // namespace rbmo::damage
