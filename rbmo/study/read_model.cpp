@@ -5,6 +5,7 @@
 #include "rbmo/damage/strain_life_model.hpp"
 #include "rbmo/study/read_crack.hpp"
 #include "rbmo/study/read_curve.hpp"
+#include "rbmo/study/read_external.hpp"
 #include "rbmo/study/read_recipe.hpp"
 
 namespace rbmo::study {
@@ -46,7 +47,7 @@ std::shared_ptr<damage::DamageModel> read_strain_life_model(const Node& node, co
 }  // namespace
 
 void read_model(const Node& node, Study& study) {
-  const std::vector<std::string> kinds = {"formula", "limit-state", "curve", "crack", "strain-life"};
+  const std::vector<std::string> kinds = {"formula", "limit-state", "curve", "crack", "strain-life", "external"};
   const std::string& kind = kinds[node["kind"].choice(kinds)];
   study.definitions = read_definitions(node["let"], study.inputs.names());
   if (kind == "limit-state") {
@@ -56,6 +57,8 @@ void read_model(const Node& node, Study& study) {
     study.model = read_curve_model(node, study);
   } else if (kind == "crack") {
     study.model = read_crack_model(node, study);
+  } else if (kind == "external") {
+    study.model = read_external_model(node, study);
   } else if (kind == "strain-life") {
     study.model = read_strain_life_model(node, study);
   } else {
