@@ -20,12 +20,15 @@ bool is_number(const std::string& cell) { return static_cast<bool>(cell_number(c
 
 /// A number that went wrong, such as 1..5 or inf, is no word: its row must be refused and not skipped.
 bool is_word(const std::string& cell) {
-  if (is_missing_mark(cell) || is_number(cell) || boost::iequals(cell, "inf")) return false;
-  return cell.find_first_not_of("0123456789.,+-*") != std::string::npos ||
+  if (is_missing_mark(cell) || is_number(cell) || starts_with_error(cell) || boost::iequals(cell, "inf")) return false;
+  return cell.find_first_not_of("0123456789.,+-*()") != std::string::npos ||
          cell.find_first_not_of('-') == std::string::npos;
 }
 
 bool is_unit_or_rule(const std::string& cell) {
+  for (const char* unit : {"mm", "in", "MPa", "ksi"}) {
+    if (cell == unit) return true;
+  }
   return cell.find_first_of("([") == 0 || cell.find_first_not_of("-=_:") == std::string::npos;
 }
 
@@ -50,6 +53,7 @@ struct Shape {
 
   [[nodiscard]] bool is_data(const CellRow& row) const {
     if (row.is_comment || row.cells.size() <= first_numeric || is_word(row.cells[first_numeric])) return false;
+    if (std::ranges::all_of(row.cells, [](const std::string& cell) { return cell == "-"; })) return false;  // No units.
     // An empty corner does not make a header data, nor does a year at its start a title.
     const bool has_words = std::any_of(row.cells.begin() + std::ptrdiff_t(first_numeric), row.cells.end(), is_word);
     if (!has_words)
@@ -95,7 +99,8 @@ Table::Table(Cells cells, std::string name) : name_(std::move(name)), place_(cel
 
   const auto can_head = [&](const CellRow& row) {
     return shape.spans(row) && (cells.separator != ' ' || row.cells.size() == shape.width) &&
-           !std::ranges::all_of(row.cells, is_unit_or_rule);
+           !std::ranges::all_of(row.cells, is_unit_or_rule) &&
+           (headers_.empty() || !is_unit_or_rule(row.cells.back()) || std::ranges::any_of(row.cells, is_number));
   };
   for (auto row = all.begin(); row != first; ++row) {
     if (!can_head(*row) || (row->is_comment && std::ranges::any_of(row->cells, is_number))) continue;
@@ -119,6 +124,9 @@ Table::Table(Cells cells, std::string name) : name_(std::move(name)), place_(cel
     if (!row->is_comment && row->cells != headers_) rows_.push_back(std::move(*row));
   }
   columns_ = std::max(shape.width, headers_.size());
+  if (rows() * columns_ > most_table_cells) {
+    throw InputError(fmt::format("{}: the table is past the limit of {} cells", name_, most_table_cells));
+  }
   check_widths(shape.width, cells.separator);
   find_decimal_mark(cells.separator);
 }

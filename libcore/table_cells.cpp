@@ -37,7 +37,8 @@ std::string_view take_line(std::string_view& text) {
 /// What follows the mark of a comment, if the line is one.
 std::optional<std::string_view> comment_of(std::string_view line) {
   line = trimmed(line);
-  if (line.starts_with("#N/A") || !(line.starts_with("//") || line.find_first_of("#%!") == 0)) return {};
+  if (line.starts_with("```")) return "";
+  if (starts_with_error(line) || !(line.starts_with("//") || line.find_first_of("#%!") == 0)) return {};
   return line.substr(std::min(line.find_first_not_of("#%!/"), line.size()));
 }
 

@@ -53,10 +53,20 @@ CellNumber cell_number(std::string_view cell) {
     for (const char* minus : {"\u2212", "\u2013"}) boost::replace_all(text, minus, "-");
     for (const char* space : {"\u00A0", "\u202F", "\u2009"}) boost::replace_all(text, space, " ");
     boost::replace_all(text, "\u2019", "'");
+    for (char plain = '+'; plain <= '9'; ++plain) {  // Their full-width forms, from U+FF0B on.
+      boost::replace_all(text, std::string{'\xEF', '\xBC', static_cast<char>(plain + 0x60)}, std::string(1, plain));
+    }
   }
   std::ranges::replace_if(
       text, [](char c) { return c == 'D' || c == 'd' || c == 'E'; }, 'e');
   return {read_with(text, '.'), read_with(text, ',')};
+}
+
+bool starts_with_error(std::string_view text) {
+  const std::size_t end = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  if (!text.starts_with('#') || end < 3) return false;
+  return text.starts_with("#N/A") || text.starts_with("#NV") ||
+         (end < text.size() && (text[end] == '!' || text[end] == '?'));
 }
 
 bool is_missing_mark(std::string_view cell) {

@@ -17,6 +17,9 @@ struct CellNumber {
 /// Knows groups of thousands, a typographic minus, and Fortran's 1.0D-03 and 1.0-103.
 [[nodiscard]] CellNumber cell_number(std::string_view cell);
 
+/// Whether the text starts with a spreadsheet's error, such as #DIV/0!, which is neither a comment nor a header.
+[[nodiscard]] bool starts_with_error(std::string_view text);
+
 /// Empty, or a mark such as NA.
 [[nodiscard]] bool is_missing_mark(std::string_view cell);
 

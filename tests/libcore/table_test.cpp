@@ -53,6 +53,8 @@ TEST_CASE("A table gives the same numbers however it was saved", "[table]") {
            "# size time\n0.001 0\n0.25 1500\n1.5 20000\n",
            "0\t\t0.001\n1500\t0.25\n20000\t1.5\n",
            "| time | size |\n|---|---|\n| 0 | 0.001 |\n| 1500 | 0.25 |\n| 20000 | 1.5 |\n",
+           "```\nsize,time\n-,-\n0.001,\uFF10\n0.25,1500\n\uFF11\uFF0E5,20000\n```\n",
+           "size,time\nmm,-\n0.001,0\n0.25,1500\n1.5,20000\n",
            "time,size \xB5m\n0,0.001\n1500,0.25\n20000,1.5\n",
        }) {
     check_curve(text);
@@ -82,6 +84,8 @@ TEST_CASE("One column may have decimal commas", "[table]") {
 TEST_CASE("A faulty row is refused and never skipped", "[table]") {
   CHECK_THROWS_WITH(second_column("0,abc\n1,2\n2,3\n"), says("t.csv:1"));
   CHECK_THROWS_WITH(parse_table("t,a\nabc,1\n1,2\n2,3\n", "t.csv").numbers(0), says("t.csv:2"));
+  CHECK_THROWS_WITH(parse_table("#DIV/0!\n1\n2\n", "t.csv").numbers(0), says("t.csv:1"));
+  CHECK_THROWS_WITH(parse_table("0,1\n#REF!,2\n2,3\n", "t.csv").numbers(0), says("t.csv:2"));
   CHECK_THROWS_WITH(second_column("0 1\n1 2\nNaN NaN\n"), says("t.csv:3"));
   CHECK_THROWS_WITH(second_column("0 1\n1 2\n2 *****\n"), says("t.csv:3"));
   CHECK_THROWS_WITH(second_column("0,1\n1,2\n1,000,3\n"), says("t.csv:3: this row has 3 cells"));

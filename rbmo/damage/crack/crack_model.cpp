@@ -112,7 +112,7 @@ CrackPath CrackModel::path_of(const Crack& crack, const Values& values) const {
     const double scale = law.scale(k);
     if (is_power || weight == 0) return weight == 0 ? 0 : scale * weight * to_size_and_time;
     const Drive drive = law.drive(k, length / options_.intrinsic_size);
-    const double pace = retards ? scale / values.retardation.zone(k) : 0;
+    const double pace = retards ? values.retardation.pace(scale, k, length * options_.law_length) : 0;
     return scale * (own ? own->relative_growth(drive, pace) : median_pass_->relative_growth(drive, pace)) *
            to_size_and_time;
   };

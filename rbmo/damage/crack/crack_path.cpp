@@ -43,7 +43,10 @@ Tips Crack::intensity(const CrackState& state, Stress under) const {
 }
 
 CrackState CrackPath::Step::at(double fraction) const {
-  return state_of(start + fraction * length, value_of(aspect, fraction), is_through);
+  CrackState state = state_of(start + fraction * length, value_of(aspect, fraction), is_through);
+  // Where a tip leaves its threshold, the polynomial dips a little before it rises.
+  state.lengths.surface = std::max(state.lengths.surface, first_size);
+  return state;
 }
 
 /// Carries a path through one phase, part-through or through, up to the event that ends the phase.
@@ -157,7 +160,7 @@ class CrackPath::Integrator {
     const auto fit = [&](std::size_t i) {
       return quartic(state[i], middle[i], next[i], length * slope[i], length * next_slope[i]);
     };
-    Step step{log_size, length, fit(0), fit(1), is_through_};
+    Step step{log_size, length, fit(0), fit(1), is_through_, path_.last_.lengths.surface};
     const auto excess_at = [&](double fraction) { return excess(step.at(fraction)); };
     path_.last_ = step.at(1);
     const double at_end = excess(path_.last_);

@@ -51,6 +51,7 @@ class CrackPath {
     double start, length;
     Quartic age, aspect;  // The aspect is ln sqrt(a / c).
     bool is_through;
+    double first_size;
     double end = 1;  // The fraction at which an event cuts it short.
 
     [[nodiscard]] CrackState at(double fraction) const;

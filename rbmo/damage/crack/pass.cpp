@@ -10,6 +10,12 @@ namespace rbmo::damage {
 
 double Retardation::zone(double k_max) const { return k_max * k_max / (yield * yield * k * std::numbers::pi); }
 
+// Zones widen in proportion to the crack, so the edge of a retarded cycle's zone moves faster than the tip. While
+// retardation is strong, the governing zone reaches about four fifths of its full length ahead.
+double Retardation::pace(double growth, double k_max, double length) const {
+  return growth * (1 / zone(k_max) + 0.8 / length);
+}
+
 Pass::Pass(const GrowthLaw& law, const Retardation& retardation, std::span<const Cycle> cycles)
     : law_(law), retardation_(retardation) {
   blocks_.reserve(cycles.size());
@@ -18,6 +24,7 @@ Pass::Pass(const GrowthLaw& law, const Retardation& retardation, std::span<const
     if (terms.weight == 0) continue;
     blocks_.push_back({terms, cycle.count});
     weight_ += cycle.count * terms.weight;
+    heaviest_ = std::max(heaviest_, cycle.count * terms.weight);
     envelope_.max = std::max(envelope_.max, terms.max);
     envelope_.threshold = std::min(envelope_.threshold, terms.threshold);
   }

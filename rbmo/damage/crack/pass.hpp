@@ -18,6 +18,8 @@ struct Retardation {
   double shut_off = 2;  // Willenborg's overload ratio that stops growth.
 
   [[nodiscard]] double zone(double k_max) const;
+  /// What share of the plastic zone of `k_max` a tip uses up when it grows by `growth` from this length.
+  [[nodiscard]] double pace(double growth, double k_max, double length) const;
 };
 
 /// The growth in one pass through a spectrum whose highest peak is 1, while K for that peak stays the same.
@@ -27,7 +29,7 @@ class Pass {
   /// With retardation the cycles must be in their order, from the highest peak on.
   Pass(const GrowthLaw& law, const Retardation& retardation, std::span<const Cycle> cycles);
 
-  /// The growth over the law's `scale`. `pace` is that scale over the plastic zone of the highest peak.
+  /// The growth over the law's `scale`. `pace` is the retardation's, for that scale and the highest peak.
   [[nodiscard]] double relative_growth(const Drive& drive, double pace) const;
 
   [[nodiscard]] const GrowthLaw& law() const { return law_; }
@@ -35,6 +37,8 @@ class Pass {
   [[nodiscard]] std::size_t size() const { return blocks_.size(); }
   /// The sum of the cycles' weights, which is the relative growth of a power law with no retardation.
   [[nodiscard]] double weight() const { return weight_; }
+  /// The weight of the heaviest block of cycles.
+  [[nodiscard]] double heaviest() const { return heaviest_; }
   /// A cycle of weight 1 that passes the threshold with the first and reaches fracture with the first.
   [[nodiscard]] const CycleTerms& envelope() const { return envelope_; }
 
@@ -49,7 +53,7 @@ class Pass {
   GrowthLaw law_;
   Retardation retardation_;
   std::vector<Block> blocks_;
-  double weight_ = 0;
+  double weight_ = 0, heaviest_ = 0;
   double plain_threshold_ = 0;  // Of a cycle from 0 to 1.
   CycleTerms envelope_{.weight = 1, .threshold = infinity};
 };

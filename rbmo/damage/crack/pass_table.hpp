@@ -31,6 +31,7 @@ class PassTable {
   Pass pass_;
   double pace_unit_;  // Turns a pace into roughly the plastic zones crossed in a pass.
   std::array<LazySpline::Axis, 3> axes_{};
+  int samples_ = 1;                   // Averaged over a cell of the first axis, for each node.
   std::optional<LazySpline> spline_;  // None where the sum itself is as cheap.
 };
 

@@ -71,12 +71,14 @@ std::vector<Cycle> rainflow(std::span<const double> loads) { return count_in_ord
 std::vector<Cycle> rainflow_of_blocks(std::span<const Cycle> blocks) {
   std::vector<double> loads;
   std::vector<Cycle> repeats;
+  const auto first_whole = std::ranges::find_if(blocks, [](const Cycle& block) { return block.count >= 1; });
+  const double filler = first_whole == blocks.end() ? 0 : first_whole->min;
   for (const Cycle& block : blocks) {
     if (block.count >= 1) {  // All but one of its cycles close among themselves.
       loads.insert(loads.end(), {block.min, block.max});
       repeats.insert(repeats.end(), {Cycle{.count = 0}, Cycle{block.max, block.min, block.count - 1}});
     } else if (block.count > 0) {  // A load that only some passes see adds no turning point.
-      loads.push_back(loads.empty() ? block.min : loads.back());
+      loads.push_back(loads.empty() ? filler : loads.back());
       repeats.push_back(block);
     }
   }
