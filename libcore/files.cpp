@@ -2,11 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <chrono>
+#include <list>
 #include <system_error>
 
 #include "libcore/error.hpp"
@@ -37,6 +40,52 @@ int write_to_disk(const std::filesystem::path& path, std::string_view bytes) {
   return ::fsync(file.number) == 0 ? 0 : errno;
 }
 
+Descriptor open_folder(const std::filesystem::path& folder) {
+  return {::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+}
+
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code fault;
+  if (!folder.empty()) std::filesystem::create_directories(folder, fault);
+  if (fault) fail("make the folder", folder, fault.value());
+}
+
+constexpr std::string_view draft_ending = ".rbmo-draft";
+
+/// New contents on the disk, beside the file that they will replace. They are removed unless published.
+class Draft {
+ public:
+  Draft(std::filesystem::path target, std::string_view bytes) : target_(std::move(target)) {
+    static std::atomic<unsigned> serial = 0;
+    path_ = fmt::format("{}.{}-{}{}", target_.string(), ::getpid(), serial++, draft_ending);
+    if (const int code = write_to_disk(path_, bytes)) {
+      ::unlink(path_.c_str());
+      fail("write", target_, code);
+    }
+  }
+  ~Draft() { ::unlink(path_.c_str()); }
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  void publish() {
+    if (::rename(path_.c_str(), target_.c_str()) != 0) fail("write", target_, errno);
+  }
+
+ private:
+  std::filesystem::path target_, path_;
+};
+
+/// A kill leaves its draft behind. A young one may belong to a run that is still writing.
+void remove_old_drafts(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  const auto long_ago = std::filesystem::file_time_type::clock::now() - std::chrono::hours(1);
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    if (entry.path().extension() == draft_ending && entry.last_write_time(ignored) < long_ago) {
+      std::filesystem::remove(entry.path(), ignored);
+    }
+  }
+}
+
 }  // namespace
 
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
@@ -55,17 +104,28 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
 }
 
 void write_atomically(const std::filesystem::path& path, std::string_view bytes) {
-  static std::atomic<unsigned> serial = 0;
+  make_folder(path.parent_path());
+  Draft(path, bytes).publish();
+  ::fsync(open_folder(path.parent_path()).number);
+}
+
+void write_together(const std::filesystem::path& folder, const std::map<std::string, std::string>& files) {
+  make_folder(folder);
+  remove_old_drafts(folder);
+  std::list<Draft> drafts;
+  for (const auto& [name, bytes] : files) drafts.emplace_back(folder / name, bytes);
+  const Descriptor lock = open_folder(folder);
+  ::flock(lock.number, LOCK_EX);  // Where a network drive refuses the lock, each file is still whole.
+  for (Draft& draft : drafts) draft.publish();
+  ::fsync(lock.number);
+}
+
+void check_writable(const std::filesystem::path& folder) {
   std::error_code fault;
-  if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), fault);
-  if (fault) fail("make the folder", path.parent_path(), fault.value());
-  const std::filesystem::path draft = fmt::format("{}.{}-{}.part", path.string(), ::getpid(), serial++);
-  int code = write_to_disk(draft, bytes);
-  if (code == 0 && ::rename(draft.c_str(), path.c_str()) != 0) code = errno;
-  if (code != 0) {
-    std::filesystem::remove(draft, fault);
-    fail("write", path, code);
-  }
+  std::filesystem::path nearest = std::filesystem::absolute(folder, fault);
+  while (!std::filesystem::exists(nearest, fault) && nearest.has_relative_path()) nearest = nearest.parent_path();
+  if (!std::filesystem::is_directory(nearest, fault)) fail("write to the folder", folder, ENOTDIR);
+  if (::access(nearest.c_str(), W_OK | X_OK) != 0) fail("write to the folder", folder, errno);
 }
 
 }  // namespace rbmo

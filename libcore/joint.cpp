@@ -120,11 +120,17 @@ std::vector<double> Joint::values_of_scores(std::span<const double> z) const {
   return x;
 }
 
-std::vector<double> Joint::normals(std::span<const double> x) const {
+std::vector<double> Joint::normals_of_scores(std::span<const double> z) const {
   std::vector<double> u;
-  for (const std::size_t i : random_) u.push_back(inputs_[i].distribution.at(x).to_normal(x[i]));
+  for (const std::size_t i : random_) u.push_back(z[i]);
   decorrelate(factor_, u, u.size());
   return u;
+}
+
+std::vector<double> Joint::normals(std::span<const double> x) const {
+  std::vector<double> z(inputs_.size());
+  for (const std::size_t i : random_) z[i] = inputs_[i].distribution.at(x).to_normal(x[i]);
+  return normals_of_scores(z);
 }
 
 Redraw::Redraw(const Joint& joint, const std::vector<std::size_t>& kept) : order_(joint.random_inputs()) {

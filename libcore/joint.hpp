@@ -48,6 +48,8 @@ class Joint {
   [[nodiscard]] std::vector<double> values_of_scores(std::span<const double> z) const;
   /// u to x
   [[nodiscard]] std::vector<double> values(std::span<const double> u) const { return values_of_scores(scores(u)); }
+  /// z to u
+  [[nodiscard]] std::vector<double> normals_of_scores(std::span<const double> z) const;
   /// x to u
   [[nodiscard]] std::vector<double> normals(std::span<const double> x) const;
   /// x at u = 0

@@ -4,6 +4,7 @@
 
 #include "rbmo/study/read_inputs.hpp"
 #include "rbmo/study/read_model.hpp"
+#include "rbmo/study/read_model_error.hpp"
 #include "rbmo/study/read_plan.hpp"
 
 namespace rbmo::study {
@@ -85,7 +86,7 @@ std::vector<std::string> Study::repair_names() const { return names_of(repairs);
 Study read_study(const Node& root, const std::filesystem::path& out) {
   root.allow({"title", "seed", "units", "variables", "parameters", "correlations", "model", "service", "methods",
               "repairs", "plan", "accuracy", "observations", "findings", "constraints", "update", "calibration",
-              "prognosis"});
+              "prognosis", "model_error"});
   Study study{.root = root, .out = out};
   if (root["title"]) study.title = root["title"].text();
   if (root["seed"]) study.seed = root["seed"].whole(0, std::size_t{1} << 53);
@@ -95,6 +96,7 @@ Study read_study(const Node& root, const std::filesystem::path& out) {
   if (root["service"]) study.service = read_service(root["service"], study.inputs);
   study.accuracy = read_accuracy(root["accuracy"]);
   if (root["model"]) read_model(root["model"], study);
+  apply_model_error(study);
   if (study.model && study.service && study.service->peak_load && !study.model->traits().has_strength) {
     root["service"]["peak_load"].fail(
         "needs a model with a toughness and a stress intensity, for the load to break it");

@@ -1,0 +1,77 @@
+#include "rbmo/risk/aiming.hpp"
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <algorithm>
+
+#include "sampling/adaptive_importance.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+// The integrands. Failures after different counts of misses lie in different places, so each band has its own.
+constexpr std::size_t bands = 7, peak_groups = 6;
+enum : std::size_t {
+  through_finds = bands,
+  finds,
+  unattended,
+  mass,
+  peaks,
+  shoulders = peaks + peak_groups,
+  count = shoulders + peak_groups
+};
+constexpr std::size_t unused = count;
+
+std::size_t band_of(std::size_t misses) { return misses < 4 ? misses : misses < 6 ? 4 : misses < 10 ? 5 : 6; }
+
+sampling::Integrands empty_integrands(bool pof_only) {
+  sampling::Integrands integrands{.figure = std::vector<std::size_t>(count), .figure_shares = {1, 0.3, 0.4, 0.3, 3, 1}};
+  if (pof_only) integrands.figure_shares = {1, 0, 0, 0.2, 0, 0};
+  integrands.figure[finds] = 1;
+  integrands.figure[unattended] = 2;
+  integrands.figure[mass] = 3;
+  std::fill_n(&integrands.figure[peaks], peak_groups, 4);
+  std::fill_n(&integrands.figure[shoulders], peak_groups, 5);
+  return integrands;
+}
+
+}  // namespace
+
+sampling::Proposal aim_at_plan(const Problem& problem, const Timeline& timeline, const Population& population,
+                               const Bearings& bearings, const sampling::Proposal& start, RandomStream random) {
+  const Population::Kind kind = population.kind();
+  const std::size_t inspections = timeline.plan().size();
+  std::vector<std::size_t> cell_integrands(timeline.cell_count(), unused);
+  const auto group = [&](std::size_t cell) { return timeline.interval_of(cell) * peak_groups / (inspections + 1); };
+  for (const std::size_t cell : bearings.shoulder_cells) cell_integrands[cell] = shoulders + group(cell);
+  for (const std::size_t cell : bearings.peak_cells) cell_integrands[cell] = peaks + group(cell);
+
+  tbb::enumerable_thread_specific<Fates> fates([&] { return Fates(problem, timeline); });
+  sampling::Integrands integrands = empty_integrands(bearings.pof_only);
+  integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
+    const Sample sample = population.draw(u, std::min<std::size_t>(inspections - 1, 2), noise);
+    for (const Event& event : fates.local().of(sample, kind)) {
+      const double probability =
+          sample.factor * event.probability * (event.birth > 0 ? bearings.repairs[event.birth - 1] : 1);
+      if (event.kind == Event::Kind::found) {
+        if (!problem.is_linked()) values[through_finds] += probability * bearings.risk_after_repair[event.place];
+        if (!bearings.pof_only) values[finds] += probability;
+        continue;
+      }
+      values[band_of(event.misses)] += probability;
+      const std::size_t cell = event.kind == Event::Kind::failed ? event.place : timeline.first_cell(event.place);
+      if (cell < cell_integrands.size() && cell_integrands[cell] != unused) {
+        values[cell_integrands[cell]] +=
+            probability * (event.kind == Event::Kind::failed ? *problem.service.flight / timeline.width(cell) : 1);
+      }
+    }
+    if (kind == Population::Kind::original && !bearings.pof_only) {
+      values[unattended] = sample.factor * sample.part.survival.failed_by(problem.horizon());
+    }
+    if (kind != Population::Kind::repaired && problem.is_conditioned()) values[mass] = sample.factor;
+  };
+  const sampling::ImportanceOptions quick{.first_samples = 2048, .round_samples = 1024};
+  return sampling::aim(integrands, start, bearings.pof_only ? quick : sampling::ImportanceOptions(), random).proposal;
+}
+
+}  // namespace rbmo::risk

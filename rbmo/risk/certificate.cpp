@@ -1,0 +1,244 @@
+#include "rbmo/risk/certificate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/text.hpp"
+#include "rbmo/risk/aiming.hpp"
+#include "sampling/asis.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+constexpr std::size_t rough_samples = 2048, first_samples = 8192;
+
+/// A population under one plan.
+struct Stream {
+  Population population;
+  sampling::Proposal start, proposal;
+  Batches batches;
+  RandomStream random;
+};
+
+class Certification {
+ public:
+  Certification(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                const CertifyOptions& options, RandomStream random)
+      : problem_(problem), options_(options), timeline_(problem, plan) {
+    add_stream({problem, Population::Kind::original}, starts.original, random.child("original"));
+    if (starts.repairs && !plan.empty())
+      add_stream(*Population::of_repairs(problem), *starts.repairs, random.child("repairs"));
+    take_bearings();
+  }
+
+  Certificate run(Monitor& monitor) {
+    monitor.progress("aiming at the plan's failures", 0);
+    if (follows_flights()) focus_on(interval_ends());
+    aim();
+    while (true) {
+      const Reckoning reckoning =
+          reckon(problem_, timeline_, streams_[0].batches, repair_batches(), options_.accuracy.confidence);
+      if (follows_flights() && refocus(reckoning)) continue;
+      const std::vector<const Headline*> missed = shortfalls(reckoning);
+      monitor.progress("certifying", std::pow(std::max(1.0, worst_excess(missed)), -2));
+      if (missed.empty() || !add_samples(missed)) return finish(reckoning, missed);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool follows_flights() const { return problem_.service.flight && !options_.pof_only; }
+  [[nodiscard]] const Batches* repair_batches() const { return streams_.size() > 1 ? &streams_[1].batches : nullptr; }
+
+  void add_stream(const Population& population, const sampling::Proposal& start, RandomStream random) {
+    streams_.push_back({population, start, start, Batches(problem_, timeline_, population.kind()), random});
+  }
+
+  void take_bearings() {
+    const std::size_t count = timeline_.plan().size();
+    bearings_ = {.repairs = std::vector<double>(count),
+                 .risk_after_repair = std::vector<double>(count),
+                 .pof_only = options_.pof_only};
+    if (streams_.size() == 1 || problem_.is_linked()) return;
+    for (Stream& stream : streams_)
+      stream.batches.draw(stream.population, stream.start, rough_samples, stream.random.child("rough"));
+    const Tally repairs = streams_[1].batches.total();
+    bearings_.repairs = integrate(streams_[0].batches.total(), &repairs).found;
+    bearings_.risk_after_repair = repairs.risk_after_repair();
+    for (double& chance : bearings_.repairs) chance += 1e-30;  // A find may be too rare for the rough look.
+  }
+
+  /// Fits the proposals and starts counting anew, so that no counted sample has shaped its own proposal or cells.
+  void aim() {
+    ++aimings_;
+    for (Stream& stream : streams_) {
+      const RandomStream random = stream.random.child(aimings_);
+      stream.proposal =
+          aim_at_plan(problem_, timeline_, stream.population, bearings_, stream.start, random.child("aim"));
+      stream.batches = Batches(problem_, timeline_, stream.population.kind());
+      draw(stream, stream.population.dimension() == 0 ? sampling::batch_count : first_samples);
+    }
+  }
+
+  void draw(Stream& stream, std::size_t count) const {
+    stream.batches.draw(stream.population, stream.proposal, count, stream.random.child(aimings_).child("samples"));
+  }
+
+  [[nodiscard]] std::vector<std::size_t> interval_ends() const {
+    std::vector<std::size_t> cells;
+    for (std::size_t i = 0; i <= timeline_.plan().size(); ++i) {
+      if (timeline_.first_cell(i) < timeline_.first_cell(i + 1)) cells.push_back(timeline_.first_cell(i + 1) - 1);
+    }
+    return cells;
+  }
+
+  void focus_on(const std::vector<std::size_t>& cells) {
+    bearings_.peak_cells.clear();
+    bearings_.shoulder_cells.clear();
+    for (const std::size_t cell : cells) {
+      const std::size_t interval = timeline_.interval_of(cell);
+      const std::size_t first = timeline_.first_cell(interval), end = timeline_.first_cell(interval + 1);
+      for (std::size_t other = std::max(cell, first + 4) - 4; other < std::min(cell + 5, end); ++other) {
+        const bool in_trend = (cell + 1 == end && other + 1 == cell) || (cell == first && other == cell + 1);
+        (other == cell || in_trend ? bearings_.peak_cells : bearings_.shoulder_cells).push_back(other);
+      }
+    }
+  }
+
+  /// Aims anew if the single-flight risk peaks more sharply than the cells can show, or where no samples are aimed.
+  bool refocus(const Reckoning& reckoning) {
+    const FlightCurve& curve = reckoning.flights;
+    if (reckoning.figures.max_sfpof->value < least_risk) return false;
+    std::vector<std::size_t> cells = curve.contenders();
+    const std::vector<std::size_t> coarse = curve.too_coarse(timeline_);
+    const std::vector<double> edges = timeline_.edges();
+    if (timeline_.split(coarse, *problem_.service.flight)) {
+      cells.insert(cells.end(), coarse.begin(), coarse.end());
+      std::vector<std::size_t> renumbered;
+      for (std::size_t cell = 0; cell < timeline_.cell_count(); ++cell) {
+        const auto old = std::ranges::upper_bound(edges, timeline_.edges()[cell]) - edges.begin() - 1;
+        if (std::ranges::count(cells, static_cast<std::size_t>(old)) > 0) renumbered.push_back(cell);
+      }
+      cells = renumbered;
+    } else {
+      const double peak = reckoning.figures.max_sfpof->value;
+      const auto neglected = [&](std::size_t cell) {
+        const bool aimed_at =
+            std::ranges::count(bearings_.peak_cells, cell) + std::ranges::count(bearings_.shoulder_cells, cell) > 0;
+        return !aimed_at && curve.risks[cell] + 2 * curve.errors[cell] > peak * (1 + options_.accuracy.error);
+      };
+      if (moves_ == 2 || std::ranges::none_of(cells, neglected)) return false;
+      ++moves_;
+    }
+    focus_on(cells);
+    for (Stream& stream : streams_) stream.start = stream.proposal.mixed_with(stream.start, 0.6);
+    aim();
+    return true;
+  }
+
+  [[nodiscard]] double excess(const Headline& headline) const {
+    return headline.estimate.relative_error() / options_.accuracy.error;
+  }
+
+  [[nodiscard]] double worst_excess(const std::vector<const Headline*>& missed) const {
+    double worst = 0;
+    for (const Headline* headline : missed) worst = std::max(worst, excess(*headline));
+    return worst;
+  }
+
+  [[nodiscard]] std::vector<const Headline*> shortfalls(const Reckoning& reckoning) const {
+    std::vector<const Headline*> missed;
+    for (const Headline& headline : reckoning.headlines) {
+      const bool resolved = headline.estimate.high <= least_risk || excess(headline) <= 1;
+      if (!resolved && (!options_.pof_only || headline.name == "pof")) missed.push_back(&headline);
+    }
+    return missed;
+  }
+
+  /// Gives each population what Neyman's rule asks for the figure that needs most. Returns false at the limit.
+  bool add_samples(const std::vector<const Headline*>& missed) {
+    const double ideal = std::pow(coverage_factor(options_.accuracy.confidence) / options_.accuracy.error, 2);
+    const double most = std::clamp(1000 * ideal, 2e6, 3e7);
+    std::vector<double> growth(streams_.size(), 1);
+    for (const Headline* headline : missed) {
+      double total = 0, spread = 0;
+      for (std::size_t p = 0; p < streams_.size(); ++p) {
+        total += headline->variances[p];
+        spread += std::sqrt(headline->variances[p] * count_of(p));
+      }
+      // It aims below the target: stopping at the first interval that happens to be narrow enough would favour luck.
+      const double allowed = total / std::pow(1.15 * excess(*headline), 2);
+      for (std::size_t p = 0; p < streams_.size(); ++p) {
+        const double needed = std::sqrt(headline->variances[p] / count_of(p)) * spread / allowed;
+        growth[p] = std::max(growth[p], std::isfinite(needed) ? needed : 8);
+      }
+    }
+    bool added = false;
+    for (std::size_t p = 0; p < streams_.size(); ++p) {
+      const double wanted = std::min(most, count_of(p) * std::clamp(growth[p], 1.25, follows_flights() ? 4.0 : 8.0));
+      if (growth[p] <= 1 || wanted <= count_of(p) || streams_[p].population.dimension() == 0) continue;
+      draw(streams_[p], sampling::whole_batches(wanted - count_of(p)));
+      added = true;
+    }
+    return added;
+  }
+
+  [[nodiscard]] double count_of(std::size_t stream) const {
+    return static_cast<double>(streams_[stream].batches.sample_count());
+  }
+
+  [[nodiscard]] Certificate finish(const Reckoning& reckoning, const std::vector<const Headline*>& missed) const {
+    Certificate certificate{.figures = reckoning.figures, .aims = {streams_[0].proposal}};
+    if (streams_.size() > 1) certificate.aims.repairs = streams_[1].proposal;
+    for (const Stream& stream : streams_) certificate.samples += stream.batches.sample_count();
+    std::vector<std::string> reached;
+    for (const Headline* headline : missed) {
+      const auto [value, low, high] = headline->estimate;
+      reached.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", headline->name, value, low, high));
+    }
+    if (!reached.empty()) {
+      certificate.shortfall = fmt::format("accuracy.error = {} was not met in {} samples: {}", options_.accuracy.error,
+                                          certificate.samples, list_words(reached, "and"));
+    }
+    return certificate;
+  }
+
+  const Problem& problem_;
+  const CertifyOptions& options_;
+  Timeline timeline_;
+  std::vector<Stream> streams_;
+  Bearings bearings_;
+  std::size_t aimings_ = 0, moves_ = 0;
+};
+
+}  // namespace
+
+ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets) {
+  return {sets.original.design, sets.repairs ? std::optional(sets.repairs->design) : std::nullopt};
+}
+
+Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                    const CertifyOptions& options, RandomStream random, Monitor& monitor) {
+  return Certification(problem, plan, starts, options, random).run(monitor);
+}
+
+Figures quick_figures(const Problem& problem, const Plan& plan, const ByPopulation<SampleSet>& sets, double confidence,
+                      RandomStream random) {
+  const Timeline timeline(problem, plan);
+  Batches original(problem, timeline, Population::Kind::original);
+  original.count(sets.original.samples);
+  if (!sets.repairs || plan.empty()) return reckon(problem, timeline, original, nullptr, confidence).figures;
+
+  const Population population = *Population::of_repairs(problem);
+  const std::vector<Sample>& samples = sets.repairs->samples;
+  Batches repairs(problem, timeline, population.kind());
+  if (problem.is_linked() && samples.front().forebears.size() < plan.size()) {
+    repairs.draw(population, sets.repairs->design, samples.size(), random);
+  } else {
+    repairs.count(samples);
+  }
+  return reckon(problem, timeline, original, &repairs, confidence).figures;
+}
+
+}  // namespace rbmo::risk

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "libcore/monitor.hpp"
+#include "rbmo/risk/figures.hpp"
+
+namespace rbmo::risk {
+
+/// Something for the original part and, unless the repair is ideal, for the repaired ones.
+template <class Item>
+struct ByPopulation {
+  Item original;
+  std::optional<Item> repairs;
+};
+
+[[nodiscard]] ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets);
+
+struct CertifyOptions {
+  Accuracy accuracy;
+  bool pof_only = false;  // Refine the probability of failure alone.
+};
+
+struct Certificate {
+  Figures figures;
+  ByPopulation<sampling::Proposal> aims;  // Where the plan's failures lie.
+  std::size_t samples = 0;
+  std::string shortfall;  // The figures that missed the accuracy, with what they reached.
+};
+
+/// The plan's figures from fresh samples, aimed at its own failures and added until each figure has the accuracy.
+/// `starts` must cover the whole space and reach the early failures, as the designs of stage 1 do.
+[[nodiscard]] Certificate certify(const Problem& problem, const Plan& plan,
+                                  const ByPopulation<sampling::Proposal>& starts, const CertifyOptions& options,
+                                  RandomStream random, Monitor& monitor);
+
+/// The plan's figures from samples at hand. If the plan was searched for on them, its risk is too low.
+/// Linked samples with too few forebears for the plan are drawn again from their design.
+[[nodiscard]] Figures quick_figures(const Problem& problem, const Plan& plan, const ByPopulation<SampleSet>& sets,
+                                    double confidence, RandomStream random);
+
+}  // namespace rbmo::risk

@@ -1,0 +1,124 @@
+#include "rbmo/risk/exceedance.hpp"
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cmath>
+
+#include "kriging/design.hpp"
+#include "libcore/parallel.hpp"
+#include "sampling/vectors.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+constexpr std::size_t designs = 8;
+
+std::size_t random_parameters(const Joint& joint) {
+  const auto is_parameter = [&](std::size_t i) { return joint.inputs()[i].is_parameter; };
+  return static_cast<std::size_t>(std::ranges::count_if(joint.random_inputs(), is_parameter));
+}
+
+Joint with_parameters(const Joint& joint, std::span<const double> values) {
+  std::vector<Input> inputs = joint.inputs();
+  for (std::size_t i = 0; i < values.size(); ++i) inputs[i].distribution = Distribution(values[i]);
+  return Joint(inputs, joint.correlations());
+}
+
+/// A design of stage 1 without its first axes.
+sampling::Proposal without_axes(const sampling::Proposal& design, std::size_t count) {
+  std::vector<sampling::Component> components;
+  const std::size_t dimension = design.dimension() - count;
+  for (sampling::Component component : design.components()) {
+    if (auto* strata = std::get_if<sampling::Strata>(&component.shape)) {
+      strata->direction =
+          sampling::unit({strata->direction.begin() + static_cast<std::ptrdiff_t>(count), strata->direction.end()});
+      if (sampling::norm(strata->direction) == 0) continue;
+    } else {
+      std::get<sampling::Gaussian>(component.shape).mean.resize(dimension);
+    }
+    components.push_back(std::move(component));
+  }
+  return {dimension, std::move(components)};
+}
+
+Certificate certify_at(Problem problem, std::span<const double> parameters, const Plan& plan,
+                       ByPopulation<sampling::Proposal> starts, const Accuracy& accuracy, RandomStream random) {
+  const std::size_t axes = random_parameters(problem.inputs);
+  problem.evidence = {};
+  problem.inputs = with_parameters(problem.inputs, parameters);
+  starts.original = without_axes(starts.original, axes);
+  if (starts.repairs) {
+    problem.repair.inputs = with_parameters(*problem.repair.inputs, parameters);
+    std::erase_if(problem.repair.kept, [&](std::size_t input) { return input < parameters.size(); });
+    starts.repairs = without_axes(*starts.repairs, axes);
+    if (problem.is_linked()) starts.repairs = Population::of_repairs(problem)->adopt(*starts.repairs);
+  }
+  Monitor quiet;
+  return certify(problem, plan, starts, {accuracy, true}, random, quiet);
+}
+
+}  // namespace
+
+Estimate Exceedance::quantile(double probability, double confidence) const {
+  double total = 0;
+  for (const ParameterDraw& draw : draws) total += draw.weight;
+  const auto rank_at = [&](double level) {
+    std::size_t rank = 0;
+    for (double below = draws[0].weight; rank + 1 < draws.size() && below < level * total; below += draws[rank].weight)
+      ++rank;
+    return rank;
+  };
+  const std::size_t middle = rank_at(probability);
+
+  // Woodruff's interval: one for the share of draws below the quantile, read back through the ranks.
+  std::array<double, designs> surplus{};
+  for (std::size_t rank = 0; rank < draws.size(); ++rank) {
+    surplus[draws[rank].design] += draws[rank].weight / total * ((rank <= middle ? 1 : 0) - probability);
+  }
+  const double error = sampling::norm(surplus) * std::sqrt(designs / (designs - 1.0));
+  const double reach = coverage_factor(confidence, designs - 1) * error + 1 / static_cast<double>(draws.size());
+  return {draws[middle].pof.value, probability - reach <= 0 ? 0 : draws[rank_at(probability - reach)].pof.low,
+          probability + reach >= 1 ? 1 : draws[rank_at(probability + reach)].pof.high};
+}
+
+Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                      const ExceedanceOptions& options, RandomStream random, Monitor& monitor) {
+  const Joint& joint = problem.inputs;
+  const auto parameter_count = static_cast<std::size_t>(std::ranges::count_if(joint.inputs(), &Input::is_parameter));
+  std::vector<ParameterDraw> draws;
+  const auto add_draw = [&](sampling::Point u, std::size_t design) {
+    u.resize(joint.dimension());
+    const double weight = options.evidence ? options.evidence(u) : 1;
+    std::vector<double> values = joint.values(u);
+    values.resize(parameter_count);
+    draws.push_back({.parameters = values, .weight = weight, .design = design});
+  };
+  for (std::size_t design = 0; design < designs; ++design) {
+    const std::size_t count = (options.draws + designs - 1) / designs;
+    for (sampling::Point u :
+         kriging::latin_hypercube(count, random_parameters(joint), 1, random.child("design").child(design))) {
+      for (double& value : u) value = normal_quantile((value + 1) / 2);
+      add_draw(std::move(u), design);
+    }
+  }
+  add_draw({}, 0);
+
+  std::vector<std::string> shortfalls(draws.size());
+  std::atomic<std::size_t> done = 0;
+  parallel_for(draws.size(), [&](std::size_t i) {
+    const Certificate certificate =
+        certify_at(problem, draws[i].parameters, plan, starts, options.accuracy, random.child(i));
+    draws[i].pof = certificate.figures.pof;
+    shortfalls[i] = certificate.shortfall;
+    monitor.progress("certifying at each draw of the parameters",
+                     static_cast<double>(++done) / static_cast<double>(draws.size()));
+  });
+
+  Exceedance result{
+      .nominal = draws.back(), .draws = {draws.begin(), draws.end() - 1}, .shortfall = std::ranges::max(shortfalls)};
+  std::ranges::stable_sort(result.draws, {}, [](const ParameterDraw& draw) { return draw.pof.value; });
+  return result;
+}
+
+}  // namespace rbmo::risk

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "rbmo/risk/certificate.hpp"
+
+namespace rbmo::risk {
+
+struct ExceedanceOptions {
+  Accuracy accuracy;
+  std::size_t draws = 256;  // Of the parameters; rounded up to a multiple of 8.
+  Evidence evidence;        // About the parameters; may be empty.
+};
+
+struct ParameterDraw {
+  std::vector<double> parameters;
+  Estimate pof;
+  double weight = 1;
+  std::size_t design = 0;  // The Latin hypercube that it is from.
+};
+
+/// How the plan's risk would turn out, were the parameters known.
+struct Exceedance {
+  ParameterDraw nominal;             // At the parameters' medians.
+  std::vector<ParameterDraw> draws;  // By rising risk.
+  std::string shortfall;
+
+  /// The risk that is not exceeded with this probability. Its interval comes from the scatter between the designs,
+  /// and from the certificate of the draw at each end.
+  [[nodiscard]] Estimate quantile(double probability, double confidence) const;
+};
+
+/// Certifies the plan at each of many draws of the parameters. `starts` are the designs of stage 1, with the repaired
+/// parts' own in place of a linked one.
+[[nodiscard]] Exceedance exceedance(const Problem& problem, const Plan& plan,
+                                    const ByPopulation<sampling::Proposal>& starts, const ExceedanceOptions& options,
+                                    RandomStream random, Monitor& monitor);
+
+}  // namespace rbmo::risk

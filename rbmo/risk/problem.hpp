@@ -1,0 +1,48 @@
+#pragma once
+
+#include <compare>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "rbmo/damage/model.hpp"
+#include "rbmo/inspection/pod.hpp"
+#include "rbmo/risk/service.hpp"
+
+namespace rbmo::risk {
+
+struct Inspection {
+  double time;         // Counted from now.
+  std::size_t method;  // Its position in the problem's methods.
+  auto operator<=>(const Inspection&) const = default;
+};
+
+/// Inspections in the order of their times.
+using Plan = std::vector<Inspection>;
+
+/// Moves a standard normal point to a draw from a posterior, and returns that draw's importance weight.
+using Evidence = std::function<double(std::vector<double>&)>;
+
+/// All that decides the risk of a plan.
+struct Problem {
+  std::shared_ptr<const damage::DamageModel> model;
+  Joint inputs;
+  Service service;
+  std::vector<inspection::Method> methods;
+  Repair repair;
+  bool safe_stays_safe = false;
+  double now = 0;     // The part has served this long without failing.
+  Evidence evidence;  // About the part in service and the parameters; may be empty.
+
+  /// The service time that is left.
+  [[nodiscard]] double horizon() const { return service.life - now; }
+  /// Whether the part in service differs from a new one, so that its samples' weights must be scaled to sum to 1.
+  [[nodiscard]] bool is_conditioned() const { return now > 0 || evidence; }
+  /// Whether a repaired part shares random inputs with the part that it was before.
+  [[nodiscard]] bool is_linked() const { return !repair.kept.empty(); }
+  [[nodiscard]] bool has_costs() const;
+  /// What a payment at this time is worth now, for each unit.
+  [[nodiscard]] double discount(double time) const;
+};
+
+}  // namespace rbmo::risk

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "libcore/monitor.hpp"
+#include "libcore/random.hpp"
+#include "rbmo/risk/figures.hpp"
+
+namespace rbmo::risk {
+
+struct SimulationOptions {
+  Accuracy accuracy;
+  std::optional<std::size_t> parts;  // Exactly this many; or else as many as the accuracy needs, up to `most_parts`.
+  std::size_t most_parts = 50'000'000;
+};
+
+struct Simulation {
+  Figures figures;  // Without curves, shares and single-flight risk.
+  std::size_t parts = 0;
+  bool converged = false;
+};
+
+/// Plain event simulation: each part is drawn, flown, inspected with dice, and repaired or not. As a check on the
+/// certificate, it shares nothing with it but the inputs, the model and the POD.
+[[nodiscard]] Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOptions& options,
+                                  RandomStream random, Monitor& monitor);
+
+}  // namespace rbmo::risk

@@ -1,0 +1,164 @@
+#include "rbmo/risk/tally.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "libcore/error.hpp"
+#include "libcore/parallel.hpp"
+#include "sampling/asis.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+using Kind = Population::Kind;
+using sampling::batch_count;
+
+void add_multiple(std::vector<double>& sums, double factor, std::span<const double> terms) {
+  for (std::size_t i = 0; i < terms.size(); ++i) sums[i] += factor * terms[i];
+}
+
+double sum_of(std::span<const double> terms) { return std::accumulate(terms.begin(), terms.end(), 0.0); }
+
+}  // namespace
+
+double Outcomes::pof() const { return sum_of(failed) + sum_of(failed_at_birth); }
+
+Tally::Tally(const Problem& problem, const Timeline& timeline, Kind kind)
+    : problem_(&problem),
+      timeline_(&timeline),
+      kind_(kind),
+      inspections_(timeline.plan().size()),
+      cells_(timeline.cell_count()),
+      width_(spread_at() + problem.inputs.names().size() + 1),
+      sums_(width_ * (kind == Kind::repaired ? inspections_ + 1 : 1)),
+      unattended_(kind == Kind::original ? cells_ : 0) {}
+
+void Tally::add(const Sample& sample, double weight, const std::vector<Event>& events) {
+  if (weight == 0) return;
+  const Survival& survival = sample.part.survival;
+  mass_ += weight;
+  failing_mass_ += weight * survival.failed_by(problem_->horizon());
+
+  double failures = 0;  // Of the birth at hand: a birth's events stand together.
+  for (std::size_t e = 0; e < events.size(); ++e) {
+    const Event& event = events[e];
+    double* sums = &sums_[event.birth * width_];
+    const double mass = weight * event.probability;
+    if (event.kind == Event::Kind::found) {
+      sums[event.place] += mass;
+    } else {
+      sums[(event.kind == Event::Kind::failed ? cells_at() : births_at()) + event.place] += mass;
+      sums[width_ - 1] += mass * problem_->discount(event.time);
+      failures += mass;
+    }
+    if (failures == 0 || (e + 1 < events.size() && events[e + 1].birth == event.birth)) continue;
+    const std::vector<double>& scores = sample.part.scores;
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+      if (scores[i] != 0) sums[spread_at() + i] += failures * (scores[i] * scores[i] - 1);
+    }
+    failures = 0;
+  }
+
+  if (kind_ != Kind::original) return;
+  const std::vector<double>& edges = timeline_->edges();
+  const auto onset = std::lower_bound(edges.begin() + 1, edges.end(), std::min(survival.onset(), survival.life()));
+  double before = 0;
+  for (auto edge = onset; edge != edges.end() && before < 1; ++edge) {
+    const double after = survival.failed_by(*edge);
+    unattended_[static_cast<std::size_t>(edge - edges.begin()) - 1] += weight * (after - before);
+    before = after;
+  }
+}
+
+void Tally::add(const Tally& other, double factor) {
+  add_multiple(sums_, factor, other.sums_);
+  add_multiple(unattended_, factor, other.unattended_);
+  mass_ += factor * other.mass_;
+  failing_mass_ += factor * other.failing_mass_;
+}
+
+void Tally::choose_scaling() {
+  const bool conditioned = kind_ != Kind::repaired && problem_->is_conditioned();
+  if (conditioned && !(mass_ > 0))
+    throw TargetError("no sample survives until plan.now, so there is nothing to plan for");
+  scaled_ = conditioned || failing_mass_ > mass_ / 2;
+}
+
+std::vector<double> Tally::risk_after_repair() const {
+  std::vector<double> risks(inspections_);
+  for (std::size_t k = inspections_; k-- > 0;) {
+    const std::span<const double> sums = row(kind_ == Kind::repaired ? k + 1 : 0);
+    risks[k] = sum_of(sums.subspan(cells_at(), spread_at() - cells_at()));
+    for (std::size_t i = k + 1; i < inspections_ && kind_ == Kind::repaired; ++i) risks[k] += sums[i] * risks[i];
+  }
+  return risks;
+}
+
+Outcomes integrate(const Tally& original, const Tally* repairs) {
+  const auto scale = [](const Tally& tally) { return tally.scaled_ && tally.mass_ > 0 ? 1 / tally.mass_ : 1; };
+  std::vector<double> sums(original.width_);
+  add_multiple(sums, scale(original), original.row(0));
+  if (repairs != nullptr && repairs->kind_ == Kind::linked) {
+    add_multiple(sums, scale(*repairs), repairs->row(0));
+  } else if (repairs != nullptr) {
+    // When step k is reached, sums[k] holds every way to be repaired at inspection k.
+    for (std::size_t k = 0; k < original.inspections_; ++k)
+      add_multiple(sums, sums[k] * scale(*repairs), repairs->row(k + 1));
+  }
+  const auto part = [&](std::size_t from, std::size_t to) { return std::vector<double>(&sums[from], &sums[to]); };
+  Outcomes outcomes{.found = part(0, original.cells_at()),
+                    .failed = part(original.cells_at(), original.births_at()),
+                    .failed_at_birth = part(original.births_at(), original.spread_at()),
+                    .unattended = std::vector<double>(original.cells_),
+                    .spread = part(original.spread_at(), original.width_ - 1),
+                    .discounted_failures = sums.back()};
+  add_multiple(outcomes.unattended, scale(original), original.unattended_);
+  return outcomes;
+}
+
+Batches::Batches(const Problem& problem, const Timeline& timeline, Kind kind)
+    : problem_(&problem), timeline_(&timeline), kind_(kind), tallies_(batch_count, Tally(problem, timeline, kind)) {}
+
+void Batches::count(const std::vector<Sample>& samples) {
+  parallel_for(batch_count, [&](std::size_t batch) {
+    Fates fates(*problem_, *timeline_);
+    for (std::size_t i = batch; i < samples.size(); i += batch_count) {
+      stop_if_asked();
+      tallies_[batch].add(samples[i], samples[i].weight * static_cast<double>(samples.size()),
+                          fates.of(samples[i], kind_));
+    }
+  });
+  sample_count_ += samples.size();
+}
+
+void Batches::draw(const Population& population, const sampling::Proposal& proposal, std::size_t count,
+                   RandomStream random) {
+  const std::size_t earlier_repairs = std::max<std::size_t>(timeline_->plan().size(), 1) - 1;
+  parallel_for(batch_count, [&](std::size_t batch) {
+    Fates fates(*problem_, *timeline_);
+    for (std::size_t i = batch; i < count; i += batch_count) {
+      stop_if_asked();
+      const RandomStream own = random.child(sample_count_ + i);
+      const Sample sample = population.draw(proposal.draw(i, count, own), earlier_repairs, own.child("forebears"));
+      tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u), fates.of(sample, kind_));
+    }
+  });
+  sample_count_ += count;
+}
+
+Tally Batches::total() const {
+  Tally total(*problem_, *timeline_, kind_);
+  for (const Tally& tally : tallies_) total.add(tally, 1 / static_cast<double>(sample_count_));
+  total.choose_scaling();
+  return total;
+}
+
+Tally Batches::without(const Tally& total, std::size_t batch) const {
+  Tally rest = total;
+  rest.add(total, 1.0 / (batch_count - 1));
+  rest.add(tallies_[batch], -static_cast<double>(batch_count) / (batch_count - 1) / static_cast<double>(sample_count_));
+  return rest;
+}
+
+}  // namespace rbmo::risk

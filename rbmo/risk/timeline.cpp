@@ -1,0 +1,77 @@
+#include "rbmo/risk/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace rbmo::risk {
+namespace {
+
+/// The inner edges of one interval, falling.
+std::vector<double> inner_edges(double start, double end, const Problem& problem) {
+  std::vector<double> edges;
+  const double horizon = problem.horizon();
+  if (!problem.service.flight) {
+    const double count = std::round((end - start) / horizon * 100);
+    for (double i = count - 1; i > 0; --i) edges.push_back(start + (end - start) * i / count);
+    return edges;
+  }
+  const double flight = *problem.service.flight;
+  const double finest = flight * std::max(1.0, std::floor(std::min(horizon / 500, (end - start) / 8) / flight));
+  const double coarsest = flight * std::max(1.0, std::floor(horizon / 60 / flight));
+  double width = finest;
+  for (double edge = end - width; edge > start + std::max(width / 2, 0.999 * flight); edge -= width) {
+    edges.push_back(edge);
+    if (edges.size() >= 2) width = std::min(2 * width, coarsest);
+  }
+  return edges;
+}
+
+}  // namespace
+
+Timeline::Timeline(const Problem& problem, Plan plan) : plan_(std::move(plan)), edges_{0} {
+  const std::size_t count = plan_.size();
+  for (std::size_t i = 0; i <= count; ++i) {
+    first_cells_.push_back(edges_.size() - 1);
+    const double end = i < count ? plan_[i].time : problem.horizon();
+    if (end <= edges_.back()) continue;
+    const std::vector<double> inner = inner_edges(edges_.back(), end, problem);
+    edges_.insert(edges_.end(), inner.rbegin(), inner.rend());
+    edges_.push_back(end);
+  }
+  first_cells_.push_back(edges_.size() - 1);
+
+  std::map<std::pair<long long, std::size_t>, std::size_t> known;
+  look_numbers_.resize(count * count);
+  for (std::size_t birth = 0; birth < count; ++birth) {
+    for (std::size_t i = birth; i < count; ++i) {
+      const Look look{plan_[i].time - start(birth), plan_[i].method};
+      const auto [place, is_new] =
+          known.try_emplace({std::llround(look.age / problem.horizon() * 1e12), look.method}, looks_.size());
+      if (is_new) looks_.push_back(look);
+      look_numbers_[birth * count + i] = place->second;
+    }
+  }
+}
+
+std::size_t Timeline::interval_of(std::size_t cell) const {
+  return static_cast<std::size_t>(std::ranges::upper_bound(first_cells_, cell) - first_cells_.begin()) - 1;
+}
+
+bool Timeline::split(const std::vector<std::size_t>& cells, double flight) {
+  std::vector<double> cuts;
+  for (const std::size_t cell : cells) {
+    const double flights = std::floor(width(cell) / flight / 2 + 1e-9);
+    if (flights >= 1) cuts.push_back(edges_[cell + 1] - flights * flight);
+  }
+  for (const double cut : cuts) {
+    const auto place = std::ranges::lower_bound(edges_, cut);
+    if (*place == cut) continue;
+    const auto position = static_cast<std::size_t>(place - edges_.begin());
+    edges_.insert(place, cut);
+    for (std::size_t& first : first_cells_) first += first >= position ? 1 : 0;
+  }
+  return !cuts.empty();
+}
+
+}  // namespace rbmo::risk
