@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+#include "rbmo/planning/grid.hpp"
+#include "rbmo/risk/population.hpp"
+
+namespace rbmo::planning {
+
+/// Floats that start at 0 and are aligned for vectors.
+class Floats {
+ public:
+  explicit Floats(std::size_t count = 0);
+  [[nodiscard]] float* data() const { return values_.get(); }
+
+ private:
+  std::unique_ptr<float, void (*)(void*)> values_;
+};
+
+/// A sample with one age of failure: a column of a table.
+struct Column {
+  const risk::Sample* sample;
+  double weight;
+  double life;
+};
+
+/// The columns of a set, by rising life. A part that peak loads may break becomes several, with ages drawn from ever
+/// earlier stretches of its survival curve. With `normalise`, the weights are scaled to sum to 1.
+[[nodiscard]] std::vector<Column> columns_of(const risk::SampleSet& set, double horizon, bool normalise,
+                                             RandomStream random);
+
+/// The chance to miss a crack, by method, age on the grid, and column. It is 1 once the part has failed, so a product
+/// of rows serves both for finds and for failures. The columns lie in blocks whose rows fit the cache together.
+class MissTable {
+ public:
+  /// Weights are kept times this, so that a float reaches down to risks of 1e-60.
+  static constexpr double weight_scale = 0x1p90;
+
+  /// `forebear` chooses one of each sample's forebears in place of its own part.
+  MissTable(const risk::Problem& problem, const Grid& grid, const std::vector<Column>& columns,
+            std::optional<std::size_t> forebear, RandomStream random);
+  [[nodiscard]] static double bytes(const Grid& grid, std::size_t columns);
+
+  [[nodiscard]] std::size_t block_count() const { return (lives_.size() + block_size_ - 1) / block_size_; }
+  [[nodiscard]] std::size_t block_size() const { return block_size_; }
+  [[nodiscard]] const float* weights(std::size_t block) const { return weights_.data() + block * block_size_; }
+  [[nodiscard]] const float* row(std::size_t block, std::size_t method, int age) const {
+    return misses_.data() + ((block * methods_ + method) * ages_ + static_cast<std::size_t>(age)) * stride_;
+  }
+  [[nodiscard]] const std::vector<double>& lives() const { return lives_; }
+
+  // These hold for the samples' own parts, which are in the order of their lives.
+
+  /// How many columns have failed by this age, in steps.
+  [[nodiscard]] std::size_t failed_by(int age) const { return failed_by_[static_cast<std::size_t>(age)]; }
+  /// How many fail before the end of service, if they start at this time.
+  [[nodiscard]] std::size_t failing(int birth) const { return failing_[static_cast<std::size_t>(birth)]; }
+  /// The weight of the first `count` columns, without the scale.
+  [[nodiscard]] double mass(std::size_t count) const { return masses_[count]; }
+
+ private:
+  std::size_t methods_, ages_, block_size_, stride_;
+  Floats weights_, misses_;
+  std::vector<double> lives_, masses_;
+  std::vector<std::size_t> failed_by_, failing_;
+};
+
+}  // namespace rbmo::planning

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rbmo/planning/search.hpp"
+
+namespace rbmo::planning {
+
+struct RatedPlan {
+  risk::Plan plan;
+  risk::Figures figures;
+};
+
+struct SearchRecord {
+  SearchResult last;
+  double step = 0;  // Of the grid that its plans are on.
+  std::size_t rounds = 0;
+  double seconds = 0;
+};
+
+struct Assessment : RatedPlan {
+  bool certified = false;
+  std::size_t fresh_samples = 0;
+  std::vector<RatedPlan> slipped;  // With a slip: the worst for the risk, then any other for the single-flight risk.
+  std::string inaccuracy;          // Which figures missed the accuracy, if any did.
+  std::vector<std::pair<double, double>> slip_windows;
+  std::optional<RatedPlan> even;
+  std::optional<SearchRecord> search;
+
+  /// The figures that a limit applies to: the worst within the slip.
+  [[nodiscard]] Estimate worst_pof() const;
+  [[nodiscard]] Estimate worst_sfpof() const;
+  /// Whether the upper ends of those meet the limits.
+  [[nodiscard]] bool meets(const PlanOptions& options) const;
+};
+
+struct PlannerOptions {
+  PlanOptions plan;
+  Accuracy accuracy;
+  bool certify = true;  // Or else take the quick figures from the samples at hand.
+  bool extras = true;   // The best even plan and the slip windows.
+};
+
+/// The figures of a given plan.
+[[nodiscard]] Assessment assess(const risk::Problem& problem, const risk::ByPopulation<risk::SampleSet>& sets,
+                                const risk::Plan& plan, const PlannerOptions& options, RandomStream random,
+                                Monitor& monitor);
+
+/// Searches, certifies the winner, and while the two disagree adds samples aimed at it and searches again.
+[[nodiscard]] Assessment optimise(const risk::Problem& problem, risk::ByPopulation<risk::SampleSet> sets,
+                                  const PlannerOptions& options, RandomStream random, Monitor& monitor);
+
+}  // namespace rbmo::planning

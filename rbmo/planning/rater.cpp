@@ -1,0 +1,231 @@
+#include "rbmo/planning/rater.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "libcore/error.hpp"
+#include "libcore/parallel.hpp"
+#include "rbmo/planning/totals.hpp"
+
+namespace rbmo::planning {
+namespace {
+
+constexpr double most_table_bytes = 4e9;
+constexpr double unscale = 1 / MissTable::weight_scale;
+
+int birth_time(const GridPlan& plan, std::size_t birth) { return birth == 0 ? 0 : plan[birth - 1].time; }
+
+}  // namespace
+
+/// Some plans that one thread rates together, so that each block of a table is fetched once for all of them.
+/// Each plan's sums run in the same order whatever its company.
+class Rater::Chunk {
+ public:
+  Chunk(const Rater& rater, std::vector<const GridPlan*> plans, bool over_time)
+      : rater_(rater),
+        kernel_(rater.kernel_),
+        plans_(std::move(plans)),
+        size_(rater.original_->block_size()),
+        missed_(size_) {
+    for (const GridPlan* plan : plans_) longest_ = std::max(longest_, plan->size());
+    steps_ = over_time ? static_cast<std::size_t>(rater.grid_.last()) + 1 : 0;
+    width_ = 1 + longest_ + (longest_ + 1) + steps_;
+    sums_.resize(plans_.size() * width_);
+    rows_.resize(longest_);
+  }
+
+  void integrate() {
+    const FlushTinyFloats flush;
+    follow_all(*rater_.original_, 0);
+    if (!rater_.forebears_.empty()) return follow_linked();
+    for (std::size_t birth = 1; rater_.repaired_ && birth <= longest_; ++birth) follow_all(*rater_.repaired_, birth);
+  }
+
+  Rating rating(std::size_t p, const Totaliser& totaliser) {
+    if (steps_ == 0) return {.whole = {.pof = pof(p)}};
+    Rating rating =
+        totaliser(*plans_[p], {{repairs(p), longest_}, {failed_at_birth(p), longest_ + 1}, {failed(p), steps_}});
+    rating.whole.pof = pof(p);
+    return rating;
+  }
+
+ private:
+  double& pof(std::size_t p) { return sums_[p * width_]; }
+  double* repairs(std::size_t p) { return &pof(p) + 1; }
+  double* failed_at_birth(std::size_t p) { return repairs(p) + longest_; }
+  double* failed(std::size_t p) { return failed_at_birth(p) + longest_ + 1; }
+
+  void follow_all(const MissTable& table, std::size_t birth) {
+    for (std::size_t block = 0; block < table.block_count(); ++block) {
+      stop_if_asked();
+      for (std::size_t p = 0; p < plans_.size(); ++p) {
+        if (birth > plans_[p]->size()) continue;
+        const double chance = birth == 0 ? 1 : repairs(p)[birth - 1];
+        if (chance > 0) follow(table, block, p, birth, nullptr, chance, repairs(p));
+      }
+    }
+  }
+
+  /// One birth of one plan on one block. Without `own_weights`, the table's are used.
+  void follow(const MissTable& table, std::size_t block, std::size_t p, std::size_t birth, const float* own_weights,
+              double chance, double* found) {
+    const GridPlan& plan = *plans_[p];
+    const int born = birth_time(plan, birth);
+    const std::size_t first = block * size_, failing = std::clamp(table.failing(born), first, first + size_) - first;
+    const bool only_failing = rater_.problem_->safe_stays_safe || own_weights != nullptr;
+    if (failing == 0 && (only_failing || birth == plan.size())) return;
+
+    std::size_t count = 0;  // An inspection does nothing once the whole block has failed.
+    for (std::size_t i = birth; i < plan.size() && table.failed_by(plan[i].time - born) < first + size_; ++i) {
+      rows_[count++] = table.row(block, plan[i].method, plan[i].time - born);
+    }
+    if (count == 0 && own_weights == nullptr) {
+      const auto mass = [&](std::size_t from, std::size_t to) {
+        return chance * (table.mass(first + to) - table.mass(first + from));
+      };
+      return count_failures(table, first, failing, p, birth, mass);
+    }
+
+    const float* present = own_weights != nullptr ? own_weights : table.weights(block);
+    if (rater_.problem_->safe_stays_safe && failing < size_) {
+      std::fill(std::copy_n(present, failing, missed_.data()), missed_.data() + size_, 0.0F);
+      present = missed_.data();
+    }
+    const double scale = chance * unscale;
+    for (std::size_t done = 0; done < count; done += rows_at_once) {
+      const bool needed = failing > 0 || done + rows_at_once < count;
+      kernel_.follow(present, &rows_[done], std::min(rows_at_once, count - done), size_, scale, found + birth + done,
+                     needed ? missed_.data() : nullptr);
+      present = missed_.data();
+    }
+    const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
+    if (failing > 0) count_failures(table, first, failing, p, birth, mass);
+  }
+
+  /// `mass` gives the unfound weight of a stretch of the block, which starts at column `first`.
+  template <class Mass>
+  void count_failures(const MissTable& table, std::size_t first, std::size_t failing, std::size_t p, std::size_t birth,
+                      const Mass& mass) {
+    pof(p) += mass(0, failing);
+    if (steps_ == 0) return;
+    const auto within = [&](int age) { return std::clamp(table.failed_by(age), first, first + failing) - first; };
+    std::size_t from = within(0);
+    if (from > 0) failed_at_birth(p)[birth] += mass(0, from);
+    const int born = birth_time(*plans_[p], birth), last = rater_.grid_.last() - born;
+    int age = std::clamp(static_cast<int>(std::min(
+                             table.lives()[std::min(first + from, first + failing - 1)] / rater_.grid_.step(), 1e5)) -
+                             1,
+                         0, last);
+    for (; from < failing; ++age) {
+      const std::size_t to = age == last ? failing : within(age + 1);
+      if (to > from) failed(p)[born + age] += mass(from, to);
+      from = std::max(from, to);
+    }
+  }
+
+  /// Adds a forebear's finds, sample by sample, to the weights of the repairs that follow.
+  void pass_on(const MissTable& table, std::size_t block, const GridPlan& plan, std::size_t birth, const float* weights,
+               float* repaired) {
+    const int born = birth_time(plan, birth);
+    std::copy_n(weights, size_, missed_.data());
+    if (rater_.problem_->safe_stays_safe) {
+      const double left = rater_.problem_->horizon() - born * rater_.grid_.step();
+      for (std::size_t j = block * size_; j < std::min((block + 1) * size_, table.lives().size()); ++j) {
+        if (table.lives()[j] > left) missed_.data()[j % size_] = 0;
+      }
+    }
+    for (std::size_t i = birth; i < plan.size(); ++i)
+      rows_[i - birth] = table.row(block, plan[i].method, plan[i].time - born);
+    kernel_.follow_each(missed_.data(), rows_.data(), plan.size() - birth, size_, repaired + birth * size_, size_);
+  }
+
+  /// With kept inputs the recursion runs within each sample, whose forebears give its own chances of repair.
+  void follow_linked() {
+    const MissTable& table = *rater_.repaired_;
+    const std::vector<MissTable>& forebears = rater_.forebears_;
+    const Floats repaired(longest_ * size_);
+    std::vector<double> unused(longest_);
+    for (std::size_t p = 0; p < plans_.size(); ++p) std::fill_n(repairs(p), longest_, 0.0);
+    for (std::size_t block = 0; block < table.block_count(); ++block) {
+      stop_if_asked();
+      for (std::size_t p = 0; p < plans_.size(); ++p) {
+        const GridPlan& plan = *plans_[p];
+        std::fill_n(repaired.data(), plan.size() * size_, 0.0F);
+        pass_on(forebears[0], block, plan, 0, table.weights(block), repaired.data());
+        for (std::size_t i = 0; i < plan.size(); ++i) {
+          const float* weights = repaired.data() + i * size_;
+          repairs(p)[i] += unscale * kernel_.sum(weights, size_);
+          if (i + 1 < plan.size())
+            pass_on(forebears[1 + i % (forebears.size() - 1)], block, plan, i + 1, weights, repaired.data());
+          follow(table, block, p, i + 1, weights, 1, unused.data());
+        }
+      }
+    }
+  }
+
+  const Rater& rater_;
+  const Kernel kernel_;
+  std::vector<const GridPlan*> plans_;
+  std::size_t size_, longest_ = 0, steps_ = 0, width_ = 0;
+  Floats missed_;
+  std::vector<double> sums_;
+  std::vector<const float*> rows_;
+};
+
+Rater::Rater(const risk::Problem& problem, Grid grid, const risk::ByPopulation<risk::SampleSet>& sets,
+             RandomStream random)
+    : problem_(&problem), grid_(std::move(grid)), kernel_(best_kernel()) {
+  const std::vector<Column> original =
+      columns_of(sets.original, problem.horizon(), problem.is_conditioned(), random.child(0));
+  std::vector<Column> repaired;
+  if (sets.repairs) {
+    repaired =
+        columns_of(*sets.repairs, problem.horizon(), problem.is_conditioned() && problem.is_linked(), random.child(1));
+  }
+  const std::size_t forebears = repaired.empty() ? 0 : repaired.front().sample->forebears.size();
+  const double bytes = MissTable::bytes(grid_, original.size() + (1 + forebears) * repaired.size());
+  if (bytes > most_table_bytes) {
+    throw InputError(
+        fmt::format("the search would need {:.1f} GB for its tables, past the limit of {:.0f} GB: "
+                    "take a larger plan.step or fewer methods",
+                    bytes / 1e9, most_table_bytes / 1e9));
+  }
+  original_.emplace(problem, grid_, original, std::nullopt, random);
+  if (!repaired.empty()) repaired_.emplace(problem, grid_, repaired, std::nullopt, random);
+  for (std::size_t i = 0; i < forebears; ++i) forebears_.emplace_back(problem, grid_, repaired, i, random.child(2 + i));
+}
+
+double Rater::work(std::size_t inspections) const {
+  const auto m = static_cast<double>(inspections);
+  const double repair_rows = forebears_.empty() ? m * (m - 1) / 2 : 2 * m * (m + 1);
+  return (m + 1) * static_cast<double>(original_->lives().size()) +
+         (repaired_ ? repair_rows * static_cast<double>(repaired_->lives().size()) : 0);
+}
+
+std::vector<Rating> Rater::rate(std::span<const GridPlan> plans, bool over_time) const {
+  // In sorted order, neighbours share their first rows, which then stay in the first-level cache.
+  std::vector<std::size_t> order(plans.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!std::ranges::is_sorted(plans))
+    std::ranges::sort(order, {}, [&](std::size_t i) -> const GridPlan& { return plans[i]; });
+
+  const std::size_t threads = thread_count(), largest = over_time ? 512 : 2048;
+  const std::size_t chunks =
+      std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads * (threads > 1 ? 2 : 1));
+  const Totaliser totaliser(*problem_, grid_);
+  std::vector<Rating> ratings(plans.size());
+  parallel_for(chunks, [&](std::size_t c) {
+    const std::size_t from = plans.size() * c / chunks, to = plans.size() * (c + 1) / chunks;
+    std::vector<const GridPlan*> own;
+    for (std::size_t i = from; i < to; ++i) own.push_back(&plans[order[i]]);
+    Chunk chunk(*this, std::move(own), over_time);
+    chunk.integrate();
+    for (std::size_t i = from; i < to; ++i) ratings[order[i]] = chunk.rating(i - from, totaliser);
+  });
+  return ratings;
+}
+
+}  // namespace rbmo::planning

@@ -1,0 +1,68 @@
+#include "rbmo/planning/slip.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rbmo::planning {
+
+std::vector<SlipPattern> slip_patterns(std::size_t inspections) {
+  std::vector<SlipPattern> patterns = {SlipPattern(inspections)};
+  const std::size_t period = inspections <= 5 ? inspections : 2;
+  for (std::size_t bits = 0; inspections > 0 && bits < std::size_t{1} << period; ++bits) {
+    SlipPattern& pattern = patterns.emplace_back();
+    for (std::size_t i = 0; i < inspections; ++i) pattern.push_back((bits >> (i % period) & 1) != 0 ? 1 : -1);
+  }
+  return patterns;
+}
+
+risk::Plan slipped(const risk::Plan& plan, const SlipPattern& pattern, double slip, double horizon) {
+  risk::Plan result;
+  for (std::size_t i = 0; i < plan.size(); ++i) {
+    const double time = tidy(std::max(0.0, plan[i].time + pattern[i] * slip));
+    if (time <= horizon) result.push_back({time, plan[i].method});
+  }
+  std::ranges::sort(result);
+  return result;
+}
+
+GridPlan slipped(const GridPlan& plan, const SlipPattern& pattern, double slip, const Grid& grid) {
+  const int steps = static_cast<int>(std::ceil(std::min(slip / grid.step(), 1e5) - 1e-7));
+  GridPlan result;
+  for (std::size_t i = 0; i < plan.size(); ++i) {
+    const int time = std::max(0, plan[i].time + pattern[i] * steps);
+    if (time <= grid.last()) result.push_back(slot_at(time, plan[i].method));
+  }
+  std::ranges::sort(result);
+  return result;
+}
+
+std::vector<std::pair<double, double>> slip_windows(const Rater& rater, const risk::Plan& plan) {
+  const Grid& grid = rater.grid();
+  const GridPlan nominal = grid.snap(plan);
+  const double doubled = 2 * rater.rate(std::vector<GridPlan>{nominal}, false).front().whole.pof;
+
+  const auto reach = [&](std::size_t i, int direction) {
+    const bool outermost = direction < 0 ? i == 0 : i + 1 == plan.size();
+    const std::size_t neighbour = direction < 0 ? i - 1 : i + 1;
+    const int bound = !outermost ? nominal[neighbour].time : direction < 0 ? 0 : grid.last();
+    std::vector<GridPlan> moved;
+    for (int time = nominal[i].time; time != bound + direction; time += direction) {
+      moved.emplace_back(nominal)[i] = slot_at(time, nominal[i].method);
+    }
+    const std::vector<Rating> ratings = rater.rate(moved, false);
+    const double limit = !outermost ? plan[neighbour].time : direction < 0 ? 0 : rater.problem().horizon();
+    for (std::size_t k = 1; k < ratings.size(); ++k) {
+      const double before = ratings[k - 1].whole.pof, after = ratings[k].whole.pof;
+      if (after <= doubled) continue;
+      const double part = before > 0 ? std::log(doubled / before) / std::log(after / before) : 0;
+      const double distance = (static_cast<double>(k - 1) + part) * grid.step();
+      return plan[i].time + direction * std::min(distance, std::abs(limit - plan[i].time));
+    }
+    return limit;
+  };
+  std::vector<std::pair<double, double>> windows;
+  for (std::size_t i = 0; i < plan.size(); ++i) windows.emplace_back(reach(i, -1), reach(i, 1));
+  return windows;
+}
+
+}  // namespace rbmo::planning
