@@ -115,6 +115,8 @@ const std::vector<Option>& common_options() {
 }
 
 Outcome execute(const Command& command, Invocation& call) {
+  const bool writes = command.writes_results || call.has("out");
+  if (writes) check_writable(call.out());
   Outcome outcome;
   with_threads(call.whole("threads", 1, 1024).value_or(0), [&] { outcome = command.run(call); });
   if (call.loaded_study && call.loaded_study->model) {
@@ -124,11 +126,13 @@ Outcome execute(const Command& command, Invocation& call) {
   results.update(outcome.results);
   results["warnings"] = call.monitor.warnings();
   if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
+  results["files"] = Json::array();  // Any others in the folder are from earlier commands.
+  for (const auto& file : outcome.files) results["files"].push_back(file.first);
   outcome.results = std::move(results);
 
-  if (command.writes_results || call.has("out")) {
-    for (const auto& [name, text] : outcome.files) write_atomically(call.out() / name, text);
-    write_atomically(call.out() / "results.json", json_text(outcome.results));
+  if (writes) {
+    outcome.files["results.json"] = json_text(outcome.results);
+    write_together(call.out(), outcome.files);
   }
   return outcome;
 }

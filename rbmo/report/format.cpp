@@ -33,7 +33,9 @@ std::string aligned(const std::vector<Row>& rows) {
   std::string text;
   for (const Row& row : rows) {
     std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) line += fmt::format("  {:{}}", row[i], widths[i] + 1);
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (widths[i] > 0 || i + 1 == row.size()) line += fmt::format("  {:{}}", row[i], widths[i] + 1);
+    }
     text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;

@@ -1,0 +1,85 @@
+#include "rbmo/jobs/exceedance.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rbmo/report/plan_results.hpp"
+#include "rbmo/report/plan_summary.hpp"
+#include "rbmo/risk/exceedance.hpp"
+
+namespace rbmo::jobs {
+namespace {
+
+void check_study(const study::Study& study) {
+  const auto is_uncertain = [](const Input& input) { return input.is_parameter && !input.distribution.is_constant(); };
+  if (std::ranges::none_of(study.inputs.inputs(), is_uncertain)) {
+    study.root["parameters"].fail(
+        "has no distribution, so the risk has no spread to show: give a POD's key, say, "
+        "the name of an uncertain parameter");
+  }
+  for (const char* table : {"observations", "constraints"}) {
+    if (study.root[table])
+      study.root[table].fail("bear on one part's variables, which 'exceedance' cannot hold apart from the parameters");
+  }
+}
+
+void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& names, Outcome& outcome) {
+  report::Row header = {"exceedance", "pof", "pof_low", "pof_high"};
+  header.insert(header.end(), names.begin(), names.begin() + std::ssize(spread.nominal.parameters));
+  std::string csv = report::csv_line(header);
+  double total = 0;
+  for (const risk::ParameterDraw& draw : spread.draws) total += draw.weight;
+  double above = total;
+  for (const risk::ParameterDraw& draw : spread.draws) {
+    const double exceedance = std::max(0.0, above - draw.weight / 2) / total;
+    above -= draw.weight;
+    outcome.results["curve"].push_back({{"exceedance", exceedance}, {"pof", draw.pof}});
+    report::Row row = {report::cell(exceedance)};
+    report::add_cells(row, draw.pof);
+    for (const double value : draw.parameters) row.push_back(report::cell(value));
+    csv += report::csv_line(row);
+  }
+  outcome.files["exceedance.csv"] = csv;
+}
+
+}  // namespace
+
+Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
+  check_study(study);
+  risk::Problem problem = problem_of(study, monitor);
+  const std::optional<risk::Plan> given =
+      request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
+  Stock stock = stock_for(study, problem, request.fresh, monitor);
+  const planning::Assessment averaged = solve(study, problem, given, request, stock, monitor);
+
+  risk::Problem unlinked = problem;
+  unlinked.repair.kept.clear();
+  const auto sets = stock.sets(unlinked, !averaged.plan.empty());
+  const risk::Exceedance spread =
+      risk::exceedance(problem, averaged.plan, risk::designs_of(sets), {study.accuracy, draws, problem.evidence},
+                       RandomStream(study.seed).child("exceedance"), monitor);
+
+  const report::PlanContext context{study, problem};
+  Outcome outcome{.results = report::rated_plan_json(context, averaged)};
+  outcome.results["nominal"] = spread.nominal.pof;
+  std::vector<report::Row> rows = {{"averaged over the parameters", report::with_interval(averaged.figures.pof)},
+                                   {"at their medians (nominal)", report::with_interval(spread.nominal.pof)}};
+  for (const int percent : {50, 90, 95}) {
+    const Estimate point = spread.quantile(percent / 100.0, study.accuracy.confidence);
+    outcome.results["quantiles"][std::to_string(percent)] = point;
+    rows.push_back({fmt::format("not exceeded with {}% belief", percent), report::with_interval(point)});
+  }
+  add_curve(spread, study.inputs.names(), outcome);
+  outcome.results["model_runs"] = study.model->runs();
+  outcome.summary = fmt::format(
+      "Probability of failure with {}; repair: {}\n\n{}\nFrom {} draws of the parameters; --draws narrows the points' "
+      "intervals.\n",
+      report::plan_in_words(context, averaged.plan), problem.repair.name, report::aligned(rows), spread.draws.size());
+  outcome.shortfall = !averaged.inaccuracy.empty() || spread.shortfall.empty()
+                          ? averaged.inaccuracy
+                          : "at a draw of the parameters, " + spread.shortfall;
+  return outcome;
+}
+
+}  // namespace rbmo::jobs

@@ -1,0 +1,97 @@
+#include "rbmo/jobs/planning_case.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "libcore/text.hpp"
+
+namespace rbmo::jobs {
+namespace {
+
+template <class Item>
+const Item& named(const std::vector<Item>& items, const std::string& name) {
+  return *std::ranges::find(items, name, &Item::name);
+}
+
+void check_search(const study::Study& study, const risk::Problem& problem) {
+  if (problem.methods.empty() && study.plan.most_count > 0) {
+    study.root["methods"].fail("is missing: a plan needs a method, such as [methods.eddy] with a pod");
+  }
+  if (study.plan.objective == planning::Objective::cost && !problem.has_costs()) {
+    study.root["plan"]["objective"].fail(
+        "is 'cost', but nothing has one: give service.failure_cost, or a method's or a repair's cost");
+  }
+}
+
+}  // namespace
+
+risk::Problem problem_of(const study::Study& study, Monitor& monitor) {
+  static_cast<void>(study.need_sizes());
+  risk::Problem problem{.model = study.model,
+                        .inputs = study.inputs,
+                        .service = study.need_service(),
+                        .repair = named(study.repairs, study.plan.repair),
+                        .safe_stays_safe = study.plan.safe_stays_safe,
+                        .now = study.plan.now};
+  for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
+  if (problem.safe_stays_safe) {
+    monitor.warn(
+        "safe_stays_safe leaves out the harm that a repair can do to a safe part, so the risk may be understated");
+  }
+  return problem;
+}
+
+risk::Plan given_plan(const study::Study& study, const PlanRequest& request, risk::Problem& problem) {
+  const std::vector<double>& times = *request.times;
+  const std::vector<std::string>& names = request.methods.empty() ? study.plan.methods : request.methods;
+  if (times.size() > planning::most_inspections) {
+    throw InputError(
+        fmt::format("--at has {} times, past the limit of {} inspections", times.size(), planning::most_inspections));
+  }
+  if (!times.empty() && request.methods.empty() && names.size() != 1) {
+    if (names.empty())
+      study.root["methods"].fail("is missing: an inspection needs a method, such as [methods.eddy] with a pod");
+    throw InputError(
+        fmt::format("the study leaves a choice of methods, {}: name one with --method", list_words(names)));
+  }
+  if (!times.empty() && names.size() != 1 && names.size() != times.size()) {
+    throw InputError(fmt::format("--method has {} names for {} times: give one for all, or one for each", names.size(),
+                                 times.size()));
+  }
+
+  problem.methods.clear();
+  risk::Plan plan;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (times[i] < problem.now || times[i] > problem.service.life) {
+      throw InputError(fmt::format("--at has {}, but an inspection must lie between {} and the end of service, {}",
+                                   times[i], problem.now, problem.service.life));
+    }
+    const std::string& name = names[names.size() == 1 ? 0 : i];
+    const auto method = static_cast<std::size_t>(std::ranges::find(problem.methods, name, &inspection::Method::name) -
+                                                 problem.methods.begin());
+    if (method == problem.methods.size()) problem.methods.push_back(named(study.methods, name));
+    plan.push_back({times[i] - problem.now, method});
+  }
+  std::ranges::stable_sort(plan, {}, &risk::Inspection::time);
+  return plan;
+}
+
+Stock stock_for(const study::Study& study, const risk::Problem& problem, bool fresh, Monitor& monitor) {
+  const bool storable = !problem.is_conditioned() && problem.model == study.model && !study.out.empty();
+  return {study, !storable ? Stock::Use::none : fresh ? Stock::Use::replace : Stock::Use::reuse, monitor};
+}
+
+planning::Assessment solve(const study::Study& study, const risk::Problem& problem,
+                           const std::optional<risk::Plan>& plan, const PlanRequest& request, Stock& stock,
+                           Monitor& monitor) {
+  if (!plan) check_search(study, problem);
+  const bool with_repairs = plan ? !plan->empty() : study.plan.most_count > 0;
+  stock.provide(study, problem, with_repairs);
+  const planning::PlannerOptions options{study.plan, study.accuracy, request.certify, request.extras};
+  const RandomStream random = RandomStream(study.seed).child("stage 2");
+  return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, monitor)
+              : planning::optimise(problem, stock.sets(problem, with_repairs), options, random, monitor);
+}
+
+}  // namespace rbmo::jobs

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rbmo/jobs/stock.hpp"
+#include "rbmo/planning/planner.hpp"
+#include "rbmo/study/study.hpp"
+
+namespace rbmo::jobs {
+
+/// What a planning command asks for, beyond the study's own `plan`.
+struct PlanRequest {
+  std::optional<std::vector<double>> times;  // A given plan; without one, the best is searched for.
+  std::vector<std::string> methods;          // For a given plan: one for all inspections, or one for each.
+  bool certify = true;
+  bool extras = true;  // The best even plan and the slip windows.
+  bool fresh = false;  // Replace the store, whatever it holds.
+};
+
+/// The study's problem, with the methods and the repair of its `plan`, and the posterior of any evidence.
+[[nodiscard]] risk::Problem problem_of(const study::Study& study, Monitor& monitor);
+
+/// The request's times as a plan. The problem's methods become those that it uses. Throws `InputError`.
+[[nodiscard]] risk::Plan given_plan(const study::Study& study, const PlanRequest& request, risk::Problem& problem);
+
+/// The stock for a problem: the folder's, unless the samples depend on more than a store's fingerprint covers.
+[[nodiscard]] Stock stock_for(const study::Study& study, const risk::Problem& problem, bool fresh, Monitor& monitor);
+
+/// Rates the given plan, or else finds the best one.
+[[nodiscard]] planning::Assessment solve(const study::Study& study, const risk::Problem& problem,
+                                         const std::optional<risk::Plan>& plan, const PlanRequest& request,
+                                         Stock& stock, Monitor& monitor);
+
+}  // namespace rbmo::jobs
