@@ -131,6 +131,21 @@ Table::Table(Cells cells, std::string name) : name_(std::move(name)), place_(cel
   find_decimal_mark(cells.separator);
 }
 
+Table::Table(Cells cells, std::string name, std::size_t header_row) : name_(std::move(name)), place_(cells.place) {
+  other_headers_.push_back(headers_ = cells.rows.at(header_row).cells);
+  columns_ = headers_.size();
+  for (std::size_t i = header_row + 1; i < cells.rows.size(); ++i) {
+    if (cells.rows[i].is_comment || cells.rows[i].cells == headers_) continue;
+    const std::size_t width = rows_.emplace_back(std::move(cells.rows[i])).cells.size();
+    if (width > columns_ || (cells.separator == ' ' && width < columns_)) {
+      fail(rows() - 1,
+           fmt::format("this row has {} cell{}, but the header has {}{}", width, width == 1 ? "" : "s", columns_,
+                       cells.separator == ',' ? "; a cell with a comma needs quotes around it" : ""));
+    }
+  }
+  find_decimal_mark(cells.separator);
+}
+
 void Table::check_widths(std::size_t usual, char separator) {
   for (std::size_t row = 0; row < rows(); ++row) {
     std::vector<std::string>& cells = rows_[row].cells;
@@ -267,13 +282,15 @@ void Table::fail(std::size_t row, const std::string& problem) const {
   throw InputError(fmt::format("{}{}{}: {}", name_, place_, line(row), problem));
 }
 
-Table parse_table(std::string_view bytes, const std::string& name) {
-  if (bytes.starts_with("PK\3\4")) return {xlsx_cells(bytes, name), name};
+Cells parse_cells(std::string_view bytes, const std::string& name) {
+  if (bytes.starts_with("PK\3\4")) return xlsx_cells(bytes, name);
   if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(fmt::format("{} is an xls workbook, or has a password: save it as xlsx or CSV", name));
   }
-  return {split_cells(decode_text(bytes, name), name), name};
+  return split_cells(decode_text(bytes, name), name);
 }
+
+Table parse_table(std::string_view bytes, const std::string& name) { return {parse_cells(bytes, name), name}; }
 
 Table read_table(const std::filesystem::path& path) {
   return parse_table(read_bytes(path, most_table_bytes), path.lexically_normal().string());

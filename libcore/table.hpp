@@ -17,6 +17,8 @@ class Table {
  public:
   /// Finds the header and the data among the rows. Throws if there are no data.
   Table(Cells cells, std::string name);
+  /// For tables that may hold words: this row is the header, and every later one but a comment is data.
+  Table(Cells cells, std::string name, std::size_t header_row);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::size_t rows() const { return rows_.size(); }
@@ -61,6 +63,7 @@ class Table {
 
 /// CSV, TSV or columns split by spaces, in any encoding that `decode_text` knows, or the first sheet of an xlsx file.
 /// `name` stands for the bytes in messages.
+[[nodiscard]] Cells parse_cells(std::string_view bytes, const std::string& name);
 [[nodiscard]] Table parse_table(std::string_view bytes, const std::string& name);
 [[nodiscard]] Table read_table(const std::filesystem::path& path);
 
