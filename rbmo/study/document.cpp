@@ -17,6 +17,7 @@ struct Source {
   std::filesystem::path folder;
   std::vector<std::string> overrides;
   Value root;
+  std::shared_ptr<const damage::GrowthFunction> function;
 };
 
 namespace {
@@ -70,7 +71,15 @@ Node Node::load(const std::filesystem::path& file, const std::vector<std::string
 Node Node::with(const std::vector<std::string>& overrides) const {
   std::vector<std::string> all = source_->overrides;
   all.insert(all.end(), overrides.begin(), overrides.end());
-  return parse(source_->text, source_->name, source_->folder, all);
+  Node node = parse(source_->text, source_->name, source_->folder, all);
+  node.source_->function = source_->function;
+  return node;
+}
+
+Node Node::with_function(std::shared_ptr<const damage::GrowthFunction> function) const {
+  Node node = with({});
+  node.source_->function = std::move(function);
+  return node;
 }
 
 bool Node::is_table() const { return value_ != nullptr && value_->kind == Kind::table; }
@@ -197,5 +206,6 @@ const std::filesystem::path& Node::folder() const { return source_->folder; }
 const std::string& Node::source_name() const { return source_->name; }
 const std::string& Node::source_text() const { return source_->text; }
 const std::vector<std::string>& Node::overrides() const { return source_->overrides; }
+const std::shared_ptr<const damage::GrowthFunction>& Node::function() const { return source_->function; }
 
 }  // namespace rbmo::study

@@ -9,6 +9,10 @@
 #include "libcore/error.hpp"
 #include "libcore/formula.hpp"
 
+namespace rbmo::damage {
+class GrowthFunction;
+}
+
 namespace rbmo::study {
 
 struct Value;
@@ -25,6 +29,8 @@ class Node {
   static Node load(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
   /// The same study with more overrides.
   [[nodiscard]] Node with(const std::vector<std::string>& overrides) const;
+  /// The same study with the caller's function, for a model of the kind "function".
+  [[nodiscard]] Node with_function(std::shared_ptr<const damage::GrowthFunction> function) const;
 
   explicit operator bool() const { return value_ != nullptr; }
   [[nodiscard]] bool is_table() const;
@@ -75,6 +81,7 @@ class Node {
   [[nodiscard]] const std::string& source_name() const;
   [[nodiscard]] const std::string& source_text() const;
   [[nodiscard]] const std::vector<std::string>& overrides() const;
+  [[nodiscard]] const std::shared_ptr<const damage::GrowthFunction>& function() const;
 
  private:
   [[nodiscard]] Node child(const std::string& key, Value* value) const;

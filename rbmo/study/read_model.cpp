@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rbmo/damage/function_model.hpp"
 #include "rbmo/damage/strain_life_model.hpp"
 #include "rbmo/study/read_crack.hpp"
 #include "rbmo/study/read_curve.hpp"
@@ -44,11 +45,27 @@ std::shared_ptr<damage::DamageModel> read_strain_life_model(const Node& node, co
   return std::make_shared<damage::StrainLifeModel>(study.inputs.names(), study.definitions, values);
 }
 
+std::shared_ptr<damage::DamageModel> read_function_model(const Node& node, const Study& study) {
+  if (!node.function())
+    node["kind"].fail("is 'function', so run this study from Python or C++, with a function as its model");
+  using Values = damage::FunctionValues;
+  damage::FunctionOptions options{node.function(), study.definitions};
+  options.values = RecipeReader<Values>(node, study, {"kind", "let", "interpolation", "version"})
+                       .need("critical_size", &Values::critical_size, Rule::positive)
+                       .read();
+  options.interpolation = read_interpolation(node["interpolation"]);
+  if (study.service) options.service_life = study.service->life;
+  return std::make_shared<damage::FunctionModel>(study.inputs.names(), std::move(options));
+}
+
 }  // namespace
 
 void read_model(const Node& node, Study& study) {
-  const std::vector<std::string> kinds = {"formula", "limit-state", "curve", "crack", "strain-life", "external"};
+  const std::vector<std::string> kinds = {"formula",     "limit-state", "curve",   "crack",
+                                          "strain-life", "external",    "function"};
   const std::string& kind = kinds[node["kind"].choice(kinds)];
+  if (node.function() && kind != "function")
+    node["kind"].fail("must be 'function', since a function is given as the model");
   study.definitions = read_definitions(node["let"], study.inputs.names());
   if (kind == "limit-state") {
     node.allow({"kind", "let", "g"});
@@ -59,6 +76,8 @@ void read_model(const Node& node, Study& study) {
     study.model = read_crack_model(node, study);
   } else if (kind == "external") {
     study.model = read_external_model(node, study);
+  } else if (kind == "function") {
+    study.model = read_function_model(node, study);
   } else if (kind == "strain-life") {
     study.model = read_strain_life_model(node, study);
   } else {
