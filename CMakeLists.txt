@@ -3,6 +3,8 @@ project(rbmo VERSION 0.1.0 DESCRIPTION "Inspection planning for parts that crack
 
 option(RBMO_TESTS "Build the tests" ON)
 option(RBMO_BENCHMARKS "Offer the target 'benchmarks'" ON)
+option(RBMO_PYTHON "Build the Python module; pip turns this on" OFF)
+set(RBMO_MPI AUTO CACHE STRING "Let rbmo batch run under mpirun: AUTO, ON or OFF")
 option(RBMO_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/settings.cmake)
@@ -13,6 +15,7 @@ add_subdirectory(sampling)
 add_subdirectory(kriging)
 add_subdirectory(rbmo)
 add_subdirectory(apps)
+include(cmake/packages.cmake)
 if(RBMO_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -78,6 +78,12 @@ std::size_t Invocation::choice(const std::string& option, const std::vector<std:
   return static_cast<std::size_t>(found - choices.begin());
 }
 
+void Invocation::refuse(const std::vector<std::string>& names, const std::string& reason) const {
+  for (const std::string& name : names) {
+    if (has(name)) throw InputError("--" + name + " " + reason);
+  }
+}
+
 std::filesystem::path Invocation::out() const {
   return text("out").value_or((operands.empty() ? "rbmo" : std::filesystem::path(operands[0]).stem().string()) +
                               ".out");
@@ -100,6 +106,13 @@ Registration::Registration(Command command) {
 }
 
 const std::map<std::string, Command>& commands() { return registry(); }
+
+const Command& find_command(const std::string& name) {
+  if (commands().contains(name)) return commands().at(name);
+  std::vector<std::string> names;
+  for (const auto& entry : commands()) names.push_back(entry.first);
+  throw InputError(fmt::format("'{}' is not a command: {}", name, suggest(name, names)));
+}
 
 const std::vector<Option>& common_options() {
   static const std::vector<Option> options = {

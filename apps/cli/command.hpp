@@ -30,6 +30,8 @@ class Invocation {
   [[nodiscard]] std::vector<double> numbers(const std::string& option) const;
   /// The position of the option's value among the choices; the first if it was not given.
   [[nodiscard]] std::size_t choice(const std::string& option, const std::vector<std::string>& choices) const;
+  /// Throws `InputError` if one of these options was given. `reason` continues a sentence whose subject is the option.
+  void refuse(const std::vector<std::string>& names, const std::string& reason) const;
 
   /// `--out`, or else NAME.out in the current folder, after the first operand.
   [[nodiscard]] std::filesystem::path out() const;
@@ -46,6 +48,7 @@ struct Option {
   std::string value;  // How the help shows its value. Empty for a flag.
   std::string help;
   bool repeats = false;
+  std::vector<std::string> choices;  // For the shell to offer.
 };
 
 struct Command {
@@ -64,6 +67,8 @@ struct Registration {
 };
 
 [[nodiscard]] const std::map<std::string, Command>& commands();
+/// Throws `InputError`, and suggests the near name.
+[[nodiscard]] const Command& find_command(const std::string& name);
 /// The options that every command takes.
 [[nodiscard]] const std::vector<Option>& common_options();
 

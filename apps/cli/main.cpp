@@ -7,7 +7,6 @@
 #include "apps/cli/command_line.hpp"
 #include "apps/cli/terminal.hpp"
 #include "libcore/parallel.hpp"
-#include "libcore/text.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -24,13 +23,6 @@ void print(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw FileError("cannot write to standard output");
   }
-}
-
-const Command& find_command(const std::string& name) {
-  if (commands().contains(name)) return commands().at(name);
-  std::vector<std::string> names;
-  for (const auto& entry : commands()) names.push_back(entry.first);
-  throw InputError(fmt::format("'{}' is not a command: {}", name, suggest(name, names)));
 }
 
 int run(const std::vector<std::string>& words) {

@@ -12,7 +12,11 @@ std::vector<Option> planning_options(std::initializer_list<std::string> names, c
   const std::vector<Option> all = {
       {"at", "T[,T...]", "the times of the inspections, or 'none'"},
       {"inspections", "N", "how many inspections to place"},
-      {"search", "S", "auto, random, or exact, which proves the best plan on the grid"},
+      {"search",
+       "S",
+       "auto, random, or exact, which proves the best plan on the grid",
+       false,
+       {"auto", "random", "exact"}},
       {"method", "M[,M...]", "with --at, one method for all inspections or one for each; else those to choose from"},
       {"repair", "R", "what happens to a crack that is found: ideal, as-new or one of the study's"},
       {"safe-stays-safe", "", "follow only the parts that would fail without inspection; this understates the risk"},

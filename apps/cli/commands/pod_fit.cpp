@@ -6,22 +6,17 @@ namespace rbmo::cli {
 namespace {
 
 Outcome run(Invocation& call) {
-  const auto refuse = [&](const std::vector<std::string>& options, const std::string& reason) {
-    for (const std::string& option : options) {
-      if (call.has(option)) throw InputError("--" + option + " " + reason);
-    }
-  };
-  refuse({"set"}, "changes a study, and pod-fit reads none");
+  call.refuse({"set"}, "changes a study, and pod-fit reads none");
   const auto size = call.text("size"), hit = call.text("hit"), signal = call.text("signal");
   if (!size) throw InputError("--size is missing: name the column of crack sizes");
   if (hit.has_value() == signal.has_value()) throw InputError("name one column of responses, with --hit or --signal");
   const bool log_size = !call.has("linear-size");
   if (hit) {
-    refuse({"threshold", "log-signal", "noise", "saturation"}, "goes with --signal, not with --hit");
+    call.refuse({"threshold", "log-signal", "noise", "saturation"}, "goes with --signal, not with --hit");
     const auto link = static_cast<inspection::Link>(call.choice("link", inspection::link_names()));
     return jobs::pod_from_hits(read_table(call.operands[0]), *size, *hit, {link, log_size}, call.monitor);
   }
-  refuse({"link"}, "goes with --hit, not with --signal");
+  call.refuse({"link"}, "goes with --hit, not with --signal");
   if (!call.has("threshold")) throw InputError("--threshold is missing: give the signal above which a crack is found");
   return jobs::pod_from_signals(
       read_table(call.operands[0]), *size, *signal,
@@ -36,7 +31,8 @@ const Registration pod_fit{
             .example = "rbmo pod-fit data/eddy_trials.csv --size size --hit hit",
             .options = {{"size", "COLUMN", "the column of crack sizes, by its header or its number"},
                         {"hit", "COLUMN", "the column of hits (1) and misses (0)"},
-                        {"link", "LINK", "with --hit: logit (the default), probit, cloglog or loglog"},
+                        {"link", "LINK", "with --hit: logit (the default), probit, cloglog or loglog", false,
+                         inspection::link_names()},
                         {"linear-size", "", "fit in the size, not in its logarithm"},
                         {"signal", "COLUMN", "the column of signals"},
                         {"threshold", "X", "with --signal: the signal above which a crack counts as found"},

@@ -10,13 +10,13 @@ Outcome run(Invocation& call) {
   return jobs::reliability(call.study(), method, call.monitor);
 }
 
-const Registration reliability{
-    Command{.name = "reliability",
-            .purpose = "the probability of failure of a limit state, or of a part that is never inspected",
-            .example = "rbmo reliability data/bracket.toml --method form",
-            .options = {{"method", "METHOD",
-                         "auto (the default), form, sorm, monte-carlo, importance, subset, asis or kriging"}},
-            .run = run}};
+const Registration reliability{Command{
+    .name = "reliability",
+    .purpose = "the probability of failure of a limit state, or of a part that is never inspected",
+    .example = "rbmo reliability data/bracket.toml --method form",
+    .options = {{"method", "METHOD", "auto (the default), form, sorm, monte-carlo, importance, subset, asis or kriging",
+                 false, jobs::reliability_method_names()}},
+    .run = run}};
 
 }  // namespace
 }  // namespace rbmo::cli

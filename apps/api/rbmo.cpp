@@ -1,0 +1,124 @@
+#include "apps/api/rbmo.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "apps/cli/command_line.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
+#include "rbmo/damage/function_model.hpp"
+
+namespace rbmo::api {
+namespace {
+
+class CallersFunction : public damage::GrowthFunction {
+ public:
+  explicit CallersFunction(Model model) : model_(std::move(model)) {}
+
+  History operator()(const std::vector<std::string>& names, std::span<const double> values) const override {
+    std::map<std::string, double> inputs;
+    for (std::size_t i = 0; i < names.size(); ++i) inputs[names[i]] = values[i];
+    auto [times, sizes] = model_(inputs);
+    return {std::move(times), std::move(sizes)};
+  }
+
+ private:
+  Model model_;
+};
+
+/// A stop holds until every run that it was meant for has ended.
+class RunUnderWay {
+ public:
+  RunUnderWay() {
+    if (count_++ == 0) request_stop(false);
+  }
+  ~RunUnderWay() { --count_; }
+  RunUnderWay(const RunUnderWay&) = delete;
+  RunUnderWay& operator=(const RunUnderWay&) = delete;
+
+ private:
+  static inline std::atomic<int> count_ = 0;
+};
+
+void load_study(const Request& request, const cli::Command& command, cli::Invocation& call) {
+  if (command.operand != "STUDY") throw InputError(command.name + " reads no study, so it takes a file alone");
+  study::Node root = request.text
+                         ? study::Node::parse(*request.text, request.file,
+                                              std::filesystem::absolute(request.file).parent_path(), call.overrides())
+                         : study::Node::load(request.file, call.overrides());
+  if (request.model) {
+    root = root.with_function(std::make_shared<CallersFunction>(request.model));
+    // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
+    if (!root["model"]["version"]) call.options["fresh"] = {};
+  }
+  call.loaded_study = study::read_study(root, call.out());
+}
+
+Results execute(const Request& request) {
+  const cli::Command& command = cli::find_command(request.command);
+  std::vector<std::string> words = request.arguments;
+  words.insert(words.end(), {"--", request.file});
+  cli::Invocation call;
+  cli::parse_arguments(command, words, call);
+  call.refuse({"help"}, "is for the command line");
+  if (request.text || request.model) load_study(request, command, call);
+
+  const Outcome outcome = cli::execute(command, call);
+  Results results{cli::json_text(outcome.results), outcome.summary, call.monitor.warnings(), call.out()};
+  if (outcome.shortfall.empty()) return results;
+  TargetError error(outcome.shortfall);
+  error.results = std::move(results);
+  throw std::move(error);
+}
+
+/// Returns whether the path leads to numbers alone.
+bool gather(const Json& json, std::span<const std::string> keys, std::vector<double>& found) {
+  if (json.is_array()) {
+    const double index = keys.empty() ? -1 : parse_number(keys[0]).value_or(-1);
+    if (index < 0)
+      return std::all_of(json.begin(), json.end(), [&](const Json& item) { return gather(item, keys, found); });
+    return index < static_cast<double>(json.size()) &&
+           gather(json[static_cast<std::size_t>(index)], keys.subspan(1), found);
+  }
+  if (!keys.empty()) return json.contains(keys[0]) && gather(json[keys[0]], keys.subspan(1), found);
+  found.push_back(json.is_number() ? json.get<double>() : std::nan(""));
+  return json.is_number() || json.is_null();
+}
+
+}  // namespace
+
+std::vector<double> Results::numbers(const std::string& path) const {
+  std::vector<double> found;
+  if (!gather(Json::parse(json), split(path, '.'), found))
+    throw std::out_of_range(fmt::format("the results have no numbers at '{}'", path));
+  return found;
+}
+
+double Results::number(const std::string& path) const {
+  const std::vector<double> found = numbers(path);
+  if (found.size() != 1)
+    throw std::out_of_range(fmt::format("the results have {} numbers at '{}'", found.size(), path));
+  return found[0];
+}
+
+Results run(const Request& request) {
+  const RunUnderWay under_way;
+  try {
+    return execute(request);
+  } catch (const rbmo::Interrupted& error) {
+    throw Interrupted(error.what());
+  } catch (const rbmo::TargetError& error) {
+    throw TargetError(error.what());
+  } catch (const rbmo::Error& error) {
+    throw InputError(error.what());
+  }
+}
+
+void stop() noexcept { request_stop(); }
+
+std::string version() { return RBMO_VERSION; }
+
+}  // namespace rbmo::api

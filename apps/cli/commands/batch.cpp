@@ -1,0 +1,64 @@
+#include "rbmo/batch/batch.hpp"
+
+#include <fmt/format.h>
+
+#include "apps/cli/mpi_crew.hpp"
+#include "apps/cli/planning_options.hpp"
+
+namespace rbmo::cli {
+namespace {
+
+/// The options that each study gets as they are.
+std::vector<Option> passed_on() {
+  return planning_options({"at", "inspections", "search", "method", "repair", "safe-stays-safe", "no-certify"});
+}
+
+/// What is wrong for every study is bad input, and not a thousand failures.
+void check_plan_options(const Invocation& call) {
+  static_cast<void>(call.whole("inspections", 0, planning::most_inspections));
+  static_cast<void>(call.choice("search", {"auto", "random", "exact"}));
+  if (call.text("at") != "none") static_cast<void>(call.numbers("at"));
+  if (call.has("at")) call.refuse({"inspections", "search"}, "has nothing to do, since --at gives the plan");
+}
+
+Outcome run(Invocation& call) {
+  if (!call.has("out")) call.options["out"] = {"batch.out"};
+  batch::BatchOptions options{.out = call.out(), .fresh = call.has("fresh")};
+  decltype(call.options) given;
+  for (const Option& option : passed_on()) {
+    if (!call.has(option.name)) continue;
+    given[option.name] = call.all(option.name);
+    options.request += fmt::format("--{}={}\n", option.name, fmt::join(given[option.name], ""));
+  }
+  const Command& command = commands().at(call.has("at") ? "evaluate" : "run");
+  const batch::StudyRunner runner = [&](const batch::Member& member, const std::filesystem::path& folder, bool fresh) {
+    Invocation own{.operands = {member.file}, .options = given};
+    own.options["set"] = member.overrides;
+    own.options["out"] = {folder};
+    if (fresh) own.options["fresh"] = {};
+    static_cast<void>(execute(command, own));
+  };
+
+  const auto crew = join_ranks(batch::work_of(options, runner));
+  check_plan_options(call);
+  const auto members = batch::list_members(call.operands, call.text("table"), call.overrides(), call.monitor);
+  return batch::run(members, options, runner, crew.get(), call.monitor);
+}
+
+Command batch_command() {
+  std::vector<Option> options = passed_on();
+  options.insert(options.begin(),
+                 {"table", "FILE", "a row for each location, and a column for each key of the study that differs"});
+  options.push_back({"fresh", "", "run the finished studies again too, and replace their samples"});
+  return {.name = "batch",
+          .purpose = "run many studies, or one over a table of locations, and rank them by risk",
+          .example = "rbmo batch data/plate.toml --table data/plate_locations.csv",
+          .options = options,
+          .run = run,
+          .operand = "STUDY..."};
+}
+
+const Registration registration{batch_command()};
+
+}  // namespace
+}  // namespace rbmo::cli

@@ -1,0 +1,71 @@
+#include <fmt/format.h>
+
+#include "apps/cli/command.hpp"
+#include "apps/cli/starters.hpp"
+#include "libcore/files.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Starter {
+  std::string kind;
+  bool plans;  // Whether it has a size, and so gets the tables of planning.toml.
+  std::vector<std::string> companions;
+};
+
+const std::vector<Starter> starters = {{"crack", true},        {"curve", true, {"growth.csv"}},
+                                       {"formula", true},      {"external", true, {"solver.py", "solver.in"}},
+                                       {"strain-life", false}, {"limit-state", false}};
+
+std::vector<std::string> kinds() {
+  std::vector<std::string> names;
+  for (const Starter& starter : starters) names.push_back(starter.kind);
+  return names;
+}
+
+Outcome run(Invocation& call) {
+  call.refuse({"set", "seed"}, "changes a study that is read, and init reads none");
+  const Starter& starter = starters[call.choice("kind", kinds())];
+  const fs::path study =
+      fs::path(call.text("out").value_or("")) / (call.operands.empty() ? "study.toml" : call.operands[0]);
+  std::error_code unknown;
+  if (!study.has_filename() || fs::is_directory(study, unknown)) {
+    throw InputError(
+        fmt::format("{} is a folder: name a file, such as {}", study.string(), (study / "study.toml").string()));
+  }
+
+  std::map<std::string, std::string> files;
+  for (const std::string& name : starter.companions) files[name] = starter_texts().at(name);
+  if (files.contains(study.filename()))
+    throw InputError(study.string() + " is the name of a file that this study reads: give another");
+  std::string& text = files[study.filename()] = starter_texts().at(starter.kind + ".toml");
+  if (starter.plans) text += fmt::format("\n{}", starter_texts().at("planning.toml"));
+
+  std::vector<std::string> paths;
+  for (const auto& file : files) {
+    paths.push_back(study.parent_path() / file.first);
+    if (fs::exists(fs::symlink_status(paths.back(), unknown))) {
+      throw InputError(paths.back() + " exists already, and init replaces nothing: give another name or folder");
+    }
+  }
+  write_together(study.parent_path(), files);
+  return {.results = {{"kind", starter.kind}, {"study", study.string()}, {"written", paths}},
+          .summary = fmt::format(
+              "Wrote {0}. The numbers are illustrative: put in your own, then\n\n  rbmo check {1}\n  rbmo {2} {1}\n",
+              list_words(paths, "and"), study.string(), starter.plans ? "run" : "reliability")};
+}
+
+const Registration init{Command{
+    .name = "init",
+    .purpose = "write a commented study to start from (default: study.toml)",
+    .example = "rbmo init wing.toml --kind curve",
+    .options = {{"kind", "KIND", "the kind of model: " + list_words(kinds()) + " (default: crack)", false, kinds()}},
+    .run = run,
+    .operand = "[FILE]",
+    .writes_results = false}};
+
+}  // namespace
+}  // namespace rbmo::cli

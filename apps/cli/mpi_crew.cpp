@@ -1,0 +1,119 @@
+#include "apps/cli/mpi_crew.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstdlib>
+#include <thread>
+
+#include "libcore/error.hpp"
+#include "libcore/parallel.hpp"
+
+#ifdef RBMO_WITH_MPI
+#include <mpi.h>
+#endif
+
+namespace rbmo::cli {
+namespace {
+
+/// Starting MPI takes a good part of a second, and may fail where no launcher is, so a plain call never does.
+bool is_launched() {
+  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"}, [](const char* name) {
+    const char* value = std::getenv(name);
+    return value != nullptr && !(std::string_view(name).ends_with("SIZE") && std::string_view(value) == "1");
+  });
+}
+
+}  // namespace
+
+#ifdef RBMO_WITH_MPI
+namespace {
+
+// A call of MPI that fails ends the whole job, so none returns an error.
+void send_to(int rank, const std::string& text) {
+  MPI_Send(text.data(), static_cast<int>(text.size()), MPI_CHAR, rank, 0, MPI_COMM_WORLD);
+}
+
+/// MPI's own waiting would spin on a core, and would not see Ctrl-C.
+std::optional<std::pair<int, std::string>> try_receive() {
+  int has_come = 0, length = 0;
+  MPI_Status status;
+  MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &has_come, &status);
+  if (has_come == 0) return {};
+  MPI_Get_count(&status, MPI_CHAR, &length);
+  std::string text(static_cast<std::size_t>(length), '\0');
+  MPI_Recv(text.data(), length, MPI_CHAR, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return std::pair(status.MPI_SOURCE, std::move(text));
+}
+
+class MpiCrew : public batch::Crew {
+ public:
+  explicit MpiCrew(int ranks) : ranks_(ranks) {}
+  MpiCrew(const MpiCrew&) = delete;
+  MpiCrew& operator=(const MpiCrew&) = delete;
+
+  /// With helpers still at work, this process is on its way out with an error, and the launcher ends them.
+  ~MpiCrew() override {
+    if (busy_ > 0) return;
+    for (int rank = 1; rank < ranks_; ++rank) send_to(rank, "");
+    MPI_Finalize();
+  }
+
+  std::size_t helpers() const override { return static_cast<std::size_t>(ranks_ - 1); }
+
+  void send(std::size_t helper, const std::string& order) override {
+    ++busy_;
+    send_to(static_cast<int>(helper) + 1, order);
+  }
+
+  std::optional<Reply> poll() override {
+    auto message = try_receive();
+    if (!message) return {};
+    --busy_;
+    return Reply{static_cast<std::size_t>(message->first - 1), std::move(message->second)};
+  }
+
+ private:
+  int ranks_;
+  int busy_ = 0;
+};
+
+[[noreturn]] void help(const batch::Work& work) {
+  for (;;) {
+    stop_if_asked();
+    const auto message = try_receive();
+    if (!message) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    } else if (message->second.empty()) {
+      MPI_Finalize();
+      std::_Exit(0);  // Rank 0 alone prints and writes the results.
+    } else {
+      send_to(0, work(message->second));
+    }
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<batch::Crew> join_ranks(const batch::Work& work) {
+  if (!is_launched()) return nullptr;
+  int level = 0, rank = 0, ranks = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
+  if (level < MPI_THREAD_SERIALIZED)
+    throw InputError("this MPI library lacks MPI_THREAD_SERIALIZED, which rbmo batch needs");
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  if (rank > 0) help(work);
+  return std::make_unique<MpiCrew>(ranks);
+}
+
+#else
+
+std::unique_ptr<batch::Crew> join_ranks(const batch::Work& /*work*/) {
+  if (!is_launched()) return nullptr;
+  throw InputError("this rbmo was built without MPI: run it with no launcher, or build it with -DRBMO_MPI=ON");
+}
+
+#endif
+
+}  // namespace rbmo::cli

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "rbmo/batch/crew.hpp"
+#include "rbmo/batch/order.hpp"
+
+namespace rbmo::batch {
+
+struct BatchOptions {
+  std::filesystem::path out;
+  std::string request;  // What else shapes every member's results, such as the command's options.
+  bool fresh = false;   // Run finished members again, with new samples.
+};
+
+/// What a thread or a helper does with an order that `run` hands out.
+[[nodiscard]] Work work_of(const BatchOptions& options, const StudyRunner& runner);
+
+/// Runs each member that is not finished yet, and ranks them all. `crew` may be null.
+/// Throws `InputError` if not one study can be read. Throws `FileError` if another batch has the folder.
+[[nodiscard]] Outcome run(const std::vector<Member>& members, const BatchOptions& options, const StudyRunner& runner,
+                          Crew* crew, Monitor& monitor);
+
+}  // namespace rbmo::batch
