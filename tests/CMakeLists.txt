@@ -2,7 +2,7 @@ find_package(Catch2 REQUIRED)
 include(Catch)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-add_executable(rbmo_tests ${sources})
+add_executable(rbmo_tests ${sources} fuzz/readers.cpp)
 target_link_libraries(rbmo_tests PRIVATE rbmo_field Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
 target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
 add_dependencies(rbmo_tests rbmo)

@@ -1,0 +1,146 @@
+#include "tests/fuzz/readers.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <boost/crc.hpp>
+#include <cmath>
+#include <stdexcept>
+
+#include "libcore/text_file.hpp"
+#include "rbmo/damage/crack/spectrum.hpp"
+#include "rbmo/damage/size_curve.hpp"
+#include "rbmo/study/study.hpp"
+
+namespace rbmo::fuzz {
+namespace {
+
+void promise(bool kept, const char* what) {
+  if (!kept) throw std::logic_error(what);
+}
+
+void use_model(const damage::DamageModel& model, const std::vector<double>& inputs) {
+  if (model.traits().runs_program) return;
+  const auto growth = model.grow(inputs);
+  const double life = growth->life();
+  promise(!std::isnan(life), "a life is a number");
+  if (!model.traits().has_size || life <= 0) return;
+  for (const double age : {0.0, std::isinf(life) ? 1 : life / 2}) {
+    promise(!std::isnan(growth->size(age)), "a size is a number");
+    promise(!std::isnan(growth->strength(age)), "a strength is a number");
+  }
+}
+
+void read_study(const std::string& bytes, const std::filesystem::path& folder) {
+  const std::string text = decode_text(bytes, "study.toml");
+  for (const char* way_out : {"\"/", "'/", "=/", "../", "\"\n/", "'\n/", "\\u", "\\U"}) {
+    if (text.find(way_out) != std::string::npos) throw InputError("a made-up study names no file outside its folder");
+  }
+  const study::Study study = study::read_study(study::Node::parse(text, "study.toml", folder));
+  static_cast<void>(study.root.fingerprint());
+  const std::vector<double> medians = study.inputs.medians();
+  promise(std::ranges::none_of(medians, [](double x) { return std::isnan(x); }), "a median is a number");
+  for (const inspection::Method& method : study.methods) {
+    for (const double size : {0.0, 1e-3, 1.0, 1e300}) {
+      const double pod = method.pod_for(medians).found(size);
+      promise(pod >= 0 && pod <= 1, "a POD is a probability");
+    }
+  }
+  if (study.model) use_model(*study.model, medians);
+}
+
+void read_formula(const std::string& text) {
+  Definitions definitions({"x", "y", "a0"});
+  const std::size_t cut = text.rfind(';');  // What stands before a semicolon is a definition.
+  if (cut != std::string::npos) definitions.define(text.substr(0, cut));
+  const Formula formula(text.substr(cut + 1), definitions.names());
+  const std::vector<double> first = definitions.extend(std::vector{2.0, -3.0, 0.0});
+  const double value = formula(first);
+  static_cast<void>(formula(definitions.extend(std::vector{1e308, std::nan(""), 5.0})));
+  promise(std::bit_cast<std::uint64_t>(formula(first)) == std::bit_cast<std::uint64_t>(value),
+          "a formula changes no value");
+}
+
+/// An xlsx file around a sheet's XML, since a fuzzer does not get past an archive's checksums.
+std::string workbook_of(const std::string& sheet) {
+  const auto field = [](std::size_t value, std::size_t length) {
+    std::string bytes;
+    for (; bytes.size() < length; value >>= 8) bytes += static_cast<char>(value);
+    return bytes;
+  };
+  std::string files, directory;
+  const auto add = [&](const std::string& name, const std::string& text) {
+    boost::crc_32_type crc;
+    crc.process_bytes(text.data(), text.size());
+    const std::string facts =
+        field(0, 10) + field(crc.checksum(), 4) + field(text.size(), 4) + field(text.size(), 4) + field(name.size(), 4);
+    directory += "PK\1\2" + field(0, 2) + facts + field(0, 10) + field(files.size(), 4) + name;
+    files += "PK\3\4" + facts + name + text;
+  };
+  add("xl/workbook.xml", "<workbook><sheets><sheet r:id='1'/></sheets></workbook>");
+  add("xl/_rels/workbook.xml.rels",
+      "<r><Relationship Id='1' Target='a'/><Relationship Type='/sharedStrings' Target='s'/></r>");
+  add("xl/s", "<sst><si><t>size</t></si></sst>");
+  add("xl/a", sheet);
+  return files + directory + "PK\5\6" + field(0, 12) + field(files.size(), 4) + field(0, 2);
+}
+
+void read_table(const std::string& bytes) {
+  const Table table = parse_table(bytes.starts_with('<') ? workbook_of(bytes) : bytes, "table");
+  promise(table.rows() > 0 && table.columns() > 0, "a table has data");
+  promise(table.headers().empty() || table.headers().size() == table.columns(), "each column has a header, or none");
+  for (const std::string& header : table.headers()) static_cast<void>(table.find_column(header));
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (!table.is_numeric(column)) continue;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      promise(table.is_missing(row, column) || std::isfinite(table.number(row, column)), "a number is finite");
+    }
+  }
+}
+
+void read_spectrum(const std::string& bytes) {
+  for (const damage::Cycle& cycle : damage::merged(damage::spectrum_cycles(parse_table(bytes, "spectrum")))) {
+    promise(cycle.max > cycle.min && cycle.count > 0, "a cycle has a range and a count");
+    promise(std::isfinite(cycle.max - cycle.min) && std::isfinite(cycle.count), "a cycle is finite");
+  }
+}
+
+void read_solver_output(const std::string& bytes) {
+  const Table table = parse_table(bytes, "standard output");
+  for (const auto interpolation : {damage::Interpolation::linear, damage::Interpolation::log}) {
+    const damage::SizeCurve curve(table, interpolation);
+    const std::vector<double>&times = curve.times(), &sizes = curve.sizes();
+    for (std::size_t row = 1; row < times.size(); ++row) {
+      const double size = curve.size_at(times[row - 1] / 2 + times[row] / 2);
+      promise(std::isfinite(size) && size >= sizes.front() / 2 && size / 2 <= sizes.back(),
+              "a size lies between its rows");
+      promise(std::isfinite(curve.time_of(std::clamp(size, sizes.front(), sizes.back()))), "a size has a time");
+    }
+    for (const double x : {0.0, 1e-300, 1.0, 1e300}) {
+      promise(curve.size_at(x) >= 0 && !std::isnan(curve.time_of(x)), "a curve goes on beyond its ends");
+    }
+  }
+}
+
+}  // namespace
+
+bool feed(std::string_view reader, const std::string& bytes, const std::filesystem::path& folder) {
+  try {
+    if (reader == "study") {
+      read_study(bytes, folder);
+    } else if (reader == "formula") {
+      read_formula(bytes);
+    } else if (reader == "table") {
+      read_table(bytes);
+    } else if (reader == "spectrum") {
+      read_spectrum(bytes);
+    } else {
+      promise(reader == "solver_output", "the reader is known");
+      read_solver_output(bytes);
+    }
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace rbmo::fuzz

@@ -1,0 +1,1 @@
+<?xml version="1.0"?><worksheet><!-- a note --><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c r="C1" t="inlineStr"><is><r><t>a &amp; b</t></r></is></c></row><row><c><v>1.5</v></c><c r="B2"/><c><f>A2*2</f><v>3</v></c></row><row r="4"><c><v>2</v></c><c r="C4"><v>4E0</v></c></row></sheetData></worksheet>
