@@ -70,15 +70,42 @@ std::string unzip(std::string_view zip, std::string_view name) {
   return "";
 }
 
+/// Where the opening tag that starts here ends. Whatever the parser might see otherwise is refused.
+std::size_t end_of_tag(std::string_view text, std::size_t start) {
+  const std::string_view tag = text.substr(start, text.find('<', start + 1) - start), blanks = " \t\r\n";
+  for (std::size_t at = 0; (at = tag.find_first_of("\"'>", at + 1)) != std::string_view::npos;) {
+    if (tag[at] == '>') return start + at;
+    if (tag.find_first_of(blanks) > at || tag[tag.find_last_not_of(blanks, at - 1)] != '=') break;
+    if ((at = tag.find(tag[at], at + 1)) == std::string_view::npos) break;
+  }
+  throw Unreadable{};
+}
+
+/// The parser recurses once for each level of elements.
+void check_depth(std::string_view text) {
+  std::size_t depth = 0;
+  for (std::size_t at = 0; (at = text.find('<', at)) != std::string_view::npos;) {
+    const auto skips = [&](std::string_view start, std::string_view end) {
+      if (!text.substr(at).starts_with(start)) return false;
+      at = text.find(end, at + start.size());
+      return true;
+    };
+    if (skips("<!--", "-->") || skips("<![CDATA[", "]]>") || skips("<?", "?>")) continue;
+    if (skips("</", ">")) {
+      depth -= depth > 0 ? 1 : 0;
+      continue;
+    }
+    if (text.substr(at).starts_with("<!")) throw Unreadable{};
+    at = end_of_tag(text, at);
+    if (text[at - 1] != '/' && ++depth > 200) throw Unreadable{};
+  }
+}
+
 /// A parsed XML file of the archive.
 class Part {
  public:
   Part(std::string_view zip, std::string_view name) : text_(unzip(zip, name)) {
-    std::size_t depth = 0;  // The parser recurses.
-    for (std::size_t i = 0; i + 1 < text_.size(); ++i) {
-      if (text_[i] == '<' && text_[i + 1] != '/' && ++depth > 200) throw Unreadable{};
-      if (depth > 0 && (text_.compare(i, 2, "</") == 0 || text_.compare(i, 2, "/>") == 0)) --depth;
-    }
+    check_depth(text_);
     document_->parse<xml::parse_no_data_nodes>(text_.data());
   }
   [[nodiscard]] Element root() const { return document_->first_node(); }

@@ -79,6 +79,8 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   return text;
 }
 
-std::string read_text(const std::filesystem::path& path) { return decode_text(read_bytes(path), path.string()); }
+std::string read_text(const std::filesystem::path& path) {
+  return decode_text(read_bytes(path, std::size_t{64} << 20), path.string());
+}
 
 }  // namespace rbmo

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "libcore/memory.hpp"
+
 namespace rbmo::planning {
 namespace {
 
@@ -129,6 +131,8 @@ Tried refine(Judge& judge, Tried start) {
 
 Tried random_search(Judge& judge, std::size_t inspections, std::size_t count, std::vector<Tried> starts,
                     RandomStream random) {
+  const double plan_bytes = 400 + 16 * static_cast<double>(inspections);  // Four copies, with their figures.
+  check_memory(static_cast<double>(count) * plan_bytes, "the search's plans", "lower plan.plans");
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < count; ++i)
     plans.push_back(judge.rater().grid().random_plan(inspections, random.child(i)));

@@ -1,19 +1,16 @@
 #include "rbmo/planning/rater.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <numeric>
 
-#include "libcore/error.hpp"
+#include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/planning/totals.hpp"
 
 namespace rbmo::planning {
 namespace {
 
-constexpr double most_table_bytes = 4e9;
 constexpr double unscale = 1 / MissTable::weight_scale;
 
 int birth_time(const GridPlan& plan, std::size_t birth) { return birth == 0 ? 0 : plan[birth - 1].time; }
@@ -187,12 +184,7 @@ Rater::Rater(const risk::Problem& problem, Grid grid, const risk::ByPopulation<r
   }
   const std::size_t forebears = repaired.empty() ? 0 : repaired.front().sample->forebears.size();
   const double bytes = MissTable::bytes(grid_, original.size() + (1 + forebears) * repaired.size());
-  if (bytes > most_table_bytes) {
-    throw InputError(
-        fmt::format("the search would need {:.1f} GB for its tables, past the limit of {:.0f} GB: "
-                    "take a larger plan.step or fewer methods",
-                    bytes / 1e9, most_table_bytes / 1e9));
-  }
+  check_memory(bytes, "the search's tables", "take a larger plan.step or fewer methods");
   original_.emplace(problem, grid_, original, std::nullopt, random);
   if (!repaired.empty()) repaired_.emplace(problem, grid_, repaired, std::nullopt, random);
   for (std::size_t i = 0; i < forebears; ++i) forebears_.emplace_back(problem, grid_, repaired, i, random.child(2 + i));

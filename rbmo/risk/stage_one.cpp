@@ -1,8 +1,11 @@
 #include "rbmo/risk/stage_one.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/risk/history.hpp"
 #include "sampling/asis.hpp"
@@ -81,6 +84,10 @@ bool sample_population(const Problem& problem, Population::Kind kind, const Accu
 
   const auto run_round = [&](const std::vector<sampling::Point>& points) {
     const std::size_t first = samples.size();
+    // A point is kept in several forms, and a history has some 60 knots, which the store copies.
+    const double sample_bytes = 1500 + 48 * static_cast<double>(problem.inputs.names().size());
+    check_memory(static_cast<double>(first + points.size()) * sample_bytes,
+                 fmt::format("{} samples", first + points.size()), "ask for a looser accuracy.error");
     samples.resize(first + points.size());
     std::vector<double> failures(points.size());
     parallel_for(points.size(), [&](std::size_t i) {

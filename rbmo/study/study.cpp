@@ -10,6 +10,19 @@
 namespace rbmo::study {
 namespace {
 
+/// The work of reading these lists grows faster than their length, so it is checked first.
+void check_lengths(const Node& root) {
+  const auto check = [](const Node& list, std::size_t most) {
+    const std::size_t count = list.is_array() ? list.items().size() : list.is_table() ? list.entries().size() : 0;
+    if (count > most) list.fail(fmt::format("has {} entries, past the limit of {}", count, most));
+  };
+  check(root["correlations"], 5000);
+  check(root["methods"], 100);
+  check(root["repairs"], 100);
+  check(root["model"]["let"], 1000);
+  check(root["plan"]["windows"], planning::most_grid_times);
+}
+
 Units read_units(const Node& node) {
   node.allow({"time", "size", "stress", "cost"});
   const auto label = [&](const std::string& key) { return node[key] ? node[key].text() : ""; };
@@ -87,6 +100,7 @@ Study read_study(const Node& root, const std::filesystem::path& out) {
   root.allow({"title", "seed", "units", "variables", "parameters", "correlations", "model", "service", "methods",
               "repairs", "plan", "accuracy", "observations", "findings", "constraints", "update", "calibration",
               "prognosis", "model_error"});
+  check_lengths(root);
   Study study{.root = root, .out = out};
   if (root["title"]) study.title = root["title"].text();
   if (root["seed"]) study.seed = root["seed"].whole(0, std::size_t{1} << 53);

@@ -12,7 +12,7 @@
 namespace rbmo::study {
 namespace {
 
-constexpr std::size_t deepest_key = 32;
+constexpr std::size_t deepest_key = 32, most_study_bytes = std::size_t{4} << 20;
 
 Value convert(const toml::node& node, std::string key) {
   Value value{.key = std::move(key), .line = node.source().begin.line, .column = node.source().begin.column};
@@ -35,19 +35,33 @@ Value convert(const toml::node& node, std::string key) {
   return value;
 }
 
-/// The parser limits nested values but not dotted keys, and it recurses once for each dot.
-bool has_deep_key(const std::string& text) {
-  const auto too_deep = [](std::string_view line) {
-    if (line.starts_with('#')) return false;
-    const bool is_header = line.starts_with('[') && line.find(',') == std::string_view::npos;
-    std::size_t dots = 0;
-    for (const char c : line) {
-      if ((c == '=' || is_header) && dots > 1000) return true;
-      dots = c == ',' || c == '=' ? 0 : dots + (c == '.' ? 1 : 0);
-    }
-    return false;
-  };
-  return std::ranges::any_of(split(text, '\n'), too_deep);
+/// Where the string or comment that starts here ends.
+std::size_t end_of_text(std::string_view text, std::size_t start) {
+  const char quote = text[start];
+  if (quote == '#') return std::min(text.find('\n', start), text.size()) - 1;
+  const std::string triple(3, quote);
+  const bool is_long = text.substr(start).starts_with(triple);
+  std::size_t at = start + (is_long ? 3 : 1);
+  while (at < text.size() && !(is_long ? text.substr(at).starts_with(triple) : text[at] == quote)) {
+    at += quote == '"' && text[at] == '\\' ? 2 : 1;
+  }
+  return is_long ? std::min(text.find_first_not_of(quote, at), text.size()) - 1 : at;
+}
+
+/// The parser recurses once for each dot of a key and each bracket, and limits only the brackets.
+void check_depth(const std::string& text, const std::string& name) {
+  std::size_t dots = 0, brackets = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (c == '"' || c == '\'' || c == '#') at = end_of_text(text, at);
+    dots = c == ',' || c == '=' || c == '\n' ? 0 : dots + (c == '.' ? 1 : 0);
+    if (c == '[' || c == '{') ++brackets;
+    if ((c == ']' || c == '}') && brackets > 0) --brackets;
+    if (dots < deepest_key && brackets <= deepest_key) continue;
+    const auto line = static_cast<std::size_t>(std::ranges::count(std::string_view(text).substr(0, at), '\n')) + 1;
+    throw InputError(fmt::format("{}:{}: keys or brackets nest deeper than the limit of {}{}", name, line, deepest_key,
+                                 quote_line(text, line)));
+  }
 }
 
 void mark(Value& value, const std::string& assignment) {
@@ -74,7 +88,12 @@ Value* Value::find(const std::string& name) {
 }
 
 Value parse_toml(const std::string& text, const std::string& name) {
-  if (has_deep_key(text)) throw InputError(name + ": a key has more than 1000 dots");
+  if (text.size() > most_study_bytes) {
+    throw InputError(
+        fmt::format("{} is larger than the limit of {} MB for a study; put long tables in files of their own", name,
+                    most_study_bytes >> 20));
+  }
+  check_depth(text, name);
   try {
     return convert(toml::parse(text), "");
   } catch (const toml::parse_error& error) {
@@ -113,9 +132,14 @@ void apply_override(Value& root, const std::string& assignment) {
 }
 
 std::string quote_line(const std::string& text, std::size_t line) {
-  const std::vector<std::string> lines = split(text, '\n');
-  if (line == 0 || line > lines.size()) return "";
-  return fmt::format("\n{:5} | {}", line, lines[line - 1].substr(0, 200));
+  std::string_view rest = text;
+  for (std::size_t skipped = 1; skipped < line; ++skipped) {
+    const std::size_t end = rest.find('\n');
+    if (end == std::string_view::npos) return "";
+    rest.remove_prefix(end + 1);
+  }
+  if (line == 0) return "";
+  return fmt::format("\n{:5} | {}", line, split(rest.substr(0, rest.find('\n')), '\n').front().substr(0, 200));
 }
 
 }  // namespace rbmo::study
