@@ -8,6 +8,7 @@
 #include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/report/html_report.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -33,6 +34,17 @@ Json common_results(const Command& command, const Invocation& call) {
     results["units"] = {{"time", units.time}, {"size", units.size}, {"stress", units.stress}, {"cost", units.cost}};
   }
   return results;
+}
+
+/// The command line has no folders in it, nor the options that change no figure. The report lists `--set` by itself.
+report::Origin origin_of(const Command& command, const Invocation& call) {
+  const std::string file = call.operands.empty() ? "" : std::filesystem::path(call.operands[0]).filename().string();
+  std::string line = fmt::format("rbmo {} {}", command.name, file);
+  for (const Option& option : command.options) {
+    if (call.has(option.name)) line += " --" + option.name;
+    for (const std::string& value : call.all(option.name)) line += " " + value;
+  }
+  return {file, line, call.loaded_study ? &*call.loaded_study : nullptr};
 }
 
 }  // namespace
@@ -139,9 +151,11 @@ Outcome execute(const Command& command, Invocation& call) {
   results.update(outcome.results);
   results["warnings"] = call.monitor.warnings();
   if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
-  results["files"] = Json::array();  // Any others in the folder are from earlier commands.
-  for (const auto& file : outcome.files) results["files"].push_back(file.first);
   outcome.results = std::move(results);
+  if (auto page = report::html_report(outcome, origin_of(command, call)))
+    outcome.files["report.html"] = std::move(*page);
+  Json& files = outcome.results["files"] = Json::array();  // Any others in the folder are from earlier commands.
+  for (const auto& file : outcome.files) files.push_back(file.first);
 
   if (writes) {
     outcome.files["results.json"] = json_text(outcome.results);

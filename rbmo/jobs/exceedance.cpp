@@ -62,6 +62,7 @@ Outcome exceedance(const study::Study& study, const PlanRequest& request, std::s
 
   const report::PlanContext context{study, problem};
   Outcome outcome{.results = report::rated_plan_json(context, averaged)};
+  if (!averaged.plan.empty()) outcome.charts["repair_in_words"] = report::repair_in_words(problem.repair);
   outcome.results["nominal"] = spread.nominal.pof;
   std::vector<report::Row> rows = {{"averaged over the parameters", report::with_interval(averaged.figures.pof)},
                                    {"at their medians (nominal)", report::with_interval(spread.nominal.pof)}};

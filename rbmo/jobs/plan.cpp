@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "libcore/text.hpp"
+#include "rbmo/report/plan_charts.hpp"
 #include "rbmo/report/plan_results.hpp"
 #include "rbmo/report/plan_summary.hpp"
 #include "rbmo/report/sample_results.hpp"
@@ -42,7 +43,7 @@ Outcome plan(const study::Study& study, const PlanRequest& request, Monitor& mon
                   .summary = report::assessment_summary(context, result)};
   outcome.results["model_runs"] = study.model->runs();
   outcome.results["store"] = report::store_json(stock.contents(), stock.reused());
-  outcome.results["growth_curves"] = report::growth_curves_json(stock.contents().original.samples.set, problem);
+  outcome.charts = report::plan_charts(context, result, stock.contents().original.samples.set);
   outcome.summary += fmt::format("{} model runs; stage 1 {}. Results are in {}\n", study.model->runs(),
                                  stock.reused() ? "was reused" : "is new", study.out.string());
   outcome.files = report::assessment_files(context, result);

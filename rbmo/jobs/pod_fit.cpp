@@ -21,6 +21,7 @@ struct Trials {
   std::size_t response_column = 0;
   std::vector<std::size_t> rows;
   std::vector<double> sizes;
+  std::string size_label, response_label;
 };
 
 Trials read_trials(const Table& table, const std::string& size_name, const std::string& response_name, bool log_size,
@@ -29,6 +30,8 @@ Trials read_trials(const Table& table, const std::string& size_name, const std::
   Trials trials{table.column(response_name)};
   if (size_column == trials.response_column) throw InputError("the sizes and the responses must be different columns");
   if (table.rows() > most_trials) table.fail(most_trials, fmt::format("is past the limit of {} rows", most_trials));
+  trials.size_label = table.headers().empty() ? "size" : table.headers()[size_column];
+  trials.response_label = table.headers().empty() ? "signal" : table.headers()[trials.response_column];
   std::vector<std::size_t> gaps;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     if (table.is_missing(row, size_column) || table.is_missing(row, trials.response_column)) {
@@ -106,6 +109,7 @@ Outcome describe(const PodFit& fit, const Trials& trials, std::size_t advised, c
     outcome.results["curve"].push_back({{"pod", p}, {"size", size}, {"size_95", bound}});
     csv += report::csv_line({report::cell(p), report::cell(size), std::isinf(bound) ? "" : report::cell(bound)});
   }
+  outcome.charts = {{"size_label", trials.size_label}, {"signal_label", trials.response_label}};
   outcome.results["data"]["size"] = trials.sizes;
   if (std::isinf(a90_95)) outcome.shortfall = "the data set no upper bound on a90; test more large cracks";
   outcome.summary = heading + "\n" +

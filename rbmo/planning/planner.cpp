@@ -60,6 +60,7 @@ class Planner {
     build_rater(fine);
     add_slips(result, options_.accuracy);
     if (options_.extras) result.slip_windows = slip_windows(*rater_, plan);
+    if (options_.extras) result.map = risk_map(*rater_, plan);
     return result;
   }
 
@@ -118,6 +119,7 @@ class Planner {
     result.figures = std::move(certificate.figures);
     result.certified = true;
     result.fresh_samples = certificate.samples;
+    result.rounds = std::move(certificate.rounds);
     result.inaccuracy = certificate.shortfall;
     aims_.push_back(std::move(certificate.aims));
     return result;
@@ -211,6 +213,7 @@ class Planner {
 
   void add_extras(const SearchResult& found, Assessment& result) {
     result.slip_windows = slip_windows(*rater_, result.plan);
+    result.map = risk_map(*rater_, result.plan);
     if (!found.even) return;
     const risk::Plan even = rater_->grid().plan_of(found.even->plan);
     if (even == result.plan) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "rbmo/planning/risk_map.hpp"
 #include "rbmo/planning/search.hpp"
 
 namespace rbmo::planning {
@@ -28,6 +29,8 @@ struct Assessment : RatedPlan {
   std::vector<std::pair<double, double>> slip_windows;
   std::optional<RatedPlan> even;
   std::optional<SearchRecord> search;
+  std::vector<risk::Round> rounds;  // Of its certificate.
+  RiskMap map;
 
   /// The figures that a limit applies to: the worst within the slip.
   [[nodiscard]] Estimate worst_pof() const;
@@ -40,7 +43,7 @@ struct PlannerOptions {
   PlanOptions plan;
   Accuracy accuracy;
   bool certify = true;  // Or else take the quick figures from the samples at hand.
-  bool extras = true;   // The best even plan and the slip windows.
+  bool extras = true;   // The best even plan, the slip windows and the map.
 };
 
 /// The figures of a given plan.

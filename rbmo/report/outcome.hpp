@@ -19,6 +19,7 @@ struct Outcome {
   std::string summary;                       // For people.
   std::map<std::string, std::string> files;  // Further files for the output folder, by name.
   std::string shortfall;                     // The target that was not met, if any. The program then exits with 1.
+  Json charts = Json::object();              // What the report shows beyond the results.
 };
 
 }  // namespace rbmo

@@ -1,7 +1,6 @@
 #include "rbmo/report/plan_results.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace rbmo::report {
 namespace {
@@ -20,27 +19,6 @@ Json search_json(const planning::SearchRecord& search) {
           {"rounds", search.rounds},
           {"step", search.step},
           {"pof", last.best.totals.pof}};
-}
-
-Json pod_json(const PlanContext& context) {
-  Json curves = Json::array();
-  for (const inspection::Method& method : context.problem.methods) {
-    const inspection::Pod pod = method.pod_for(context.problem.inputs.medians());
-    const double top = pod.found(1e300), low = pod.size_found_with(0.005 * top),
-                 high = pod.size_found_with(0.999 * top);
-    std::vector<double> sizes, chances;
-    for (int i = 0; i <= 60 && std::isfinite(high) && high > 0; ++i) {
-      const double from = std::max(low / 1.2, high / 1e4);
-      sizes.push_back(from * std::pow(1.2 * high / from, i / 60.0));
-      chances.push_back(pod.found(sizes.back()));
-    }
-    curves.push_back({{"method", method.name},
-                      {"a50", pod.size_found_with(0.5)},
-                      {"a90", pod.size_found_with(0.9)},
-                      {"size", sizes},
-                      {"pod", chances}});
-  }
-  return curves;
 }
 
 std::string risk_csv(const PlanContext& context, const risk::Figures& figures) {
@@ -168,7 +146,6 @@ Json assessment_json(const PlanContext& context, const planning::Assessment& res
                                                            {"pof_without_inspection", moment.pof_without_inspection}});
     if (moment.sfpof) entry["sfpof"] = *moment.sfpof;
   }
-  json["pod_curves"] = pod_json(context);
   return json;
 }
 

@@ -11,7 +11,4 @@ namespace rbmo::report {
 [[nodiscard]] Json store_json(const store::Store& store, bool reused);
 [[nodiscard]] std::string store_summary(const store::Store& store);
 
-/// The histories at even steps of probability among the parts that fail, and among those that do not.
-[[nodiscard]] Json growth_curves_json(const risk::SampleSet& set, const risk::Problem& problem);
-
 }  // namespace rbmo::report

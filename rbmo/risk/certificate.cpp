@@ -41,6 +41,8 @@ class Certification {
       const Reckoning reckoning =
           reckon(problem_, timeline_, streams_[0].batches, repair_batches(), options_.accuracy.confidence);
       if (follows_flights() && refocus(reckoning)) continue;
+      rounds_.push_back({0, reckoning.figures.pof});
+      for (const Stream& stream : streams_) rounds_.back().samples += stream.batches.sample_count();
       const std::vector<const Headline*> missed = shortfalls(reckoning);
       monitor.progress("certifying", std::pow(std::max(1.0, worst_excess(missed)), -2));
       if (missed.empty() || !add_samples(missed)) return finish(reckoning, missed);
@@ -72,6 +74,7 @@ class Certification {
   /// Fits the proposals and starts counting anew, so that no counted sample has shaped its own proposal or cells.
   void aim() {
     ++aimings_;
+    rounds_.clear();
     for (Stream& stream : streams_) {
       const RandomStream random = stream.random.child(aimings_);
       stream.proposal =
@@ -189,9 +192,11 @@ class Certification {
   }
 
   [[nodiscard]] Certificate finish(const Reckoning& reckoning, const std::vector<const Headline*>& missed) const {
-    Certificate certificate{.figures = reckoning.figures, .aims = {streams_[0].proposal}};
+    Certificate certificate{.figures = reckoning.figures,
+                            .aims = {streams_[0].proposal},
+                            .samples = rounds_.back().samples,
+                            .rounds = rounds_};
     if (streams_.size() > 1) certificate.aims.repairs = streams_[1].proposal;
-    for (const Stream& stream : streams_) certificate.samples += stream.batches.sample_count();
     std::vector<std::string> reached;
     for (const Headline* headline : missed) {
       const auto [value, low, high] = headline->estimate;
@@ -209,6 +214,7 @@ class Certification {
   Timeline timeline_;
   std::vector<Stream> streams_;
   Bearings bearings_;
+  std::vector<Round> rounds_;
   std::size_t aimings_ = 0, moves_ = 0;
 };
 

@@ -22,11 +22,18 @@ struct CertifyOptions {
   bool pof_only = false;  // Refine the probability of failure alone.
 };
 
+/// The probability of failure after a round of sampling.
+struct Round {
+  std::size_t samples;
+  Estimate pof;
+};
+
 struct Certificate {
   Figures figures;
   ByPopulation<sampling::Proposal> aims;  // Where the plan's failures lie.
   std::size_t samples = 0;
   std::string shortfall;  // The figures that missed the accuracy, with what they reached.
+  std::vector<Round> rounds;
 };
 
 /// The plan's figures from fresh samples, aimed at its own failures and added until each figure has the accuracy.

@@ -1,0 +1,237 @@
+// Draws figures with Chart.js. A point is {x, y}, and may carry an interval of y (low, high) or of x (left, right).
+// Text reaches the page only through textContent and the canvas, so a user's names stay text.
+"use strict";
+
+const BLUE = "#0b62a4", ORANGE = "#d55e00", GREEN = "#00875f", GREY = "#78838f", RED = "#b3261e", INK = "#1c2530";
+const PALETTE = [BLUE, ORANGE, GREEN, "#a8508a", "#b8860b", "#3aa0d8", INK, GREY];
+const WIDTH = 450, HEIGHT = 300;
+
+const finite = Number.isFinite; // JSON has null for what is infinite.
+const least = (values) => values.filter(finite).reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.filter(finite).reduce((a, b) => Math.max(a, b), -Infinity);
+const distinct = (values) => [...new Set(values)];
+const colourOf = (index) => PALETTE[index % PALETTE.length];
+const shortened = (text, length = 40) => (text.length > length ? text.slice(0, length - 1) + "…" : text);
+const withUnit = (label, unit) => (unit ? `${label} (${shortened(unit, 20)})` : label);
+const zip = (xs, ys) => xs.map((x, i) => ({ x, y: ys[i] }));
+const estimateAt = (x, estimate) => ({ x, y: estimate.value, low: estimate.low, high: estimate.high });
+
+function shown(value, digits = 3) {
+  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
+  return size !== 0 && (size < 0.01 || size >= 1e6) ? rounded.toExponential().replace("e+", "e") : String(rounded);
+}
+
+/** The colour at a place from 0 to 1 on a scale from dark blue to yellow, which stays in order when printed in grey. */
+function shade(place) {
+  const stops = [[38, 36, 110], [42, 105, 150], [40, 160, 140], [130, 205, 95], [250, 232, 80]];
+  const at = Math.min(Math.max(place, 0), 1) * (stops.length - 1), i = Math.min(Math.floor(at), stops.length - 2);
+  const channels = stops[i].map((low, k) => Math.round(low + (at - i) * (stops[i + 1][k] - low)));
+  return "#" + channels.map((channel) => channel.toString(16).padStart(2, "0")).join("");
+}
+
+// Series. One without a label stays out of the legend.
+
+function line(label, data, colour, more = {}) {
+  const style = { showLine: true, borderWidth: 2, pointRadius: data.length === 1 ? 3 : 0, pointStyle: "line" };
+  return { label, data, borderColor: colour, backgroundColor: colour, ...style, ...more };
+}
+
+function dots(label, data, colour, more = {}) {
+  return { label, data, borderColor: colour, backgroundColor: colour, pointRadius: 3, hasBars: true, ...more };
+}
+
+/** A line with its points' intervals shaded. An end that is missing runs off the chart. */
+const banded = (label, data, colour, more = {}) => line(label, data, colour, { hasBand: true, ...more });
+const joined = (label, data, colour, more = {}) => dots(label, data, colour, { showLine: true, borderWidth: 1.5, ...more });
+const star = (label, point) =>
+  dots(label, [point], RED, { pointStyle: "rectRot", pointRadius: 6, borderColor: "#fff", hasBars: false, order: -1 });
+
+// Axes: {label, log, min, max, floor, whole}. A range that is not given is that of the data, but not below `floor`.
+
+function logTicks(min, max) {
+  const decades = Math.log10(max / min), stride = Math.ceil(decades / 8), ticks = [];
+  const factors = decades > 2.5 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  for (let power = Math.floor(Math.log10(min)); power <= Math.log10(max) + 1e-9; ++power) {
+    if (power % stride === 0) ticks.push(...factors.map((factor) => Number(`${factor}e${power}`)));
+  }
+  return ticks.filter((value) => value >= min * 0.999999 && value <= max * 1.000001);
+}
+
+function logRange(axis, values) {
+  const positive = values.filter((value) => finite(value) && value > 0);
+  if (positive.length === 0) positive.push(1e-20, 1);
+  const top = axis.max ?? most(positive), bottom = Math.min(top, Math.max(least(positive), axis.floor ?? 0, top * 1e-30));
+  const margin = Math.max((top / bottom) ** 0.04, Math.sqrt((3 * bottom) / top));
+  return { min: axis.min ?? bottom / margin, max: axis.max ?? top * margin };
+}
+
+function scaleOf(axis, values) {
+  const scale = {
+    type: axis.log ? "logarithmic" : "linear",
+    title: { display: true, text: axis.label },
+    grid: { color: "#e8ecf0", borderColor: GREY },
+    ticks: { callback: (value) => shown(value, 8), maxRotation: 0, maxTicksLimit: axis.log ? 12 : 8, includeBounds: false },
+  };
+  if (axis.log) {
+    const { min, max } = logRange(axis, values);
+    const afterBuildTicks = (built) => (built.ticks = logTicks(min, max).map((value) => ({ value })));
+    return { ...scale, min, max, afterBuildTicks };
+  }
+  if (axis.whole) scale.ticks.precision = 0;
+  return { ...scale, min: axis.min, max: axis.max, suggestedMin: least(values), suggestedMax: most(values) };
+}
+
+/** A value's place on the canvas, kept near the chart, since 0 has none on a logarithmic axis. */
+function pixel(scale, value) {
+  const reach = scale.max - scale.min;
+  const [low, high] = scale.type === "logarithmic" ? [scale.min / 10, scale.max * 10] : [scale.min - reach, scale.max + reach];
+  return scale.getPixelForValue(Math.min(Math.max(value, low), high));
+}
+
+// What Chart.js does not draw itself: bands, error bars, rules and the cells of a map.
+
+function stroke(ctx, colour, dash, ...corners) {
+  Object.assign(ctx, { strokeStyle: colour, lineWidth: 1.2 });
+  ctx.setLineDash(dash);
+  ctx.beginPath();
+  for (const corner of corners) ctx.lineTo(...corner);
+  ctx.stroke();
+}
+
+function drawIntervals({ ctx, scales: { x, y } }, series) {
+  const at = (a, b) => [pixel(x, a), pixel(y, b)];
+  if (series.hasBand) {
+    const points = series.data.filter((p) => finite(p.low));
+    ctx.fillStyle = series.borderColor + "2e";
+    ctx.beginPath();
+    for (const p of points) ctx.lineTo(...at(p.x, p.high ?? Infinity));
+    for (const p of points.reverse()) ctx.lineTo(...at(p.x, p.low));
+    ctx.fill();
+  }
+  for (const p of series.hasBars ? series.data : []) {
+    if (finite(p.low)) stroke(ctx, series.borderColor, [], at(p.x, p.low), at(p.x, p.high ?? Infinity));
+    if (finite(p.left)) stroke(ctx, series.borderColor, [], at(p.left, p.y), at(p.right ?? Infinity, p.y));
+  }
+}
+
+function drawRule({ ctx, chartArea: area, scales: { x, y } }, rule, row) {
+  const colour = rule.colour ?? GREY, upright = "x" in rule, at = upright ? pixel(x, rule.x) : pixel(y, rule.y);
+  const ends = upright ? [[at, area.top], [at, area.bottom]] : [[area.left, at], [area.right, at]];
+  stroke(ctx, colour, upright ? [3, 3] : [7, 4], ...ends);
+  if (!rule.label) return;
+  const width = ctx.measureText(rule.label).width;
+  const left = !upright ? area.left + 5 : at + width + 8 > area.right ? at - width - 4 : at + 4;
+  const base = upright ? area.top + 30 + 15 * row : at - 16 < area.top ? at + 14 : at - 5;
+  Object.assign(ctx, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round", fillStyle: colour, textAlign: "left" });
+  ctx.setLineDash([]);
+  ctx.strokeText(rule.label, left, base);
+  ctx.fillText(rule.label, left, base);
+}
+
+/** A map is {cells: [{x, y, value}], side, min, max, label}, coloured by the logarithm of the value. */
+function drawCells({ ctx, scales: { x, y } }, map) {
+  for (const cell of map.cells) {
+    const left = pixel(x, cell.x - map.side / 2), top = pixel(y, cell.y + map.side / 2);
+    ctx.fillStyle = shade(Math.log(Math.max(cell.value, map.min) / map.min) / Math.log(map.max / map.min));
+    ctx.fillRect(left, top, pixel(x, cell.x + map.side / 2) - left + 0.4, pixel(y, cell.y - map.side / 2) - top + 0.4);
+  }
+}
+
+function drawColourBar({ ctx, chartArea: area }, map) {
+  for (let step = 0; step < area.height; ++step) {
+    ctx.fillStyle = shade(step / area.height);
+    ctx.fillRect(area.right + 10, area.bottom - step - 1.5, 12, 1.5);
+  }
+  Object.assign(ctx, { fillStyle: Chart.defaults.color, textAlign: "left", textBaseline: "middle" });
+  for (const value of logTicks(map.min, map.max)) {
+    const place = Math.log(value / map.min) / Math.log(map.max / map.min);
+    ctx.fillText(shown(value), area.right + 26, area.bottom - place * area.height);
+  }
+}
+
+function overlays({ rules = [], map }) {
+  const painting = (chart, clipped, paint) => {
+    const { ctx, chartArea: area } = chart;
+    ctx.save();
+    ctx.font = `12px ${Chart.defaults.font.family}`;
+    ctx.beginPath();
+    ctx.rect(area.left, area.top, area.width, area.height);
+    if (clipped) ctx.clip();
+    paint();
+    ctx.restore();
+  };
+  return {
+    id: "overlays",
+    beforeDatasetsDraw(chart) {
+      painting(chart, true, () => {
+        if (map) drawCells(chart, map);
+        chart.data.datasets.forEach((series, i) => chart.isDatasetVisible(i) && drawIntervals(chart, series));
+      });
+    },
+    afterDatasetsDraw(chart) {
+      painting(chart, true, () => rules.forEach((rule, row) => drawRule(chart, rule, row)));
+      if (map) painting(chart, false, () => drawColourBar(chart, map));
+    },
+  };
+}
+
+// Figures.
+
+function frame(id, title, caption, configuration) {
+  const add = (parent, tag, text = "") => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
+  const figure = Object.assign(add(document.getElementById("charts"), "figure"), { id });
+  add(figure, "h3", title);
+  const canvas = Object.assign(add(figure, "canvas"), { width: WIDTH, height: HEIGHT });
+  canvas.setAttribute("role", "img");
+  canvas.setAttribute("aria-label", title);
+  add(figure, "figcaption", caption);
+  Object.assign(configuration.options, { responsive: false, animation: false, devicePixelRatio: 2.5 });
+  new Chart(canvas, configuration);
+}
+
+function describe({ dataset, raw: p }) {
+  const interval = finite(p.low) && finite(p.high) ? ` (${shown(p.low)} to ${shown(p.high)})` : "";
+  return p.note ?? `${dataset.label ? dataset.label + ": " : ""}${shown(p.y)}${interval} at ${shown(p.x, 5)}`;
+}
+
+/** A chart of series against two axes. A rule is {x or y, label, colour}. */
+function figure({ id, title, caption, x, y, series, rules = [], map }) {
+  const fits = (axis, value) => finite(value) && (!axis.log || value > 0);
+  rules = rules.filter((rule) => ("x" in rule ? fits(x, rule.x) : fits(y, rule.y)));
+  const points = [...series.flatMap((one) => (one.isGuide ? [] : one.data)), ...rules];
+  const scales = {
+    x: scaleOf(x, points.flatMap((p) => [p.x, p.left, p.right])),
+    y: scaleOf(y, points.flatMap((p) => [p.y, p.low, p.high])),
+  };
+  // A line runs down off a logarithmic axis where its value is 0, and a lone point there is left out.
+  const place = (scale, value, sinks) => (!finite(value) ? NaN : scale.type === "linear" || value > 0 ? value : sinks ? scale.min / 1e3 : NaN);
+  const datasets = series.map((one) => ({
+    ...one,
+    label: shortened(one.label),
+    data: one.data.filter((p) => fits(x, p.x)).map((p) => ({ ...p, y: place(scales.y, p.y, one.showLine) })),
+  }));
+  const labels = { usePointStyle: true, padding: 8, boxHeight: 8, filter: (item) => item.text, sort: (a, b) => a.datasetIndex - b.datasetIndex };
+  frame(id, title, caption, {
+    type: "scatter",
+    data: { datasets },
+    plugins: [overlays({ rules, map })],
+    options: {
+      scales,
+      layout: { padding: { top: 4, right: map ? 70 : 8 } },
+      interaction: { mode: "nearest", intersect: false },
+      plugins: { legend: { align: "end", labels }, tooltip: { callbacks: { label: describe } } },
+    },
+  });
+}
+
+function bars({ id, title, caption, label, names, values }) {
+  frame(id, title, caption, {
+    type: "bar",
+    data: { labels: names.map((name) => shortened(name, 20)), datasets: [{ data: values, backgroundColor: BLUE, maxBarThickness: 24 }] },
+    options: {
+      indexAxis: "y",
+      scales: { x: scaleOf({ label, min: 0 }, values), y: { grid: { display: false }, ticks: { autoSkip: false } } },
+      plugins: { legend: { display: false } },
+    },
+  });
+}

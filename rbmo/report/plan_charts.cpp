@@ -1,0 +1,97 @@
+#include "rbmo/report/plan_charts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rbmo::report {
+namespace {
+
+Json pod_json(const PlanContext& context) {
+  Json curves = Json::array();
+  for (const inspection::Method& method : context.problem.methods) {
+    const inspection::Pod pod = method.pod_for(context.problem.inputs.medians());
+    const double top = pod.found(1e300), low = pod.size_found_with(0.005 * top),
+                 high = pod.size_found_with(0.999 * top);
+    std::vector<double> sizes, chances;
+    for (int i = 0; i <= 60 && std::isfinite(high) && high > 0; ++i) {
+      const double from = std::max(low / 1.2, high / 1e4);
+      sizes.push_back(from * std::pow(1.2 * high / from, i / 60.0));
+      chances.push_back(pod.found(sizes.back()));
+    }
+    curves.push_back({{"method", method.name},
+                      {"a50", pod.size_found_with(0.5)},
+                      {"a90", pod.size_found_with(0.9)},
+                      {"size", sizes},
+                      {"pod", chances}});
+  }
+  return curves;
+}
+
+Json curve_json(const risk::Part& part, const risk::Problem& problem) {
+  constexpr int steps = 30;
+  const double end = risk::last_age(part.survival.life(), problem.horizon());
+  std::vector<double> times, sizes;
+  for (int i = 0; i <= steps; ++i) {
+    const double left = 1 - 1.0 * i / steps, age = end * (1 - left * left);  // Finer toward the end, where cracks race.
+    times.push_back(problem.now + age);
+    sizes.push_back(part.growth->size(age));
+  }
+  return {{"fails", part.survival.life() <= problem.horizon()}, {"time", times}, {"size", sizes}};
+}
+
+/// The histories at even steps of probability among the parts that fail, and among those that do not.
+Json growth_curves_json(const risk::SampleSet& set, const risk::Problem& problem) {
+  Json curves = Json::array();
+  for (const bool fails : {true, false}) {
+    std::vector<const risk::Sample*> samples;
+    double total = 0;
+    for (const risk::Sample& sample : set.samples) {
+      const double life = sample.part.survival.life();
+      if (life <= 0 || sample.weight == 0 || (life <= problem.horizon()) != fails) continue;
+      samples.push_back(&sample);
+      total += sample.weight;
+    }
+    std::ranges::stable_sort(samples, {}, [](const risk::Sample* sample) { return sample->part.survival.life(); });
+    const double stride = total / (fails ? 12 : 6);
+    double next = stride / 2, below = 0;
+    for (const risk::Sample* sample : samples) {
+      if ((below += sample->weight) < next) continue;
+      curves.push_back(curve_json(sample->part, problem));
+      next += stride;
+    }
+  }
+  return curves;
+}
+
+/// The best plans of the search, and an even pick of the rest.
+Json plans_json(const PlanContext& context, const planning::SearchRecord& search) {
+  constexpr std::size_t best = 100, others = 1100;
+  const std::vector<planning::Tried>& tried = search.last.tried;
+  Json plans = Json::array();
+  for (std::size_t i = 0; i < tried.size(); i += i < best ? 1 : tried.size() / others + 1) {
+    const auto& [plan, totals, score] = tried[i];
+    Json& entry = plans.emplace_back(Json{{"inspections", plan.size()}, {"pof", totals.pof}});
+    if (!plan.empty()) entry["first"] = context.absolute(plan[0].time * search.step);
+    if (search.last.has_totals && context.problem.has_costs()) entry["cost"] = totals.cost;
+    if (search.last.has_totals && context.problem.service.flight) entry["max_sfpof"] = totals.sfpof;
+  }
+  return plans;
+}
+
+}  // namespace
+
+Json plan_charts(const PlanContext& context, const planning::Assessment& result, const risk::SampleSet& set) {
+  Json json = {{"pod_curves", pod_json(context)},
+               {"growth_curves", growth_curves_json(set, context.problem)},
+               {"uses_evidence", static_cast<bool>(context.problem.evidence)}};
+  if (!result.plan.empty()) json["repair_in_words"] = repair_in_words(context.problem.repair);
+  if (result.search) json["plans_tried"] = plans_json(context, *result.search);
+  if (result.map.times.size() > 1) {
+    json["risk_map"]["pof"] = result.map.pof;
+    for (const double time : result.map.times) json["risk_map"]["times"].push_back(context.absolute(time));
+  }
+  for (const auto& [samples, pof] : result.rounds) json["convergence"].push_back({{"samples", samples}, {"pof", pof}});
+  return json;
+}
+
+}  // namespace rbmo::report
