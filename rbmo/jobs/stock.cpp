@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "libcore/text.hpp"
+#include "rbmo/study/read_external.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -31,6 +32,7 @@ std::string sample_fingerprint(const study::Study& study) {
   for (const char* table : {"variables", "parameters", "correlations", "model", "model_error"})
     text += root[table].fingerprint() + "\n";
   for (const char* key : {"life", "flight", "peak_load"}) text += root["service"][key].fingerprint() + "\n";
+  if (root["model"]["kind"].text() == "external") text += study::command_files_fingerprint(root["model"]);
   if (root["model"]["kind"].text() == "crack") text += study.units.size;  // It converts sizes to the law's length.
   return digest(text);
 }

@@ -15,6 +15,18 @@ using risk::SampleSet;
 using Designs = ByPopulation<sampling::Proposal>;
 
 constexpr std::size_t most_rounds = 12;
+// Of each population. More would slow the search and not change its plan; slip windows need far fewer still.
+constexpr std::size_t most_searched_samples = 65536, window_samples = 3072;
+
+/// At most this many samples, evenly spread: they are in the order of their strata.
+SampleSet thinned(const SampleSet& set, std::size_t most) {
+  const std::size_t stride = (set.samples.size() + most - 1) / most;
+  SampleSet thin{set.design};
+  for (std::size_t i = stride / 2; i < set.samples.size(); i += stride) {
+    thin.samples.emplace_back(set.samples[i]).weight *= static_cast<double>(stride);
+  }
+  return thin;
+}
 
 /// Adds samples of another proposal, and weighs old and new alike against the mixture of both.
 void pool(SampleSet& set, const risk::Population& population, const sampling::Proposal& aim, std::size_t count,
@@ -35,11 +47,11 @@ void pool(SampleSet& set, const risk::Population& population, const sampling::Pr
 
 class Planner {
  public:
-  Planner(const risk::Problem& problem, ByPopulation<SampleSet> sets, const PlannerOptions& options,
+  Planner(const risk::Problem& problem, const ByPopulation<SampleSet>& stored, const PlannerOptions& options,
           RandomStream random, Monitor& monitor)
       : problem_(problem),
-        sets_(std::move(sets)),
-        starts_(designs_of(sets_)),
+        stored_(stored),
+        starts_(designs_of(stored)),
         options_(options),
         random_(random),
         monitor_(monitor) {}
@@ -56,6 +68,7 @@ class Planner {
     }
     Assessment result = rate(plan, options_.accuracy);
     if (plan.empty() || (!options_.extras && fine.slip == 0)) return result;
+    take_samples(options_.certify && fine.slip == 0 ? window_samples : most_searched_samples);
     feed_back();
     build_rater(fine);
     add_slips(result, options_.accuracy);
@@ -65,6 +78,7 @@ class Planner {
   }
 
   Assessment optimise() {
+    take_samples(most_searched_samples);
     PlanOptions wanted = options_.plan;
     // The search's figures scatter, so for the fewest inspections a near miss gets its chance at a certificate.
     if (wanted.objective == Objective::fewest && options_.certify) scale_limits(wanted, 1.15, 1.15);
@@ -103,6 +117,11 @@ class Planner {
   }
 
  private:
+  void take_samples(std::size_t most) {
+    sets_.original = thinned(stored_.original, most);
+    if (stored_.repairs) sets_.repairs = thinned(*stored_.repairs, most);
+  }
+
   void build_rater(const PlanOptions& plan) {
     monitor_.progress("tabulating the chances to miss", 0);
     rater_.emplace(problem_, Grid(plan, problem_.horizon(), problem_.methods.size()), sets_, random_.child("tables"));
@@ -112,7 +131,7 @@ class Planner {
     Assessment result{{plan}};
     const RandomStream random = random_.child("certificate").child(certificates_++);
     if (!options_.certify) {
-      result.figures = risk::quick_figures(problem_, plan, sets_, accuracy.confidence, random);
+      result.figures = risk::quick_figures(problem_, plan, stored_, accuracy.confidence, random);
       return result;
     }
     risk::Certificate certificate = risk::certify(problem_, plan, starts_, {accuracy}, random, monitor_);
@@ -226,7 +245,8 @@ class Planner {
   }
 
   const risk::Problem& problem_;
-  ByPopulation<SampleSet> sets_;
+  const ByPopulation<SampleSet>& stored_;
+  ByPopulation<SampleSet> sets_;  // What the search works on.
   Designs starts_;
   const PlannerOptions& options_;
   RandomStream random_;
@@ -267,7 +287,7 @@ Assessment assess(const risk::Problem& problem, const ByPopulation<SampleSet>& s
 
 Assessment optimise(const risk::Problem& problem, ByPopulation<SampleSet> sets, const PlannerOptions& options,
                     RandomStream random, Monitor& monitor) {
-  return Planner(problem, std::move(sets), options, random, monitor).optimise();
+  return Planner(problem, sets, options, random, monitor).optimise();
 }
 
 }  // namespace rbmo::planning
