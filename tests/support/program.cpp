@@ -1,10 +1,15 @@
 #include "tests/support/program.hpp"
 
+#include <spawn.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <csignal>
 #include <cstdlib>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "libcore/files.hpp"
 
@@ -60,14 +65,35 @@ std::string Run::text(const std::string& path) const {
   return json.is_string() ? json.get<std::string>() : json.dump();
 }
 
-Run run_program(const Scratch& folder, const std::vector<std::string>& arguments) {
-  const Scratch streams;
-  std::string line = "cd " + shell_word(folder.path()) + " && " + shell_word(program_path());
+Running::Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup) {
+  std::string line = setup + "\ncd " + shell_word(folder.path()) + " && exec " + shell_word(program_path());
   for (const std::string& argument : arguments) line += " " + shell_word(argument);
-  line += " </dev/null >" + shell_word(streams.path() / "out") + " 2>" + shell_word(streams.path() / "err");
-  const int status = std::system(line.c_str());
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_bytes(streams.path() / "out"),
-          read_bytes(streams.path() / "err")};
+  line += " </dev/null >" + shell_word(streams_.write("out", "")) + " 2>" + shell_word(streams_.write("err", ""));
+  std::string shell = "/bin/sh", flag = "-c";
+  const std::array<char*, 4> words = {shell.data(), flag.data(), line.data(), nullptr};
+  if (::posix_spawn(&id_, words[0], nullptr, nullptr, words.data(), environ) != 0)
+    throw std::runtime_error("cannot start " + shell);
+}
+
+Running::~Running() {
+  if (id_ == 0) return;
+  signal(SIGKILL);
+  ::waitpid(id_, nullptr, 0);
+}
+
+void Running::signal(int number) const {
+  if (id_ != 0) ::kill(id_, number);
+}
+
+Run Running::wait() {
+  int status = 0;
+  ::waitpid(std::exchange(id_, 0), &status, 0);
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_bytes(streams_.path() / "out"),
+          read_bytes(streams_.path() / "err")};
+}
+
+Run run_program(const Scratch& folder, const std::vector<std::string>& arguments) {
+  return Running(folder, arguments).wait();
 }
 
 Run run_json(std::vector<std::string> arguments) {

@@ -39,6 +39,24 @@ struct Run {
   [[nodiscard]] std::string text(const std::string& path) const;
 };
 
+/// The built program, started in a folder and left to run. It is killed with the object.
+class Running {
+ public:
+  /// `setup` is shell text to run first, such as "ulimit -f 8".
+  Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup = "");
+  ~Running();
+  Running(const Running&) = delete;
+  Running& operator=(const Running&) = delete;
+
+  void signal(int number) const;
+  /// The status is -1 if a signal ended it.
+  Run wait();
+
+ private:
+  Scratch streams_;
+  int id_ = 0;
+};
+
 /// Runs the built program in the folder.
 Run run_program(const Scratch& folder, const std::vector<std::string>& arguments);
 /// Runs it with --json, in a folder of its own.

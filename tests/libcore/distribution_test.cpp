@@ -1,0 +1,124 @@
+#include <cmath>
+#include <numbers>
+
+#include "libcore/error.hpp"
+#include "libcore/joint.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/random.hpp"
+#include "tests/support/catch.hpp"
+
+using namespace rbmo;
+
+namespace {
+
+double tail(double u) { return std::erfc(u / std::numbers::sqrt2) / 2; }
+
+Distribution lognormal(double log_sd) { return {"lognormal", {{"median", 1}, {"log_sd", log_sd}}}; }
+
+}  // namespace
+
+TEST_CASE("Distributions meet their closed forms in both tails out to 12 standard deviations", "[distribution]") {
+  const Distribution weibull("weibull", {{"shape", 0.6}, {"scale", 2}}),
+      gumbel("gumbel", {{"location", 3}, {"scale", 2}});
+  const Distribution exponential("exponential", {{"mean", 2}}), gamma("gamma", {{"shape", 2}, {"scale", 3}});
+  const Distribution beta("beta", {{"alpha", 3}, {"beta", 1}}), uniform("uniform", {{"low", 0}, {"high", 4}});
+  for (const double u : {0.5, 3.0, 8.0, 12.0}) {
+    const double p = tail(u);
+    INFO(u);
+    CHECK(normal_quantile(p) == near(-u, 1e-12));
+    CHECK(lognormal(0.5).from_normal(u) == near(std::exp(0.5 * u), 1e-12));
+    CHECK(weibull.from_normal(u) == near(2 * std::pow(-std::log(p), 1 / 0.6), 1e-10));
+    CHECK(weibull.from_normal(-u) == near(2 * std::pow(-std::log1p(-p), 1 / 0.6), 1e-10));
+    CHECK(exponential.from_normal(-u) == near(-2 * std::log1p(-p), 1e-10));
+    CHECK(gumbel.from_normal(u) == near(3 - 2 * std::log(-std::log1p(-p)), 1e-10));
+    CHECK(gumbel.from_normal(-u) == near(3 - 2 * std::log(-std::log(p)), 1e-10));
+    CHECK(beta.from_normal(-u) == near(std::cbrt(p), 1e-10));
+    CHECK(uniform.from_normal(-u) == near(4 * p, 1e-10));
+    const double x = gamma.from_normal(u) / 3;
+    CHECK((1 + x) * std::exp(-x) == near(p, 1e-9));
+    for (const Distribution& each : {weibull, gumbel, exponential, gamma}) {
+      CHECK(each.to_normal(each.from_normal(u)) == near(u, 1e-9));
+      CHECK(each.to_normal(each.from_normal(-u)) == near(-u, 1e-9));
+    }
+  }
+}
+
+TEST_CASE("A distribution given by its moments has them", "[distribution]") {
+  for (const char* family : {"normal", "lognormal", "weibull", "gumbel", "gamma", "beta"}) {
+    const Distribution distribution(family, {{"mean", 0.4}, {"sd", 0.15}});
+    double mean = 0, square = 0;
+    for (double u = -9; u < 9; u += 0.05) {
+      const double x = distribution.from_normal(u), weight = 0.05 * std::exp(normal_log_pdf(u));
+      mean += weight * x;
+      square += weight * x * x;
+    }
+    INFO(family);
+    CHECK(mean == near(0.4, 1e-7));
+    CHECK(std::sqrt(square - mean * mean) == near(0.15, 1e-6));
+  }
+}
+
+TEST_CASE("Truncation works 40 standard deviations out and in a table", "[distribution]") {
+  const Distribution far("normal", {{"mean", 0}, {"sd", 1}, {"low", 40}});
+  CHECK(far.from_normal(0) - 40 == near(std::log(2) / 40, 2e-3));  // The tail is nearly exponential there.
+  CHECK(far.from_normal(-12) >= 40);
+  const Distribution forgetful("exponential", {{"mean", 1}, {"low", 500}});
+  CHECK(forgetful.from_normal(12) == near(500 - std::log(tail(12)), 1e-10));
+  const Distribution table("table", {{"high", 2}}, {{0, 1, 3}, {0, 0.5, 1}});
+  CHECK(table.from_normal(0) == near(0.75, 1e-10));
+}
+
+TEST_CASE("Impossible keys and mixed spellings are refused", "[distribution]") {
+  CHECK_THROWS_AS(Distribution("normal", {{"mean", 0}, {"sd", -1}}), KeyError);
+  CHECK_THROWS_AS(Distribution("lognormal", {{"mean", 1}, {"log_sd", 1}}), KeyError);
+  CHECK_THROWS_AS(Distribution("exponential", {{"mean", 1}, {"high", -1}}), KeyError);
+  CHECK_THROWS_WITH(Distribution("wiebull", {}), says("weibull"));
+}
+
+TEST_CASE("Nataf's model meets the closed form for lognormal variables", "[joint]") {
+  const Joint joint({{"a", lognormal(0.5)}, {"fixed", Distribution(2)}, {"b", lognormal(0.8)}}, {{0, 2, 0.6}});
+  CHECK(joint.score_correlation(0, 2) ==
+        near(std::log1p(0.6 * std::sqrt(std::expm1(0.25) * std::expm1(0.64))) / 0.4, 1e-6));
+  const std::vector<double> back = joint.normals(joint.values(std::vector{1.5, -2.0}));
+  CHECK(back[0] == near(1.5, 1e-10));
+  CHECK(back[1] == near(-2, 1e-10));
+
+  // A redraw keeps b, and centres a on its mean given b.
+  const std::vector<double> scores = Redraw(joint, {2}).scores(std::vector{9.0, 0.0, 2.0}, std::vector{0.0});
+  CHECK(scores[2] == near(2, 1e-12));
+  CHECK(scores[0] == near(2 * joint.score_correlation(0, 2), 1e-10));
+}
+
+TEST_CASE("Correlations that cannot be are refused", "[joint]") {
+  const std::vector<Input> three = {{"a", lognormal(0.1)}, {"b", lognormal(0.1)}, {"c", lognormal(0.1)}};
+  CHECK_THROWS_WITH(Joint(three, {{0, 1, 0.9}, {0, 2, 0.9}, {1, 2, -0.9}}), says("positive definite"));
+  CHECK_THROWS_AS(Joint({{"a", lognormal(1)}, {"b", lognormal(1)}}, {{0, 1, -0.9}}), KeyError);  // The least is -1/e.
+}
+
+TEST_CASE("Sibling random streams are standard normal and uncorrelated", "[random]") {
+  constexpr int count = 100'000;
+  const RandomStream root(7);
+  double sum = 0, squares = 0, products = 0, previous = 0;
+  for (int i = 0; i < count; ++i) {
+    const double value = root.child(static_cast<std::uint64_t>(i)).normal();
+    sum += value;
+    squares += value * value - 1;
+    products += value * previous;
+    previous = value;
+  }
+  CHECK(std::abs(sum) < 4 * std::sqrt(count));
+  CHECK(std::abs(squares) < 4 * std::sqrt(2.0 * count));
+  CHECK(std::abs(products) < 4 * std::sqrt(count));
+  RandomStream used(7);
+  used.normal();
+  CHECK(used.child("a").uniform() == root.child("a").uniform());
+}
+
+TEST_CASE("A parallel loop passes on the fault of its lowest index", "[parallel]") {
+  with_threads(4, [] {
+    const auto faulty = [](std::size_t i) {
+      if (i % 100 == 37) throw ModelError(std::to_string(i));
+    };
+    for (int trial = 0; trial < 20; ++trial) CHECK_THROWS_WITH(parallel_for(5000, faulty), "37");
+  });
+}
