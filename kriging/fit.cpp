@@ -32,11 +32,12 @@ struct Problem {
   nlopt_opt optimiser = nullptr;
   int steps = 0;
   std::exception_ptr fault;
+  Scorer score{data, search.importance};
 
   // For each point, so that the first step has a sensible length.
   Score at(std::span<const double> parameters) {
     stop_if_asked();
-    Score result = score(data, correlation_at(parameters), search.importance);
+    Score result = score(correlation_at(parameters));
     result.gradient.back() *= noise_stretch;
     const auto rates = parameters.first(parameters.size() - 1);
     const double mean = std::accumulate(rates.begin(), rates.end(), 0.0) / static_cast<double>(rates.size());

@@ -1,6 +1,7 @@
 #include "kriging/gaussian_process.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kriging/fit.hpp"
@@ -63,7 +64,7 @@ void GaussianProcess::refit(const FitOptions& options) {
     throw Error("kriging needs a weight for each point, or none");
   }
   data_.linear_trend = options.linear_trend;
-  const Correlation* start = system_.lower.empty() ? nullptr : &system_.correlation;
+  const Correlation* start = system_.weights.empty() ? nullptr : &system_.correlation;
   system_ = solve(data_, fit_correlation(data_, {options.importance, options.max_noise, options.max_steps, start}));
 }
 
@@ -81,37 +82,41 @@ double GaussianProcess::mean(std::span<const double> point) const {
 
 void GaussianProcess::predict_block(std::span<const Point> points, Prediction* out) const {
   const std::size_t n = size(), terms = system_.trend.size();
-  // A column for each point: its correlations r, its trend terms f, and the products L^-1 r, B f and B F' R^-1 r.
-  thread_local std::vector<double> r, f, white, own_trend, borrowed_trend, row, scaled;
-  for (auto* matrix : {&r, &white}) matrix->resize(n * block_width);
-  for (auto* matrix : {&f, &own_trend, &borrowed_trend}) matrix->resize(terms * block_width);
-  row.resize(padded(n));
-  scaled.resize(inputs_.size());
+  // A column for each point: its scaled variables, its trend terms f, its correlations r, and the errors that make up
+  // its variance, which are B f - B F' R^-1 r and L^-1 r.
+  thread_local Grid scaled, f, r, errors;
+  scaled.reset(inputs_.size(), block_width);
+  f.reset(terms, block_width);
+  if (r.rows() != n) r.reset(n, block_width);
+  errors.reset(1 + terms + n, block_width);
   for (std::size_t j = 0; j < points.size(); ++j) {
-    f[j] = 1;
+    f[0][j] = 1;
     for (std::size_t k = 0; k < inputs_.size(); ++k) {
       const double standard = (points[j][k] - inputs_[k].centre) / inputs_[k].spread;
-      if (data_.linear_trend) f[(k + 1) * block_width + j] = standard;
-      scaled[k] = standard * system_.correlation.rates[k];
+      if (data_.linear_trend) f[k + 1][j] = standard;
+      scaled[k][j] = standard * system_.correlation.rates[k];
     }
-    correlate(system_.scaled, n, scaled, row.data());
-    for (std::size_t i = 0; i < n; ++i) r[i * block_width + j] = row[i];
   }
-  multiply_block({system_.whitener.data(), n, n, true}, r.data(), white.data());
-  multiply_block({system_.trend_whitener.data(), terms, terms, true}, f.data(), own_trend.data());
-  multiply_block({system_.trend_reach.data(), terms, n}, r.data(), borrowed_trend.data());
+  correlate(into(r), transposed(from(system_.scaled)), from(scaled), {n, inputs_.size(), block_width});
+  // The first row takes the means.
+  multiply_add(into(errors), 1, {system_.trend.data(), 0}, from(f), {1, terms, block_width});
+  multiply_add(into(errors), 1, {system_.weights.data(), 0}, from(r), {1, n, block_width});
+  multiply_add(into(errors, 1), 1, from(system_.trend_whitener), from(f), {terms, terms, block_width});
+  multiply_add(into(errors, 1), -1, from(system_.trend_reach), from(r), {terms, n, block_width});
+  for (std::size_t top = 0; top < n; top += 8) {
+    const std::size_t end = std::min(n, top + 8);
+    multiply_add(into(errors, 1 + terms + top), 1, from(system_.whitener, top), from(r), {end - top, end, block_width});
+  }
 
-  double share[block_width];  // Of the process variance.
-  std::ranges::fill(share, 1.0);
-  for (std::size_t i = 0; i < n; ++i) {
-    const double* values = &white[i * block_width];
-    for (std::size_t j = 0; j < block_width; ++j) share[j] -= values[j] * values[j];
-  }
-  for (std::size_t i = 0; i < terms * block_width; ++i) {
-    share[i % block_width] += std::pow(own_trend[i] - borrowed_trend[i], 2);
+  std::array<double, block_width> share{};  // Of the process variance, less 1.
+  for (std::size_t i = 1; i < errors.rows(); ++i) {
+    const double sign = i <= terms ? 1 : -1, *row = errors[i];
+    for (std::size_t j = 0; j < block_width; ++j) share[j] += sign * row[j] * row[j];
   }
   const double variance = system_.misfit / system_.freedom * output_.spread * output_.spread;
-  for (std::size_t j = 0; j < points.size(); ++j) out[j] = {mean(points[j]), share[j] > 0 ? variance * share[j] : 0};
+  for (std::size_t j = 0; j < points.size(); ++j) {
+    out[j] = {output_.centre + output_.spread * errors[0][j], share[j] > -1 ? variance * (1 + share[j]) : 0};
+  }
 }
 
 Prediction GaussianProcess::predict(std::span<const double> point) const {
@@ -137,9 +142,13 @@ std::vector<Prediction> GaussianProcess::predictions(const std::vector<Point>& p
   return result;
 }
 
+double GaussianProcess::noise_variance() const {
+  return system_.correlation.noise * system_.misfit / system_.freedom * output_.spread * output_.spread;
+}
+
 std::vector<double> GaussianProcess::leave_one_out_residuals() const {
-  std::vector<double> residuals(size());
-  for (std::size_t i = 0; i < size(); ++i) residuals[i] = output_.spread * system_.weights[i] / system_.precisions[i];
+  std::vector<double> residuals = precisions(system_);
+  for (std::size_t i = 0; i < size(); ++i) residuals[i] = output_.spread * system_.weights[i] / residuals[i];
   return residuals;
 }
 

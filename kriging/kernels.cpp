@@ -1,7 +1,5 @@
 #include "kriging/kernels.hpp"
 
-#include <algorithm>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kriging/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -16,19 +14,17 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<double, block_width / 2>;
 using Vector = hn::Vec<Tag>;
 
-// Two vectors of correlations, from point `first` on. Taking two at once hides the latency of the sums.
-HWY_INLINE void correlation_pair(const Columns& points, std::size_t first, std::span<const double> query, Vector& left,
-                                 Vector& right) {
+// The correlations of a point with two vectors of columns. Taking two at once hides the latency of the sums.
+HWY_INLINE void correlation_pair(Corner<const double> point, Corner<const double> columns, std::size_t dimension,
+                                 Vector& left, Vector& right) {
   const Tag tag;
   left = right = hn::Zero(tag);
-  const double* column = points.values.data() + first;
-  for (const double coordinate : query) {
-    const Vector at = hn::Set(tag, coordinate);
-    const Vector left_gap = hn::Sub(hn::LoadU(tag, column), at);
-    const Vector right_gap = hn::Sub(hn::LoadU(tag, column + hn::Lanes(tag)), at);
+  for (std::size_t k = 0; k < dimension; ++k) {
+    const Vector at = hn::Set(tag, point.first[k * point.across]);
+    const Vector left_gap = hn::Sub(hn::LoadU(tag, columns.first + k * columns.down), at);
+    const Vector right_gap = hn::Sub(hn::LoadU(tag, columns.first + k * columns.down + hn::Lanes(tag)), at);
     left = hn::NegMulAdd(left_gap, left_gap, left);
     right = hn::NegMulAdd(right_gap, right_gap, right);
-    column += points.stride;
   }
   // Smaller correlations change nothing, and their products would be subnormal, which is slow.
   const Vector floor = hn::Set(tag, -60.0);
@@ -36,54 +32,80 @@ HWY_INLINE void correlation_pair(const Columns& points, std::size_t first, std::
   right = hn::Exp(tag, hn::Max(right, floor));
 }
 
-HWY_FLATTEN void correlate(const Columns& points, std::size_t count, std::span<const double> query, double* out) {
+HWY_FLATTEN void correlate(Corner<double> out, Corner<const double> rows, Corner<const double> columns, Extent extent) {
   const Tag tag;
-  for (std::size_t i = 0; i < count; i += 2 * hn::Lanes(tag)) {
-    Vector left, right;
-    correlation_pair(points, i, query, left, right);
-    hn::StoreU(left, tag, out + i);
-    hn::StoreU(right, tag, out + i + hn::Lanes(tag));
+  for (std::size_t i = 0; i < extent.rows; ++i) {
+    for (std::size_t j = 0; j < padded(extent.columns); j += 2 * hn::Lanes(tag)) {
+      Vector left, right;
+      correlation_pair({rows.first + i * rows.down, 0, rows.across}, {columns.first + j, columns.down}, extent.inner,
+                       left, right);
+      hn::StoreU(left, tag, out.first + i * out.down + j);
+      hn::StoreU(right, tag, out.first + i * out.down + j + hn::Lanes(tag));
+    }
   }
 }
 
-HWY_FLATTEN double weigh_correlations(const Columns& points, std::span<const double> query, const double* weights) {
+HWY_FLATTEN double weigh_correlations(const Grid& points, std::span<const double> query, const double* weights) {
   const Tag tag;
   Vector sum = hn::Zero(tag);
-  for (std::size_t i = 0; i < points.stride; i += 2 * hn::Lanes(tag)) {
+  for (std::size_t j = 0; j < points.stride(); j += 2 * hn::Lanes(tag)) {
     Vector left, right;
-    correlation_pair(points, i, query, left, right);
-    sum = hn::MulAdd(left, hn::LoadU(tag, weights + i), sum);
-    sum = hn::MulAdd(right, hn::LoadU(tag, weights + i + hn::Lanes(tag)), sum);
+    correlation_pair({query.data(), 0}, from(points, 0, j), query.size(), left, right);
+    sum = hn::MulAdd(left, hn::LoadU(tag, weights + j), sum);
+    sum = hn::MulAdd(right, hn::LoadU(tag, weights + j + hn::Lanes(tag)), sum);
   }
   return hn::GetLane(hn::SumOfLanes(tag, sum));
 }
 
-void multiply_block(const RowMajor& matrix, const double* block, double* out) {
+HWY_INLINE void accumulate(double factor, Vector left, Vector right, Vector& left_sum, Vector& right_sum) {
+  left_sum = hn::MulAdd(hn::Set(Tag(), factor), left, left_sum);
+  right_sum = hn::MulAdd(hn::Set(Tag(), factor), right, right_sum);
+}
+
+HWY_INLINE void add_to(double* out, double factor, Vector left_sum, Vector right_sum) {
   const Tag tag;
-  const std::size_t lanes = hn::Lanes(tag);
-  // A tile of four rows by two vectors stays in registers. Past the end, it repeats the last row.
-  for (std::size_t top = 0; top < matrix.rows; top += 4) {
-    const auto row = [&](std::size_t offset) { return std::min(top + offset, matrix.rows - 1); };
-    const double* a = matrix.values + row(0) * matrix.columns;
-    const double* b = matrix.values + row(1) * matrix.columns;
-    const double* c = matrix.values + row(2) * matrix.columns;
-    const double* d = matrix.values + row(3) * matrix.columns;
-    const std::size_t end = matrix.lower ? row(3) + 1 : matrix.columns;
-    for (std::size_t lane = 0; lane < block_width; lane += 2 * lanes) {
-      Vector a0 = hn::Zero(tag), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
-      for (std::size_t j = 0; j < end; ++j) {
-        const Vector left = hn::LoadU(tag, block + j * block_width + lane);
-        const Vector right = hn::LoadU(tag, block + j * block_width + lane + lanes);
-        a0 = hn::MulAdd(hn::Set(tag, a[j]), left, a0), a1 = hn::MulAdd(hn::Set(tag, a[j]), right, a1);
-        b0 = hn::MulAdd(hn::Set(tag, b[j]), left, b0), b1 = hn::MulAdd(hn::Set(tag, b[j]), right, b1);
-        c0 = hn::MulAdd(hn::Set(tag, c[j]), left, c0), c1 = hn::MulAdd(hn::Set(tag, c[j]), right, c1);
-        d0 = hn::MulAdd(hn::Set(tag, d[j]), left, d0), d1 = hn::MulAdd(hn::Set(tag, d[j]), right, d1);
+  Vector left = hn::LoadU(tag, out), right = hn::LoadU(tag, out + hn::Lanes(tag));
+  accumulate(factor, left_sum, right_sum, left, right);
+  hn::StoreU(left, tag, out);
+  hn::StoreU(right, tag, out + hn::Lanes(tag));
+}
+
+// One or four rows by two vectors of the product, which stay in registers.
+template <bool four>
+HWY_INLINE void tile(Corner<double> out, double factor, Corner<const double> rows, Corner<const double> columns,
+                     std::size_t inner) {
+  const Tag tag;
+  Vector a0 = hn::Zero(tag), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
+  for (std::size_t k = 0; k < inner; ++k, rows.first += rows.across, columns.first += columns.down) {
+    const Vector left = hn::LoadU(tag, columns.first), right = hn::LoadU(tag, columns.first + hn::Lanes(tag));
+    accumulate(rows.first[0], left, right, a0, a1);
+    if constexpr (four) {
+      accumulate(rows.first[rows.down], left, right, b0, b1);
+      accumulate(rows.first[2 * rows.down], left, right, c0, c1);
+      accumulate(rows.first[3 * rows.down], left, right, d0, d1);
+    }
+  }
+  add_to(out.first, factor, a0, a1);
+  if constexpr (four) {
+    add_to(out.first + out.down, factor, b0, b1);
+    add_to(out.first + 2 * out.down, factor, c0, c1);
+    add_to(out.first + 3 * out.down, factor, d0, d1);
+  }
+}
+
+void multiply_add(Corner<double> out, double factor, Corner<const double> left, Corner<const double> right,
+                  Extent extent) {
+  for (std::size_t j = 0; j < padded(extent.columns); j += 2 * hn::Lanes(Tag())) {
+    for (std::size_t i = 0; i < extent.rows;) {
+      const Corner<double> target{out.first + i * out.down + j, out.down};
+      const Corner<const double> rows{left.first + i * left.down, left.down, left.across};
+      if (i + 4 <= extent.rows) {
+        tile<true>(target, factor, rows, {right.first + j, right.down}, extent.inner);
+        i += 4;
+      } else {
+        tile<false>(target, factor, rows, {right.first + j, right.down}, extent.inner);
+        i += 1;
       }
-      const auto target = [&](std::size_t offset) { return out + row(offset) * block_width + lane; };
-      hn::StoreU(a0, tag, target(0)), hn::StoreU(a1, tag, target(0) + lanes);
-      hn::StoreU(b0, tag, target(1)), hn::StoreU(b1, tag, target(1) + lanes);
-      hn::StoreU(c0, tag, target(2)), hn::StoreU(c1, tag, target(2) + lanes);
-      hn::StoreU(d0, tag, target(3)), hn::StoreU(d1, tag, target(3) + lanes);
     }
   }
 }
@@ -96,18 +118,19 @@ namespace rbmo::kriging {
 
 HWY_EXPORT(correlate);
 HWY_EXPORT(weigh_correlations);
-HWY_EXPORT(multiply_block);
+HWY_EXPORT(multiply_add);
 
-void correlate(const Columns& points, std::size_t count, std::span<const double> query, double* out) {
-  HWY_DYNAMIC_DISPATCH(correlate)(points, count, query, out);
+void correlate(Corner<double> out, Corner<const double> left, Corner<const double> right, Extent extent) {
+  HWY_DYNAMIC_DISPATCH(correlate)(out, left, right, extent);
 }
 
-double weigh_correlations(const Columns& points, std::span<const double> query, const double* weights) {
+double weigh_correlations(const Grid& points, std::span<const double> query, const double* weights) {
   return HWY_DYNAMIC_DISPATCH(weigh_correlations)(points, query, weights);
 }
 
-void multiply_block(const RowMajor& matrix, const double* block, double* out) {
-  HWY_DYNAMIC_DISPATCH(multiply_block)(matrix, block, out);
+void multiply_add(Corner<double> out, double factor, Corner<const double> left, Corner<const double> right,
+                  Extent extent) {
+  HWY_DYNAMIC_DISPATCH(multiply_add)(out, factor, left, right, extent);
 }
 
 }  // namespace rbmo::kriging

@@ -1,6 +1,5 @@
 #include "kriging/system.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
@@ -8,221 +7,249 @@
 
 #include "libcore/error.hpp"
 
+// Eigen's own products and factorisations are compiled for the oldest processors, and are several times slower than
+// the kernels. It serves for the work on rows.
+
 namespace rbmo::kriging {
 namespace {
 
-using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using Vector = Eigen::VectorXd;
-using Eigen::Index;
+using std::size_t;
 
-constexpr Index width = block_width;
 constexpr double tiny = 1e-100;  // Keeps the logarithm of a perfect fit finite.
 
-Eigen::Map<const Matrix> view(const std::vector<double>& values, Index rows) {
-  return {values.data(), rows, std::ssize(values) / rows};
+Eigen::Map<Eigen::ArrayXd> run(double* first, size_t count) { return {first, static_cast<Eigen::Index>(count)}; }
+Eigen::Map<const Eigen::ArrayXd> run(const double* first, size_t count) {
+  return {first, static_cast<Eigen::Index>(count)};
 }
 
-std::vector<double> stored(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
-
-// Eigen's own product is compiled for the oldest processors, and is several times slower.
-Matrix product(const Matrix& left, const Matrix& right, bool left_is_lower = false) {
-  const RowMajor factor{left.data(), static_cast<std::size_t>(left.rows()), static_cast<std::size_t>(left.cols()),
-                        left_is_lower};
-  Matrix result(left.rows(), right.cols()), block = Matrix::Zero(right.rows(), width), out(left.rows(), width);
-  for (Index first = 0; first < right.cols(); first += width) {
-    const Index count = std::min(width, right.cols() - first);
-    block.leftCols(count) = right.middleCols(first, count);
-    multiply_block(factor, block.data(), out.data());
-    result.middleCols(first, count) = out.leftCols(count);
-  }
-  return result;
+// Calls `body(top, count)` for each band of rows that is a block high.
+template <typename Body>
+void by_bands(size_t rows, const Body& body) {
+  for (size_t top = 0; top < rows; top += block_width) body(top, std::min(block_width, rows - top));
 }
 
-// By halves, so that nearly all the work is in products.
-Matrix invert_lower(const Matrix& lower) {
-  const Index n = lower.rows(), head = n / 2, tail = n - head;
-  Matrix inverse = Matrix::Zero(n, n);
-  if (n <= 2 * width) {
-    for (Index i = 0; i < n; ++i) {
-      inverse(i, i) = 1;
-      for (Index j = 0; j < i; ++j) inverse.row(i).head(j + 1) -= lower(i, j) * inverse.row(j).head(j + 1);
-      inverse.row(i) /= lower(i, i);
+// Cholesky's elimination of [matrix + jitter I | I] into [L' | L^-1], from the upper triangle, a band at a time.
+bool eliminate(const Grid& matrix, double jitter, Grid& upper, Grid& whitener) {
+  const size_t n = matrix.rows();
+  upper = matrix;
+  whitener.reset(n, n);
+  for (size_t top = 0; top < n; top += block_width) {
+    const size_t count = std::min(block_width, n - top);
+    multiply_add(into(upper, top, top), -1, transposed(from(upper, 0, top)), from(upper, 0, top),
+                 {count, top, n - top});
+    by_bands(top, [&](size_t left, size_t width) {
+      multiply_add(into(whitener, top, left), -1, transposed(from(upper, left, top)), from(whitener, left, left),
+                   {count, top - left, width});
+    });
+    for (size_t i = top; i < top + count; ++i) {
+      const auto above = transposed(from(upper, top, i));
+      multiply_add(into(upper, i, top), -1, above, from(upper, top, top), {1, i - top, n - top});
+      multiply_add(into(whitener, i), -1, above, from(whitener, top), {1, i - top, i});
+      upper[i][i] += jitter;
+      // In exact arithmetic a pivot is at least the jitter.
+      if (!(upper[i][i] > jitter / 2)) return false;
+      const double scale = 1 / std::sqrt(upper[i][i]);
+      whitener[i][i] = 1;
+      run(upper[i] + i, n - i) *= scale;
+      run(whitener[i], i + 1) *= scale;
     }
-    return inverse;
   }
-  const Matrix top = invert_lower(lower.topLeftCorner(head, head));
-  const Matrix bottom = invert_lower(lower.bottomRightCorner(tail, tail));
-  inverse.topLeftCorner(head, head) = top;
-  inverse.bottomRightCorner(tail, tail) = bottom;
-  inverse.bottomLeftCorner(tail, head) = -product(bottom, product(lower.bottomLeftCorner(tail, head), top), true);
-  return inverse;
+  return true;
 }
 
-// The Cholesky factor of `matrix` + `jitter` I, after raising `jitter` as far as that needs.
-Matrix factorise(const Matrix& matrix, double& jitter) {
+// Raises `jitter` as far as the factorisation needs.
+void factorise(const Grid& matrix, double& jitter, Grid& upper, Grid& whitener) {
   for (int attempt = 0; attempt < 30; ++attempt, jitter *= 10) {
-    Eigen::MatrixXd shifted = matrix.transpose();
-    shifted.diagonal().array() += jitter;
-    const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factor(shifted);
-    if (factor.info() == Eigen::Success) return factor.matrixL();
+    if (eliminate(matrix, jitter, upper, whitener)) return;
   }
   throw Error("the kriging matrix cannot be factorised");
 }
 
-Matrix scaled_points(const Observations& data, const Correlation& correlation) {
-  Matrix scaled(std::ssize(data.points), std::ssize(correlation.rates));
-  for (Index i = 0; i < scaled.rows(); ++i) {
-    for (Index k = 0; k < scaled.cols(); ++k) scaled(i, k) = data.points[i][k] * correlation.rates[k];
+void scale_points(System& system, const Observations& data) {
+  const std::vector<double>& rates = system.correlation.rates;
+  system.scaled.reset(rates.size(), data.points.size());
+  for (size_t i = 0; i < data.points.size(); ++i) {
+    for (size_t k = 0; k < rates.size(); ++k) system.scaled[k][i] = data.points[i][k] * rates[k];
   }
-  return scaled;
-}
-
-Columns by_variable(const Matrix& points) {
-  const std::size_t stride = padded(points.rows());
-  Matrix columns = Matrix::Zero(points.cols(), static_cast<Index>(stride));
-  columns.leftCols(points.rows()) = points.transpose();
-  return {stride, stored(columns)};
-}
-
-// The correlations of point i with those up to itself.
-Vector correlations_of(const Matrix& points, const Columns& columns, Index i) {
-  Vector row(columns.stride);
-  correlate(columns, i + 1, {points.data() + i * points.cols(), static_cast<std::size_t>(points.cols())}, row.data());
-  return row.head(i + 1);
 }
 
 // Everything that follows from L and its inverse.
-void solve_trend(System& system, const Observations& data, const Matrix& lower, const Matrix& whitener) {
-  const Index n = lower.rows(), terms = data.linear_trend ? std::ssize(data.points[0]) + 1 : 1;
-  Matrix known(n, terms + 1);  // F, then y.
-  for (Index i = 0; i < n; ++i) {
-    known(i, 0) = 1;
-    for (Index k = 1; k < terms; ++k) known(i, k) = data.points[i][k - 1];
-    known(i, terms) = data.values[i];
+void solve_trend(System& system, const Observations& data) {
+  const size_t n = data.points.size(), terms = data.linear_trend ? data.points[0].size() + 1 : 1;
+  Grid known(n, terms + 1), white(n, terms + 1), normal(terms, terms + 1);  // [F y], L^-1 [F y], and F' R^-1 [F y]
+  for (size_t i = 0; i < n; ++i) {
+    known[i][0] = 1;
+    std::copy_n(data.points[i].begin(), terms - 1, known[i] + 1);
+    known[i][terms] = data.values[i];
   }
-  const Matrix white = product(whitener, known, true);
-  const Matrix white_terms = white.leftCols(terms);
-  Matrix normal = product(white_terms.transpose(), white_terms);
+  by_bands(n, [&](size_t top, size_t count) {
+    multiply_add(into(white, top), 1, from(system.whitener, top), from(known), {count, top + count, terms + 1});
+  });
+  multiply_add(into(normal), 1, transposed(from(white)), from(white), {terms, n, terms + 1});
   // With too few points to fix the slopes, a prior of the process's own variance does.
   const bool scarce = n < terms + 3;
-  if (scarce) normal.diagonal().tail(terms - 1).array() += 1;
+  for (size_t k = 1; scarce && k < terms; ++k) normal[k][k] += 1;
   double ridge = 1e-12;
-  const Matrix trend_lower = factorise(normal, ridge);
-  const Matrix trend_whitener = invert_lower(trend_lower);
-  const Matrix basis = product(trend_whitener, white_terms.transpose(), true);
-  const Matrix reach = product(basis, whitener);
-  const Vector explained = basis * white.col(terms);
-  const Vector trend = trend_whitener.transpose() * explained;
-  const Vector residual = white.col(terms) - white_terms * trend;
-  const Vector weights = whitener.transpose() * residual;
+  Grid trend_upper;
+  factorise(normal, ridge, trend_upper, system.trend_whitener);
 
-  system.lower = stored(lower);
-  system.whitener = stored(whitener);
-  system.trend_whitener = stored(trend_whitener);
-  system.trend_reach = stored(reach);
-  system.trend.assign(trend.begin(), trend.end());
-  system.weights.assign(weights.begin(), weights.end());
-  system.weights.resize(padded(n));
-  Vector precisions = Vector::Zero(n);
-  for (Index i = 0; i < n; ++i) precisions.head(i + 1) += whitener.row(i).head(i + 1).cwiseAbs2().transpose();
-  for (Index k = 0; k < terms; ++k) precisions -= reach.row(k).cwiseAbs2().transpose();
-  precisions = precisions.cwiseMax(1e-12);
-  system.precisions.assign(precisions.begin(), precisions.end());
-  system.freedom = static_cast<double>(std::max<Index>(1, scarce ? n - 1 : n - terms));
-  system.misfit = residual.squaredNorm() + (scarce ? trend.tail(terms - 1).squaredNorm() : 0);
-  system.log_determinant = 2 * (lower.diagonal().array().log().sum() + trend_lower.diagonal().array().log().sum());
+  system.trend.assign(terms, 0);
+  system.log_determinant = 0;
+  for (size_t k = 0; k < terms; ++k) {
+    double explained = 0;
+    for (size_t j = 0; j <= k; ++j) explained += system.trend_whitener[k][j] * normal[j][terms];
+    run(system.trend.data(), terms) += explained * run(system.trend_whitener[k], terms);
+    system.log_determinant += 2 * std::log(trend_upper[k][k]);
+  }
+  system.misfit = scarce ? run(system.trend.data() + 1, terms - 1).square().sum() : 0;
+  for (size_t i = 0; i < n; ++i) {
+    white[i][terms] -= (run(white[i], terms) * run(system.trend.data(), terms)).sum();
+    system.misfit += white[i][terms] * white[i][terms];
+    system.log_determinant += 2 * std::log(system.upper[i][i]);
+  }
+  system.freedom = static_cast<double>(std::max<size_t>(1, scarce ? n - 1 : n - terms));
+
+  Grid reach(terms + 1, n);  // F' R^-1, then the weights.
+  by_bands(n, [&](size_t left, size_t width) {
+    multiply_add(into(reach, 0, left), 1, transposed(from(white, left)), from(system.whitener, left, left),
+                 {terms + 1, n - left, width});
+  });
+  system.weights.assign(reach[terms], reach[terms] + reach.stride());
+  system.trend_reach.reset(terms, n);
+  multiply_add(into(system.trend_reach), 1, from(system.trend_whitener), from(reach), {terms, terms, n});
 }
 
-System solve(const Observations& data, Correlation correlation, Matrix& correlations) {
-  const Matrix points = scaled_points(data, correlation);
-  System system{.correlation = std::move(correlation), .scaled = by_variable(points)};
-  correlations.resize(points.rows(), points.rows());
-  for (Index i = 0; i < points.rows(); ++i) {
-    const Vector row = correlations_of(points, system.scaled, i);
-    correlations.row(i).head(i + 1) = row.transpose();
-    correlations.col(i).head(i + 1) = row;
-  }
-  const Matrix lower = factorise(correlations, system.correlation.noise);
-  solve_trend(system, data, lower, invert_lower(lower));
-  return system;
+void solve(System& system, const Observations& data, Grid& correlations) {
+  const size_t n = data.points.size();
+  scale_points(system, data);
+  if (correlations.rows() != n) correlations.reset(n, n);
+  by_bands(n, [&](size_t top, size_t count) {
+    const auto points = from(system.scaled, 0, top);
+    correlate(into(correlations, top, top), transposed(points), points, {count, system.scaled.rows(), n - top});
+  });
+  factorise(correlations, system.correlation.noise, system.upper, system.whitener);
+  solve_trend(system, data);
 }
 
-// Q = R^-1 - R^-1 F A^-1 F' R^-1, which turns the values into the weights.
-Matrix projector(const System& system, Index n) {
-  const Index terms = std::ssize(system.trend);
-  Matrix stack(terms + n, n);
-  stack.topRows(terms) = view(system.trend_reach, terms);
-  stack.bottomRows(n) = view(system.whitener, n);
-  Matrix result = Matrix::Zero(n, n);
-  // Q is symmetric and L^-1 triangular, so a band of rows needs only the columns up to it and the rows from it on.
-  for (Index first = 0; first < n; first += 3 * width) {
-    const Index count = std::min(3 * width, n - first), end = first + count;
-    result.block(first, 0, count, end) =
-        product(stack.block(terms + first, first, n - first, count).transpose(),
-                stack.block(terms + first, 0, n - first, end)) -
-        product(stack.block(0, first, terms, count).transpose(), stack.block(0, 0, terms, end));
-  }
-  return result.selfadjointView<Eigen::Lower>();
+// The upper triangle of factor * Q, where Q = R^-1 - R^-1 F A^-1 F' R^-1 turns the values into the weights.
+void project(const System& system, double factor, Grid& out) {
+  const size_t n = system.whitener.rows();
+  out.reset(n, n);
+  by_bands(n, [&](size_t left, size_t width) {
+    multiply_add(into(out, 0, left), factor, transposed(from(system.whitener, left)), from(system.whitener, left, left),
+                 {left + width, n - left, width});
+    multiply_add(into(out, 0, left), -factor, transposed(from(system.trend_reach)), from(system.trend_reach, 0, left),
+                 {left + width, system.trend.size(), width});
+  });
+}
+
+// The upper triangle of out += factor * a b'. `b` is padded.
+void add_outer(Grid& out, double factor, const std::vector<double>& a, const std::vector<double>& b) {
+  by_bands(out.rows(), [&](size_t top, size_t count) {
+    multiply_add(into(out, top, top), factor, {&a[top], 1}, {&b[top], 0}, {count, 1, out.rows() - top});
+  });
+}
+
+void grow_by_one(Grid& square) {
+  Grid larger(square.rows() + 1, square.rows() + 1);
+  for (size_t i = 0; i < square.rows(); ++i) std::copy_n(square[i], square.rows(), larger[i]);
+  square = std::move(larger);
 }
 
 }  // namespace
 
 System solve(const Observations& data, Correlation correlation) {
-  Matrix correlations;
-  return solve(data, std::move(correlation), correlations);
+  System system{.correlation = std::move(correlation)};
+  Grid correlations;
+  solve(system, data, correlations);
+  return system;
 }
 
 void extend(System& system, const Observations& data) {
-  const Matrix points = scaled_points(data, system.correlation);
-  const Index n = points.rows() - 1;
-  system.scaled = by_variable(points);
-  Matrix lower = Matrix::Zero(n + 1, n + 1), whitener = lower;
-  lower.topLeftCorner(n, n) = view(system.lower, n);
-  whitener.topLeftCorner(n, n) = view(system.whitener, n);
-  Vector row = correlations_of(points, system.scaled, n);
-  for (Index i = 0; i < n; ++i) row(i) = (row(i) - lower.row(i).head(i).dot(row.head(i))) / lower(i, i);
-  row(n) = std::sqrt(system.correlation.noise + std::max(0.0, 1 - row.head(n).squaredNorm()));
-  lower.row(n) = row.transpose();
-  const Vector mixed = whitener.transpose() * row;
-  whitener.row(n) = -mixed.transpose() / row(n);
-  whitener(n, n) = 1 / row(n);
-  solve_trend(system, data, lower, whitener);
+  const size_t n = data.points.size() - 1;
+  scale_points(system, data);
+  grow_by_one(system.upper);
+  grow_by_one(system.whitener);
+  Grid last(1, n);  // The new point's correlations, which become the new row of L.
+  correlate(into(last), transposed(from(system.scaled, 0, n)), from(system.scaled), {1, system.scaled.rows(), n});
+  for (size_t i = 0; i < n; ++i) {
+    system.upper[i][n] = last[0][i] /= system.upper[i][i];
+    run(last[0] + i + 1, n - i - 1) -= last[0][i] * run(system.upper[i] + i + 1, n - i - 1);
+  }
+  const double pivot = std::sqrt(system.correlation.noise + std::max(0.0, 1 - run(last[0], n).square().sum()));
+  multiply_add(into(system.whitener, n), -1 / pivot, from(last), from(system.whitener), {1, n, n});
+  system.upper[n][n] = pivot;
+  system.whitener[n][n] = 1 / pivot;
+  solve_trend(system, data);
 }
 
-Score score(const Observations& data, const Correlation& correlation, std::span<const double> importance) {
-  Matrix correlations;
-  const System system = solve(data, correlation, correlations);
-  const Index n = correlations.rows();
-  const Vector weights = Eigen::Map<const Vector>(system.weights.data(), n);
-  const Matrix q = projector(system, n);
-  Score result;
-  Matrix slope;  // Of the score by each element of R. Since dQ = -Q dR Q, one matrix serves every parameter.
-  if (importance.empty()) {
-    result.value = (system.freedom * std::log(system.misfit + tiny) + system.log_determinant) / 2;
-    const Vector pull = system.freedom / (system.misfit + tiny) * weights;
-    slope = (q - pull.lazyProduct(weights.transpose())) / 2;
-  } else {
-    Vector by_weight(n), by_precision(n);
-    double sum = tiny;
-    for (Index i = 0; i < n; ++i) {
-      const double residual = weights(i) / system.precisions[i];
-      sum += importance[i] * residual * residual;
-      by_weight(i) = importance[i] * residual / system.precisions[i];
-      by_precision(i) = by_weight(i) * residual;
-    }
-    result.value = static_cast<double>(n) / 2 * std::log(sum);
-    const Vector pull = q * by_weight / 2;
-    slope = product(q, by_precision.asDiagonal() * q);
-    slope -= pull.lazyProduct(weights.transpose()) + weights.lazyProduct(pull.transpose());
-    slope *= static_cast<double>(n) / sum;
+std::vector<double> precisions(const System& system) {
+  const size_t n = system.whitener.rows();
+  std::vector<double> sums(n);
+  for (size_t i = 0; i < n; ++i) run(sums.data(), i + 1) += run(system.whitener[i], i + 1).square();
+  for (size_t k = 0; k < system.trend.size(); ++k) run(sums.data(), n) -= run(system.trend_reach[k], n).square();
+  for (double& sum : sums) sum = std::max(sum, 1e-12);
+  return sums;
+}
+
+double Scorer::likelihood() {
+  project(system_, 0.5, slope_);
+  add_outer(slope_, -system_.freedom / (system_.misfit + tiny) / 2, system_.weights, system_.weights);
+  return (system_.freedom * std::log(system_.misfit + tiny) + system_.log_determinant) / 2;
+}
+
+// A residual is a weight over a diagonal element of Q, and dQ = -Q dR Q.
+double Scorer::leave_one_out() {
+  const size_t n = data_.points.size();
+  const std::vector<double> precision = precisions(system_);
+  Grid& q = system_.upper;  // The factor has served its turn.
+  project(system_, 1, q);
+  for (size_t i = 0; i < n; ++i) {
+    for (size_t j = 0; j < i; ++j) q[i][j] = q[j][i];
   }
-  const double by_noise = system.correlation.noise * slope.trace();
-  slope.array() *= correlations.array();
-  slope.diagonal().setZero();
-  const Matrix points = scaled_points(data, correlation);
-  const Matrix gaps = product(slope, points) - slope.rowwise().sum().eval().asDiagonal() * points;
-  for (Index k = 0; k < points.cols(); ++k) result.gradient.push_back(4 * points.col(k).dot(gaps.col(k)));
-  result.gradient.push_back(by_noise);
+  std::vector<double> pull(padded(n));
+  double sum = tiny;
+  for (size_t i = 0; i < n; ++i) {
+    const double residual = system_.weights[i] / precision[i];
+    sum += importance_[i] * residual * residual;
+    run(pull.data(), n) += importance_[i] * residual / precision[i] * run(q[i], n);
+    run(q[i], n) *= std::sqrt(importance_[i] / precision[i]) * residual;
+  }
+  const double factor = static_cast<double>(n) / sum;
+  slope_.reset(n, n);
+  by_bands(n, [&](size_t left, size_t width) {
+    multiply_add(into(slope_, 0, left), factor, transposed(from(q)), from(q, 0, left), {left + width, n, width});
+  });
+  add_outer(slope_, -factor / 2, pull, system_.weights);
+  add_outer(slope_, -factor / 2, system_.weights, pull);
+  return static_cast<double>(n) / 2 * std::log(sum);
+}
+
+Score Scorer::operator()(const Correlation& correlation) {
+  const size_t n = data_.points.size(), dimension = correlation.rates.size();
+  system_.correlation = correlation;
+  solve(system_, data_, correlations_);
+  Score result{importance_.empty() ? likelihood() : leave_one_out(), std::vector<double>(dimension + 1)};
+
+  // By a log rate, R(i, j) has the slope -2 R(i, j) (z_i - z_j)^2. The square is expanded into a product of matrices.
+  Grid powers(n, 2 * dimension + 1), sums(n, 2 * dimension + 1);  // [z, z^2, 1], and each row's sums of them.
+  for (size_t i = 0; i < n; ++i) {
+    result.gradient.back() += system_.correlation.noise * slope_[i][i];
+    run(slope_[i], i + 1) = 0;
+    run(slope_[i] + i, n - i) *= run(correlations_[i] + i, n - i);
+    for (size_t k = 0; k < dimension; ++k) powers[i][k] = system_.scaled[k][i];
+    run(powers[i] + dimension, dimension) = run(powers[i], dimension).square();
+    powers[i][2 * dimension] = 1;
+  }
+  by_bands(n, [&](size_t top, size_t count) {
+    multiply_add(into(sums, top), 1, from(slope_, top, top), from(powers, top), {count, n - top, 2 * dimension + 1});
+  });
+  for (size_t i = 0; i < n; ++i) {
+    const auto z = run(powers[i], dimension);
+    run(result.gradient.data(), dimension) -=
+        4 *
+        (z.square() * sums[i][2 * dimension] - 2 * z * run(sums[i], dimension) + run(sums[i] + dimension, dimension));
+  }
   return result;
 }
 

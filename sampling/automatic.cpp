@@ -53,7 +53,7 @@ Gaussian bell_over(const std::vector<Point>& cloud) {
   return bell;
 }
 
-// Bells over the branches, and a normal that is wide enough to reach as far as they are in any direction.
+// Bells over the branches, and a wide normal for any that the pilot missed.
 Proposal first_proposal(const PilotResult& pilot, std::size_t dimension) {
   std::vector<std::vector<Point>> clouds(pilot.branches.size());
   for (std::size_t i = 0; i < pilot.failures.size(); ++i) clouds[pilot.branch_of[i]].push_back(pilot.failures[i]);
@@ -65,8 +65,7 @@ Proposal first_proposal(const PilotResult& pilot, std::size_t dimension) {
     components.push_back({0.8 * std::sqrt(branch.share), bell});
     components.push_back({0.2 * std::sqrt(branch.share), Gaussian{.mean = bell.mean}});
   }
-  const double wide = std::hypot(1, pilot.branches[0].distance / std::sqrt(static_cast<double>(dimension)));
-  return Proposal(dimension, std::move(components)).mixed_with(Proposal::normal(dimension, wide), 0.2);
+  return Proposal(dimension, std::move(components)).mixed_with(wide_normal(dimension, pilot.branches[0].distance), 0.2);
 }
 
 Proposal aim_at_failure(const LimitState& state, const PilotResult& pilot, std::size_t runs, RandomStream random) {
@@ -126,7 +125,7 @@ Reliability stratified(const LimitState& state, const AutomaticOptions& options,
   const Budget budget(state, options.accuracy.max_model_runs.value_or(default_max_runs));
   const PilotResult pilot = run_pilot(budget, options, random);
   if (pilot.pof == 0) return finished(without_failure(budget, options.accuracy, random), budget, pilot);
-  if (pilot.pof > 0.5 || budget.left() < batch_count) {
+  if (pilot.pof > 0.5 || state.dimension == 0) {
     const Accuracy rest = within(options.accuracy, budget.left());
     return finished(monte_carlo(budget.state(), rest, random.child("plain")), budget, pilot);
   }
@@ -134,19 +133,21 @@ Reliability stratified(const LimitState& state, const AutomaticOptions& options,
   for (const Branch& branch : pilot.branches) {
     components.push_back({std::sqrt(branch.share), stratify(branch.direction, branch.distance)});
   }
+  const LimitState search = forgiving_far_out(options.guide.value_or(budget.state()));
   const auto failure = [&](const std::vector<Point>& points) {
-    std::vector<double> values = evaluate(failing_far_out(budget.state()), points);
+    std::vector<double> values = evaluate(search, points);
     for (double& value : values) value = value <= 0 ? 1 : 0;
     return values;
   };
-  // Every point is kept, so memory sets a limit too.
-  const std::size_t most = std::min(budget.left(), 40'000'000 / (state.dimension + 20));
-  const AsisResult found = asis({.design = Proposal(state.dimension, std::move(components))}, failure,
-                                {.accuracy = options.accuracy, .most_samples = most}, random.child("strata"));
-  Reliability result{.pof = found.pof, .runs = found.points.size(), .estimator = "asis"};
-  if (found.converged) result.stopped_because = StopReason::accurate;
-  if (found.pof.value == 0) result.pof.high = 1, result.stopped_because = StopReason::no_failure;
-  result.history = {{result.runs, result.pof}};
+  // The points that shape the allocation would bias the figure, so it comes from fresh ones.
+  const std::size_t most =
+      std::min(options.guide ? unlimited : budget.left() / 3, 10'000'000 / (state.dimension + 100));
+  const AsisResult learnt = asis({.design = Proposal(state.dimension, components)}, failure,
+                                 {.accuracy = {.error = 0.2}, .most_samples = most}, random.child("strata"));
+  const Proposal design = learnt.design.mixed_with(wide_normal(state.dimension, pilot.branches[0].distance), 0.1);
+  Reliability result =
+      importance_sampling(budget.state(), design, within(options.accuracy, budget.left()), random.child("samples"));
+  result.estimator = "asis";
   return finished(std::move(result), budget, pilot);
 }
 

@@ -60,7 +60,7 @@ class Search {
   [[nodiscard]] std::optional<DesignPoint> from(Point u, const std::vector<DesignPoint>& known) const {
     double g = norm(u) == 0 ? at_origin_ : value(u), penalty = 0;
     if (!std::isfinite(g)) return std::nullopt;
-    Point slope = gradient(u, g);
+    auto [slope, corner] = gradient(u, g);
     Curvature curvature;
     for (std::size_t iteration = 0; norm(slope) > 0 && std::isfinite(norm(slope)); ++iteration) {
       const auto reached = [&](const DesignPoint& other) {
@@ -69,7 +69,7 @@ class Search {
       if (std::ranges::any_of(known, reached)) return std::nullopt;
       const Point normal = unit(slope);
       const double gap = std::abs(g) / norm(slope), skew = norm(moved(u, -dot(u, normal), normal));
-      if (gap < 1e-7 && skew < 1e-4) return checked(u, normal, true);
+      if (gap < 1e-7 && skew < 1e-4) return checked(u, normal, !corner);
 
       const Point to_origin = curvature.solve(u), to_surface = curvature.solve(slope);
       const double multiplier = (g - dot(slope, to_origin)) / dot(slope, to_surface);
@@ -79,13 +79,15 @@ class Search {
       if (!next) {
         penalty = 0;
         if (curvature.forget()) continue;
-        return gap < 1e-3 ? checked(u, normal, skew < 1e-2) : std::nullopt;
+        return gap < 1e-3 ? checked(u, normal, skew < 1e-2 && !corner) : std::nullopt;
       }
-      const Point taken = moved(next->first, -1, u), next_slope = gradient(next->first, next->second);
+      const Point taken = moved(next->first, -1, u);
+      const auto [next_slope, next_corner] = gradient(next->first, next->second);
       // Far from the limit state, the multiplier says nothing of the curvature at the design point.
       if (gap < 1) curvature.learn(taken, moved(taken, multiplier, moved(next_slope, -1, slope)));
       std::tie(u, g) = *next;
       slope = next_slope;
+      corner = next_corner;
     }
     return std::nullopt;
   }
@@ -99,8 +101,8 @@ class Search {
     }
   }
 
-  // Central differences, or one-sided ones at the edge of where g is finite.
-  [[nodiscard]] Point gradient(const Point& u, double g) const {
+  // Central differences, or one-sided ones at the edge of where g is finite. Also whether the two sides disagree.
+  [[nodiscard]] std::pair<Point, bool> gradient(const Point& u, double g) const {
     const double step = options_.difference_step;
     std::vector<double> sides(2 * u.size());
     parallel_for(sides.size(), [&](std::size_t i) {
@@ -109,11 +111,13 @@ class Search {
       sides[i] = value(side);
     });
     Point slope(u.size());
+    double bend = 0;
     for (std::size_t k = 0; k < u.size(); ++k) {
       const double up = sides[2 * k], down = sides[2 * k + 1];
       slope[k] = (!std::isfinite(up) ? g - down : !std::isfinite(down) ? up - g : (up - down) / 2) / step;
+      if (std::isfinite(up + down)) bend = std::max(bend, std::abs(up + down - 2 * g) / step);
     }
-    return slope;
+    return {slope, bend > 0.1 * norm(slope)};
   }
 
   // Halves the step until |u|^2 / 2 + penalty |g| falls enough.

@@ -100,6 +100,10 @@ Reliability importance_sampling(const LimitState& state, const Proposal& proposa
   return result;
 }
 
+Proposal wide_normal(std::size_t dimension, double distance) {
+  return Proposal::normal(dimension, std::hypot(1, distance / std::sqrt(static_cast<double>(dimension))));
+}
+
 Proposal around_design_points(const FormResult& form) {
   const std::size_t dimension = form.design_point.size();
   std::vector<Component> components{{1, Gaussian{.mean = form.design_point}}};
@@ -107,8 +111,7 @@ Proposal around_design_points(const FormResult& form) {
     const double ratio = std::exp(normal_log_cdf(-other.beta) - normal_log_cdf(-form.beta));
     components.push_back({std::sqrt(ratio), Gaussian{.mean = other.design_point}});
   }
-  const double wide = std::hypot(1, form.beta / std::sqrt(static_cast<double>(dimension)));
-  return Proposal(dimension, std::move(components)).mixed_with(Proposal::normal(dimension, wide), 0.15);
+  return Proposal(dimension, std::move(components)).mixed_with(wide_normal(dimension, form.beta), 0.15);
 }
 
 }  // namespace rbmo::sampling

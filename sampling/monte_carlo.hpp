@@ -17,6 +17,9 @@ namespace rbmo::sampling {
 [[nodiscard]] Reliability importance_sampling(const LimitState& state, const Proposal& proposal,
                                               const Accuracy& accuracy, RandomStream random);
 
+/// A normal at the origin that is wide enough to reach `distance` in any direction.
+[[nodiscard]] Proposal wide_normal(std::size_t dimension, double distance);
+
 /// A unit normal at each design point that FORM found, and a wide one at the origin for what it missed.
 [[nodiscard]] Proposal around_design_points(const FormResult& form);
 

@@ -73,7 +73,7 @@ Point downhill(const Cloud& cloud) {
 PilotResult only_downhill(const Descent& descent, const Cloud& wide) {
   PilotResult result{.failures = descent.last.below(0).points, .pof = descent.pof};
   result.branch_of.resize(result.failures.size());
-  Point direction = descent.levels > 1 ? unit(centroid(descent.last.points)) : downhill(descent.last);
+  Point direction = descent.thresholds.empty() ? downhill(descent.last) : unit(centroid(descent.last.points));
   if (norm(direction) == 0) direction = downhill(wide);
   if (norm(direction) == 0) return result;
   const double distance = descent.pof > 0 ? -normal_quantile(std::min(descent.pof, 0.9999))

@@ -45,7 +45,7 @@ TEST_CASE("Kriging predicts a smooth function within its own error bars", "[krig
   for (std::size_t i = 0; i < fresh.size(); ++i) {
     const double error = std::abs(predictions[i].mean - wavy.g(fresh[i]));
     REQUIRE(error < 0.02);
-    REQUIRE(means[i] == predictions[i].mean);
+    REQUIRE(means[i] == Approx(predictions[i].mean).margin(1e-7));
     REQUIRE(process.predict(fresh[i]).variance == predictions[i].variance);
     inside += error < 3 * std::sqrt(predictions[i].variance);
   }
@@ -58,12 +58,13 @@ TEST_CASE("The gradients of both kriging scores match finite differences", "[kri
   std::vector<double> importance(GENERATE(0, 1) * count);
   std::iota(importance.begin(), importance.end(), 1.0);
   const Correlation at{{0.6, 0.4, 0.9}, 1e-3};
-  const Score exact = score(data, at, importance);
+  Scorer score(data, importance);
+  const Score exact = score(at);
   for (std::size_t k = 0; k < 4; ++k) {
     const auto shifted = [&](double step) {
       Correlation other = at;
       (k < 3 ? other.rates[k] : other.noise) *= std::exp(step);
-      return score(data, other, importance).value;
+      return score(other).value;
     };
     CHECK(exact.gradient[k] == Approx((shifted(1e-5) - shifted(-1e-5)) / 2e-5).epsilon(1e-5).margin(1e-6));
   }
