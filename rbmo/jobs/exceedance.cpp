@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "rbmo/jobs/run_budget.hpp"
 #include "rbmo/report/plan_results.hpp"
 #include "rbmo/report/plan_summary.hpp"
 #include "rbmo/risk/exceedance.hpp"
@@ -43,13 +44,12 @@ void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& n
   outcome.files["exceedance.csv"] = csv;
 }
 
-}  // namespace
-
-Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
+Outcome spread_of(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
   check_study(study);
   risk::Problem problem = problem_of(study, monitor);
   const std::optional<risk::Plan> given =
       request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
+  use_stand_in(study, problem);
   Stock stock = stock_for(study, problem, request.fresh, monitor);
   const planning::Assessment averaged = solve(study, problem, given, request, stock, monitor);
 
@@ -80,7 +80,15 @@ Outcome exceedance(const study::Study& study, const PlanRequest& request, std::s
   outcome.shortfall = !averaged.inaccuracy.empty() || spread.shortfall.empty()
                           ? averaged.inaccuracy
                           : "at a draw of the parameters, " + spread.shortfall;
+  describe_stand_in(problem, outcome);
   return outcome;
+}
+
+}  // namespace
+
+Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
+  return within_budget(study, monitor,
+                       [&](const study::Study& own) { return spread_of(own, request, draws, monitor); });
 }
 
 }  // namespace rbmo::jobs

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "libcore/text.hpp"
+#include "rbmo/jobs/run_budget.hpp"
 #include "rbmo/report/plan_charts.hpp"
 #include "rbmo/report/plan_results.hpp"
 #include "rbmo/report/plan_summary.hpp"
@@ -26,12 +27,11 @@ std::string limit_shortfall(const planning::Assessment& result, const planning::
                      report::plan_in_words(context, result.plan), list_words(missed, "and"));
 }
 
-}  // namespace
-
-Outcome plan(const study::Study& study, const PlanRequest& request, Monitor& monitor) {
+Outcome planned(const study::Study& study, const PlanRequest& request, Monitor& monitor) {
   risk::Problem problem = problem_of(study, monitor);
   const std::optional<risk::Plan> given =
       request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
+  use_stand_in(study, problem);
   Stock stock = stock_for(study, problem, request.fresh, monitor);
   const planning::Assessment result = solve(study, problem, given, request, stock, monitor);
   if (result.figures.pof.low == 0 && result.figures.pof.high == risk::least_risk) {
@@ -46,15 +46,18 @@ Outcome plan(const study::Study& study, const PlanRequest& request, Monitor& mon
   outcome.charts = report::plan_charts(context, result, stock.contents().original.samples.set);
   outcome.summary += fmt::format("{} model runs; stage 1 {}. Results are in {}\n", study.model->runs(),
                                  stock.reused() ? "was reused" : "is new", study.out.string());
+  describe_stand_in(problem, outcome);
   outcome.files = report::assessment_files(context, result);
   outcome.shortfall = limit_shortfall(result, study.plan, context);
   if (!result.inaccuracy.empty()) outcome.shortfall += (outcome.shortfall.empty() ? "" : "; ") + result.inaccuracy;
   return outcome;
 }
 
-Outcome sample(const study::Study& study, bool fresh, Monitor& monitor) {
+Outcome sampled(const study::Study& study, bool fresh, Monitor& monitor) {
   static_cast<void>(study.need_sizes());
   risk::Problem problem{.model = study.model, .inputs = study.inputs, .service = study.need_service()};
+  use_stand_in(study, problem);
+  if (has_stand_in(problem)) return sample_stand_in(study, problem, monitor);
   Stock stock = stock_for(study, problem, fresh, monitor);
   stock.provide(study, problem, false);
   for (const risk::Repair& repair : study.repairs) {
@@ -74,6 +77,16 @@ Outcome sample(const study::Study& study, bool fresh, Monitor& monitor) {
                     store.original.samples.set.samples.size(), report::with_interval(store.original.samples.pof));
   }
   return outcome;
+}
+
+}  // namespace
+
+Outcome plan(const study::Study& study, const PlanRequest& request, Monitor& monitor) {
+  return within_budget(study, monitor, [&](const study::Study& own) { return planned(own, request, monitor); });
+}
+
+Outcome sample(const study::Study& study, bool fresh, Monitor& monitor) {
+  return within_budget(study, monitor, [&](const study::Study& own) { return sampled(own, fresh, monitor); });
 }
 
 Outcome simulate(const study::Study& study, const PlanRequest& request, std::optional<std::size_t> parts,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "libcore/text.hpp"
+#include "rbmo/jobs/run_budget.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -87,6 +88,7 @@ planning::Assessment solve(const study::Study& study, const risk::Problem& probl
                            Monitor& monitor) {
   if (!plan) check_search(study, problem);
   const bool with_repairs = plan ? !plan->empty() : study.plan.most_count > 0;
+  prepare_stand_in(problem, with_repairs, request, monitor);
   stock.provide(study, problem, with_repairs);
   const planning::PlannerOptions options{study.plan, study.accuracy, request.certify, request.extras};
   const RandomStream random = RandomStream(study.seed).child("stage 2");

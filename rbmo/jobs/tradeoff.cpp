@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
+#include "rbmo/jobs/run_budget.hpp"
 #include "rbmo/report/plan_results.hpp"
 #include "rbmo/report/plan_summary.hpp"
 
@@ -18,13 +20,27 @@ struct Line {
   bool meets_limits = true, on_front = false;
 };
 
+/// Whether a sweep of this key changes the model or its inputs, so that no value can use another's runs.
+bool needs_own_runs(const std::string& key) {
+  const auto under = [&](const char* start) { return key.starts_with(start); };
+  if (under("repairs")) return !key.ends_with(".cost");
+  return !key.empty() &&
+         std::ranges::none_of(std::array{"methods", "plan", "service.failure_cost", "service.discount_rate"}, under);
+}
+
+risk::Problem budgeted_problem(const study::Study& study, Monitor& monitor) {
+  risk::Problem problem = problem_of(study, monitor);
+  use_stand_in(study, problem);
+  return problem;
+}
+
 class Tradeoff {
  public:
   Tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor)
       : study_(study),
         request_(request),
         monitor_(monitor),
-        base_(problem_of(study, monitor)),
+        base_(budgeted_problem(study, monitor)),
         stock_(stock_for(study, base_, request.fresh, monitor)) {}
 
   std::vector<Line> run() {
@@ -42,6 +58,10 @@ class Tradeoff {
     if (stock_.is_saved()) stock_.provide(study_, base_, false);
     Stock shared = stock_.detached();
     for (std::size_t i = 0; i < variants.size(); ++i) {
+      if (variants[i].accuracy.max_model_runs) {
+        add_budgeted_lines(variants[i], shared, request_.values[i]);
+        continue;
+      }
       const risk::Problem problem = problem_of(variants[i], monitor_);
       const bool fits = stock_.is_saved() && !problem.is_conditioned() &&
                         sample_fingerprint(variants[i]) == sample_fingerprint(study_);
@@ -54,8 +74,36 @@ class Tradeoff {
   }
 
   [[nodiscard]] std::size_t model_runs() const { return study_.model->runs() + other_runs_; }
+  [[nodiscard]] const risk::Problem& base() const { return base_; }
 
  private:
+  /// The budget is for the whole sweep: its values share one surrogate, or else get equal shares of the runs.
+  void add_budgeted_lines(study::Study variant, Stock& shared, const std::string& value) {
+    Stock own(variant, Stock::Use::none, monitor_);
+    if (!needs_own_runs(request_.key)) {
+      variant.model = study_.model;
+      variant.accuracy.max_model_runs = study_.accuracy.max_model_runs;
+      risk::Problem problem = problem_of(variant, monitor_);
+      problem.model = base_.model;
+      add_lines(variant, problem, stock_.is_saved() && !problem.is_conditioned() ? shared : own, value);
+      return;
+    }
+    if (std::size_t& budget = *variant.accuracy.max_model_runs; request_.key != "accuracy.max_model_runs") {
+      budget = (budget - std::min(budget, study_.model->runs())) / request_.values.size();
+      monitor_.warn(
+          fmt::format("each value of {} needs runs of its own, so each has a budget of {}", request_.key, budget));
+    }
+    const std::size_t before = lines_.size();
+    static_cast<void>(within_budget(variant, monitor_, [&](const study::Study& study) {
+      lines_.resize(before);
+      own = Stock(study, Stock::Use::none, monitor_);
+      add_lines(study, budgeted_problem(study, monitor_), own, value);
+      return Outcome();
+    }));
+    other_runs_ += variant.model->runs();
+    for (const std::string& warning : variant.model->warnings()) monitor_.warn(warning);
+  }
+
   void add_lines(study::Study study, risk::Problem problem, Stock& stock, const std::string& value) {
     const planning::PlanOptions limits = study.plan;
     if (study.plan.objective == planning::Objective::fewest) {
@@ -151,9 +199,7 @@ std::string csv_of(const std::vector<Line>& lines, const std::string& key) {
   return text;
 }
 
-}  // namespace
-
-Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor) {
+Outcome table_outcome(const study::Study& study, const TradeoffRequest& request, Monitor& monitor) {
   if (request.methods.empty())
     study.root["methods"].fail("is missing: a trade-off needs a method, such as [methods.eddy] with a pod");
   Tradeoff work(study, request, monitor);
@@ -174,7 +220,15 @@ Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Moni
         fmt::format("{}for {} inspections by {} with the repair {}, {}", outcome.shortfall.empty() ? "" : "\n",
                     line.best.plan.size(), line.method, line.repair, line.inaccuracy);
   }
+  describe_stand_in(work.base(), outcome);
   return outcome;
+}
+
+}  // namespace
+
+Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor) {
+  if (needs_own_runs(request.key)) return table_outcome(study, request, monitor);
+  return within_budget(study, monitor, [&](const study::Study& own) { return table_outcome(own, request, monitor); });
 }
 
 }  // namespace rbmo::jobs

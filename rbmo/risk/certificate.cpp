@@ -226,6 +226,9 @@ ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets)
 
 Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
                     const CertifyOptions& options, RandomStream random, Monitor& monitor) {
+  if (const auto* stand_in = dynamic_cast<const StandIn*>(problem.model.get())) {
+    return stand_in->certify(problem, plan, starts, options, random, monitor);
+  }
   return Certification(problem, plan, starts, options, random).run(monitor);
 }
 

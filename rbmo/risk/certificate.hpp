@@ -36,6 +36,16 @@ struct Certificate {
   std::vector<Round> rounds;
 };
 
+/// A model that only stands in for the true one. `certify` leaves the work to it, since it knows its own error.
+class StandIn : public damage::DamageModel {
+ public:
+  using DamageModel::DamageModel;
+  [[nodiscard]] virtual Certificate certify(const Problem& problem, const Plan& plan,
+                                            const ByPopulation<sampling::Proposal>& starts,
+                                            const CertifyOptions& options, RandomStream random,
+                                            Monitor& monitor) const = 0;
+};
+
 /// The plan's figures from fresh samples, aimed at its own failures and added until each figure has the accuracy.
 /// `starts` must cover the whole space and reach the early failures, as the designs of stage 1 do.
 [[nodiscard]] Certificate certify(const Problem& problem, const Plan& plan,

@@ -1,0 +1,137 @@
+#include "rbmo/jobs/run_budget.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "libcore/text.hpp"
+#include "rbmo/report/format.hpp"
+#include "rbmo/surrogate/learner.hpp"
+#include "sampling/budget.hpp"
+
+namespace rbmo::jobs {
+namespace {
+
+using surrogate::Aspect;
+
+constexpr std::size_t ample_runs = 200'000;  // Enough for most plans on the true model.
+constexpr std::size_t reserved_runs = 2000;
+
+const surrogate::Learner* learner_of(const risk::Problem& problem) {
+  return dynamic_cast<const surrogate::Learner*>(problem.model.get());
+}
+
+// The weight that observations give to a sample needs a run of its own.
+void check_evidence(const study::Study& study, const risk::Problem& problem) {
+  if (!problem.evidence || (!study.root["observations"] && !study.root["constraints"])) return;
+  const std::size_t before = study.model->runs();
+  std::vector<double> u(problem.inputs.dimension());
+  if (!study.model->traits().runs_program && before < *study.accuracy.max_model_runs) {
+    static_cast<void>(problem.evidence(u));
+    if (study.model->runs() == before) return;
+  }
+  throw TargetError(
+      fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small for a plan with observations or "
+                  "constraints: they need the "
+                  "true model on every sample. Raise it to {} or more, or leave it out.",
+                  *study.accuracy.max_model_runs, ample_runs));
+}
+
+}  // namespace
+
+Outcome within_budget(const study::Study& study, Monitor& monitor,
+                      const std::function<Outcome(const study::Study&)>& job) {
+  const std::size_t budget = study.accuracy.max_model_runs.value_or(0);
+  if (budget < ample_runs || !study.model) return job(study);
+  study::Study capped = study;
+  capped.accuracy.max_model_runs.reset();
+  capped.model = std::make_shared<surrogate::Allowance>(study.model, budget - reserved_runs);
+  try {
+    return job(capped);
+  } catch (const sampling::BudgetSpent&) {
+    monitor.warn(fmt::format(
+        "accuracy.max_model_runs = {} was nearly spent on the true model, so a surrogate took over", budget));
+  }
+  return job(study);
+}
+
+void use_stand_in(const study::Study& study, risk::Problem& problem) {
+  const std::optional<std::size_t> budget = study.accuracy.max_model_runs;
+  if (!budget) return;
+  check_evidence(study, problem);
+  std::vector<Joint> populations{study.inputs};
+  for (const risk::Repair& repair : study.repairs) {
+    if (repair.replaces_variables) populations.push_back(*repair.inputs);
+  }
+  const surrogate::Coordinates coordinates(populations);
+  const std::size_t spent = study.model->runs(), left = *budget - std::min(*budget, spent);
+  if (const std::size_t least = surrogate::least_budget(coordinates.dimension()); left < least) {
+    throw TargetError(
+        fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small: to fit a surrogate of {} variables "
+                    "and measure its error "
+                    "takes at least {}",
+                    *budget, coordinates.dimension(), least + spent));
+  }
+  const bool with_strength = problem.service.peak_load && study.model->traits().has_strength;
+  const surrogate::FitSettings fit{coordinates, problem.service.life, with_strength,
+                                   std::min(study.accuracy.error, 0.1) / 200};
+  problem.model = std::make_shared<surrogate::Learner>(study.model, surrogate::LearnerOptions{fit, left, *budget},
+                                                       RandomStream(study.seed).child("stand-in"));
+}
+
+bool has_stand_in(const risk::Problem& problem) { return learner_of(problem) != nullptr; }
+
+void prepare_stand_in(const risk::Problem& problem, bool with_repairs, const PlanRequest& request, Monitor& monitor) {
+  const surrogate::Learner* learner = learner_of(problem);
+  if (learner == nullptr) return;
+  if (!request.certify) {
+    throw InputError(
+        "--no-certify cannot go with accuracy.max_model_runs: only a certificate allows for the surrogate's error");
+  }
+  learner->prepare(problem, with_repairs, !request.extras && !request.times, monitor);
+}
+
+Outcome sample_stand_in(const study::Study& study, const risk::Problem& problem, Monitor& monitor) {
+  Stock stock(study, Stock::Use::none, monitor);
+  const PlanRequest request{.times = std::vector<double>(), .extras = false};
+  const planning::Assessment result = solve(study, problem, risk::Plan(), request, stock, monitor);
+  const Estimate& pof = result.figures.pof_without_inspection;
+  Outcome outcome{
+      .results = {{"pof_without_inspection", pof}, {"model_runs", study.model->runs()}},
+      .summary = fmt::format("Risk without inspection: {}\n\n{} model runs. A surrogate's samples are not stored.\n",
+                             report::with_interval(pof), study.model->runs()),
+      .shortfall = result.inaccuracy};
+  describe_stand_in(problem, outcome);
+  return outcome;
+}
+
+void describe_stand_in(const risk::Problem& problem, Outcome& outcome) {
+  const surrogate::Learner* learner = learner_of(problem);
+  if (learner == nullptr || learner->learnt() == 0) return;
+  if (outcome.results.contains("store")) {  // Stage 1 knows nothing of the surrogate's error, so it has no interval.
+    Json& store = outcome.results["store"];
+    store["original"]["pof"]["low"] = store["original"]["pof"]["high"] = nullptr;
+    for (Json& repair : store["repairs"]) repair["pof"]["low"] = repair["pof"]["high"] = nullptr;
+  }
+  const surrogate::Validation check = learner->validation();
+  Json& json = outcome.results["stand_in"] = {
+      {"runs", learner->learnt()}, {"tested_on", check.runs}, {"rms_error", Json::object()}};
+  std::vector<std::string> errors;
+  for (const auto& [aspect, name] :
+       {std::pair{Aspect::life, "life"}, {Aspect::size, "size"}, {Aspect::strength, "strength"}}) {
+    if (std::isnan(check.errors[aspect])) continue;
+    json["rms_error"][name] = check.errors[aspect];
+    errors.push_back(fmt::format("{:.2g}% in {}", 100 * check.errors[aspect], name));
+  }
+  json["true_lives"] = check.true_lives;
+  json["predicted_lives"] = check.predicted_lives;
+  outcome.summary += fmt::format("A surrogate of {} runs stood in for the model.", learner->learnt());
+  if (!errors.empty()) {
+    outcome.summary +=
+        fmt::format(" Its error on the last {}, before it learnt them, was {};\nevery interval allows for it.",
+                    check.runs, list_words(errors, "and"));
+  }
+  outcome.summary += "\n";
+}
+
+}  // namespace rbmo::jobs

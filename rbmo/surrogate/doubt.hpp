@@ -1,0 +1,54 @@
+#pragma once
+
+#include "rbmo/risk/certificate.hpp"
+#include "rbmo/surrogate/history_fit.hpp"
+
+namespace rbmo::surrogate {
+
+/// A fit as a model.
+class FittedModel : public damage::DamageModel {
+ public:
+  using Shifts = std::function<ByAspect(std::span<const double> inputs)>;
+
+  explicit FittedModel(std::shared_ptr<const HistoryFit> fit, Shifts shifts = {})
+      : DamageModel({}), fit_(std::move(fit)), shifts_(std::move(shifts)) {}
+
+  [[nodiscard]] damage::ModelTraits traits() const override { return {.has_strength = fit_->has(Aspect::strength)}; }
+
+ private:
+  [[nodiscard]] std::unique_ptr<damage::Growth> run(std::span<const double> inputs) const override {
+    return fit_->grow(inputs, shifts_ ? shifts_(inputs) : ByAspect());
+  }
+
+  std::shared_ptr<const HistoryFit> fit_;
+  Shifts shifts_;
+};
+
+/// A part on which a run might be spent.
+struct Candidate {
+  Inputs inputs;
+  double influence = 0;  // How far the surrogate's error there could move the plan's figures.
+  double obscurity = 0;  // How little is known there, if it is likely enough to hide a risk like the plan's.
+};
+
+/// How far the surrogate's error could move a plan's figures. Each aspect of each population in turn is shifted up and
+/// down by its bound, everywhere at once, and the same samples are counted again. The changes add up in squares.
+class Doubt {
+ public:
+  /// `certificate` is the plan's on the fit alone. `bounds` are in units of the fit's deviations.
+  Doubt(const risk::Problem& problem, const risk::Plan& plan, const risk::Certificate& certificate,
+        const std::shared_ptr<const HistoryFit>& fit, const ByAspect& bounds, std::size_t samples, RandomStream random);
+
+  /// Moves the ends of every interval out.
+  void widen(risk::Figures& figures) const;
+  [[nodiscard]] const std::vector<Candidate>& candidates() const { return candidates_; }
+
+ private:
+  void add(const risk::Figures& raised, const risk::Figures& lowered, double gain);
+
+  risk::Figures base_;
+  std::vector<double> rises_, falls_;  // Squared, for each estimate of the base.
+  std::vector<Candidate> candidates_;
+};
+
+}  // namespace rbmo::surrogate

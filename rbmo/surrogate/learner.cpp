@@ -1,0 +1,312 @@
+#include "rbmo/surrogate/learner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "kriging/design.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
+#include "rbmo/risk/tally.hpp"
+#include "rbmo/surrogate/doubt.hpp"
+#include "sampling/asis.hpp"
+#include "sampling/pilot.hpp"
+
+namespace rbmo::surrogate {
+namespace {
+
+using risk::Population;
+using Kind = Population::Kind;
+using Starts = risk::ByPopulation<sampling::Proposal>;
+
+constexpr std::size_t most_learnt = 1200;  // A fit's time grows with the cube.
+constexpr std::size_t least_tests = 8, wanted_tests = 24;
+constexpr std::size_t least_true_samples = 512;
+constexpr double surrogate_part = 0.6;  // Of the error that is allowed; the rest is the sampling's.
+
+sampling::PilotResult pilot_of(const Population& population, RandomStream random) {
+  if (population.dimension() == 0) return {};
+  const sampling::LimitState state{population.dimension(), [&](std::span<const double> u) {
+                                     return population.log_margin({u.begin(), u.end()});
+                                   }};
+  return sampling::find_failure_regions(state, {.samples_per_level = 500}, random);
+}
+
+/// The starts came from an earlier fit, which may not have known every way to fail.
+Starts with_new_branches(const risk::Problem& problem, Starts starts, RandomStream random) {
+  const auto add = [&](sampling::Proposal& start, Kind kind) {
+    const Population population(problem, kind);
+    std::vector<sampling::Component> components;
+    for (const sampling::Branch& branch : pilot_of(population, random.child(static_cast<std::size_t>(kind))).branches) {
+      components.push_back({0.1 + std::sqrt(branch.share), sampling::stratify(branch.direction, branch.distance)});
+    }
+    if (components.empty()) return;
+    const sampling::Proposal found(population.dimension(), components);
+    start = start.mixed_with(
+        kind == Kind::repaired && problem.is_linked() ? Population::of_repairs(problem)->adopt(found) : found, 0.4);
+  };
+  add(starts.original, Kind::original);
+  if (starts.repairs) add(*starts.repairs, Kind::repaired);
+  return starts;
+}
+
+/// Draws without replacement, with chances in proportion to the merit (Efraimidis and Spirakis).
+void pick(const std::vector<Candidate>& candidates, double Candidate::*merit, std::size_t count, RandomStream random,
+          std::vector<Inputs>& parts) {
+  std::vector<std::pair<double, std::size_t>> keys;
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    if (candidates[i].*merit > 0) keys.emplace_back(-std::log(random.uniform()) / candidates[i].*merit, i);
+  }
+  std::ranges::sort(keys);
+  for (std::size_t rank = 0; rank < keys.size() && parts.size() < count; ++rank) {
+    const Inputs& inputs = candidates[keys[rank].second].inputs;
+    if (std::ranges::count(parts, inputs) == 0) parts.push_back(inputs);
+  }
+}
+
+/// The figures that the accuracy applies to.
+std::vector<std::pair<const char*, Estimate>> headlines(const risk::Figures& figures, bool pof_only) {
+  std::vector<std::pair<const char*, Estimate>> list{{"pof", figures.pof}};
+  if (!pof_only) {
+    list.insert(list.end(), {{"pof_without_inspection", figures.pof_without_inspection},
+                             {"expected_repairs", figures.expected_repairs}});
+    if (figures.cost) list.emplace_back("cost", figures.cost->total);
+    if (figures.max_sfpof) list.emplace_back("max_sfpof", *figures.max_sfpof);
+  }
+  std::erase_if(list, [](const auto& headline) { return headline.second.high <= 2 * risk::least_risk; });
+  return list;
+}
+
+double worst_error(const risk::Figures& figures, bool pof_only) {
+  double worst = 0;
+  for (const auto& headline : headlines(figures, pof_only)) worst = std::max(worst, headline.second.relative_error());
+  return worst;
+}
+
+/// The worst error that would be left after endless sampling.
+double surrogate_error(risk::Figures figures, const Doubt& doubt, bool pof_only) {
+  const auto exact = [](Estimate& estimate) { estimate.low = estimate.high = estimate.value; };
+  for (Estimate* estimate : {&figures.pof, &figures.pof_without_inspection, &figures.expected_repairs})
+    exact(*estimate);
+  if (figures.cost) exact(figures.cost->total);
+  if (figures.max_sfpof) exact(*figures.max_sfpof);
+  doubt.widen(figures);
+  return worst_error(figures, pof_only);
+}
+
+std::string missed_figures(const risk::Figures& figures, const risk::CertifyOptions& options) {
+  std::vector<std::string> missed;
+  for (const auto& [name, estimate] : headlines(figures, options.pof_only)) {
+    if (estimate.relative_error() <= options.accuracy.error) continue;
+    missed.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", name, estimate.value, estimate.low, estimate.high));
+  }
+  return list_words(missed, "and");
+}
+
+/// The figures from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
+/// None if those are too few for an interval.
+std::optional<risk::Figures> sample_truth(const risk::Problem& problem, const risk::Plan& plan, const Starts& aims,
+                                          const Accuracy& accuracy, std::size_t runs, RandomStream random) {
+  const risk::Timeline timeline(problem, plan);
+  const std::optional<Population> repaired = aims.repairs ? Population::of_repairs(problem) : std::nullopt;
+  const std::size_t runs_each = 1 + (!repaired ? 0 : problem.is_linked() ? plan.size() + 1 : 1);
+  const std::size_t most = runs / runs_each / sampling::batch_count * sampling::batch_count;
+  if (most < least_true_samples) return {};
+  risk::Batches original(problem, timeline, Kind::original),
+      repairs(problem, timeline, repaired ? repaired->kind() : Kind::repaired);
+  for (std::size_t count = least_true_samples;;) {
+    const std::size_t more = count - original.sample_count();
+    original.draw({problem, Kind::original}, aims.original, more, random.child(0));
+    if (repaired) repairs.draw(*repaired, *aims.repairs, more, random.child(1));
+    risk::Figures figures =
+        risk::reckon(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).figures;
+    const double excess = worst_error(figures, false) / accuracy.error;
+    if (excess <= 1 || count == most) return figures;
+    count = std::min(most, sampling::whole_batches(static_cast<double>(count) * std::min(4.0, 1.3 * excess * excess)));
+  }
+}
+
+std::string shortfall_of(const risk::Certificate& certificate, const risk::CertifyOptions& options,
+                         const std::string& too_small) {
+  const std::string missed = missed_figures(certificate.figures, options);
+  return missed.empty() ? "" : fmt::format("{} for accuracy.error = {}: {}", too_small, options.accuracy.error, missed);
+}
+
+}  // namespace
+
+std::size_t least_budget(std::size_t dimension) { return 3 * dimension + 22; }
+
+Learner::Learner(std::shared_ptr<const DamageModel> truth, LearnerOptions options, RandomStream random)
+    : StandIn(truth->input_names()),
+      truth_(std::make_shared<Allowance>(std::move(truth), options.budget)),
+      options_(std::move(options)),
+      random_(random) {}
+
+std::size_t Learner::runs_left() const {
+  return truth_->room() == 0 ? 0 : std::min(truth_->left(), most_learnt - std::min(most_learnt, learnt()));
+}
+
+bool Learner::learn(const std::vector<Inputs>& parts, std::size_t tested, Monitor& monitor) const {
+  Runs runs = fit_ ? fit_->runs() : Runs();
+  std::vector<Inputs> fresh;
+  std::size_t fresh_tests = 0;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (runs.contains(parts[i]) || std::ranges::count(fresh, parts[i]) > 0) continue;
+    fresh.push_back(parts[i]);
+    fresh_tests += i < tested ? 1 : 0;
+  }
+  std::vector<std::shared_ptr<const damage::Growth>> growths;
+  while (const std::size_t count = std::min(fresh.size() - growths.size(), truth_->room())) {
+    const std::size_t first = growths.size();
+    growths.resize(first + count);
+    parallel_for(count, [&](std::size_t i) {
+      growths[first + i] = truth_->grow(fresh[first + i]);
+      monitor.progress("running the model for the surrogate",
+                       1 - static_cast<double>(truth_->left()) / static_cast<double>(options_.budget));
+    });
+  }
+  if (growths.empty()) return false;
+
+  fresh_tests = std::min(fresh_tests, growths.size());
+  const std::vector<ByAspect> deviations = fresh_tests > 0 ? fit_->deviations(fresh) : std::vector<ByAspect>();
+  for (std::size_t i = 0; i < fresh_tests; ++i) {
+    tests_.push_back(
+        {fit_->errors(fresh[i], *growths[i]), deviations[i], growths[i]->life(), fit_->grow(fresh[i])->life()});
+  }
+  const std::size_t kept = std::min(tests_.size(), std::max(fresh_tests, wanted_tests));
+  tests_.erase(tests_.begin(), tests_.end() - static_cast<std::ptrdiff_t>(kept));
+
+  for (std::size_t i = 0; i < growths.size(); ++i) runs.emplace(fresh[i], growths[i]);
+  fit_ = std::make_shared<const HistoryFit>(options_.fit, std::move(runs));
+  return true;
+}
+
+void Learner::explore(const risk::Problem& problem, Kind kind, std::size_t count, RandomStream random,
+                      Monitor& monitor) const {
+  const Joint& joint = kind == Kind::original ? problem.inputs : *problem.repair.inputs;
+  // Half of the runs cover the likely parts, and half reach for the rare ones.
+  std::vector<sampling::Point> points =
+      kriging::latin_hypercube((count + 1) / 2, joint.dimension(), 2.5, random.child("near"));
+  for (sampling::Point& u : kriging::latin_hypercube(count / 2, joint.dimension(), 4.5, random.child("far")))
+    points.push_back(std::move(u));
+  std::vector<Inputs> parts;
+  for (sampling::Point& u : points) {
+    if (kind == Kind::original && problem.evidence) static_cast<void>(problem.evidence(u));
+    parts.push_back(joint.values(u));
+  }
+  learn(parts, 0, monitor);
+
+  // Then parts that the first fit takes to fail, so that a search starts from good histories of those.
+  const Population population(problem, kind);
+  const std::vector<sampling::Point> failures = pilot_of(population, random.child("pilot")).failures;
+  const std::size_t more = std::min(failures.size(), count / 4);
+  parts.clear();
+  for (std::size_t i = 0; i < more; ++i)
+    parts.push_back(population.draw(failures[(2 * i + 1) * failures.size() / (2 * more)], 0, random).part.inputs);
+  learn(parts, 0, monitor);
+}
+
+void Learner::prepare(const risk::Problem& problem, bool with_repairs, bool more_plans, Monitor& monitor) const {
+  more_plans_ = more_plans;
+  const std::size_t dimension = options_.fit.coordinates.dimension();
+  const std::size_t count = std::clamp(std::min(options_.budget, most_learnt) / 5, dimension + 5, 16 * dimension + 16);
+  if (!fit_) explore(problem, Kind::original, count, random_.child("original"), monitor);
+  const risk::Repair& repair = problem.repair;
+  if (with_repairs && repair.inputs && (repair.replaces_variables || problem.evidence) &&
+      explored_repairs_.insert(repair.name).second) {
+    explore(problem, Kind::repaired, std::min(count / 2, runs_left() / 4), random_.child("repair").child(repair.name),
+            monitor);
+  }
+}
+
+Validation Learner::validation() const {
+  Validation result{.runs = tests_.size()};
+  for (std::size_t aspect = 0; aspect < Aspect::count; ++aspect) {
+    double count = 0, squares = 0, standard_squares = 0;
+    for (const Test& test : tests_) {
+      if (std::isnan(test.errors[aspect])) continue;
+      ++count;
+      squares += std::pow(test.errors[aspect], 2);
+      standard_squares += std::pow(test.errors[aspect] / test.deviations[aspect], 2);
+    }
+    result.errors[aspect] = count > 0 ? std::sqrt(squares / count) : std::nan("");
+    result.excess[aspect] = std::sqrt(std::max(1.0, standard_squares / std::max(count, 1.0)));
+  }
+  for (const Test& test : tests_) {
+    result.true_lives.push_back(test.true_life);
+    result.predicted_lives.push_back(test.predicted_life);
+  }
+  return result;
+}
+
+ByAspect Learner::bounds(double confidence) const {
+  ByAspect bounds = validation().excess;
+  for (double& bound : bounds)
+    bound *= coverage_factor(confidence, static_cast<double>(std::max(tests_.size(), least_tests)));
+  return bounds;
+}
+
+risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Plan& plan, const Starts& starts,
+                                   const risk::CertifyOptions& options, RandomStream random, Monitor& monitor) const {
+  const double error = options.accuracy.error;
+  const std::size_t spare = options.pof_only ? 0
+                            : more_plans_    ? std::max(runs_left() / 3, 2 * wanted_tests)
+                                             : runs_left();
+  const std::size_t last_run = learnt() + spare;
+  for (std::size_t round = 0;; ++round) {
+    const RandomStream stream = random.child(round);
+    risk::Problem fitted = problem;
+    fitted.model = std::make_shared<FittedModel>(fit_);
+    const Starts renewed = options.pof_only ? starts : with_new_branches(fitted, starts, stream.child("pilot"));
+    const auto certify_to = [&](double goal, const char* purpose) {
+      return risk::certify(fitted, plan, renewed, {{goal, options.accuracy.confidence}, options.pof_only},
+                           stream.child(purpose), monitor);
+    };
+    risk::Certificate certificate =
+        certify_to(options.pof_only ? (1 - surrogate_part) * error + error / 4 : std::max(0.2, error), "rough");
+    const Doubt doubt(fitted, plan, certificate, fit_, bounds(options.accuracy.confidence),
+                      options.pof_only ? 1024 : 4096, stream.child("doubt"));
+    const double own_error = surrogate_error(certificate.figures, doubt, options.pof_only);
+
+    if (const std::size_t left = std::min(runs_left(), last_run - learnt());
+        left > 0 && (own_error > surrogate_part * error || tests_.size() < wanted_tests)) {
+      // Drawn by their influence, the runs also measure the error just where it counts. The rest look for surprises.
+      const std::size_t count =
+          std::min(left, std::max(std::min(wanted_tests * 5 / 4, options_.budget / 5), learnt() / 4));
+      std::vector<Inputs> parts;
+      pick(doubt.candidates(), &Candidate::influence, count - count / 5, stream.child("influence"), parts);
+      const std::size_t influential = parts.size();
+      pick(doubt.candidates(), &Candidate::obscurity, count, stream.child("obscurity"), parts);
+      if (learn(parts, influential < count / 2 ? count : influential, monitor)) continue;
+    }
+
+    doubt.widen(certificate.figures);
+    // The two errors compound a little, and the rough look knew neither exactly.
+    const double finest = 0.3 * std::max(error, std::min(own_error, 1.0));
+    for (double goal = std::max(finest, 0.9 * (error - own_error) / (1 + own_error));
+         worst_error(certificate.figures, options.pof_only) > error; goal *= 0.7) {
+      certificate = certify_to(goal, "fine");
+      doubt.widen(certificate.figures);
+      if (goal <= finest || !certificate.shortfall.empty()) break;
+    }
+    if (worst_error(certificate.figures, options.pof_only) > error && !options.pof_only && !problem.service.flight) {
+      fitted.model = truth_;
+      const auto direct = sample_truth(fitted, plan, certificate.aims, options.accuracy,
+                                       truth_->room() / (more_plans_ ? 3 : 1), stream.child("truth"));
+      if (direct && worst_error(*direct, false) < worst_error(certificate.figures, false))
+        certificate.figures = *direct;
+    }
+    const std::string too_small =
+        fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);
+    if (tests_.size() < least_tests && own_error > 0) {
+      certificate.shortfall = too_small + " to measure the surrogate's error, so the intervals cannot be trusted";
+    } else if (certificate.shortfall.empty() || own_error > surrogate_part * error ||
+               worst_error(certificate.figures, options.pof_only) <= error) {
+      certificate.shortfall = shortfall_of(certificate, options, too_small);
+    }
+    return certificate;
+  }
+}
+
+}  // namespace rbmo::surrogate

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <set>
+
+#include "rbmo/risk/certificate.hpp"
+#include "rbmo/surrogate/allowance.hpp"
+#include "rbmo/surrogate/history_fit.hpp"
+
+namespace rbmo::surrogate {
+
+struct LearnerOptions {
+  FitSettings fit;
+  std::size_t budget;         // Of runs from now on. At least `least_budget`.
+  std::size_t stated_budget;  // For messages.
+};
+
+/// The fewest runs that can both fit a surrogate and measure its error.
+[[nodiscard]] std::size_t least_budget(std::size_t dimension);
+
+/// The surrogate against runs that it had not learnt when it predicted them.
+struct Validation {
+  std::size_t runs = 0;
+  ByAspect errors{};  // Root mean squares.
+  ByAspect excess{};  // How many times kriging's own deviations those were; at least 1.
+  std::vector<double> true_lives, predicted_lives;
+};
+
+/// A stand-in that learns as it certifies: it spends runs where its error bears on the plan, until the figures have
+/// their accuracy or the budget is spent. It is the one model that changes, and only within `prepare` and `certify`,
+/// which must then have it to themselves. A certificate of the `pof_only` kind makes no runs, and may be one of many.
+class Learner : public risk::StandIn {
+ public:
+  Learner(std::shared_ptr<const DamageModel> truth, LearnerOptions options, RandomStream random);
+
+  /// Makes the first runs for those of the problem's populations that have had none. It must come before any history
+  /// is asked for. With `more_plans`, each certificate leaves most of the runs for later ones.
+  void prepare(const risk::Problem& problem, bool with_repairs, bool more_plans, Monitor& monitor) const;
+
+  [[nodiscard]] risk::Certificate certify(const risk::Problem& problem, const risk::Plan& plan,
+                                          const risk::ByPopulation<sampling::Proposal>& starts,
+                                          const risk::CertifyOptions& options, RandomStream random,
+                                          Monitor& monitor) const override;
+
+  [[nodiscard]] std::size_t runs() const override { return truth_->runs(); }
+  [[nodiscard]] damage::ModelTraits traits() const override { return {.has_strength = options_.fit.with_strength}; }
+  /// The runs that it has learnt, saved ones included.
+  [[nodiscard]] std::size_t learnt() const { return fit_ ? fit_->runs().size() : 0; }
+  [[nodiscard]] Validation validation() const;
+
+ private:
+  struct Test {
+    ByAspect errors, deviations;
+    double true_life, predicted_life;
+  };
+
+  [[nodiscard]] std::unique_ptr<damage::Growth> run(std::span<const double> inputs) const override {
+    return fit_->grow(inputs);
+  }
+  [[nodiscard]] std::size_t runs_left() const;
+  [[nodiscard]] ByAspect bounds(double confidence) const;
+  /// Runs the model on the parts, tests the fit on the first `tested` of them, and fits anew. False if none was new.
+  bool learn(const std::vector<Inputs>& parts, std::size_t tested, Monitor& monitor) const;
+  void explore(const risk::Problem& problem, risk::Population::Kind kind, std::size_t count, RandomStream random,
+               Monitor& monitor) const;
+
+  std::shared_ptr<const Allowance> truth_;
+  LearnerOptions options_;
+  RandomStream random_;
+  mutable std::shared_ptr<const HistoryFit> fit_;
+  mutable std::vector<Test> tests_;  // The latest.
+  mutable std::set<std::string> explored_repairs_;
+  mutable bool more_plans_ = false;
+};
+
+}  // namespace rbmo::surrogate
