@@ -2,6 +2,8 @@ find_package(Catch2 REQUIRED)
 include(Catch)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+set(RBMO_TEST_FILES "." CACHE STRING "Build only the test files whose paths match this regular expression")
+list(FILTER sources INCLUDE REGEX "/support/|${RBMO_TEST_FILES}")
 add_executable(rbmo_tests ${sources} fuzz/readers.cpp)
 target_link_libraries(rbmo_tests PRIVATE rbmo_field Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
 target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
