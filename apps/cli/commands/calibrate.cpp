@@ -1,0 +1,44 @@
+#include "rbmo/jobs/calibrate.hpp"
+
+#include "apps/cli/commands/evidence_options.hpp"
+#include "libcore/text.hpp"
+
+namespace rbmo::cli {
+namespace {
+
+Outcome run(Invocation& call) {
+  if (call.has("curves")) call.options["curves"] = {std::filesystem::absolute(*call.text("curves")).string()};
+  for (const std::string key : {"curves", "specimen", "time", "size", "method"})
+    set_text(call, key, "calibration." + key);
+  for (const std::string key : {"to", "sd", "level"}) set_number(call, key, "calibration." + key);
+  const auto set = [&](const std::string& key, const Json& value) {
+    call.options["set"].push_back("calibration." + key + "=" +
+                                  value.dump(-1, ' ', false, Json::error_handler_t::replace));
+  };
+  if (call.has("fit")) set("fit", split(*call.text("fit"), ','));
+  if (call.has("observe")) set("observe", call.numbers("observe"));
+  for (const std::string option : {"cross-validate", "observe", "to", "sd", "level", "method"}) {
+    if (call.has(option)) set("cross_validate", true);
+  }
+  return jobs::calibrate(call.study(), call.monitor);
+}
+
+const Registration calibrate{
+    Command{.name = "calibrate",
+            .purpose = "fit the growth model and its own error to test curves, and write the calibrated study",
+            .example = "rbmo calibrate data/coupons.toml --cross-validate",
+            .options = {{"curves", "FILE", "the table of test curves"},
+                        {"specimen", "COLUMN", "in a table with a row for each point: the column of specimens"},
+                        {"time", "COLUMN", "the column of times; alone, each other column is a specimen's sizes"},
+                        {"size", "COLUMN", "the column of sizes; alone, each other column is a specimen's times"},
+                        {"fit", "A,B", "the variables to fit (default: all that are random)"},
+                        {"cross-validate", "", "predict each curve from the others; each option below implies this"},
+                        {"observe", "A,B,...", "the sizes at which the curve left out is seen"},
+                        {"to", "SIZE", "the size whose time is predicted"},
+                        {"sd", "X", "the error of a measured size, beside the curves' own scatter (default: 0)"},
+                        {"level", "P", "the probability between the bounds (default: 0.9)"},
+                        {"method", "METHOD", "of updating: laplace (the default) or mcmc"}},
+            .run = run}};
+
+}  // namespace
+}  // namespace rbmo::cli

@@ -1,0 +1,2 @@
+add_executable(beam main.cpp)
+target_link_libraries(beam PRIVATE rbmo_field)

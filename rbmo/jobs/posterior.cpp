@@ -1,0 +1,95 @@
+#include "rbmo/jobs/posterior.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rbmo/study/read_calibration.hpp"
+#include "rbmo/study/read_evidence.hpp"
+#include "rbmo/study/read_prognosis.hpp"
+#include "rbmo/updating/posterior_risk.hpp"
+
+namespace rbmo::jobs {
+namespace {
+
+/// A plan's interval does not hold the error of the posterior's place, so that is kept to this share of its own.
+constexpr double place_share = 0.35;
+
+double time_now(const study::Study& study, const updating::Evidence& evidence) {
+  const double seen = evidence.last_seen().value_or(0);
+  if (const study::Node now = study.root["plan"]["now"]; now && study.plan.now < seen) {
+    now.fail(
+        fmt::format("is {}, but the part was observed at time {}; a plan starts then or later", study.plan.now, seen));
+  }
+  return std::max(study.plan.now, seen);
+}
+
+updating::Posterior learn_closely(const updating::Problem& problem, const updating::UpdateOptions& options,
+                                  RandomStream random, Monitor& monitor) {
+  const bool place_is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
+  if (place_is_exact || problem.accuracy.max_model_runs) return updating::learn(problem, options, random, monitor);
+  const updating::Learnt learnt = updating::learn_with_risk(problem, options, place_share, random, monitor);
+  const double error =
+      coverage_factor(problem.accuracy.confidence) * learnt.risk->leverage * learnt.posterior.location_error;
+  if (error > 1.5 * place_share * problem.accuracy.error) {
+    monitor.warn(
+        fmt::format("the posterior's numerical error may move the risks by {:.2g}%, which their intervals do not hold",
+                    100 * error));
+  }
+  return learnt.posterior;
+}
+
+}  // namespace
+
+Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
+  const updating::Problem problem = study::read_problem(study);
+  const double now = time_now(study, problem.evidence);
+  if (problem.evidence.empty()) return {now};
+  if (now >= study.need_service().life) {
+    study.root["service"]["life"].fail(fmt::format(
+        "is {}, but the part was observed at time {}, so no service is left to plan", study.service->life, now));
+  }
+  if (!study.root["plan"]["now"] && now == 0 && !problem.evidence.findings.empty()) {
+    monitor.warn(
+        "the plan is for a new part of this fleet. For the parts in service, give their age as --now or plan.now.");
+  }
+  const RandomStream random = RandomStream(study.seed).child("update");
+  const updating::Posterior posterior = learn_closely(problem, study::read_update(study).options, random, monitor);
+  if (!posterior.shortfall.empty()) monitor.warn(posterior.shortfall);
+  if (posterior.method == updating::Method::laplace && posterior.target.residuals && study.accuracy.max_model_runs) {
+    monitor.warn(
+        "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
+        "its error");
+    return {now, updating::normal_map_of(posterior)};
+  }
+  return {now, updating::map_of(posterior, 0.01, random.child("map"))};
+}
+
+std::string describe_evidence(const study::Study& study) {
+  const updating::Evidence evidence = study::read_problem(study).evidence;
+  static_cast<void>(study::read_update(study));
+  static_cast<void>(time_now(study, evidence));
+  std::string lines;
+  if (!evidence.observations.empty()) {
+    const auto seen = evidence.last_seen();
+    lines += fmt::format("Observations of one part: {}{}\n", evidence.observations.size(),
+                         seen ? fmt::format(", the last at time {}", *seen) : "");
+  }
+  if (!evidence.findings.empty()) {
+    double found = 0, missed = 0, clear = 0, failed = 0;
+    for (const updating::Finding& finding : evidence.findings) {
+      (finding.missed ? missed : found) += static_cast<double>(finding.sizes.size());
+      clear += finding.clear;
+      failed += finding.failed;
+    }
+    lines +=
+        fmt::format("Findings of the fleet: {} found, {} missed, {} clear, {} failed\n", found, missed, clear, failed);
+  }
+  if (!evidence.constraints.empty()) lines += fmt::format("Constraints on a mean: {}\n", evidence.constraints.size());
+  if (study.root["prognosis"]) static_cast<void>(study::read_prognosis(study, evidence));
+  if (study.root["calibration"])
+    lines += fmt::format("Test curves: {}\n", study::read_calibration(study).curves.size());
+  return lines;
+}
+
+}  // namespace rbmo::jobs

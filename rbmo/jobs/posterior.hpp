@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include "libcore/monitor.hpp"
+#include "rbmo/risk/problem.hpp"
+#include "rbmo/study/study.hpp"
+
+namespace rbmo::jobs {
+
+/// Where a plan starts from.
+struct Start {
+  double now = 0;           // `plan.now`, or else when the part was last observed.
+  risk::Evidence evidence;  // Empty if the study has none.
+};
+
+/// Learns from the study's evidence. Throws `InputError` if `plan.now` is before the part was last observed.
+[[nodiscard]] Start posterior_for_planning(const study::Study& study, Monitor& monitor);
+
+/// Reads and checks the tables of updating, calibration and prognosis, without running a model. Returns a line for
+/// each that the study has.
+[[nodiscard]] std::string describe_evidence(const study::Study& study);
+
+}  // namespace rbmo::jobs

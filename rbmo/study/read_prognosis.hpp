@@ -1,0 +1,24 @@
+#pragma once
+
+#include "rbmo/study/study.hpp"
+#include "rbmo/updating/evidence.hpp"
+#include "rbmo/updating/prognosis_metrics.hpp"
+
+namespace rbmo::study {
+
+/// `[prognosis]`
+struct PrognosisSettings {
+  double level = 0.9;
+  std::optional<double> true_life;
+  updating::MetricOptions metrics;
+  // Robustness is judged by moving one input's prior centre by up to eta each way.
+  std::size_t varied = 0;
+  double eta = 0, delta = 0.2;
+};
+
+[[nodiscard]] PrognosisSettings read_prognosis(const Study& study, const updating::Evidence& evidence);
+
+/// A number strictly between 0 and 1, or `otherwise` if the key is absent.
+[[nodiscard]] double read_share(const Node& node, double otherwise);
+
+}  // namespace rbmo::study
