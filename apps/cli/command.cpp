@@ -104,6 +104,7 @@ std::filesystem::path Invocation::out() const {
 std::vector<std::string> Invocation::overrides() const {
   std::vector<std::string> assignments = all("set");
   if (const auto seed = whole("seed", 0, std::size_t{1} << 53)) assignments.push_back(fmt::format("seed={}", *seed));
+  if (const auto now = number("now")) assignments.push_back(fmt::format("plan.now={}", *now));
   return assignments;
 }
 

@@ -35,7 +35,7 @@ class Invocation {
 
   /// `--out`, or else NAME.out in the current folder, after the first operand.
   [[nodiscard]] std::filesystem::path out() const;
-  /// What `--set` and `--seed` ask for.
+  /// What `--set`, `--seed` and `--now` ask for.
   [[nodiscard]] std::vector<std::string> overrides() const;
   /// The study that the first operand names, with the overrides. It is read at the first call.
   study::Study& study();

@@ -19,6 +19,8 @@ std::vector<Option> planning_options(std::initializer_list<std::string> names, c
        {"auto", "random", "exact"}},
       {"method", "M[,M...]", "with --at, one method for all inspections or one for each; else those to choose from"},
       {"repair", "R", "what happens to a crack that is found: ideal, as-new or one of the study's"},
+      {"now", "T",
+       "the age of the part, from which the rest of its service is planned (default: its last observation)"},
       {"safe-stays-safe", "", "follow only the parts that would fail without inspection; this understates the risk"},
       {"no-certify", "", "give the quick figure from the stored samples, which may be far too low"},
       {"fresh", "", "replace samples.h5, whatever it holds"},

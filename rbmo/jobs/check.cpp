@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "libcore/text.hpp"
+#include "rbmo/jobs/posterior.hpp"
 #include "rbmo/planning/grid.hpp"
 #include "rbmo/report/format.hpp"
 #include "rbmo/report/plan_summary.hpp"
@@ -108,6 +109,7 @@ Outcome check(const study::Study& study) {
   add_model(study, outcome);
   add_methods(study, outcome);
   add_plan(study, outcome);
+  if (const std::string lines = describe_evidence(study); !lines.empty()) outcome.summary += "\n" + lines;
   return outcome;
 }
 

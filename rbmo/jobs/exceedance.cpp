@@ -19,10 +19,6 @@ void check_study(const study::Study& study) {
         "has no distribution, so the risk has no spread to show: give a POD's key, say, "
         "the name of an uncertain parameter");
   }
-  for (const char* table : {"observations", "constraints"}) {
-    if (study.root[table])
-      study.root[table].fail("bear on one part's variables, which 'exceedance' cannot hold apart from the parameters");
-  }
 }
 
 void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& names, Outcome& outcome) {
@@ -57,7 +53,8 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
   unlinked.repair.kept.clear();
   const auto sets = stock.sets(unlinked, !averaged.plan.empty());
   const risk::Exceedance spread =
-      risk::exceedance(problem, averaged.plan, risk::designs_of(sets), {study.accuracy, draws, problem.evidence},
+      risk::exceedance(problem, averaged.plan, risk::designs_of(sets),
+                       {study.accuracy, draws, study.root["observations"] || study.root["constraints"]},
                        RandomStream(study.seed).child("exceedance"), monitor);
 
   const report::PlanContext context{study, problem};

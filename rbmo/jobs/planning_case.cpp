@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "libcore/text.hpp"
+#include "rbmo/jobs/posterior.hpp"
 #include "rbmo/jobs/run_budget.hpp"
 
 namespace rbmo::jobs {
@@ -29,12 +30,15 @@ void check_search(const study::Study& study, const risk::Problem& problem) {
 
 risk::Problem problem_of(const study::Study& study, Monitor& monitor) {
   static_cast<void>(study.need_sizes());
+  static_cast<void>(study.need_service());
+  Start start = posterior_for_planning(study, monitor);
   risk::Problem problem{.model = study.model,
                         .inputs = study.inputs,
                         .service = study.need_service(),
                         .repair = named(study.repairs, study.plan.repair),
                         .safe_stays_safe = study.plan.safe_stays_safe,
-                        .now = study.plan.now};
+                        .now = start.now,
+                        .evidence = std::move(start.evidence)};
   for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
   if (problem.safe_stays_safe) {
     monitor.warn(
@@ -90,7 +94,8 @@ planning::Assessment solve(const study::Study& study, const risk::Problem& probl
   const bool with_repairs = plan ? !plan->empty() : study.plan.most_count > 0;
   prepare_stand_in(problem, with_repairs, request, monitor);
   stock.provide(study, problem, with_repairs);
-  const planning::PlannerOptions options{study.plan, study.accuracy, request.certify, request.extras};
+  planning::PlannerOptions options{study.plan, study.accuracy, request.certify, request.extras};
+  options.plan.now = problem.now;
   const RandomStream random = RandomStream(study.seed).child("stage 2");
   return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, monitor)
               : planning::optimise(problem, stock.sets(problem, with_repairs), options, random, monitor);

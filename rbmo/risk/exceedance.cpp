@@ -12,7 +12,7 @@
 namespace rbmo::risk {
 namespace {
 
-constexpr std::size_t designs = 8;
+constexpr std::size_t designs = 8, weighing_parts = 256;
 
 std::size_t random_parameters(const Joint& joint) {
   const auto is_parameter = [&](std::size_t i) { return joint.inputs()[i].is_parameter; };
@@ -42,10 +42,32 @@ sampling::Proposal without_axes(const sampling::Proposal& design, std::size_t co
   return {dimension, std::move(components)};
 }
 
+/// The evidence about the variables, for the parameters that it moves `origin` to.
+Evidence given_parameters(const Evidence& evidence, const sampling::Point& origin) {
+  return [=](sampling::Point& u) {
+    u.insert(u.begin(), origin.begin(), origin.end());
+    const double weight = evidence(u);
+    u.erase(u.begin(), u.begin() + std::ssize(origin));
+    return weight;
+  };
+}
+
+/// The weight that the evidence and the survival until now give to the parameters, averaged over the parts.
+double weight_of(const Problem& problem, const sampling::Point& origin, RandomStream random) {
+  if (!problem.is_conditioned()) return 1;
+  const Population population(problem, Population::Kind::original);
+  double sum = 0;
+  for (std::size_t i = 0; i < weighing_parts; ++i) {
+    sampling::Point u = random.normals(population.dimension());
+    std::ranges::copy(origin, u.begin());
+    sum += population.draw(std::move(u), 0, random).factor;
+  }
+  return sum / weighing_parts;
+}
+
 Certificate certify_at(Problem problem, std::span<const double> parameters, const Plan& plan,
                        ByPopulation<sampling::Proposal> starts, const Accuracy& accuracy, RandomStream random) {
   const std::size_t axes = random_parameters(problem.inputs);
-  problem.evidence = {};
   problem.inputs = with_parameters(problem.inputs, parameters);
   starts.original = without_axes(starts.original, axes);
   if (starts.repairs) {
@@ -87,12 +109,15 @@ Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulati
   const Joint& joint = problem.inputs;
   const auto parameter_count = static_cast<std::size_t>(std::ranges::count_if(joint.inputs(), &Input::is_parameter));
   std::vector<ParameterDraw> draws;
+  std::vector<sampling::Point> origins;
   const auto add_draw = [&](sampling::Point u, std::size_t design) {
+    u.resize(random_parameters(joint));
+    origins.push_back(u);
     u.resize(joint.dimension());
-    const double weight = options.evidence ? options.evidence(u) : 1;
+    if (problem.evidence) static_cast<void>(problem.evidence(u));
     std::vector<double> values = joint.values(u);
     values.resize(parameter_count);
-    draws.push_back({.parameters = values, .weight = weight, .design = design});
+    draws.push_back({.parameters = values, .design = design});
   };
   for (std::size_t design = 0; design < designs; ++design) {
     const std::size_t count = (options.draws + designs - 1) / designs;
@@ -107,8 +132,12 @@ Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulati
   std::vector<std::string> shortfalls(draws.size());
   std::atomic<std::size_t> done = 0;
   parallel_for(draws.size(), [&](std::size_t i) {
+    draws[i].weight = weight_of(problem, origins[i], random.child("weights").child(i));
+    Problem known = problem;
+    known.evidence =
+        problem.evidence && options.evidence_of_part ? given_parameters(problem.evidence, origins[i]) : Evidence();
     const Certificate certificate =
-        certify_at(problem, draws[i].parameters, plan, starts, options.accuracy, random.child(i));
+        certify_at(known, draws[i].parameters, plan, starts, options.accuracy, random.child(i));
     draws[i].pof = certificate.figures.pof;
     shortfalls[i] = certificate.shortfall;
     monitor.progress("certifying at each draw of the parameters",

@@ -8,8 +8,8 @@ namespace rbmo::risk {
 
 struct ExceedanceOptions {
   Accuracy accuracy;
-  std::size_t draws = 256;  // Of the parameters; rounded up to a multiple of 8.
-  Evidence evidence;        // About the parameters; may be empty.
+  std::size_t draws = 256;        // Of the parameters; rounded up to a multiple of 8.
+  bool evidence_of_part = false;  // Whether the problem's evidence bears on more than the parameters.
 };
 
 struct ParameterDraw {

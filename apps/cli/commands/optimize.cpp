@@ -8,8 +8,8 @@ Command searching(const std::string& name, const std::string& purpose, const std
   return {.name = name,
           .purpose = purpose,
           .example = example,
-          .options =
-              planning_options({"inspections", "search", "method", "repair", "safe-stays-safe", "no-certify", "fresh"}),
+          .options = planning_options(
+              {"inspections", "search", "method", "repair", "now", "safe-stays-safe", "no-certify", "fresh"}),
           .run = [](Invocation& call) { return jobs::plan(call.study(), read_plan_request(call), call.monitor); }};
 }
 

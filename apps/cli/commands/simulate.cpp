@@ -13,7 +13,7 @@ const Registration simulate{
             .purpose = "check a plan's figures by plain event simulation",
             .example = "rbmo simulate data/plate.toml --at 3,6 --parts 1000000",
             .options = planning_options(
-                {"at", "method", "repair", "safe-stays-safe"},
+                {"at", "method", "repair", "now", "safe-stays-safe"},
                 {{"parts", "N", "how many parts to simulate (default: what the accuracy needs, up to 50 million)"}}),
             .run = run}};
 

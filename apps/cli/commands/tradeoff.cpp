@@ -38,7 +38,7 @@ const Registration tradeoff{Command{
     .purpose = "give the best plan for each count of inspections, method and repair",
     .example = "rbmo tradeoff data/plate.toml --inspections 2 --sweep methods.magnetic.pod.mean=0.5,1,2",
     .options =
-        planning_options({"search", "safe-stays-safe", "no-certify", "fresh"},
+        planning_options({"search", "now", "safe-stays-safe", "no-certify", "fresh"},
                          {{"inspections", "N", "go from 0 to this many (default: plan.max_inspections, or 4)"},
                           {"method", "M[,M...]", "the methods to compare (default: all; with --sweep, the plan's)"},
                           {"repair", "R[,R...]", "the repairs to compare (default: all; with --sweep, the plan's)"},
