@@ -4,7 +4,9 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "libcore/error.hpp"
 #include "libcore/roots.hpp"
@@ -13,29 +15,37 @@
 namespace rbmo {
 namespace {
 
-/// Pearson's correlation of two variables whose scores have the correlation r, by the trapezoidal rule.
-double pearson(const Distribution& a, const Distribution& b, double r) {
-  constexpr double step = 0.25;
-  constexpr int reach = 40;
-  const double median_a = a.from_normal(0), median_b = b.from_normal(0);
-  double mean_a = 0, mean_b = 0, square_a = 0, square_b = 0, product = 0;
-  for (int i = -reach; i <= reach; ++i) {
-    const double x = a.from_normal(i * step) - median_a;
-    for (int j = -reach; j <= reach; ++j) {
-      if (i * i + j * j > reach * reach) continue;
-      const double weight = std::exp(normal_log_pdf(i * step) + normal_log_pdf(j * step)) * step * step;
-      const double y = b.from_normal((r * i + std::sqrt(1 - r * r) * j) * step) - median_b;
-      mean_a += weight * x;
-      mean_b += weight * y;
-      square_a += weight * x * x;
-      square_b += weight * y * y;
-      product += weight * x * y;
+using Series = std::array<double, 80>;
+
+/// The variable, standardised, as a series in the orthonormal Hermite polynomials of its score, from the first degree.
+Series hermite_series(const Distribution& distribution) {
+  constexpr double step = 0.1;
+  const double median = distribution.from_normal(0);
+  Series series{};
+  for (int i = -120; i <= 120; ++i) {
+    const double u = i * step, term = (distribution.from_normal(u) - median) * std::exp(normal_log_pdf(u));
+    double before = 1, polynomial = u, degree = 1;
+    for (double& coefficient : series) {
+      coefficient += term * polynomial;
+      before = std::exchange(polynomial, (u * polynomial - std::sqrt(degree) * before) / std::sqrt(degree + 1));
+      ++degree;
     }
   }
-  return (product - mean_a * mean_b) / std::sqrt((square_a - mean_a * mean_a) * (square_b - mean_b * mean_b));
+  double length = 0;
+  for (const double coefficient : series) length = std::hypot(length, coefficient);
+  for (double& coefficient : series) coefficient /= length;
+  return series;
 }
 
-double nataf(const Distribution& a, const Distribution& b, double rho, const std::string& key) {
+/// Pearson's correlation of two variables whose scores have the correlation r, by Mehler's formula.
+double pearson(const Series& a, const Series& b, double r) {
+  double sum = 0;
+  for (std::size_t k = a.size(); k-- > 0;) sum = (sum + a[k] * b[k]) * r;
+  return sum;
+}
+
+double nataf(const Distribution& first, const Distribution& second, double rho, const std::string& key) {
+  const Series a = hermite_series(first), b = hermite_series(second);
   const double least = pearson(a, b, -1), most = pearson(a, b, 1);
   if (!(rho > least && rho < most && std::abs(rho) < 1)) {
     throw KeyError(

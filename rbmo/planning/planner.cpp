@@ -6,6 +6,7 @@
 
 #include "libcore/parallel.hpp"
 #include "rbmo/planning/slip.hpp"
+#include "rbmo/risk/aiming.hpp"
 
 namespace rbmo::planning {
 namespace {
@@ -220,7 +221,7 @@ class Planner {
 
   void feed_back() {
     for (const Designs& aims : aims_) {
-      const std::size_t count = problem_.service.flight ? 8192 : 4096;
+      const std::size_t count = risk::least_samples(problem_.service.flight ? 8192 : 4096, options_.accuracy);
       const RandomStream random = random_.child("feedback").child(feedings_++);
       pool(sets_.original, {problem_, risk::Population::Kind::original}, aims.original, count, random.child(0));
       if (aims.repairs)

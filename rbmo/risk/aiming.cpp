@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "sampling/adaptive_importance.hpp"
+#include "sampling/asis.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -36,6 +37,10 @@ sampling::Integrands empty_integrands(bool pof_only) {
 }
 
 }  // namespace
+
+std::size_t least_samples(std::size_t usual, const Accuracy& accuracy) {
+  return sampling::whole_batches(static_cast<double>(usual) * std::clamp(0.05 / accuracy.error, 0.25, 1.0));
+}
 
 sampling::Proposal aim_at_plan(const Problem& problem, const Timeline& timeline, const Population& population,
                                const Bearings& bearings, const sampling::Proposal& start, RandomStream random) {

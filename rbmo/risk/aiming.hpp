@@ -2,9 +2,14 @@
 
 #include <vector>
 
+#include "libcore/estimate.hpp"
 #include "rbmo/risk/tally.hpp"
 
 namespace rbmo::risk {
+
+/// The least count of samples for a step that takes `usual` at ±5% or tighter. A looser accuracy takes down to a
+/// quarter.
+[[nodiscard]] std::size_t least_samples(std::size_t usual, const Accuracy& accuracy);
 
 /// What a rough look at a plan has shown, and where its single-flight risk peaks.
 struct Bearings {

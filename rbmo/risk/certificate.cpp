@@ -80,7 +80,8 @@ class Certification {
       stream.proposal =
           aim_at_plan(problem_, timeline_, stream.population, bearings_, stream.start, random.child("aim"));
       stream.batches = Batches(problem_, timeline_, stream.population.kind());
-      draw(stream, stream.population.dimension() == 0 ? sampling::batch_count : first_samples);
+      draw(stream, stream.population.dimension() == 0 ? sampling::batch_count
+                                                      : least_samples(first_samples, options_.accuracy));
     }
   }
 

@@ -7,6 +7,7 @@
 
 #include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
+#include "rbmo/risk/aiming.hpp"
 #include "rbmo/risk/history.hpp"
 #include "sampling/asis.hpp"
 #include "sampling/pilot.hpp"
@@ -47,8 +48,8 @@ sampling::AsisOptions asis_options(const Problem& problem, std::size_t dimension
   if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
   const double ideal = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
   // A search needs more samples than the uninspected risk does, and most of all for a risk in single flights.
-  return {accuracy, problem.service.flight ? 24576U : 8192U, static_cast<std::size_t>(std::clamp(30 * ideal, 1e5, 2e6)),
-          0.6};
+  return {accuracy, least_samples(problem.service.flight ? 24576 : 8192, accuracy),
+          static_cast<std::size_t>(std::clamp(30 * ideal, 1e5, 2e6)), 0.6};
 }
 
 }  // namespace

@@ -88,10 +88,15 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   double largest = log_hazard(end);
   Points knots = find_knots(log_hazard, end, 4, [&](double left, double middle, double right) {
     largest = std::max(largest, middle);
+    const double top = std::max({left, middle, right});
     // A stretch that is 1e-9 of the part's largest rate may be coarser.
-    const double tolerance = std::max({left, middle, right}) < largest - 21 ? 0.1 : 0.004;
-    return std::abs(middle - (left + right) / 2) > tolerance;
+    return top > least_log_hazard + 7 && std::abs(middle - (left + right) / 2) > (top < largest - 21 ? 0.2 : 0.012);
   });
+  // Chords err to one side. Simpson's rule moves each middle so that they leave no bias, and a ripple of 0.4% at most.
+  for (std::size_t i = 1; i < knots.y.size(); i += 2) {
+    const double sag = knots.y[i] - (knots.y[i - 1] + knots.y[i + 1]) / 2;
+    if (std::abs(sag) <= 0.2) knots.y[i] += sag / 3;
+  }
   const auto first = std::ranges::find_if(knots.y, [](double value) { return value > least_log_hazard; });
   if (first == knots.y.end()) return Survival(growth.life());
   const std::ptrdiff_t idle = std::max<std::ptrdiff_t>(0, first - knots.y.begin() - 1);

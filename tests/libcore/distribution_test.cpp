@@ -89,6 +89,14 @@ TEST_CASE("Nataf's model meets the closed form for lognormal variables", "[joint
   CHECK(scores[0] == near(2 * joint.score_correlation(0, 2), 1e-10));
 }
 
+TEST_CASE("Nataf's model meets the closed form for uniform variables", "[joint]") {
+  const Distribution uniform("uniform", {{"low", 2}, {"high", 5}});
+  for (const double rho : {-0.999, 0.3}) {
+    const Joint joint({{"a", uniform}, {"b", uniform}}, {{0, 1, rho}});
+    CHECK(joint.score_correlation(0, 1) == near(2 * std::sin(std::numbers::pi * rho / 6), 1e-8));
+  }
+}
+
 TEST_CASE("Correlations that cannot be are refused", "[joint]") {
   const std::vector<Input> three = {{"a", lognormal(0.1)}, {"b", lognormal(0.1)}, {"c", lognormal(0.1)}};
   CHECK_THROWS_WITH(Joint(three, {{0, 1, 0.9}, {0, 2, 0.9}, {1, 2, -0.9}}), says("positive definite"));

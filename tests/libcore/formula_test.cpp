@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
+#include "libcore/random.hpp"
 #include "tests/support/catch.hpp"
 
 using namespace rbmo;
@@ -46,4 +47,31 @@ TEST_CASE("many threads can evaluate one formula") {
   std::size_t wrong = 0;
   for (std::size_t i = 0; i < results.size(); ++i) wrong += results[i] != 1.0 * i * i + 1;
   CHECK(wrong == 0);
+}
+
+TEST_CASE("generated formulas have the value of their tree, whatever muparser folds") {
+  RandomStream random(1);
+  const std::vector<double> values = {1.3, -0.7};
+  const std::function<std::pair<std::string, double>(int)> tree = [&](int depth) -> std::pair<std::string, double> {
+    const std::vector<std::pair<std::string, double>> leaves = {{"x", 1.3}, {"y", -0.7}, {"0", 0},
+                                                                {"1", 1},   {"2", 2},    {"0.5", 0.5}};
+    if (depth == 0 || random.below(5) == 0) return leaves[random.below(leaves.size())];
+    const auto [left, a] = tree(depth - 1);
+    const auto [right, b] = tree(depth - 1);
+    const std::size_t power = random.below(5);
+    const std::vector<std::pair<std::string, double>> forms = {
+        {left + "+" + right, a + b},
+        {left + "-" + right, a - b},
+        {left + "*" + right, a * b},
+        {"-" + left, -a},
+        {left + "^" + std::to_string(power), std::pow(a, power)}};
+    const auto [text, value] =
+        std::abs(b) > 0.01 && random.below(6) == 0 ? std::pair(left + "/" + right, a / b) : forms[random.below(5)];
+    return {"(" + text + ")", value};
+  };
+  for (int trial = 0; trial < 1500; ++trial) {
+    const auto [text, value] = tree(1 + trial % 3);
+    INFO(text);
+    CHECK(Formula(text, {"x", "y"})(values) == Approx(value).epsilon(1e-10).margin(1e-10));
+  }
 }
