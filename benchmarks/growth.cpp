@@ -1,9 +1,9 @@
-// The crack model beside a loop that grows the same crack one cycle after another, on one thread.
+// The crack model beside a loop that grows the same crack one cycle after another, on one thread. Times are CPU times.
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
+#include <ctime>
 
 #include "libcore/random.hpp"
 #include "rbmo/damage/crack/geometry.hpp"
@@ -98,9 +98,9 @@ double life_cycle_by_cycle(const Case& item, double stress) {
 
 template <class Work>
 double seconds_of(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
+  const std::clock_t start = std::clock();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
 void measure(const Case& item) {

@@ -136,6 +136,10 @@ Table::Table(Cells cells, std::string name, std::size_t header_row) : name_(std:
   columns_ = headers_.size();
   for (std::size_t i = header_row + 1; i < cells.rows.size(); ++i) {
     if (cells.rows[i].is_comment || cells.rows[i].cells == headers_) continue;
+    const auto is_unit = [](const std::string& cell) {
+      return is_unit_or_rule(cell) && cell.find(',') == std::string::npos;
+    };
+    if (i == header_row + 1 && std::ranges::all_of(cells.rows[i].cells, is_unit)) continue;
     const std::size_t width = rows_.emplace_back(std::move(cells.rows[i])).cells.size();
     if (width > columns_ || (cells.separator == ' ' && width < columns_)) {
       fail(rows() - 1,

@@ -12,3 +12,11 @@ add_dependencies(rbmo_tests rbmo)
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "RBMO_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";RBMO_PROGRAM=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/rbmo\"")
 catch_discover_tests(rbmo_tests)
+
+if(MPI_CXX_FOUND)
+  # Open MPI on this machine alone, with more ranks than cores, and as root if need be.
+  set(open_mpi OMPI_MCA_plm=isolated OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+  add_test(NAME "A batch over MPI has the digits of a single process"
+    COMMAND ${CMAKE_COMMAND} -E env ${open_mpi} $<TARGET_FILE:rbmo_tests> "[mpi]")
+endif()

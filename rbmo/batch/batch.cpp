@@ -53,6 +53,13 @@ struct Task {
 
 std::string digest(const std::string& text) { return fmt::format("{:016x}", checksum(text)); }
 
+/// Puts into the fingerprint the files that are read only once the work has started, such as an observation's.
+void watch_files(const study::Node& node) {
+  if (node.key() == "file" && node.is_text()) static_cast<void>(node.file());
+  if (!node.is_table() && !node.is_array()) return;
+  for (const study::Node& child : node.is_table() ? node.entries() : node.items()) watch_files(child);
+}
+
 /// Reads the study, and looks for its results.
 void survey(Task& task, const BatchOptions& options) {
   Order& order = task.order;
@@ -62,6 +69,7 @@ void survey(Task& task, const BatchOptions& options) {
   if (study.need_sizes().traits().runs_program)
     order.solver_key = digest(std::filesystem::weakly_canonical(root.folder()).string());
   order.stage_one = digest(jobs::sample_fingerprint(study) + root["accuracy"].fingerprint() + order.solver_key);
+  for (const char* evidence : {"observations", "findings"}) watch_files(root[evidence]);
   order.inputs =
       digest(fmt::format("{}\n{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, order.stage_one, root.fingerprint(),
                          list_words(study.method_names()), study::command_files_fingerprint(root["model"])));

@@ -19,7 +19,8 @@ namespace {
 namespace fs = std::filesystem;
 
 const std::vector<std::string> name_words = {"name", "location", "id"};
-const std::vector<std::string> remark_words = {"note", "notes", "comment", "comments", "description"};
+const std::vector<std::string> remark_words = {"note",   "notes",   "comment",    "comments",
+                                               "remark", "remarks", "description"};
 
 std::string lower(const std::string& text) { return boost::to_lower_copy(text, std::locale::classic()); }
 bool is_among(const std::string& word, const std::vector<std::string>& words) {

@@ -103,6 +103,7 @@ void add_plan(const study::Study& study, Outcome& outcome) {
 }  // namespace
 
 Outcome check(const study::Study& study) {
+  if (study.root.entries().empty()) study.root.fail("is empty; 'rbmo init' writes one to start from");
   Outcome outcome{.summary = fmt::format("{} is a valid study{}\n\n", study.root.source_name(),
                                          study.title.empty() ? "" : ": " + study.title)};
   add_inputs(study, outcome);

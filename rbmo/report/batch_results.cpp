@@ -7,7 +7,7 @@
 #include <map>
 
 #include "libcore/normal.hpp"
-#include "rbmo/report/format.hpp"
+#include "rbmo/report/page.hpp"
 
 namespace rbmo::report {
 namespace {
@@ -113,6 +113,40 @@ std::string headline(const Entries& entries) {
       top == entries.begin() ? "" : " with a result", top->at("name").get<std::string>(), estimate_text(*top, "pof"));
 }
 
+std::string page(const Entries& entries, const std::string& shortfall) {
+  const std::vector<Row> rows = table_rows(entries, entries.size(), true);
+  std::string body = element("p", "rbmo batch", "kind") + element("h1", "Studies ranked by risk") +
+                     element("p", headline(entries), "lead");
+  if (!shortfall.empty()) body += element("p", shortfall, "alert");
+  body += "<table>\n<thead><tr>";
+  for (const std::string& title : rows[0]) body += element("th", title);
+  body += "</tr></thead>\n<tbody>\n";
+  std::vector<std::string> problems, warnings;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const Json& entry = entries[i];
+    const std::string name = entry["name"];
+    body += "<tr>";
+    for (std::size_t column = 0; column < rows[0].size(); ++column) {
+      body += column != 1 || has_failed(entry)
+                  ? element("td", rows[i + 1][column])
+                  : fmt::format("<td><a href=\"{}/report.html\">{}</a></td>",
+                                escaped(entry["folder"].get<std::string>()), escaped(name));
+    }
+    body += "</tr>\n";
+    if (entry.contains("message")) problems.push_back(name + ": " + entry["message"].get<std::string>());
+    for (const std::string warning : entry.value("warnings", Json::array())) warnings.push_back(name + ": " + warning);
+  }
+  body += "</tbody>\n</table>\n";
+  body += element("p",
+                  "Each probability is over that study's own service life, under its plan. In brackets is its "
+                  "confidence interval; where two overlap, their order is not certain. Each name links to its report.",
+                  "note");
+  if (!problems.empty()) body += element("h2", "Failures and missed targets") + html_list(problems);
+  if (!warnings.empty()) body += element("h2", "Warnings") + html_list(warnings);
+  return html_page("Studies ranked by risk",
+                   body + element("p", "rbmo " RBMO_VERSION ". It is not certified by any authority.", "note"));
+}
+
 std::string shortfall_of(const Entries& entries, const std::map<std::string, std::size_t>& counts) {
   std::vector<std::string> parts;
   for (const auto& [status, words] : {std::pair("failed", "failed"), std::pair("missed", "missed a target")}) {
@@ -152,7 +186,7 @@ Outcome batch_outcome(Entries entries, const BatchWork& work, const std::filesys
                   {"work", {{"resumed", work.resumed}, {"shared", work.shared}, {"processes", work.processes}}},
                   {"studies", ranked}},
       .shortfall = shortfall_of(ranked, counts)};
-  outcome.files = {{"batch.csv", table_csv(ranked)}};
+  outcome.files = {{"batch.csv", table_csv(ranked)}, {"report.html", page(ranked, outcome.shortfall)}};
   outcome.summary = headline(ranked) + "\n\n" + aligned(table_rows(ranked, rows_in_summary, false));
   if (ranked.size() > rows_in_summary)
     outcome.summary += fmt::format("  and {} more\n", ranked.size() - rows_in_summary);

@@ -18,7 +18,7 @@ import tomllib
 import rbmo
 
 PLATE = Path(os.environ["RBMO_PLATE"])
-LOOSE = {"accuracy.error": 0.1}
+LOOSE = {"accuracy.error": 0.2}
 
 
 def crack_study(**model):
@@ -55,7 +55,7 @@ class Wheel(unittest.TestCase):
         from_dict = rbmo.run(tomllib.loads(PLATE.read_text()), set=LOOSE, inspections=np.int64(3), threads=1)
         self.assertEqual(from_dict["pof"], results["pof"])
         program = Path(sys.executable).with_name("rbmo")
-        words = [program, "run", PLATE, "--set", "accuracy.error=0.1", "--inspections", "3", "--json", "--out", "own"]
+        words = [program, "run", PLATE, "--set", "accuracy.error=0.2", "--inspections", "3", "--json", "--out", "own"]
         self.assertEqual(json.loads(subprocess.check_output(words))["pof"], results["pof"])
 
     def test_a_function_gives_the_risk_of_its_formula(self):

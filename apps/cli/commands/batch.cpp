@@ -51,7 +51,7 @@ Command batch_command() {
                  {"table", "FILE", "a row for each location, and a column for each key of the study that differs"});
   options.push_back({"fresh", "", "run the finished studies again too, and replace their samples"});
   return {.name = "batch",
-          .purpose = "run many studies, or one over a table of locations, and rank them by risk",
+          .purpose = "run many studies, or one over a table of locations, and rank them by risk in batch.out",
           .example = "rbmo batch data/plate.toml --table data/plate_locations.csv",
           .options = options,
           .run = run,
