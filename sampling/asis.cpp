@@ -41,7 +41,10 @@ std::vector<double> neyman_scores(const Strata& strata, const AsisResult& result
   }
   for (std::size_t h = 0; h < mass.size(); ++h) {
     if (mass[h] <= 0) continue;
-    scores[h] = strata.probability(h) * std::sqrt(std::max(0.0, second[h] / mass[h] - std::pow(first[h] / mass[h], 2)));
+    // The mixture's other components put a random count of points in each stratum, so even one that fails throughout
+    // adds scatter. Were it starved, they alone would measure it.
+    const double variance = std::max(0.0, second[h] / mass[h] - std::pow(first[h] / mass[h], 2));
+    scores[h] = strata.probability(h) * std::sqrt(variance + 0.1 * second[h] / mass[h]);
   }
   return scores;
 }

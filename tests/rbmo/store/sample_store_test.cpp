@@ -58,7 +58,7 @@ TEST_CASE("A store gives back what was saved and h5dump reads it", "[store]") {
   const fs::path first = folder.path() / "first.h5", second = folder.path() / "second.h5";
   folder.write("s.toml", simple_crack);
   REQUIRE(run_program(folder,
-                      {"sample", "s.toml", "--out", ".", "--set",
+                      {"sample", "s.toml", "--out", ".", "--set", "accuracy.error=0.2", "--set",
                        "model={kind='curve',growth=[[0,0.01],[20,10]],stress_intensity=[[0,1],[10,11]],initial_size='"
                        "a0',critical_size=10,toughness=60}",
                        "--set", "service={life=8,flight=0.01,peak_load={distribution='gumbel',location=8,scale=0.7}}"})
@@ -92,6 +92,7 @@ TEST_CASE("A store is reused until something that made it changes", "[store]") {
   const std::size_t before = count();
   CHECK_FALSE(reuses(folder, {"--set", "accuracy.error=0.006"}));
   CHECK(count() > before);
+  CHECK(count() < 4 * before);  // The error falls at least as fast as the root of the count, and was near 1%.
 
   const std::string unchanged = jobs::sample_fingerprint(study_of(simple_crack));
   CHECK(jobs::sample_fingerprint(study_of("# a comment\n" + simple_crack, {"service.life=8.0"})) == unchanged);
