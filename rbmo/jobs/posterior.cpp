@@ -54,15 +54,23 @@ Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
         "the plan is for a new part of this fleet. For the parts in service, give their age as --now or plan.now.");
   }
   const RandomStream random = RandomStream(study.seed).child("update");
-  const updating::Posterior posterior = learn_closely(problem, study::read_update(study).options, random, monitor);
-  if (!posterior.shortfall.empty()) monitor.warn(posterior.shortfall);
-  if (posterior.method == updating::Method::laplace && posterior.target.residuals && study.accuracy.max_model_runs) {
+  updating::UpdateOptions options = study::read_update(study).options;
+  // Under a budget a surrogate stands in for the model, and no runs are left to weigh each sample by the observations.
+  const bool approximate = study.accuracy.max_model_runs && !problem.evidence.observations.empty();
+  if (approximate) {
+    options.method = updating::Method::laplace;
+    options.checks_normality = true;
     monitor.warn(
         "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
         "its error");
-    return {now, updating::normal_map_of(posterior)};
   }
-  return {now, updating::map_of(posterior, 0.01, random.child("map"))};
+  const updating::Posterior posterior = learn_closely(problem, options, random, monitor);
+  if (!posterior.shortfall.empty()) {
+    if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
+    monitor.warn(posterior.shortfall);
+  }
+  return {now,
+          approximate ? updating::normal_map_of(posterior) : updating::map_of(posterior, 0.01, random.child("map"))};
 }
 
 std::string describe_evidence(const study::Study& study) {

@@ -21,22 +21,6 @@ const surrogate::Learner* learner_of(const risk::Problem& problem) {
   return dynamic_cast<const surrogate::Learner*>(problem.model.get());
 }
 
-// The weight that observations give to a sample needs a run of its own.
-void check_evidence(const study::Study& study, const risk::Problem& problem) {
-  if (!problem.evidence || (!study.root["observations"] && !study.root["constraints"])) return;
-  const std::size_t before = study.model->runs();
-  std::vector<double> u(problem.inputs.dimension());
-  if (!study.model->traits().runs_program && before < *study.accuracy.max_model_runs) {
-    static_cast<void>(problem.evidence(u));
-    if (study.model->runs() == before) return;
-  }
-  throw TargetError(
-      fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small for a plan with observations or "
-                  "constraints: they need the "
-                  "true model on every sample. Raise it to {} or more, or leave it out.",
-                  *study.accuracy.max_model_runs, ample_runs));
-}
-
 }  // namespace
 
 Outcome within_budget(const study::Study& study, Monitor& monitor,
@@ -58,7 +42,6 @@ Outcome within_budget(const study::Study& study, Monitor& monitor,
 void use_stand_in(const study::Study& study, risk::Problem& problem) {
   const std::optional<std::size_t> budget = study.accuracy.max_model_runs;
   if (!budget) return;
-  check_evidence(study, problem);
   std::vector<Joint> populations{study.inputs};
   for (const risk::Repair& repair : study.repairs) {
     if (repair.replaces_variables) populations.push_back(*repair.inputs);

@@ -10,7 +10,6 @@ namespace rbmo::updating {
 namespace {
 
 constexpr double reach = 6, tolerance = 0.003;
-constexpr std::size_t most_nodes = 700'000;
 
 struct Grid {
   Draws draws;
@@ -60,7 +59,7 @@ double error_of(const Grid& grid, std::size_t dimension) {
 
 }  // namespace
 
-GridResult integrate_on_grid(Target& target, const Transport& transport) {
+GridResult integrate_on_grid(Target& target, const Transport& transport, std::size_t most_nodes) {
   GridResult result;
   for (std::size_t intervals = target.dimension == 1 ? 1200 : 100;; intervals *= 2) {
     Grid grid = lay_grid(target, transport, intervals);

@@ -16,6 +16,6 @@ struct GridResult {
 
 /// The posterior of one or two unknowns by the trapezoidal rule, on a grid that the transport lays over it. The grid is
 /// refined until that changes little. With constraints, it also settles the target's tilt.
-[[nodiscard]] GridResult integrate_on_grid(Target& target, const Transport& transport);
+[[nodiscard]] GridResult integrate_on_grid(Target& target, const Transport& transport, std::size_t most_nodes);
 
 }  // namespace rbmo::updating

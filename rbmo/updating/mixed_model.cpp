@@ -7,6 +7,8 @@
 #include <cmath>
 #include <memory>
 
+#include "libcore/error.hpp"
+#include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 
 namespace rbmo::updating {
@@ -20,6 +22,11 @@ constexpr double bandless_sd = 0.003;
 constexpr double bias_sd = 0.3;        // A prior, which leaves to the variables all of the mean that they can explain.
 constexpr double factor_unit = 0.1;    // Of the search, for the variables' Cholesky factor.
 constexpr std::size_t error_keys = 3;  // ln sd, its trend and the correlation, before that factor.
+
+const Eigen::LLT<MatrixXd>& checked(const Eigen::LLT<MatrixXd>& cholesky) {
+  if (cholesky.info() == Eigen::Success) return cholesky;
+  throw TargetError("the curves give no fit, as their covariance is singular; list fewer variables in calibration.fit");
+}
 
 class Model {
  public:
@@ -59,11 +66,11 @@ class Model {
     information.diagonal().tail(bands_).setConstant(1 / (bias_sd * bias_sd));
     VectorXd right = VectorXd::Zero(size_ + bands_);
     for (std::size_t s = 0; s < designs_.size(); ++s) {
-      const MatrixXd weighted = factorise(s).solve(designs_[s]);
+      const MatrixXd weighted = checked(factorise(s)).solve(designs_[s]);
       information += designs_[s].transpose().lazyProduct(weighted);
       right += weighted.transpose().lazyProduct(values_[s]);
     }
-    means_ = Eigen::LLT<MatrixXd>(information).solve(right);
+    means_ = checked(Eigen::LLT<MatrixXd>(information)).solve(right);
     left_.clear();
     for (std::size_t s = 0; s < designs_.size(); ++s) left_.emplace_back(values_[s] - designs_[s].lazyProduct(means_));
   }
@@ -73,6 +80,7 @@ class Model {
     double sum = 0;
     for (std::size_t s = 0; s < designs_.size(); ++s) {
       const auto& cholesky = factorise(s);
+      if (cholesky.info() != Eigen::Success) return infinity;
       work_ = left_[s];
       cholesky.matrixL().solveInPlace(work_);
       sum += work_.squaredNorm() + 2 * cholesky.matrixLLT().diagonal().array().log().sum();
@@ -89,7 +97,7 @@ class Model {
     for (Index k = 0; k < size_; ++k)
       fit.variables.covariance.emplace_back(covariance.col(k).begin(), covariance.col(k).end());
     for (std::size_t s = 0; s < designs_.size(); ++s) {
-      const VectorXd weighted = factorise(s).solve(left_[s]);
+      const VectorXd weighted = checked(factorise(s)).solve(left_[s]);
       Point& own = fit.specimens.emplace_back(fit.variables.mean);
       for (Index k = 0; k < size_; ++k) add_scaled(own, designs_[s].col(k).dot(weighted), fit.variables.covariance[k]);
     }

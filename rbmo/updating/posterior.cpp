@@ -7,6 +7,7 @@
 
 #include "libcore/error.hpp"
 #include "rbmo/updating/entropy.hpp"
+#include "rbmo/updating/far_out.hpp"
 #include "rbmo/updating/grid.hpp"
 
 namespace rbmo::updating {
@@ -157,7 +158,9 @@ void sample(Posterior& posterior, const Swarm& swarm, const UpdateOptions& optio
 }
 
 void integrate(Posterior& posterior, const Swarm& swarm) {
-  GridResult result = integrate_on_grid(posterior.target, swarm.transport);
+  // So far out, the figures mean little and may never settle, so they get little time.
+  const std::size_t most_nodes = is_far_out(swarm.states[0].u) ? 10'000 : 700'000;
+  GridResult result = integrate_on_grid(posterior.target, swarm.transport, most_nodes);
   if (!result.converged) {
     posterior.shortfall = fmt::format("a grid of {} nodes does not resolve the posterior; use 'mcmc'", result.nodes);
   }

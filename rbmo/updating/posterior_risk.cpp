@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
+#include "rbmo/updating/far_out.hpp"
 #include "sampling/adaptive_importance.hpp"
 #include "sampling/form.hpp"
 #include "sampling/pilot.hpp"
@@ -13,7 +14,10 @@
 namespace rbmo::updating {
 namespace {
 
-constexpr std::size_t most_samples = 1 << 23, largest_round = 1 << 17;
+constexpr std::size_t largest_round = 1 << 17;
+
+/// Far out, the figures mean little and may never settle, so they get little time.
+std::size_t most_samples_near(View centre) { return is_far_out(centre) ? 1 << 15 : 1 << 23; }
 
 /// Importance weights of a transport's draws, with a mean of 1.
 struct Weigher {
@@ -21,6 +25,7 @@ struct Weigher {
   Transport transport;
   double log_mean = 0;
   double error = 0;  // Of that mean, relative.
+  std::size_t most_samples = most_samples_near({});
 
   [[nodiscard]] double weight(View u, double log_prior_weight) const {
     return log_prior_weight < -1e6 ? 0 : std::exp(log_prior_weight + target.log_likelihood(u) - log_mean);
@@ -41,7 +46,7 @@ std::size_t next_round(std::size_t count, double error, double goal) {
 Weigher normalise(const Posterior& posterior, double goal, RandomStream random) {
   const Problem& problem = *posterior.problem;
   Weigher weigher{posterior.target, posterior.transport};
-  std::size_t most = most_samples;
+  std::size_t most = weigher.most_samples = most_samples_near(posterior.peak.normal.mean);
   if (weigher.target.residuals && problem.model) {
     most = std::clamp<std::size_t>(problem.runs_left() / 4, 16, problem.model->traits().runs_program ? 512 : most);
   }
@@ -143,7 +148,8 @@ Risk sampled_risk(const Problem& problem, const Weigher& weigher, double locatio
     fixed_error = std::hypot(weigher.error, leverage * location_error);
     const double own_goal = std::sqrt(std::max(goal * goal - fixed_error * fixed_error, goal * goal / 4));
     progress(std::min(std::pow(own_goal / sampling_error, 2), 1.0));
-    round = std::min({next_round(count, sampling_error, own_goal), most_samples - count, problem.runs_left() / 4});
+    round =
+        std::min({next_round(count, sampling_error, own_goal), weigher.most_samples - count, problem.runs_left() / 4});
     if (sampling_error <= own_goal || round < 256) round = 0;
   }
   const auto n = static_cast<double>(count);

@@ -8,6 +8,7 @@
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/risk/survival.hpp"
+#include "rbmo/updating/far_out.hpp"
 #include "rbmo/updating/model_error.hpp"
 
 namespace rbmo::updating {
@@ -17,9 +18,6 @@ namespace {
 /// of 0 it shows a search the way back.
 constexpr double survival_slack = 1e-4;
 constexpr double largest_residual = 1e12;
-
-/// The prior has less than 1e-13 beyond the root of its dimension plus this many standard deviations.
-constexpr double far_out = 6.5;
 
 class FailedAtBirth : public damage::Growth {
  public:
@@ -75,9 +73,7 @@ std::vector<double> Problem::values(View u) const {
 }
 
 Part::Part(const Problem& problem, View u)
-    : problem_(problem),
-      values_(problem.values(u)),
-      is_far_out_(std::sqrt(dot_product(u, u)) > far_out + std::sqrt(static_cast<double>(u.size()))) {}
+    : problem_(problem), values_(problem.values(u)), is_far_out_(is_far_out(u)) {}
 
 const damage::Growth& Part::growth() {
   try {

@@ -58,7 +58,10 @@ void smooth(Marginal& marginal, const Distribution& prior, View values, View wei
   std::vector<double> masses(bins + 1);
   for (std::size_t i = 0; i < scores.size(); ++i) {
     const double standard = std::clamp((scores[i] - bulk.mean) / bulk.sd, -5.0, 5.0);
-    masses[static_cast<std::size_t>(std::lround((standard / 10 + 0.5) * bins))] += weights[i];
+    const double place = (standard / 10 + 0.5) * bins;
+    const std::size_t bin = std::min(static_cast<std::size_t>(place), bins - 1);
+    masses[bin] += weights[i] * (static_cast<double>(bin) + 1 - place);
+    masses[bin + 1] += weights[i] * (place - static_cast<double>(bin));
   }
   const auto density_at = [&](double score) {
     double sum = 0;
@@ -93,18 +96,30 @@ Spread spread_of(View values, View weights, double level) {
   std::vector<std::size_t> order(values.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t i) { return values[i]; });
+  std::vector<double> middles;  // Each value stands at the middle of its weight.
+  double below = 0;
+  for (const std::size_t i : order) {
+    middles.push_back(below + weights[i] / 2);
+    below += weights[i];
+  }
+  const auto value_at = [&](double probability) {
+    const auto k = static_cast<std::size_t>(std::ranges::upper_bound(middles, probability) - middles.begin());
+    if (k == 0 || k == order.size()) return values[k == 0 ? order.front() : order.back()];
+    const double from = values[order[k - 1]], to = values[order[k]];
+    if (std::isinf(from) || std::isinf(to)) return to;
+    return std::lerp(from, to, (probability - middles[k - 1]) / (middles[k] - middles[k - 1]));
+  };
+  // The nodes of a grid lie in rows, which puts steps in the quantiles. A mean over half a row's width takes them out.
   const auto quantile = [&](double probability) {
-    double below = 0;  // Each value stands at the middle of its weight.
-    for (std::size_t k = 0; k + 1 < order.size(); ++k) {
-      const std::size_t i = order[k], next = order[k + 1];
-      const double from = below + weights[i] / 2, to = below + weights[i] + weights[next] / 2;
-      if (probability < to) {
-        if (std::isinf(values[i]) || std::isinf(values[next])) return values[next];
-        return std::lerp(values[i], values[next], std::max((probability - from) / (to - from), 0.0));
-      }
-      below += weights[i];
+    constexpr double width = 0.06;
+    const double plain = value_at(probability);
+    double sum = 0, total = 0;
+    for (int step = -60; step <= 60; ++step) {
+      const double t = step / 20.0, weight = std::exp(-t * t / 2);
+      sum += weight * (value_at(normal_cdf(normal_quantile(probability) + width * t)) - plain);
+      total += weight;
     }
-    return values[order.back()];
+    return std::isfinite(sum) ? plain + sum / total : plain;
   };
   Spread spread{.median = quantile(0.5), .low = quantile((1 - level) / 2), .high = quantile((1 + level) / 2)};
   if (const double mean = dot_product(values, weights); std::isfinite(mean)) {

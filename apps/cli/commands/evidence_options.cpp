@@ -15,7 +15,7 @@ std::string toml_string(const std::string& text) {
 
 std::vector<Option> evidence_options(const std::vector<Option>& own) {
   std::vector<Option> options = {
-      {"method", "METHOD", "auto (the default), laplace, mcmc or grid"},
+      {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, updating::method_names()},
       {"observations", "FILE", "a table of times and sizes, in place of the study's observations"},
       {"sd", "X", "with --observations: the error of a size, where the table gives none"}};
   options.insert(options.end(), own.begin(), own.end());

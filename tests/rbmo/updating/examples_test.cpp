@@ -66,6 +66,7 @@ TEST_CASE("chains cope with the panel's correlation of -0.999", "[updating]") {
 TEST_CASE("a known mean moves the panel with five measurements as quadrature says", "[updating]") {
   const test::Run bayes = run_example("update", "panel_five_sizes.toml");
   CHECK(bayes.number("posterior.m.mean") == Approx(3.0108).margin(0.001));
+  CHECK(bayes.number("posterior.m.median") == Approx(3.0108).margin(0.002));  // The posterior is nearly symmetric.
   CHECK(bayes.number("predictions.life.median") == near(110487 + 139394, 0.001));
   const test::Run entropy = run_example("update", "panel_entropy.toml");
   CHECK(entropy.number("posterior.m.mean") == Approx(2.874).margin(1e-5));
@@ -126,7 +127,14 @@ TEST_CASE("the beam is updated through a model of the user's own", "[updating]")
   const RandomStream random(1);
   const auto posterior = updating::learn(study::read_problem(study), {updating::Method::laplace}, random, monitor);
   CHECK(updating::prior_risk(posterior, random, monitor).pof.value == near(0.004405, 1e-3));
-  CHECK(updating::posterior_risk(posterior, random, monitor).pof.value == near(0.01632, 0.1));
+  CHECK(updating::posterior_risk(posterior, random, monitor).pof.value ==
+        near(0.018455, 0.01));  // Of the normal distribution at the exact peak.
   CHECK(updating::marginals(posterior, 0.95, random)[0].spread.mean == near(0.97502, 1e-3));
   CHECK(study.model->runs() < 60);
+
+  const auto grid = updating::learn(study::read_problem(study), {updating::Method::grid}, random, monitor).draws;
+  double risk = 0;
+  for (std::size_t i = 0; i < grid.points.size(); ++i)
+    risk += 1 + 0.02 * grid.points[i][0] < 0.947613 ? grid.weights[i] : 0;
+  CHECK(risk == near(0.01632, 0.02));
 }

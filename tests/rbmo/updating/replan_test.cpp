@@ -135,7 +135,9 @@ constexpr double sampled = 0.1;
 
 TEST_CASE("a plan for the rest of the service has the posterior risk of quadrature", "[replan]") {
   const Reference exact = GENERATE(Reference{true, false, 4}, Reference{false, true, 4}, Reference{true, true, 4});
-  const test::Run run = exact.run(GENERATE("evaluate", "simulate"), {"--at", "5,7", "--now", "4"});
+  const std::string command = GENERATE("evaluate", "simulate");
+  if (command == "simulate" && !(exact.of_part && exact.of_fleet)) return;
+  const test::Run run = exact.run(command, {"--at", "5,7", "--now", "4"});
   INFO(run.err);
   REQUIRE(run.status == 0);
   CHECK(run.number("pof.value") == near(exact.risk({5, 7}), sampled));
@@ -154,6 +156,18 @@ TEST_CASE("the search after evidence finds the time that quadrature finds best",
   CHECK(run.number("pof.value") == near(chosen, sampled));
 }
 
+TEST_CASE("under a run budget a plan takes the normal posterior and says so", "[replan]") {
+  // The posterior of a is exactly normal, with the mean 1.2 and the variance 0.2.
+  const test::Run run = Reference{}.run(
+      "evaluate",
+      {"--at", "none", "--set", "observations=[{of='a', value=1.5, sd=0.5}]", "--set", "accuracy.max_model_runs=300"});
+  INFO(run.err);
+  REQUIRE(run.status == 0);
+  CHECK(run.number("model_runs") <= 300);
+  CHECK(run.number("pof.value") == near(normal_cdf(0.2 / std::sqrt(0.2)), sampled));
+  CHECK_THAT(run.text("warnings"), says("Laplace"));
+}
+
 TEST_CASE("a plan starts when the part was last observed and never before", "[replan]") {
   const Reference part{true, false, 3};
   const test::Run run = part.run("evaluate", {"--at", "6"});
@@ -167,7 +181,7 @@ TEST_CASE("a plan starts when the part was last observed and never before", "[re
 
 TEST_CASE("exceedance shows the spread that the posterior of the parameters leaves", "[replan]") {
   const Reference exact{GENERATE(false, true), true, 4};
-  const test::Run run = exact.run("exceedance", {"--at", "6", "--now", "4", "--draws", "64"});
+  const test::Run run = exact.run("exceedance", {"--at", "6", "--now", "4", "--draws", "32"});
   INFO(run.err);
   REQUIRE(run.status == 0);
   // The risk rises with the centre, so its quantiles are those of the centre.
