@@ -69,7 +69,8 @@ RamResult train_near_limit_state(const sampling::LimitState& state, const RamOpt
     const RandomStream stream = random.child(round);
     pilot = find_failure_regions(as_limit_state(process, dimension), {.samples_per_level = 300, .least_share = 1e-3},
                                  stream.child("pilot"));
-    const Candidates candidates = draw_candidates(pilot.branches, dimension, 1000, stream.child("candidates"));
+    const Candidates candidates = draw_candidates(
+        pilot.branches, dimension, std::max<std::size_t>(1000, 30 * dimension), stream.child("candidates"));
     const double before = candidates.failing(process.means(candidates.points));
     const std::vector<Point> points = most_doubtful(process, candidates, std::min(batch, budget - known.size()));
     const std::vector<double> values = evaluate(model, points);

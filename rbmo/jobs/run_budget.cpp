@@ -106,6 +106,7 @@ void describe_stand_in(const risk::Problem& problem, Outcome& outcome) {
     json["rms_error"][name] = check.errors[aspect];
     errors.push_back(fmt::format("{:.2g}% in {}", 100 * check.errors[aspect], name));
   }
+  if (check.slope_error) json["rms_error"]["life_slope"] = *check.slope_error;
   json["true_lives"] = check.true_lives;
   json["predicted_lives"] = check.predicted_lives;
   outcome.summary += fmt::format("A surrogate of {} runs stood in for the model.", learner->learnt());

@@ -9,6 +9,7 @@
 #include "rbmo/risk/fate.hpp"
 #include "rbmo/risk/tally.hpp"
 #include "sampling/asis.hpp"
+#include "sampling/vectors.hpp"
 
 namespace rbmo::surrogate {
 namespace {
@@ -16,6 +17,10 @@ namespace {
 using risk::Figures;
 using risk::Population;
 using risk::Sample;
+
+// A margin is known to be 1 or -1 away from the border, where it only ripples. A larger shift would turn the ripples.
+constexpr double widest_margin = 0.65;
+constexpr double twin_reach = 1.008;  // Near enough for a slope, and far enough for a solver that prints few digits.
 
 /// Calls `visit(estimate, ceiling)` for each estimate, in a fixed order.
 template <class AnyFigures, class Visit>
@@ -73,6 +78,8 @@ class Replay {
     std::vector<ByAspect> deviations = fit.deviations(parts);
     for (std::size_t i = 0; i < parts.size(); ++i) {
       std::ranges::transform(deviations[i], factors, deviations[i].begin(), std::multiplies());
+      for (const std::size_t margin : {Aspect::broken, Aspect::lasting})
+        deviations[i][margin] = std::min(deviations[i][margin], widest_margin);
       bounds_.emplace(std::move(parts[i]), deviations[i]);
     }
   }
@@ -113,6 +120,10 @@ class Replay {
       const double mass =
           figures_.pof.value > 0 ? std::min(sample.weight, figures_.pof.value / 64) : std::pow(sample.weight, 0.1);
       candidates.push_back({sample.part.inputs, influence, (blur + bound[Aspect::broken] / 100) * mass});
+      if (!problem_.service.flight || shares_[i][0] == 0) continue;
+      candidates.back().crest = shares_[i][3] + shares_[i][0] / 4;
+      candidates.back().twin =
+          Population(problem_, kind_).draw(sampling::scaled(sample.u, twin_reach), 0, random_).part.inputs;
     }
   }
 
@@ -173,8 +184,9 @@ class Replay {
 }  // namespace
 
 Doubt::Doubt(const risk::Problem& problem, const risk::Plan& plan, const risk::Certificate& certificate,
-             const std::shared_ptr<const HistoryFit>& fit, const ByAspect& bounds, std::size_t samples,
-             RandomStream random) {
+             const std::shared_ptr<const HistoryFit>& fit, const Bounds& bounds, std::size_t samples,
+             RandomStream random)
+    : slope_error_(bounds.slope) {
   const risk::Timeline timeline(problem, plan);
   std::vector<Replay> replays;
   replays.reserve(2);
@@ -192,7 +204,7 @@ Doubt::Doubt(const risk::Problem& problem, const risk::Plan& plan, const risk::C
   rises_ = falls_ = std::vector<double>(values_of(base_).size());
   for (std::size_t p = 0; p < replays.size(); ++p) {
     Replay& replay = replays[p];
-    replay.bound(*fit, bounds);
+    replay.bound(*fit, bounds.factors);
     for (std::size_t aspect = 0; aspect < Aspect::count; ++aspect) {
       if (!fit->has(aspect) || (aspect == Aspect::size && plan.empty())) continue;
       const double gain = replay.gain(aspect);
@@ -239,6 +251,11 @@ void Doubt::widen(Figures& figures) const {
     estimate.high =
         std::min(ceiling, estimate.high + rise * (base > 0 ? std::clamp(estimate.high / base, 1.0, 4.0) : 1));
   });
+  const auto tilt = [&](std::optional<Estimate>& risk) {
+    if (risk) risk = {risk->value, risk->low / (1 + slope_error_), std::min(1.0, risk->high * (1 + slope_error_))};
+  };
+  tilt(figures.max_sfpof);
+  for (risk::Moment& moment : figures.moments) tilt(moment.sfpof);
 }
 
 }  // namespace rbmo::surrogate

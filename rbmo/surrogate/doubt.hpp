@@ -29,15 +29,24 @@ struct Candidate {
   Inputs inputs;
   double influence = 0;  // How far the surrogate's error there could move the plan's figures.
   double obscurity = 0;  // How little is known there, if it is likely enough to hide a risk like the plan's.
+  double crest = 0;      // Its share in the worst flights, and a little for any other failure. 0 without flights.
+  Inputs twin;           // With a crest: a part a little farther out, with which it shows the slope of the life.
+};
+
+/// What the surrogate's error stays within, at the study's confidence.
+struct Bounds {
+  ByAspect factors;  // In units of the fit's deviations.
+  /// The relative error of the life's slope. The risk in one flight is a density of lives, so it has that error too.
+  double slope = 0;
 };
 
 /// How far the surrogate's error could move a plan's figures. Each aspect of each population in turn is shifted up and
 /// down by its bound, everywhere at once, and the same samples are counted again. The changes add up in squares.
 class Doubt {
  public:
-  /// `certificate` is the plan's on the fit alone. `bounds` are in units of the fit's deviations.
+  /// `certificate` is the plan's on the fit alone.
   Doubt(const risk::Problem& problem, const risk::Plan& plan, const risk::Certificate& certificate,
-        const std::shared_ptr<const HistoryFit>& fit, const ByAspect& bounds, std::size_t samples, RandomStream random);
+        const std::shared_ptr<const HistoryFit>& fit, const Bounds& bounds, std::size_t samples, RandomStream random);
 
   /// Moves the ends of every interval out.
   void widen(risk::Figures& figures) const;
@@ -46,6 +55,7 @@ class Doubt {
  private:
   void add(const risk::Figures& raised, const risk::Figures& lowered, double gain);
 
+  double slope_error_;
   risk::Figures base_;
   std::vector<double> rises_, falls_;  // Squared, for each estimate of the base.
   std::vector<Candidate> candidates_;

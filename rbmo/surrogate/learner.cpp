@@ -9,7 +9,7 @@
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/risk/tally.hpp"
-#include "rbmo/surrogate/doubt.hpp"
+
 #include "sampling/asis.hpp"
 #include "sampling/pilot.hpp"
 
@@ -51,18 +51,22 @@ Starts with_new_branches(const risk::Problem& problem, Starts starts, RandomStre
   return starts;
 }
 
-/// Draws without replacement, with chances in proportion to the merit (Efraimidis and Spirakis).
+/// Adds to `chosen` until it has `count`, with chances in proportion to the merit (Efraimidis and Spirakis).
 void pick(const std::vector<Candidate>& candidates, double Candidate::*merit, std::size_t count, RandomStream random,
-          std::vector<Inputs>& parts) {
-  std::vector<std::pair<double, std::size_t>> keys;
-  for (std::size_t i = 0; i < candidates.size(); ++i) {
-    if (candidates[i].*merit > 0) keys.emplace_back(-std::log(random.uniform()) / candidates[i].*merit, i);
+          std::vector<const Candidate*>& chosen) {
+  std::vector<std::pair<double, const Candidate*>> keys;
+  for (const Candidate& candidate : candidates) {
+    if (candidate.*merit > 0) keys.emplace_back(-std::log(random.uniform()) / candidate.*merit, &candidate);
   }
   std::ranges::sort(keys);
-  for (std::size_t rank = 0; rank < keys.size() && parts.size() < count; ++rank) {
-    const Inputs& inputs = candidates[keys[rank].second].inputs;
-    if (std::ranges::count(parts, inputs) == 0) parts.push_back(inputs);
+  for (std::size_t rank = 0; rank < keys.size() && chosen.size() < count; ++rank) {
+    if (std::ranges::count(chosen, keys[rank].second) == 0) chosen.push_back(keys[rank].second);
   }
+}
+
+template <class Item>
+void keep_last(std::vector<Item>& items, std::size_t count) {
+  items.erase(items.begin(), items.end() - static_cast<std::ptrdiff_t>(std::min(count, items.size())));
 }
 
 /// The figures that the accuracy applies to.
@@ -174,8 +178,7 @@ bool Learner::learn(const std::vector<Inputs>& parts, std::size_t tested, Monito
     tests_.push_back(
         {fit_->errors(fresh[i], *growths[i]), deviations[i], growths[i]->life(), fit_->grow(fresh[i])->life()});
   }
-  const std::size_t kept = std::min(tests_.size(), std::max(fresh_tests, wanted_tests));
-  tests_.erase(tests_.begin(), tests_.end() - static_cast<std::ptrdiff_t>(kept));
+  keep_last(tests_, std::max(fresh_tests, wanted_tests));
 
   for (std::size_t i = 0; i < growths.size(); ++i) runs.emplace(fresh[i], growths[i]);
   fit_ = std::make_shared<const HistoryFit>(options_.fit, std::move(runs));
@@ -237,14 +240,74 @@ Validation Learner::validation() const {
     result.true_lives.push_back(test.true_life);
     result.predicted_lives.push_back(test.predicted_life);
   }
+  double misses = 0, changes = 0;
+  for (const auto [truth, predicted] : slope_tests_) {
+    misses += std::pow(truth - predicted, 2);
+    changes += std::abs(truth * predicted);
+  }
+  // A life that does not change, as where peak loads alone decide, has no slope to be wrong about.
+  if (!slope_tests_.empty()) result.slope_error = std::sqrt(misses / (changes + 1e-8));
   return result;
 }
 
-ByAspect Learner::bounds(double confidence) const {
-  ByAspect bounds = validation().excess;
-  for (double& bound : bounds)
-    bound *= coverage_factor(confidence, static_cast<double>(std::max(tests_.size(), least_tests)));
+Bounds Learner::bounds(double confidence) const {
+  const Validation measured = validation();
+  Bounds bounds{measured.excess};
+  for (double& factor : bounds.factors)
+    factor *= coverage_factor(confidence, static_cast<double>(std::max(tests_.size(), least_tests)));
+  if (measured.slope_error)
+    bounds.slope = *measured.slope_error * coverage_factor(confidence, static_cast<double>(slope_tests_.size()));
   return bounds;
+}
+
+// Drawn by their influence, the runs also measure the error just where it counts. A fifth look for surprises.
+bool Learner::learn_from(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random,
+                         Monitor& monitor) const {
+  std::vector<const Candidate*> chosen;
+  pick(candidates, &Candidate::crest, count / 4, random.child("crest"), chosen);
+  const std::size_t twins = chosen.size();
+  pick(candidates, &Candidate::influence, count - twins - count / 5, random.child("influence"), chosen);
+  const std::size_t influential = chosen.size();
+  pick(candidates, &Candidate::obscurity, count - twins, random.child("obscurity"), chosen);
+  std::vector<Inputs> parts;
+  parts.reserve(count);
+  for (const Candidate* candidate : chosen) parts.push_back(candidate->inputs);
+  for (std::size_t i = 0; i < twins; ++i) parts.push_back(chosen[i]->twin);
+
+  const std::shared_ptr<const HistoryFit> before = fit_;
+  if (!learn(parts, influential < count / 2 ? chosen.size() : influential, monitor)) return false;
+  for (std::size_t i = 0; i < twins; ++i) {
+    const auto change = [&](const HistoryFit& fit) {
+      return std::log(fit.grow(chosen[i]->twin)->life() / fit.grow(chosen[i]->inputs)->life());
+    };
+    const SlopeTest test{change(*fit_), change(*before)};
+    if (fit_->runs().contains(chosen[i]->twin) && std::isfinite(test.truth + test.predicted))
+      slope_tests_.push_back(test);
+  }
+  keep_last(slope_tests_, std::max(twins, least_tests));
+  return true;
+}
+
+void Learner::settle(const risk::Problem& problem, const risk::Plan& plan, const risk::CertifyOptions& options,
+                     double own_error, RandomStream random, risk::Certificate& certificate) const {
+  const double error = options.accuracy.error;
+  const auto reached = [&] { return worst_error(certificate.figures, options.pof_only); };
+  if (reached() > error && !options.pof_only && !problem.service.flight) {
+    risk::Problem real = problem;
+    real.model = truth_;
+    const auto direct =
+        sample_truth(real, plan, certificate.aims, options.accuracy, truth_->room() / (more_plans_ ? 3 : 1), random);
+    if (direct && worst_error(*direct, false) < reached()) certificate.figures = *direct;
+  }
+  const std::string too_small =
+      fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);
+  if (tests_.size() < least_tests && own_error > 0) {
+    certificate.shortfall = too_small + " to measure the surrogate's error, so the intervals cannot be trusted";
+  } else if (certificate.shortfall.empty() || own_error > surrogate_part * error || reached() <= error) {
+    certificate.shortfall = shortfall_of(certificate, options, too_small);
+    if (reached() > error && learnt() >= most_learnt)
+      certificate.shortfall += fmt::format(". A surrogate learns {} runs at most", most_learnt);
+  }
 }
 
 risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Plan& plan, const Starts& starts,
@@ -263,22 +326,16 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
       return risk::certify(fitted, plan, renewed, {{goal, options.accuracy.confidence}, options.pof_only},
                            stream.child(purpose), monitor);
     };
-    risk::Certificate certificate =
-        certify_to(options.pof_only ? (1 - surrogate_part) * error + error / 4 : std::max(0.2, error), "rough");
+    risk::Certificate certificate = certify_to(options.pof_only ? 0.65 * error : std::max(0.2, error), "rough");
     const Doubt doubt(fitted, plan, certificate, fit_, bounds(options.accuracy.confidence),
                       options.pof_only ? 1024 : 4096, stream.child("doubt"));
     const double own_error = surrogate_error(certificate.figures, doubt, options.pof_only);
 
     if (const std::size_t left = std::min(runs_left(), last_run - learnt());
-        left > 0 && (own_error > surrogate_part * error || tests_.size() < wanted_tests)) {
-      // Drawn by their influence, the runs also measure the error just where it counts. The rest look for surprises.
+        left > 0 && (own_error > surrogate_part * error || tests_.size() < 2 * least_tests)) {
       const std::size_t count =
           std::min(left, std::max(std::min(wanted_tests * 5 / 4, options_.budget / 5), learnt() / 4));
-      std::vector<Inputs> parts;
-      pick(doubt.candidates(), &Candidate::influence, count - count / 5, stream.child("influence"), parts);
-      const std::size_t influential = parts.size();
-      pick(doubt.candidates(), &Candidate::obscurity, count, stream.child("obscurity"), parts);
-      if (learn(parts, influential < count / 2 ? count : influential, monitor)) continue;
+      if (learn_from(doubt.candidates(), count, stream.child("runs"), monitor)) continue;
     }
 
     doubt.widen(certificate.figures);
@@ -290,21 +347,7 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
       doubt.widen(certificate.figures);
       if (goal <= finest || !certificate.shortfall.empty()) break;
     }
-    if (worst_error(certificate.figures, options.pof_only) > error && !options.pof_only && !problem.service.flight) {
-      fitted.model = truth_;
-      const auto direct = sample_truth(fitted, plan, certificate.aims, options.accuracy,
-                                       truth_->room() / (more_plans_ ? 3 : 1), stream.child("truth"));
-      if (direct && worst_error(*direct, false) < worst_error(certificate.figures, false))
-        certificate.figures = *direct;
-    }
-    const std::string too_small =
-        fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);
-    if (tests_.size() < least_tests && own_error > 0) {
-      certificate.shortfall = too_small + " to measure the surrogate's error, so the intervals cannot be trusted";
-    } else if (certificate.shortfall.empty() || own_error > surrogate_part * error ||
-               worst_error(certificate.figures, options.pof_only) <= error) {
-      certificate.shortfall = shortfall_of(certificate, options, too_small);
-    }
+    settle(problem, plan, options, own_error, stream.child("truth"), certificate);
     return certificate;
   }
 }

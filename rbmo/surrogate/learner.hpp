@@ -4,7 +4,7 @@
 
 #include "rbmo/risk/certificate.hpp"
 #include "rbmo/surrogate/allowance.hpp"
-#include "rbmo/surrogate/history_fit.hpp"
+#include "rbmo/surrogate/doubt.hpp"
 
 namespace rbmo::surrogate {
 
@@ -20,8 +20,9 @@ struct LearnerOptions {
 /// The surrogate against runs that it had not learnt when it predicted them.
 struct Validation {
   std::size_t runs = 0;
-  ByAspect errors{};  // Root mean squares.
-  ByAspect excess{};  // How many times kriging's own deviations those were; at least 1.
+  ByAspect errors{};                  // Root mean squares.
+  ByAspect excess{};                  // How many times kriging's own deviations those were; at least 1.
+  std::optional<double> slope_error;  // Relative; measured only for a study with flights.
   std::vector<double> true_lives, predicted_lives;
 };
 
@@ -52,14 +53,24 @@ class Learner : public risk::StandIn {
     ByAspect errors, deviations;
     double true_life, predicted_life;
   };
+  /// The change in ln life from a part to its twin.
+  struct SlopeTest {
+    double truth, predicted;
+  };
 
   [[nodiscard]] std::unique_ptr<damage::Growth> run(std::span<const double> inputs) const override {
     return fit_->grow(inputs);
   }
   [[nodiscard]] std::size_t runs_left() const;
-  [[nodiscard]] ByAspect bounds(double confidence) const;
+  [[nodiscard]] Bounds bounds(double confidence) const;
   /// Runs the model on the parts, tests the fit on the first `tested` of them, and fits anew. False if none was new.
   bool learn(const std::vector<Inputs>& parts, std::size_t tested, Monitor& monitor) const;
+  /// Spends up to `count` runs on the candidates. False if none was new.
+  bool learn_from(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random,
+                  Monitor& monitor) const;
+  /// Does what can still be done for figures that missed the accuracy, and says if they still do.
+  void settle(const risk::Problem& problem, const risk::Plan& plan, const risk::CertifyOptions& options,
+              double own_error, RandomStream random, risk::Certificate& certificate) const;
   void explore(const risk::Problem& problem, risk::Population::Kind kind, std::size_t count, RandomStream random,
                Monitor& monitor) const;
 
@@ -68,6 +79,7 @@ class Learner : public risk::StandIn {
   RandomStream random_;
   mutable std::shared_ptr<const HistoryFit> fit_;
   mutable std::vector<Test> tests_;  // The latest.
+  mutable std::vector<SlopeTest> slope_tests_;
   mutable std::set<std::string> explored_repairs_;
   mutable bool more_plans_ = false;
 };

@@ -153,6 +153,15 @@ TEST_CASE("A surrogate follows parts that never fail or have failed from the sta
   check("if(y > 2.2, 0, T)", 1 - normal_cdf(2.5) * normal_cdf(2.2));
 }
 
+TEST_CASE("The worst flight allows for the error in the slope of the life", "[surrogate]") {
+  // The ripple hardly moves a life, but it crowds lives together, and so doubles the risk in some flights.
+  const std::string rippled = "model.let=['T = 10 * exp(0.4 * (2.5 - x - 0.005 * sin(100 * x)))']";
+  const test::Run run =
+      run_with({"evaluate", "--at", "0"}, {rippled, "service.flight=0.001", "accuracy.max_model_runs=40"});
+  CHECK(run.number("stand_in.rms_error.life_slope") > 0.15);
+  CHECK(run.estimate("max_sfpof").high > 1.3 * run.number("max_sfpof.value"));
+}
+
 TEST_CASE("A budget that is too small for any surrogate is refused before a run", "[surrogate]") {
   const test::Run run = run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=20"});
   CHECK(run.status == 1);
@@ -165,7 +174,7 @@ TEST_CASE("An ample budget goes to the true model and a surrogate takes over if 
   CHECK(ample.status == 0);
   CHECK_FALSE(ample.has("stand_in"));
   const test::Run spent =
-      run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=200000", "accuracy.error=0.007"});
+      run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=200000", "accuracy.error=0.004"});
   CHECK(spent.has("stand_in"));
   CHECK(spent.number("model_runs") <= 200000);
   check_holds(spent.estimate("pof"), inspected_risk());
