@@ -52,7 +52,7 @@ int main(int count, char** words) {
   const int locations = count > 1 ? std::max(std::atoi(words[1]), variants) : 1000;
   const std::string rbmo = fs::path(words[0]).parent_path() / "rbmo";
   const fs::path folder = fs::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
-  const std::string common = "data/plate.toml --quiet --set accuracy.error=0.1";
+  const std::string common = "data/plate.toml --quiet --set accuracy.error=0.2";
 
   std::string table = "name,variables.lnA.mean,methods.magnetic.pod.mean\n";
   Spent alone;

@@ -113,6 +113,14 @@ std::string headline(const Entries& entries) {
       top == entries.begin() ? "" : " with a result", top->at("name").get<std::string>(), estimate_text(*top, "pof"));
 }
 
+/// An interval goes below its figure, so that no line breaks inside a number.
+std::string html_cell(const std::string& text, bool is_figure) {
+  const std::size_t interval = is_figure ? text.find("  (") : std::string::npos;
+  if (interval == std::string::npos) return element("td", text);
+  return fmt::format("<td style=\"white-space: nowrap\">{}<br>{}</td>", escaped(text.substr(0, interval)),
+                     element("span", text.substr(interval + 2), "note"));
+}
+
 std::string page(const Entries& entries, const std::string& shortfall) {
   const std::vector<Row> rows = table_rows(entries, entries.size(), true);
   std::string body = element("p", "rbmo batch", "kind") + element("h1", "Studies ranked by risk") +
@@ -128,7 +136,7 @@ std::string page(const Entries& entries, const std::string& shortfall) {
     body += "<tr>";
     for (std::size_t column = 0; column < rows[0].size(); ++column) {
       body += column != 1 || has_failed(entry)
-                  ? element("td", rows[i + 1][column])
+                  ? html_cell(rows[i + 1][column], column > 1)
                   : fmt::format("<td><a href=\"{}/report.html\">{}</a></td>",
                                 escaped(entry["folder"].get<std::string>()), escaped(name));
     }
