@@ -254,7 +254,12 @@ double Table::number(std::size_t row, std::size_t column) const {
   if (cell.empty()) fail(row, fmt::format("{} is empty, but it must be a number", describe(column)));
   if (!number)
     fail(row, fmt::format("{} is '{}', but it must be a finite number", describe(column), cell.substr(0, 80)));
-  if (!number.is_ambiguous()) return number.with_point ? *number.with_point : *number.with_comma;
+  if (!number.is_ambiguous()) {
+    // Within this range, no difference or ratio of two cells overflows.
+    const double value = number.with_point ? *number.with_point : *number.with_comma;
+    if (std::abs(value) > 1e150) fail(row, fmt::format("{} is {}, past the limit of 1e150", describe(column), value));
+    return std::abs(value) < 1e-150 ? 0 : value;
+  }
   if (decimal_marks_.at(column) == 0) {
     fail(row, fmt::format("{} is '{}', which could be {} or {}: use one decimal mark and no mark for thousands",
                           describe(column), cell, *number.with_point, *number.with_comma));

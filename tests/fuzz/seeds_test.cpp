@@ -1,4 +1,5 @@
 #include "libcore/files.hpp"
+#include "libcore/table.hpp"
 #include "tests/fuzz/readers.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/paths.hpp"
@@ -11,6 +12,24 @@ TEST_CASE("every seed of the fuzzers is read, and keeps its reader's promises", 
       CAPTURE(seed.path());
       CHECK(fuzz::feed(reader, read_bytes(seed), source_folder() / "data"));
     }
+  }
+}
+
+TEST_CASE("Numbers whose differences or ratios overflow give no NaN", "[fuzz]") {
+  CHECK_FALSE(fuzz::feed("spectrum", "1e308\n-1e308\n", {}));
+  CHECK_FALSE(fuzz::feed("solver_output", "-1e308,1\n1e308,2\n", {}));
+  for (const char* table : {"0,1\n5e-324,2\n", "0,1e-308\n1,1e150\n", "0,1e-150\n1e-150,1e150\n"}) {
+    CHECK(fuzz::feed("solver_output", table, {}));
+  }
+  CHECK(parse_table("1e-151\n1e-150\n1e150\n", "t").numbers(0) == std::vector{0, 1e-150, 1e150});
+}
+
+TEST_CASE("A workbook's XML cannot hide its depth", "[fuzz]") {
+  for (const char* level :
+       {"<a>", "<a>/>", "<a b='/>'>", "<a><!--</</-->", "<a><![CDATA[</></>]]>", "<a' b='/><c '>", "<a><?x /></?>"}) {
+    std::string sheet;
+    for (int i = 0; i < 200'000; ++i) sheet += level;
+    CHECK_FALSE(fuzz::feed("table", sheet, {}));
   }
 }
 
