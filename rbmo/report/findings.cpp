@@ -86,7 +86,8 @@ std::string figures_table(const Json& r) {
   const Json &limits = at(r, "limits"), &slip = at(r, "slip");
   FigureTable table(r);
   table.add("Probability of failure", at(r, "pof"), at(limits, "max_pof"));
-  table.add("The same without inspection", at(r, "pof_without_inspection"));
+  const bool inspects = !at(at(r, "plan"), "times").empty();
+  if (inspects) table.add("The same without inspection", at(r, "pof_without_inspection"));
   table.add(
       "Probability of failure in the worst flight, near " + with_unit(figure(at(r, "max_sfpof_time")), unit(r, "time")),
       at(r, "max_sfpof"), at(limits, "max_sfpof"));
@@ -97,7 +98,7 @@ std::string figures_table(const Json& r) {
     table.add("Probability of failure with the best evenly spaced plan, " + plan_phrase(r, at(even, "plan")),
               at(even, "pof"));
   }
-  table.add("Expected number of repairs", at(r, "expected_repairs"));
+  if (inspects) table.add("Expected number of repairs", at(r, "expected_repairs"));
   table.add(labelled("Expected present cost", unit(r, "cost")), at(r, "cost"));
   for (const std::string part : {"inspection", "repair", "failure"})
     table.add("\u2003of which " + part, at(at(r, "cost_parts"), part));
@@ -106,8 +107,8 @@ std::string figures_table(const Json& r) {
 
 std::string inspections_table(const Json& r) {
   const Json &plan = at(r, "plan"), &windows = at(r, "slip_windows");
-  std::vector<Row> rows = {
-      {"Inspection", labelled("Time", unit(r, "time")), "Method", "Chance of a find", "Times before the risk doubles"}};
+  std::vector<Row> rows = {{"Inspection", labelled("Time", unit(r, "time")), "Method", "Chance of a find",
+                            "Risk doubles if it falls outside"}};
   for (std::size_t i = 0; i < at(plan, "times").size(); ++i) {
     Row& row = rows.emplace_back(Row{std::to_string(i + 1), exact(plan.at("times").at(i)),
                                      text(plan.at("methods").at(i)), value_of(r.at("finds").at(i))});
@@ -146,7 +147,7 @@ Findings plan_findings(const Json& r) {
   const Json& search = at(r, "search");
   std::string note = "The plan was given, and not searched for. ";
   if (search.contains("rounds")) {
-    note = fmt::format("The search rated {} plans on a grid of {}, and {} this one the best for its samples. ",
+    note = fmt::format("Plans rated: {}, on a grid of {}. The search {} this one the best for its samples. ",
                        exact(at(search, "plans_evaluated")), with_unit(exact(at(search, "step")), unit(r, "time")),
                        is_true(at(search, "proven_best")) ? "proved" : "did not prove");
   }
@@ -217,7 +218,7 @@ Findings exceedance_findings(const Json& r) {
           fmt::format("With {}, the probability of failure is {} on average over the parameters, and with 95% belief "
                       "it is below {}.",
                       plan_phrase(r, at(r, "plan")), stated(at(r, "pof"), at(r, "confidence")),
-                      value_of(at(at(r, "quantiles"), "95"))),
+                      stated(at(at(r, "quantiles"), "95"), at(r, "confidence"))),
           inspections_table(r) + table.html(), risk_assumptions(r)};
 }
 

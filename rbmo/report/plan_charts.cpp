@@ -27,37 +27,39 @@ Json pod_json(const PlanContext& context) {
   return curves;
 }
 
-Json curve_json(const risk::Part& part, const risk::Problem& problem) {
+/// A part that fails is followed to the median age of its failures, which peak loads may bring before its life ends.
+Json curve_json(const risk::Part& part, bool fails, const risk::Problem& problem) {
   constexpr int steps = 30;
-  const double end = risk::last_age(part.survival.life(), problem.horizon());
+  const risk::Survival& survival = part.survival;
+  const double stop = fails ? survival.age_of(survival.failed_by(problem.horizon()) / 2) : problem.horizon();
+  const double end = std::min(stop, risk::last_age(survival.life(), problem.horizon()));
   std::vector<double> times, sizes;
   for (int i = 0; i <= steps; ++i) {
     const double left = 1 - 1.0 * i / steps, age = end * (1 - left * left);  // Finer toward the end, where cracks race.
     times.push_back(problem.now + age);
     sizes.push_back(part.growth->size(age));
   }
-  return {{"fails", part.survival.life() <= problem.horizon()}, {"time", times}, {"size", sizes}};
+  return {{"fails", fails}, {"time", times}, {"size", sizes}};
 }
 
 /// The histories at even steps of probability among the parts that fail, and among those that do not.
 Json growth_curves_json(const risk::SampleSet& set, const risk::Problem& problem) {
+  std::vector<const risk::Sample*> samples;
+  for (const risk::Sample& sample : set.samples) {
+    if (sample.weight > 0 && sample.part.survival.life() > 0) samples.push_back(&sample);
+  }
+  std::ranges::stable_sort(samples, {}, [](const risk::Sample* sample) { return sample->part.survival.life(); });
   Json curves = Json::array();
   for (const bool fails : {true, false}) {
-    std::vector<const risk::Sample*> samples;
-    double total = 0;
-    for (const risk::Sample& sample : set.samples) {
-      const double life = sample.part.survival.life();
-      if (life <= 0 || sample.weight == 0 || (life <= problem.horizon()) != fails) continue;
-      samples.push_back(&sample);
-      total += sample.weight;
-    }
-    std::ranges::stable_sort(samples, {}, [](const risk::Sample* sample) { return sample->part.survival.life(); });
-    const double stride = total / (fails ? 12 : 6);
-    double next = stride / 2, below = 0;
+    std::vector<double> below = {0};
     for (const risk::Sample* sample : samples) {
-      if ((below += sample->weight) < next) continue;
-      curves.push_back(curve_json(sample->part, problem));
-      next += stride;
+      const double failed = sample->part.survival.failed_by(problem.horizon());
+      below.push_back(below.back() + sample->weight * (fails ? failed : 1 - failed));
+    }
+    const int count = !(below.back() > risk::least_risk) ? 0 : fails ? 12 : 6;
+    for (int i = 0; i < count; ++i) {
+      const auto next = std::ranges::lower_bound(below, below.back() * (i + 0.5) / count) - below.begin();
+      curves.push_back(curve_json(samples[static_cast<std::size_t>(next - 1)]->part, fails, problem));
     }
   }
   return curves;
@@ -83,6 +85,7 @@ Json plans_json(const PlanContext& context, const planning::SearchRecord& search
 Json plan_charts(const PlanContext& context, const planning::Assessment& result, const risk::SampleSet& set) {
   Json json = {{"pod_curves", pod_json(context)},
                {"growth_curves", growth_curves_json(set, context.problem)},
+               {"has_peak_loads", context.problem.service.peak_load.has_value()},
                {"uses_evidence", static_cast<bool>(context.problem.evidence)}};
   if (!result.plan.empty()) json["repair_in_words"] = repair_in_words(context.problem.repair);
   if (result.search) json["plans_tried"] = plans_json(context, *result.search);

@@ -4,7 +4,7 @@
   for (const figure of document.querySelectorAll("figure")) {
     const canvas = figure.querySelector("canvas"), chart = Chart.getChart(canvas), area = chart.chartArea;
     const ratio = chart.currentDevicePixelRatio, box = [area.left, area.top, area.width, area.height].map((side) => side * ratio);
-    const ink = () => chart.ctx.getImageData(...box).data.reduce((sum, byte, i) => sum + (i % 4 === 3 && byte > 100), 0);
+    const ink = () => new Uint32Array(chart.ctx.getImageData(...box).data.buffer).reduce((sum, pixel) => sum + (pixel >>> 24 > 20), 0);
     const withData = ink();
     // With the scales held still, what goes when the series are hidden is what the data drew.
     for (const scale of Object.values(chart.scales)) {

@@ -4,7 +4,7 @@
 
 const BLUE = "#0b62a4", ORANGE = "#d55e00", GREEN = "#00875f", GREY = "#78838f", RED = "#b3261e", INK = "#1c2530";
 const PALETTE = [BLUE, ORANGE, GREEN, "#a8508a", "#b8860b", "#3aa0d8", INK, GREY];
-const WIDTH = 450, HEIGHT = 300;
+const WIDTH = 450, HEIGHT = 320;
 
 const finite = Number.isFinite; // JSON has null for what is infinite.
 const least = (values) => values.filter(finite).reduce((a, b) => Math.min(a, b), Infinity);
@@ -16,10 +16,15 @@ const withUnit = (label, unit) => (unit ? `${label} (${shortened(unit, 20)})` : 
 const zip = (xs, ys) => xs.map((x, i) => ({ x, y: ys[i] }));
 const estimateAt = (x, estimate) => ({ x, y: estimate.value, low: estimate.low, high: estimate.high });
 
-function shown(value, digits = 3) {
-  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
-  return size !== 0 && (size < 0.01 || size >= 1e6) ? rounded.toExponential().replace("e+", "e") : String(rounded);
+const isPlain = (value) => value === 0 || (Math.abs(value) >= 0.01 && Math.abs(value) < 1e6);
+
+function shown(value, digits = 3, plain = isPlain(value)) {
+  const rounded = Number(value.toPrecision(digits));
+  return plain || rounded === 0 || rounded === 1 ? String(rounded) : rounded.toExponential().replace("e+", "e");
 }
+
+/** All the ticks of an axis are in one notation. */
+const tickLabel = (value, ticks) => shown(value, 8, ticks.every(isPlain));
 
 /** The colour at a place from 0 to 1 on a scale from dark blue to yellow, which stays in order when printed in grey. */
 function shade(place) {
@@ -29,7 +34,7 @@ function shade(place) {
   return "#" + channels.map((channel) => channel.toString(16).padStart(2, "0")).join("");
 }
 
-// Series. One without a label stays out of the legend.
+// Series. One without a label stays out of the legend, and one with `isGuide` does not widen the axes.
 
 function line(label, data, colour, more = {}) {
   const style = { showLine: true, borderWidth: 2, pointRadius: data.length === 1 ? 3 : 0, pointStyle: "line" };
@@ -44,7 +49,7 @@ function dots(label, data, colour, more = {}) {
 const banded = (label, data, colour, more = {}) => line(label, data, colour, { hasBand: true, ...more });
 const joined = (label, data, colour, more = {}) => dots(label, data, colour, { showLine: true, borderWidth: 1.5, ...more });
 const star = (label, point) =>
-  dots(label, [point], RED, { pointStyle: "rectRot", pointRadius: 6, borderColor: "#fff", hasBars: false, order: -1 });
+  dots(label, [point], RED, { pointStyle: "rectRot", pointRadius: 6, borderColor: "#fff", hasBars: false, order: -1, clip: 8 });
 
 // Axes: {label, log, min, max, floor, whole}. A range that is not given is that of the data, but not below `floor`.
 
@@ -70,7 +75,7 @@ function scaleOf(axis, values) {
     type: axis.log ? "logarithmic" : "linear",
     title: { display: true, text: axis.label },
     grid: { color: "#e8ecf0", borderColor: GREY },
-    ticks: { callback: (value) => shown(value, 8), maxRotation: 0, maxTicksLimit: axis.log ? 12 : 8, includeBounds: false },
+    ticks: { callback: (value, _, ticks) => tickLabel(value, ticks.map((tick) => tick.value)), maxRotation: 0, maxTicksLimit: axis.log ? 12 : 8, includeBounds: false },
   };
   if (axis.log) {
     const { min, max } = logRange(axis, values);
@@ -143,9 +148,10 @@ function drawColourBar({ ctx, chartArea: area }, map) {
     ctx.fillRect(area.right + 10, area.bottom - step - 1.5, 12, 1.5);
   }
   Object.assign(ctx, { fillStyle: Chart.defaults.color, textAlign: "left", textBaseline: "middle" });
-  for (const value of logTicks(map.min, map.max)) {
+  const ticks = logTicks(map.min, map.max);
+  for (const value of ticks) {
     const place = Math.log(value / map.min) / Math.log(map.max / map.min);
-    ctx.fillText(shown(value), area.right + 26, area.bottom - place * area.height);
+    ctx.fillText(tickLabel(value, ticks), area.right + 26, area.bottom - place * area.height);
   }
 }
 
@@ -189,7 +195,7 @@ function frame(id, title, caption, configuration) {
   new Chart(canvas, configuration);
 }
 
-function describe({ dataset, raw: p }) {
+function describe({ dataset, raw: { given: p } }) {
   const interval = finite(p.low) && finite(p.high) ? ` (${shown(p.low)} to ${shown(p.high)})` : "";
   return p.note ?? `${dataset.label ? dataset.label + ": " : ""}${shown(p.y)}${interval} at ${shown(p.x, 5)}`;
 }
@@ -203,12 +209,13 @@ function figure({ id, title, caption, x, y, series, rules = [], map }) {
     x: scaleOf(x, points.flatMap((p) => [p.x, p.left, p.right])),
     y: scaleOf(y, points.flatMap((p) => [p.y, p.low, p.high])),
   };
-  // A line runs down off a logarithmic axis where its value is 0, and a lone point there is left out.
-  const place = (scale, value, sinks) => (!finite(value) ? NaN : scale.type === "linear" || value > 0 ? value : sinks ? scale.min / 1e3 : NaN);
+  // A logarithmic axis has no place for 0, so a dot there lies on the axis's end, and a bare line runs off the chart.
+  const place = (scale, value, one) =>
+    !finite(value) ? NaN : scale.type === "linear" ? value : Math.max(value, one.pointRadius > 0 ? scale.min : scale.min / 1e3);
   const datasets = series.map((one) => ({
     ...one,
     label: shortened(one.label),
-    data: one.data.filter((p) => fits(x, p.x)).map((p) => ({ ...p, y: place(scales.y, p.y, one.showLine) })),
+    data: one.data.filter((p) => finite(p.x)).map((p) => ({ ...p, x: place(scales.x, p.x, one), y: place(scales.y, p.y, one), given: p })),
   }));
   const labels = { usePointStyle: true, padding: 8, boxHeight: 8, filter: (item) => item.text, sort: (a, b) => a.datasetIndex - b.datasetIndex };
   frame(id, title, caption, {

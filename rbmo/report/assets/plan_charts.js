@@ -29,7 +29,7 @@ function flightRisk(r) {
     id: "flight", title: "Risk in a single flight",
     caption: `The chance of failing in one flight, with its ${percent(r.confidence)} interval. Samples are aimed at the peaks, so the troughs are rough.${inspectionNote(r)}`,
     x: timeAxis(r), y: { label: SFPOF, log: true, floor: r.max_sfpof.high / 1e4 },
-    series: [banded("with the plan", steps, BLUE, { borderWidth: 1.5 }), star("worst flight", { x: r.max_sfpof_time, y: r.max_sfpof.value })],
+    series: [banded(r.plan.inspections > 0 ? "with the plan" : "without inspection", steps, BLUE, { borderWidth: 1.5 }), star("worst flight", { x: r.max_sfpof_time, y: r.max_sfpof.value })],
     rules: [...inspectionRules(r), ...limitRule(r.limits?.max_sfpof)],
   });
 }
@@ -73,7 +73,7 @@ function byCount(plans, point) {
 
 function plansTried(r) {
   const plans = (r.plans_tried ?? []).filter((plan) => plan.inspections > 0);
-  if (plans.length < 2 || r.plan.inspections === 0) return;
+  if (plans.length < 2 || r.plan.inspections === 0 || !plans.some((plan) => plan.pof > 0)) return;
   const inFlights = finite(r.limits?.max_sfpof) && finite(plans[0].max_sfpof), name = inFlights ? "max_sfpof" : "pof";
   const point = (plan) => ({ x: plan.first, y: plan[name] });
   figure({
@@ -98,7 +98,7 @@ function costOfPlans(r) {
 }
 
 function riskMap(r) {
-  if (!r.risk_map) return;
+  if (!r.risk_map?.pof.flat().some((value) => value > 0)) return;
   const { times, pof } = r.risk_map;
   const cells = pof.flatMap((row, i) => row.map((value, k) => ({ x: times[i], y: times[i + k], value })));
   for (const cell of cells) cell.note = `${shown(cell.value)} at ${shown(cell.x, 5)} and ${shown(cell.y, 5)}`;
@@ -117,7 +117,7 @@ function shares(r) {
   if (entries.length < 2 || !(entries[0][1] > 0)) return;
   bars({
     id: "shares", title: "What drives the risk", label: "Share in the risk (%)",
-    caption: "Each input's share among the parts that fail under the plan. Better data on the first would help most.",
+    caption: "Each input's share among the parts that fail under the plan.",
     names: entries.map(([name]) => name), values: entries.map(([, share]) => 100 * share),
   });
 }
@@ -148,7 +148,8 @@ function surrogateConvergence(r) {
   if (series.length === 0) return;
   figure({
     id: "training", title: "Convergence of the surrogate", series,
-    caption: "Its rough risk after each round of training. The dashed line and its band are the risk from the stored samples.",
+    caption: "Its rough risk after each round of training. The dashed line and its band are the risk from the stored samples." +
+      (r.has_peak_loads ? " It leaves out the scatter of the peak loads, so the two need not meet." : ""),
     x: { label: "Round of training", whole: true, min: 0.5, max: most(series.map((one) => one.data.at(-1).x)) },
     y: { label: "Risk without inspection", log: true },
   });
@@ -167,5 +168,5 @@ function riskConvergence(r) {
   });
 }
 
-const planCharts = [riskOverTime, flightRisk, growthCurves, podCurves, plansTried, riskMap, costOfPlans, shares,
+const planCharts = [riskOverTime, flightRisk, growthCurves, plansTried, riskMap, costOfPlans, podCurves, shares,
   riskConvergence, surrogateValidation, surrogateConvergence];

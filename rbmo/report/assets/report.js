@@ -12,6 +12,14 @@ const chartsByCommand = {
   "pod-fit": [fittedPod, fittedSignal],
 };
 
+// A browser would break a line at the minus of 1e-05, and the first half would read as another number.
+for (const element of document.querySelectorAll(".lead, .alert, td")) {
+  const pieces = element.textContent.split(/([\d.]+e-\d+(?: to [\d.e-]*\d)?)/);
+  if (pieces.length === 1) continue;
+  const whole = (textContent) => Object.assign(document.createElement("span"), { className: "number", textContent });
+  element.replaceChildren(...pieces.map((piece, i) => (i % 2 === 1 ? whole(piece) : piece)));
+}
+
 Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
 Chart.defaults.color = "#3a4653";
 for (const draw of chartsByCommand[results.command]) {

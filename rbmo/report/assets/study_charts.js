@@ -6,7 +6,8 @@ function againstCount(r, name, title, y, limit) {
   const repairs = distinct(rows.map((row) => row.plan.repair));
   const lineOf = (row) => (!r.sweep ? row.plan.repair : repairs.length > 1 ? `${row.value}, ${row.plan.repair}` : row.value);
   const lines = distinct(rows.map(lineOf));
-  const range = y.log ? logRange({}, [...rows.flatMap((row) => [row[name].value, row[name].high]), limit]) : {};
+  const values = [...rows.flatMap((row) => [row[name].value, row[name].high]), limit];
+  const range = y.log ? logRange({}, values) : { min: 0, max: 1.05 * most(values) };
   distinct(rows.map((row) => row.method)).forEach((method, index) => {
     const points = (label) => rows.filter((row) => row.method === method && lineOf(row) === label).map((row) => estimateAt(row.plan.inspections, row[name]));
     figure({
@@ -33,9 +34,9 @@ function costFront(r) {
   const front = rows.filter((row) => row.on_front).map(point).sort((a, b) => a.x - b.x);
   figure({
     id: "cost", title: "Cost against risk",
-    caption: "The line joins the plans that no other beats in both. Lower left is better.",
+    caption: "Rings mark the plans that no other beats in both. Lower left is better.",
     x: { label: POF, log: true }, y: { label: withUnit("Expected present cost", r.units.cost) },
-    series: [...series, line("", front, GREY, { borderWidth: 1.5 })],
+    series: [...series, joined("the front", front, INK, { pointRadius: 7, backgroundColor: "transparent", borderWidth: 1, hasBars: false })],
     rules: limitRule(r.limits?.max_pof).map(({ y, ...rule }) => ({ x: y, ...rule })),
   });
 }
@@ -53,7 +54,7 @@ function exceedanceCurve(r) {
     id: "exceedance", title: "How far the risk may lie from its mean",
     caption: `The belief that the plan's true risk is above each value, given the doubt about the parameters. Bars are ${percent(r.confidence)} intervals.`,
     x: { label: POF, log: true, floor: r.quantiles["50"].value / 1e4 }, y: { label: "Probability of exceedance", min: 0, max: 1 },
-    series: [dots("50%, 90% and 95% points", points, INK), line("draws of the parameters", r.curve.map((draw) => ({ x: draw.pof.value, y: draw.exceedance })), BLUE)],
+    series: [dots("50%, 90% and 95% points", points, INK, { isGuide: true }), line("draws of the parameters", r.curve.map((draw) => ({ x: draw.pof.value, y: draw.exceedance })), BLUE)],
     rules: [{ x: r.pof.value, label: "mean", colour: ORANGE }, { x: r.nominal.value, label: "nominal", colour: GREEN }, { x: r.limits?.max_pof, label: "limit", colour: RED }],
   });
 }

@@ -1,0 +1,154 @@
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "libcore/files.hpp"
+#include "libcore/text.hpp"
+#include "rbmo/report/page.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/program.hpp"
+
+using namespace rbmo;
+using namespace rbmo::test;
+
+namespace {
+
+using Names = std::vector<std::string>;
+
+/// A command's report, and what headless Chromium makes of it.
+struct Page {
+  explicit Page(Names command, int status = 0) {
+    command.insert(command.end(), {"--out", "out", "--json"});
+    run = run_program(folder, command);
+    INFO(run.err);
+    REQUIRE(run.status == status);
+    html = file("out/report.html");
+  }
+
+  [[nodiscard]] std::string file(const std::string& name) const { return read_bytes(folder.path() / name); }
+
+  /// The probe's lines. There must be no fault among them, and nothing on the console.
+  std::string open(const std::string& more = "") const {
+    folder.write("page.html",
+                 html + "<script>" + more + read_bytes(source_folder() / "tests/apps/report_probe.js") + "</script>");
+    const std::string line = fmt::format(
+        "cd '{}' && HOME=$PWD DBUS_SESSION_BUS_ADDRESS=disabled: DBUS_SYSTEM_BUS_ADDRESS=disabled: timeout 300 "
+        "chromium --headless "
+        "--no-sandbox --disable-gpu --disable-background-networking --disable-component-update --no-proxy-server "
+        "--host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=profile --enable-logging=stderr --dump-dom "
+        "\"file://$PWD/page.html\" >dom 2>log",
+        folder.path().string());
+    const int status = std::system(line.c_str());
+    INFO(file("log"));
+    REQUIRE(status == 0);
+    const std::string dom = file("dom");
+    return dom.substr(dom.find("<body>"));
+  }
+
+  std::string check_charts(const Names& expected) const {
+    const std::string seen = open();
+    CHECK_THAT(file("log"), !says("CONSOLE"));
+    CHECK_THAT(seen, says("probe done") && !says("fault:"));
+    Names drawn;
+    for (const std::string& line : split(seen, '\n')) {
+      if (line.starts_with("drawn: ")) drawn.push_back(line.substr(7));
+    }
+    CHECK(drawn == expected);
+    return seen;
+  }
+
+  Scratch folder;
+  Run run;
+  std::string html;
+};
+
+}  // namespace
+
+TEST_CASE("The report of a run states the plan, draws its charts and ends with its record", "[report]") {
+  const Page page(
+      {"run", example("plate.toml"), "--seed", "77", "--set", "accuracy.error=0.1", "--set", "plan.objective=cost"});
+  const std::vector<double> times = page.run.numbers("plan.times");
+  const Estimate pof = page.run.estimate("pof");
+  CHECK_THAT(page.html,
+             says(fmt::format(
+                 "With 2 inspections at {} and {} year by magnetic, the probability of failure within the service life "
+                 "of 10 year is {} (95% interval {} to {})",
+                 times[0], times[1], report::rounded(pof.value), report::rounded(pof.low), report::rounded(pof.high))));
+  CHECK_THAT(page.html, says("<td>Seed</td><td>77</td>") && says("rbmo " + page.run.text("version")) &&
+                            says("<li>accuracy.error=0.1</li>") && says("kind = &quot;formula&quot;") &&
+                            says("Signature") && !says("class=\"alert\""));
+  const std::string seen = page.check_charts(
+      {"risk", "growth", "plans", "map", "cost", "pod", "shares", "convergence", "validation", "training"});
+  CHECK_THAT(seen, says("axis: risk linear Time (year)") && says("axis: risk logarithmic Probability of failure") &&
+                       says("axis: growth logarithmic Crack size (mm)"));
+
+  // The map's cell for a plan holds that plan's risk. The search's samples give it to some percent.
+  const std::size_t start = page.html.find("id=\"data\">") + 10;
+  const Run data{.out = page.html.substr(start, page.html.find("</script>", start) - start)};
+  const auto index = [&](double time) {
+    return static_cast<std::size_t>(time / data.number("risk_map.times.1") + 0.5);
+  };
+  const Run given = run_json({"evaluate", example("plate.toml"), "--at", "2,8"});
+  CHECK(data.number(fmt::format("risk_map.pof.{}.{}", index(2), index(8) - index(2))) ==
+        near(given.number("pof.value"), 0.2));
+  CHECK(data.number("risk_map.pof.0.0") > data.number(fmt::format("risk_map.pof.{}.{}", index(4), index(3))));
+}
+
+TEST_CASE("A report says at its top that a limit is missed, a figure is not certified, or a warning was given",
+          "[report]") {
+  const Page page({"evaluate", example("plate.toml"), "--at", "9", "--set", "service.flight=0.01", "--set",
+                   "plan.max_sfpof=1e-7", "--no-certify", "--safe-stays-safe", "--set", "accuracy.error=0.3"},
+                  1);
+  CHECK_THAT(
+      page.html.substr(0, page.html.find("<div id=\"charts\"")),
+      says("The target was not met") && says("1e-07, NOT MET") && says("Not certified") && says("href=\"#warnings\""));
+  CHECK_THAT(page.html, says("<li>safe_stays_safe leaves out"));
+  page.check_charts({"risk", "flight", "growth", "pod", "shares", "validation", "training"});
+}
+
+TEST_CASE("Titles and names stay text in the page, its scripts and the CSV files", "[report]") {
+  const std::string markup = "</script><!--<img src=x><b>&amp;'", formula = "=1+1" + markup;
+  const Scratch source;
+  std::string study = read_bytes(example("plate.toml"));
+  for (std::size_t at = 0; (at = study.find("methods.eddy")) != std::string::npos;)
+    study.replace(at, 12, "methods.\"" + formula + "\"");
+  const Page page({"tradeoff", source.write("<b>.toml", study + "# " + markup), "--inspections", "1", "--repair",
+                   "poor", "--no-certify", "--set", "title=" + markup, "--set", "units.time=" + markup, "--set",
+                   "units.cost=\xFF" + markup, "--set", "accuracy.error=0.2"});
+  CHECK_THAT(page.html, !says("<img") && !says("<b>") && !says("<!--"));
+  CHECK_THAT(page.check_charts({"pof-by-count-0", "pof-by-count-1", "cost-by-count-0", "cost-by-count-1", "cost"}),
+             says("title: %3C%2Fscript%3E%3C!--%3Cimg%20src%3Dx%3E%3Cb%3E%26amp%3B'\n"));
+  CHECK_THAT(page.file("out/tradeoff.csv"), says("poor,\"'" + formula + "\",1,"));
+  CHECK(report::csv_line({"@a", "\t+b", "-1e-3", "c,\"d\""}) == "\"'@a\",\"'\t+b\",-1e-3,\"c,\"\"d\"\"\"\n");
+}
+
+TEST_CASE("A part that never fails has a report without faults", "[report]") {
+  Page({"run", example("plate.toml"), "--set", "model.life=1e9", "--set", "model.size=a0", "--set",
+        "accuracy.error=0.3"})
+      .check_charts({"risk", "growth", "pod", "validation"});
+}
+
+TEST_CASE("The exceedance curve is drawn", "[report]") {
+  Page({"exceedance", example("plate_uncertain_pod.toml"), "--at", "4,7", "--draws", "16", "--set",
+        "accuracy.error=0.3"})
+      .check_charts({"exceedance"});
+}
+
+TEST_CASE("The reports of update and prognose draw prior and posterior, and the remaining life", "[report]") {
+  Page({"update", example("panel.toml"), "--method", "laplace"}).check_charts({"posterior-0", "posterior-1", "sizes"});
+  Page({"prognose", example("panel.toml"), "--set", "update.method=laplace", "--set", "prognosis.true_life=240000"})
+      .check_charts({"remaining", "measured"});
+}
+
+TEST_CASE("The report of a POD fit draws the curve and the signals, and the test sees faults", "[report]") {
+  const Page page({"pod-fit", example("eddy_trials.csv"), "--size", "size", "--signal", "signal", "--threshold", "35",
+                   "--log-signal"});
+  CHECK_THAT(page.html, says("at most " + report::rounded(page.run.number("a90_95"))));
+  page.check_charts({"pod", "signal"});
+
+  const std::string seen = page.open(
+      "console.error('planted'); { const c = Chart.getChart(document.querySelector('canvas')); "
+      "c.data.datasets.forEach((one) => (one.data = [])); c.update(); }");
+  CHECK_THAT(seen, says("fault: pod is empty"));
+  CHECK_THAT(page.file("log"), says("CONSOLE") && says("planted"));
+}
