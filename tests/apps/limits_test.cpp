@@ -63,7 +63,7 @@ TEST_CASE("A study at a limit is read, and one past it is refused quickly and in
        [](auto n) { return fmt::format("service.life = {}\nplan.step = 1", n); }},
       {200, 1'000'000'000, "from 0 to 200", [](auto n) { return fmt::format("plan.inspections = {}", n); }},
       {10'000'000, 1'000'000'000'000, "to 10000000", [](auto n) { return fmt::format("plan.plans = {}", n); }},
-      {4 << 20, 70 << 20, "larger than the limit of", [](auto n) { return std::string(n, '\n'); }},
+      {4 << 20, 70 << 20, "larger than the limit of", [](auto n) { return "seed = 1" + std::string(n - 8, '\n'); }},
   };
   const Scratch folder;
   for (const auto& [most, far_past, words, study] : limits) {
@@ -134,7 +134,10 @@ TEST_CASE("Options past a limit are refused", "[limits]") {
 }
 
 TEST_CASE("Memory is estimated before a large table is made", "[limits]") {
-  if (!can_cap) return SUCCEED("it needs a cap on memory");
+  if (!can_cap) {
+    WARN("skipped: it needs a cap on memory");
+    return;
+  }
   const Scratch folder;
   folder.write("s.toml", simple_crack);
   check_refusal(folder, {"run", "s.toml", "--set", "plan.step=0.001"}, "the search's tables would need");

@@ -4,7 +4,12 @@
   for (const figure of document.querySelectorAll("figure")) {
     const canvas = figure.querySelector("canvas"), chart = Chart.getChart(canvas), area = chart.chartArea;
     const ratio = chart.currentDevicePixelRatio, box = [area.left, area.top, area.width, area.height].map((side) => side * ratio);
-    const ink = () => new Uint32Array(chart.ctx.getImageData(...box).data.buffer).reduce((sum, pixel) => sum + (pixel >>> 24 > 20), 0);
+    const copy = new OffscreenCanvas(400, 250).getContext("2d", { willReadFrequently: true });
+    const ink = () => {
+      copy.clearRect(0, 0, 400, 250);
+      copy.drawImage(canvas, ...box, 0, 0, 400, 250);
+      return new Uint32Array(copy.getImageData(0, 0, 400, 250).data.buffer).reduce((sum, pixel) => sum + (pixel >>> 24 > 20), 0);
+    };
     const withData = ink();
     // With the scales held still, what goes when the series are hidden is what the data drew.
     for (const scale of Object.values(chart.scales)) {
@@ -14,7 +19,7 @@
     }
     chart.data.datasets.forEach((_, i) => chart.setDatasetVisibility(i, false));
     chart.update();
-    lines.push(Math.abs(withData - ink()) > 50 || (figure.id === "map" && withData > 1e5) ? `drawn: ${figure.id}` : `fault: ${figure.id} is empty`);
+    lines.push(Math.abs(withData - ink()) > 10 || (figure.id === "map" && withData > 4e4) ? `drawn: ${figure.id}` : `fault: ${figure.id} is empty`);
     if (/undefined|NaN|null/.test(figure.textContent)) lines.push(`fault: ${figure.id} says ${figure.textContent}`);
   }
   if (document.querySelectorAll("script").length !== 4 || document.querySelector("img, b")) lines.push("fault: text became markup");

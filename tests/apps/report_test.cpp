@@ -125,7 +125,7 @@ TEST_CASE("Titles and names stay text in the page, its scripts and the CSV files
 TEST_CASE("A part that never fails has a report without faults", "[report]") {
   Page({"run", example("plate.toml"), "--set", "model.life=1e9", "--set", "model.size=a0", "--set",
         "accuracy.error=0.3"})
-      .check_charts({"risk", "growth", "pod", "validation"});
+      .check_charts({"risk", "growth", "pod"});
 }
 
 TEST_CASE("The exceedance curve is drawn", "[report]") {

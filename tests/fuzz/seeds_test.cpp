@@ -21,7 +21,7 @@ TEST_CASE("Numbers whose differences or ratios overflow give no NaN", "[fuzz]") 
   for (const char* table : {"0,1\n5e-324,2\n", "0,1e-308\n1,1e150\n", "0,1e-150\n1e-150,1e150\n"}) {
     CHECK(fuzz::feed("solver_output", table, {}));
   }
-  CHECK(parse_table("1e-151\n1e-150\n1e150\n", "t").numbers(0) == std::vector{0, 1e-150, 1e150});
+  CHECK(parse_table("1e-151\n1e-150\n1e150\n", "t").numbers(0) == std::vector{0.0, 1e-150, 1e150});
 }
 
 TEST_CASE("A workbook's XML cannot hide its depth", "[fuzz]") {

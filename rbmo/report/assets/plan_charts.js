@@ -129,7 +129,7 @@ function surrogateValidation(r) {
     .map(([name, { surrogate: { validation } }], i) => dots(name, zip(validation.true, validation.predicted), colourOf(i) + "c0"))
     .filter((one) => one.data.length > 0);
   const values = series.flatMap((one) => one.data.map((p) => p.x)).filter(finite);
-  if (values.length === 0) return;
+  if (distinct(values).length < 2) return;
   const diagonal = [least(values), most(values)];
   figure({
     id: "validation", title: "The surrogate against the model",
