@@ -97,7 +97,11 @@ def by_rbmo(training: Array, test: Array) -> Any:
 def main() -> None:
     """Prints the table as Markdown."""
     ot.Log.Show(ot.Log.NONE)
-    sides = {"rbmo": by_rbmo, f"OpenTURNS {ot.__version__}": by_openturns, f"libKriging {version('pylibkriging')}": by_libkriging}
+    sides = {
+        "rbmo": by_rbmo,
+        f"OpenTURNS {ot.__version__}": by_openturns,
+        f"libKriging {version('pylibkriging')}": by_libkriging,
+    }
     print("| function | library | fit, ms | means a second | with variances, a second | RMS error | add a point, ms |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for function in (plate, oscillator):
@@ -107,7 +111,10 @@ def main() -> None:
             got = side(training, test)
             add = f"{1000 * got['add']:.2f}" if "add" in got else ""
             rates = f"{TEST / got['mean']:,.0f} | {TEST / got['variance']:,.0f}"
-            print(f"| {function.__name__} | {name} | {1000 * got['fit']:.0f} | {rates} | {got['error']:.2e} | {add} |", flush=True)
+            print(
+                f"| {function.__name__} | {name} | {1000 * got['fit']:.0f} | {rates} | {got['error']:.2e} | {add} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -17,7 +17,8 @@ ot.ComposedDistribution = ot.JointDistribution
 import otbenchmark  # noqa: E402
 
 PLATE_POF = 0.0124756
-# otbenchmark's own figures for these are out by 0.7% to 7%. Each is exact or by quadrature, but RP60's is by plain sampling.
+# otbenchmark's own figures for these are out by 0.7% to 7%. Each is exact or by quadrature,
+# but RP60's is by plain sampling.
 REFERENCES = {
     "RP54": 9.906e-4,
     "RP57": 2.823e-2,
@@ -46,7 +47,7 @@ def study_text(problem: Any) -> str:
     function, joint = event.getFunction(), event.getAntecedent().getDistribution()
     code = " ".join(str(function).split("->[")[1].rstrip("]").split()).replace("pi_", "pi").replace("var ", "")
     code = re.sub(r"if \((.*?)\) (\w+) := (.*?); else \w+ := (.*?);", r"\2 := if(\1, \3, \4);", code)
-    *definitions, last = [line.strip().replace(":=", "=") for line in code.split(";") if line.strip()]
+    *definitions, last = (line.strip().replace(":=", "=") for line in code.split(";") if line.strip())
     lines = ["[variables]"]
     lines += [f"{name} = {variable(joint.getMarginal(k))}" for k, name in enumerate(function.getInputDescription())]
     lines += ["[model]", 'kind = "limit-state"', f"let = {json.dumps(definitions)}"]
@@ -64,9 +65,7 @@ def run(rbmo: Path, study: Path, method: str, seed: int) -> Any:
 
 def problem_table(rbmo: Path, method: str, seeds: int, only: str) -> None:
     """Prints a row for each problem."""
-    print(
-        "| problem | variables | reference | mean ratio | worst error | intervals that hold | target met | median runs |"
-    )
+    print("| problem | variables | reference | mean ratio | worst error | intervals held | target met | median runs |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     medians, all_held = [], 0
     with tempfile.TemporaryDirectory() as folder:
