@@ -28,7 +28,7 @@ TEST_CASE("Rainflow cycles cross each level as often as the record does", "[spec
       for (const Cycle& cycle : cycles) in_cycles += cycle.min < level && cycle.max > level ? cycle.count : 0;
       REQUIRE(in_cycles == in_record);
     }
-    std::ranges::rotate(loads, loads.begin() + std::ptrdiff_t(random() % loads.size()));
+    std::rotate(loads.begin(), loads.begin() + std::ptrdiff_t(random() % loads.size()), loads.end());
     REQUIRE(merged(rainflow(loads)) == cycles);
   }
 }

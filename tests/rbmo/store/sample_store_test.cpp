@@ -57,12 +57,13 @@ TEST_CASE("A store gives back what was saved and h5dump reads it", "[store]") {
   const Scratch folder;
   const fs::path first = folder.path() / "first.h5", second = folder.path() / "second.h5";
   folder.write("s.toml", simple_crack);
-  REQUIRE(run_program(folder,
-                      {"sample", "s.toml", "--out", ".", "--set", "accuracy.error=0.2", "--set",
-                       "model={kind='curve',growth=[[0,0.01],[20,10]],stress_intensity=[[0,1],[10,11]],initial_size='"
-                       "a0',critical_size=10,toughness=60}",
-                       "--set", "service={life=8,flight=0.01,peak_load={distribution='gumbel',location=8,scale=0.7}}"})
-              .status == 0);
+  const std::string model =
+      "model={kind='curve',growth=[[0,0.01],[20,10]],stress_intensity=[[0,1],[10,11]],"
+      "initial_size='a0',critical_size=10,toughness=60}";
+  const std::string service = "service={life=8,flight=0.01,peak_load={distribution='gumbel',location=8,scale=0.7}}";
+  const Words command = {"sample", "s.toml", "--out", ".",    "--set", "accuracy.error=0.2",
+                         "--set",  model,    "--set", service};
+  REQUIRE(run_program(folder, command).status == 0);
   fs::rename(folder.path() / "samples.h5", first);
   store::save(store::load(first), second);
   const hdf5::Archive before = hdf5::read(first), after = hdf5::read(second);
