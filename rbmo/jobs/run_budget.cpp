@@ -26,6 +26,11 @@ const surrogate::Learner* learner_of(const risk::Problem& problem) {
 Outcome within_budget(const study::Study& study, Monitor& monitor,
                       const std::function<Outcome(const study::Study&)>& job) {
   const std::size_t budget = study.accuracy.max_model_runs.value_or(0);
+  if (budget == 0 && study.model && study.model->traits().runs_program) {
+    monitor.warn(
+        "without accuracy.max_model_runs, the solver is run for every sample: tens of thousands of times. "
+        "With a budget of a few hundred runs, a surrogate stands in.");
+  }
   if (budget < ample_runs || !study.model) return job(study);
   study::Study capped = study;
   capped.accuracy.max_model_runs.reset();

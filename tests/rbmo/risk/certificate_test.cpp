@@ -107,7 +107,7 @@ TEST_CASE("An uncertain POD is averaged over and its exceedance agrees with quad
   Monitor monitor;
   const sampling::Proposal& design = study.sets.original.design;
   const risk::Exceedance spread =
-      risk::exceedance(study.problem, plan, {design, design}, {{.error = 0.2}, 48}, RandomStream(1), monitor);
+      risk::exceedance(study.problem, plan, {design, design}, {{.error = 0.1}, 64}, RandomStream(1), monitor);
   CHECK(errors_apart(spread.nominal.pof, risk_at(0)) < 4);
   for (const double level : {0.5, 0.9}) {
     CHECK(errors_apart(spread.quantile(level, 0.95), risk_at(normal_quantile(level))) < 4);
