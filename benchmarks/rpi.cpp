@@ -19,7 +19,7 @@ using planning::GridPlan;
 
 /// The least of several wall times, since other work on the machine can only add to one.
 template <class Work>
-double seconds_of(const Work& work, int repeats = 3) {
+double seconds_of(const Work& work, int repeats = 9) {
   double least = infinity;
   for (int i = 0; i < repeats; ++i) {
     const auto start = std::chrono::steady_clock::now();
@@ -98,7 +98,7 @@ int main(int count, char** words) {
       plans.push_back(grid.random_plan(4, RandomStream(plans.size())));
 
     const auto original = test::plain_parts(sets.original), repaired = test::plain_parts(*sets.repairs);
-    std::vector<double> scalar(std::max<std::size_t>(4, 600'000 / samples));
+    std::vector<double> scalar(std::max<std::size_t>(1, 200'000 / samples));
     const double scalar_seconds = seconds_of([&] {
       for (std::size_t i = 0; i < scalar.size(); ++i)
         scalar[i] = test::plain_rpi(original, repaired, grid.plan_of(plans[i]), pods, problem.horizon()).pof;

@@ -54,7 +54,7 @@ def numpy_speed(folder: Path, first_pof: float) -> float:
     if abs(risk(original, repaired, plans[0]) / first_pof - 1) > 1e-3:
         sys.exit("NumPy and rbmo disagree")
     least = float("inf")
-    for _ in range(3):
+    for _ in range(9):
         start = time.perf_counter()
         for plan in plans:
             risk(original, repaired, plan)

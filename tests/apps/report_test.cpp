@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <cmath>
 #include <cstdlib>
 
 #include "libcore/files.hpp"
@@ -86,7 +87,7 @@ TEST_CASE("The report of a run states the plan, draws its charts and ends with i
   const std::size_t start = page.html.find("id=\"data\">") + 10;
   const Run data{.out = page.html.substr(start, page.html.find("</script>", start) - start)};
   const auto index = [&](double time) {
-    return static_cast<std::size_t>(time / data.number("risk_map.times.1") + 0.5);
+    return static_cast<std::size_t>(std::lround(time / data.number("risk_map.times.1")));
   };
   const Run given = run_json({"evaluate", example("plate.toml"), "--at", "2,8"});
   CHECK(data.number(fmt::format("risk_map.pof.{}.{}", index(2), index(8) - index(2))) ==
