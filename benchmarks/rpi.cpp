@@ -70,7 +70,7 @@ double kernel_speed(std::size_t floats) {
            for (std::size_t call = 0; call < calls; ++call) {
              const float* first = table.data() + 4 * call % rows * stride;
              const std::array four = {first, first + stride, first + 2 * stride, first + 3 * stride};
-             kernel.follow(weights.data(), four.data(), 4, length, 1, found.data(), nullptr);
+             kernel.follow({weights.data(), four.data(), 4, length, 1, found.data()});
            }
          });
 }

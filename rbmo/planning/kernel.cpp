@@ -1,5 +1,7 @@
 #include "rbmo/planning/kernel.hpp"
 
+#include <array>
+
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rbmo/planning/kernel.cpp"
@@ -23,30 +25,45 @@ HWY_INLINE Vector inspect(Vector present, const float* row, Vector& found) {
   return hn::Mul(present, missed);
 }
 
-template <std::size_t Rows, bool Keep>
-void follow_rows(const float* weights, const float* const* rows, std::size_t length, double scale, double* found,
-                 float* missed) {
-  const float *a = rows[0], *b = rows[1 % Rows], *c = rows[2 % Rows], *d = rows[3 % Rows];
-  Vector first = hn::Zero(Tag()), second = first, third = first, fourth = first;
-  for (std::size_t j = 0; j < length; j += hn::Lanes(Tag())) {
-    Vector present = inspect(hn::Load(Tag(), weights + j), a + j, first);
-    if (Rows > 1) present = inspect(present, b + j, second);
-    if (Rows > 2) present = inspect(present, c + j, third);
-    if (Rows > 3) present = inspect(present, d + j, fourth);
-    if (Keep) hn::Store(present, Tag(), missed + j);
+template <std::size_t Rows, bool SkipsFirst, Sweep::Rest Rest>
+HWY_FLATTEN double follow_rows(const Sweep& sweep) {
+  const float *weights = sweep.weights, *a = sweep.rows[0], *b = sweep.rows[1 % Rows], *c = sweep.rows[2 % Rows],
+              *d = sweep.rows[3 % Rows];
+  float* const missed = sweep.missed;
+  const auto step = [&](std::size_t j, Vector& first, Vector& second, Vector& third, Vector& fourth, Vector& rest)
+                        HWY_ATTR {
+                          Vector present = inspect(hn::Load(Tag(), weights + j), a + j, first);
+                          if (Rows > 1) present = inspect(present, b + j, second);
+                          if (Rows > 2) present = inspect(present, c + j, third);
+                          if (Rows > 3) present = inspect(present, d + j, fourth);
+                          if (Rest == Sweep::Rest::summed) rest = hn::Add(rest, present);
+                          if (Rest == Sweep::Rest::kept) hn::Store(present, Tag(), missed + j);
+                        };
+  // Two sets of sums, since a step of few rows takes less time than one addition's latency.
+  Vector a0 = hn::Zero(Tag()), b0 = a0, c0 = a0, d0 = a0, rest0 = a0, a1 = a0, b1 = a0, c1 = a0, d1 = a0, rest1 = a0;
+  for (std::size_t j = 0, length = sweep.length; j < length; j += 2 * hn::Lanes(Tag())) {
+    step(j, a0, b0, c0, d0, rest0);
+    step(j + hn::Lanes(Tag()), a1, b1, c1, d1, rest1);
   }
-  found[0] += scale * total(first);
-  if (Rows > 1) found[1] += scale * total(second);
-  if (Rows > 2) found[2] += scale * total(third);
-  if (Rows > 3) found[3] += scale * total(fourth);
+  if (!SkipsFirst) sweep.found[0] += sweep.scale * total(hn::Add(a0, a1));
+  if (Rows > 1) sweep.found[1] += sweep.scale * total(hn::Add(b0, b1));
+  if (Rows > 2) sweep.found[2] += sweep.scale * total(hn::Add(c0, c1));
+  if (Rows > 3) sweep.found[3] += sweep.scale * total(hn::Add(d0, d1));
+  return Rest == Sweep::Rest::summed ? sweep.scale * total(hn::Add(rest0, rest1)) : 0;
 }
 
-void follow(const float* weights, const float* const* rows, std::size_t row_count, std::size_t length, double scale,
-            double* found, float* missed) {
-  static constexpr decltype(&follow_rows<1, true>) loops[2][rows_at_once] = {
-      {follow_rows<1, false>, follow_rows<2, false>, follow_rows<3, false>, follow_rows<4, false>},
-      {follow_rows<1, true>, follow_rows<2, true>, follow_rows<3, true>, follow_rows<4, true>}};
-  loops[missed != nullptr ? 1 : 0][row_count - 1](weights, rows, length, scale, found, missed);
+using Loops = std::array<double (*)(const Sweep&), rows_at_once>;
+
+template <bool SkipsFirst, Sweep::Rest Rest>
+constexpr Loops loops = {follow_rows<1, SkipsFirst, Rest>, follow_rows<2, SkipsFirst, Rest>,
+                         follow_rows<3, SkipsFirst, Rest>, follow_rows<4, SkipsFirst, Rest>};
+
+double follow(const Sweep& sweep) {
+  using enum Sweep::Rest;
+  static constexpr std::array<std::array<Loops, 3>, 2> all = {
+      {{loops<false, dropped>, loops<false, summed>, loops<false, kept>},
+       {loops<true, dropped>, loops<true, summed>, loops<true, kept>}}};
+  return all[sweep.skips_first ? 1 : 0][static_cast<std::size_t>(sweep.rest)][sweep.row_count - 1](sweep);
 }
 
 void follow_each(float* weights, const float* const* rows, std::size_t row_count, std::size_t length, float* found,

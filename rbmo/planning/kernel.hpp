@@ -4,15 +4,28 @@
 
 namespace rbmo::planning {
 
-/// Lengths are multiples of this, and arrays are aligned to as many floats.
+/// Lengths are multiples of twice this, and arrays are aligned to as many floats.
 inline constexpr std::size_t lane_multiple = 16;
 
-/// The vector loops of RPI, over one block of samples. Each row holds the chances to miss at one inspection.
+/// One block of samples, and some rows that each hold their chances to miss at one inspection.
+struct Sweep {
+  /// What becomes of the weights that are left after the last row.
+  enum class Rest { dropped, summed, kept };
+
+  const float* weights;
+  const float* const* rows;
+  std::size_t row_count, length;
+  double scale;
+  double* found;             // Gains what each row takes away, times `scale`.
+  bool skips_first = false;  // What the first row takes away is known, and is not added.
+  Rest rest = Rest::dropped;
+  float* missed = nullptr;  // Where the rest is kept. It may be `weights`.
+};
+
+/// The vector loops of RPI.
 struct Kernel {
-  /// Multiplies the weights by each row in turn. Adds what each row takes away, times `scale`, to its `found`, and
-  /// writes what is left to `missed` unless that is null. `missed` may be `weights`.
-  void (*follow)(const float* weights, const float* const* rows, std::size_t row_count, std::size_t length,
-                 double scale, double* found, float* missed);
+  /// Multiplies the weights by each row in turn. Returns the rest times the scale if that is summed, and else 0.
+  double (*follow)(const Sweep& sweep);
   /// The same for each sample by itself: what row i takes away is added to the array at `found + i * stride`.
   void (*follow_each)(float* weights, const float* const* rows, std::size_t row_count, std::size_t length, float* found,
                       std::size_t stride);

@@ -87,6 +87,15 @@ MissTable::MissTable(const risk::Problem& problem, const Grid& grid, const std::
   });
 
   if (forebear) return;
+
+  first_finds_.resize(block_count() * methods_ * ages_);
+  parallel_for(block_count(), [&, kernel = best_kernel()](std::size_t block) {
+    const FlushTinyFloats flush;
+    for (std::size_t i = block * methods_ * ages_; i < (block + 1) * methods_ * ages_; ++i) {
+      const float* misses = misses_.data() + i * stride_;
+      kernel.follow({weights(block), &misses, 1, block_size_, 1, &first_finds_[i]});
+    }
+  });
   for (const Column& column : columns) masses_.push_back(masses_.back() + column.weight);
   const auto count_to = [&](double age) {
     return static_cast<std::size_t>(std::ranges::upper_bound(lives_, age) - lives_.begin());

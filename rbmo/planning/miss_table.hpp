@@ -53,6 +53,10 @@ class MissTable {
 
   // These hold for the samples' own parts, which are in the order of their lives.
 
+  /// What one row takes away from the block's weights, with the scale.
+  [[nodiscard]] double first_find(std::size_t block, std::size_t method, int age) const {
+    return first_finds_[(block * methods_ + method) * ages_ + static_cast<std::size_t>(age)];
+  }
   /// How many columns have failed by this age, in steps.
   [[nodiscard]] std::size_t failed_by(int age) const { return failed_by_[static_cast<std::size_t>(age)]; }
   /// How many fail before the end of service, if they start at this time.
@@ -63,7 +67,7 @@ class MissTable {
  private:
   std::size_t methods_, ages_, block_size_, stride_;
   Floats weights_, misses_;
-  std::vector<double> lives_, masses_;
+  std::vector<double> lives_, masses_, first_finds_;
   std::vector<std::size_t> failed_by_, failing_;
 };
 

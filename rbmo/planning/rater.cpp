@@ -92,14 +92,20 @@ class Rater::Chunk {
       present = missed_.data();
     }
     const double scale = chance * unscale;
+    const bool knows_first = present == table.weights(block);
+    if (knows_first) found[birth] += scale * table.first_find(block, plan[birth].method, plan[birth].time - born);
+    if (knows_first && count == 1 && failing == 0) return;
+    // A block that fails throughout needs only the sum of what is left.
+    const bool needs_sum = failing == size_ && steps_ == 0 && count > 0;
+    const Sweep::Rest last = needs_sum ? Sweep::Rest::summed : failing > 0 ? Sweep::Rest::kept : Sweep::Rest::dropped;
     for (std::size_t done = 0; done < count; done += rows_at_once) {
-      const bool needed = failing > 0 || done + rows_at_once < count;
-      kernel_.follow(present, &rows_[done], std::min(rows_at_once, count - done), size_, scale, found + birth + done,
-                     needed ? missed_.data() : nullptr);
+      pof(p) += kernel_.follow({present, &rows_[done], std::min(rows_at_once, count - done), size_, scale,
+                                found + birth + done, knows_first && done == 0,
+                                done + rows_at_once < count ? Sweep::Rest::kept : last, missed_.data()});
       present = missed_.data();
     }
     const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
-    if (failing > 0) count_failures(table, first, failing, p, birth, mass);
+    if (failing > 0 && !needs_sum) count_failures(table, first, failing, p, birth, mass);
   }
 
   /// `mass` gives the unfound weight of a stretch of the block, which starts at column `first`.
@@ -204,18 +210,21 @@ std::vector<Rating> Rater::rate(std::span<const GridPlan> plans, bool over_time)
   if (!std::ranges::is_sorted(plans))
     std::ranges::sort(order, {}, [&](std::size_t i) -> const GridPlan& { return plans[i]; });
 
-  const std::size_t threads = thread_count(), largest = over_time ? 512 : 2048;
-  const std::size_t chunks =
-      std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads * (threads > 1 ? 2 : 1));
+  // Each chunk fetches the tables from memory, so they are few. Dealing the plans out in runs evens their work.
+  const std::size_t threads = thread_count(), largest = over_time ? 1024 : 4096;
+  const std::size_t chunks = std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads);
+  const std::size_t run = plans.size() / (16 * chunks + 1) + 1;
   const Totaliser totaliser(*problem_, grid_);
   std::vector<Rating> ratings(plans.size());
   parallel_for(chunks, [&](std::size_t c) {
-    const std::size_t from = plans.size() * c / chunks, to = plans.size() * (c + 1) / chunks;
     std::vector<const GridPlan*> own;
-    for (std::size_t i = from; i < to; ++i) own.push_back(&plans[order[i]]);
-    Chunk chunk(*this, std::move(own), over_time);
+    for (std::size_t first = c * run; first < plans.size(); first += chunks * run) {
+      for (std::size_t i = first; i < std::min(first + run, plans.size()); ++i) own.push_back(&plans[order[i]]);
+    }
+    Chunk chunk(*this, own, over_time);
     chunk.integrate();
-    for (std::size_t i = from; i < to; ++i) ratings[order[i]] = chunk.rating(i - from, totaliser);
+    for (std::size_t p = 0; p < own.size(); ++p)
+      ratings[static_cast<std::size_t>(own[p] - plans.data())] = chunk.rating(p, totaliser);
   });
   return ratings;
 }
