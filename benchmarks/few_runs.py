@@ -82,7 +82,7 @@ def main() -> None:
     """Prints the table as Markdown."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rbmo", help="the program")
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--only", default="", help="a pattern for the cases' names")
     arguments = parser.parse_args()
     print("| study | budget | asked | runs | half width | worst error | target met | risk held | all figures held |")

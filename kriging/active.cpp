@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kriging/learning.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::kriging {
 namespace {
@@ -52,7 +52,7 @@ class Learner {
   // By how much the latest errors, each made before its point was known, exceed the predicted ones.
   [[nodiscard]] double overconfidence() const {
     const auto latest = std::span(errors_).last(std::min(errors_.size(), remembered_errors));
-    return std::max(1.0, sampling::norm(latest) / std::sqrt(remembered_errors));
+    return std::max(1.0, norm(latest) / std::sqrt(remembered_errors));
   }
 
   void learn(const std::vector<Point>& points) {

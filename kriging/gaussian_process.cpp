@@ -146,10 +146,4 @@ double GaussianProcess::noise_variance() const {
   return system_.correlation.noise * system_.misfit / system_.freedom * output_.spread * output_.spread;
 }
 
-std::vector<double> GaussianProcess::leave_one_out_residuals() const {
-  std::vector<double> residuals = precisions(system_);
-  for (std::size_t i = 0; i < size(); ++i) residuals[i] = output_.spread * system_.weights[i] / residuals[i];
-  return residuals;
-}
-
 }  // namespace rbmo::kriging

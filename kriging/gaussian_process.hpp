@@ -46,8 +46,7 @@ class GaussianProcess {
 
   /// What a new value scatters by about the process, beyond a prediction's variance.
   [[nodiscard]] double noise_variance() const;
-  /// Each value less its prediction from all the other points.
-  [[nodiscard]] std::vector<double> leave_one_out_residuals() const;
+
   [[nodiscard]] std::size_t size() const { return data_.values.size(); }
 
  private:

@@ -9,7 +9,7 @@
 #include "kriging/design.hpp"
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::kriging {
 
@@ -71,17 +71,17 @@ Candidates draw_candidates(const std::vector<sampling::Branch>& branches, std::s
   // The branches get about three quarters of the points between them.
   for (std::size_t k = 0; !branches.empty() && (k < 6 || k % branches.size() != 0); ++k) {
     const sampling::Branch& branch = branches[k % branches.size()];
-    bells.push_back({sampling::scaled(branch.direction, branch.distance), 1});
+    bells.push_back({scaled(branch.direction, branch.distance), 1});
   }
   count = (count + bells.size() - 1) / bells.size() * bells.size();
   Candidates candidates{std::vector<Point>(count), std::vector<double>(count)};
   parallel_for(count, [&](std::size_t i) {
     const Bell& own = bells[i % bells.size()];
-    Point point = sampling::moved(own.centre, own.spread, random.child(i).normals(dimension));
-    const double square = sampling::dot(point, point);
+    Point point = moved(own.centre, own.spread, random.child(i).normals(dimension));
+    const double square = dot(point, point);
     double density = 0;  // Over the standard normal's.
     for (const auto& [centre, spread] : bells) {
-      const double gap = square - 2 * sampling::dot(point, centre) + sampling::dot(centre, centre);
+      const double gap = square - 2 * dot(point, centre) + dot(centre, centre);
       density += std::exp((square - gap / (spread * spread)) / 2 - static_cast<double>(dimension) * std::log(spread));
     }
     candidates.points[i] = std::move(point);

@@ -10,6 +10,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/normal.hpp"
+#include "libcore/points.hpp"
 #include "libcore/roots.hpp"
 #include "libcore/text.hpp"
 

@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "libcore/keys.hpp"
+#include "libcore/points.hpp"
 
 namespace rbmo {
-
-/// Two columns of equal length.
-struct Points {
-  std::vector<double> x;
-  std::vector<double> y;
-};
 
 /// A distribution before truncation. Each tail has its own functions, in logarithms, so that neither loses digits.
 class Family {

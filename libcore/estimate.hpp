@@ -14,6 +14,8 @@ struct Estimate {
 
   /// Half the interval's width over the value: 0 for an exact figure, infinite for an uncertain zero.
   [[nodiscard]] double relative_error() const;
+  /// Joined with an independent error, whose half width is `spread` in the logarithm. A value of 0 is left as it is.
+  [[nodiscard]] Estimate widened(double spread, double ceiling = std::numeric_limits<double>::infinity()) const;
 };
 
 /// What each reported estimate must reach.
@@ -30,5 +32,8 @@ struct Accuracy {
 /// skewed to the right, and cut at `ceiling` (1 for a probability).
 [[nodiscard]] Estimate positive_estimate(double value, double standard_error, double factor,
                                          double ceiling = std::numeric_limits<double>::infinity());
+
+/// The share of `count` independent trials that were hits, with Clopper and Pearson's interval. Neither need be whole.
+[[nodiscard]] Estimate binomial_estimate(double hits, double count, double confidence);
 
 }  // namespace rbmo

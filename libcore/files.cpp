@@ -17,13 +17,6 @@
 namespace rbmo {
 namespace {
 
-struct Descriptor {
-  int number;
-  ~Descriptor() {
-    if (number >= 0) ::close(number);
-  }
-};
-
 [[noreturn]] void fail(std::string_view action, const std::filesystem::path& path, int code) {
   throw FileError(fmt::format("cannot {} {}: {}", action, path.string(), std::generic_category().message(code)));
 }
@@ -31,33 +24,30 @@ struct Descriptor {
 /// Returns 0, or the code of the error.
 int write_to_disk(const std::filesystem::path& path, std::string_view bytes) {
   const Descriptor file{::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
-  if (file.number < 0) return errno;
+  if (file < 0) return errno;
   while (!bytes.empty()) {
-    const ssize_t written = ::write(file.number, bytes.data(), bytes.size());
+    const ssize_t written = ::write(file, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) return errno;
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
-  return ::fsync(file.number) == 0 ? 0 : errno;
+  return ::fsync(file) == 0 ? 0 : errno;
 }
 
 Descriptor open_folder(const std::filesystem::path& folder) {
-  return {::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
-}
-
-void make_folder(const std::filesystem::path& folder) {
-  std::error_code fault;
-  if (!folder.empty()) std::filesystem::create_directories(folder, fault);
-  if (fault) fail("make the folder", folder, fault.value());
+  return Descriptor(::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
 }
 
 constexpr std::string_view draft_ending = ".rbmo-draft";
 
+std::filesystem::path draft_for(const std::filesystem::path& target) {
+  static std::atomic<unsigned> serial = 0;
+  return fmt::format("{}.{}-{}{}", target.string(), ::getpid(), serial++, draft_ending);
+}
+
 /// New contents on the disk, beside the file that they will replace. They are removed unless published.
 class Draft {
  public:
-  Draft(std::filesystem::path target, std::string_view bytes) : target_(std::move(target)) {
-    static std::atomic<unsigned> serial = 0;
-    path_ = fmt::format("{}.{}-{}{}", target_.string(), ::getpid(), serial++, draft_ending);
+  Draft(std::filesystem::path target, std::string_view bytes) : target_(std::move(target)), path_(draft_for(target_)) {
     if (const int code = write_to_disk(path_, bytes)) {
       ::unlink(path_.c_str());
       fail("write", target_, code);
@@ -88,12 +78,29 @@ void remove_old_drafts(const std::filesystem::path& folder) {
 
 }  // namespace
 
+Descriptor::~Descriptor() {
+  if (number_ >= 0) ::close(number_);
+}
+
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code fault;
+  if (!folder.empty()) std::filesystem::create_directories(folder, fault);
+  if (fault) fail("make the folder", folder, fault.value());
+}
+
+Descriptor open_lock(const std::filesystem::path& folder, const std::string& name) {
+  make_folder(folder);
+  const int number = ::open((folder / name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (number < 0) fail("write to the folder", folder, errno);
+  return Descriptor(number);
+}
+
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
   const Descriptor file{::open(path.c_str(), O_RDONLY | O_CLOEXEC)};
-  if (file.number < 0) fail("read", path, errno);
+  if (file < 0) fail("read", path, errno);
   std::string bytes;
   std::array<char, 65536> buffer{};
-  while (const ssize_t count = ::read(file.number, buffer.data(), buffer.size())) {
+  while (const ssize_t count = ::read(file, buffer.data(), buffer.size())) {
     if (count < 0 && errno != EINTR) fail("read", path, errno);
     if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
     if (bytes.size() > limit) {
@@ -106,7 +113,7 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
 void write_atomically(const std::filesystem::path& path, std::string_view bytes) {
   make_folder(path.parent_path());
   Draft(path, bytes).publish();
-  ::fsync(open_folder(path.parent_path()).number);
+  ::fsync(open_folder(path.parent_path()));
 }
 
 void write_together(const std::filesystem::path& folder, const std::map<std::string, std::string>& files) {
@@ -115,9 +122,20 @@ void write_together(const std::filesystem::path& folder, const std::map<std::str
   std::list<Draft> drafts;
   for (const auto& [name, bytes] : files) drafts.emplace_back(folder / name, bytes);
   const Descriptor lock = open_folder(folder);
-  ::flock(lock.number, LOCK_EX);  // Where a network drive refuses the lock, each file is still whole.
+  ::flock(lock, LOCK_EX);  // Where a network drive refuses the lock, each file is still whole.
   for (Draft& draft : drafts) draft.publish();
-  ::fsync(lock.number);
+  ::fsync(lock);
+}
+
+bool share_file(const std::filesystem::path& source, const std::filesystem::path& target) {
+  std::error_code fault;
+  if (!std::filesystem::is_regular_file(source, fault)) return false;
+  const std::filesystem::path draft = draft_for(target);
+  std::filesystem::create_hard_link(source, draft, fault);
+  if (fault) std::filesystem::copy_file(source, draft, fault);
+  if (!fault) std::filesystem::rename(draft, target, fault);
+  ::unlink(draft.c_str());
+  return !fault;
 }
 
 void check_writable(const std::filesystem::path& folder) {

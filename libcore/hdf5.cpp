@@ -11,12 +11,11 @@
 #include <optional>
 
 #include "libcore/error.hpp"
+#include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
 
 namespace rbmo::hdf5 {
 namespace {
-
-constexpr double most_bytes = 16e9;  // Of one dataset: a damaged size must not exhaust the memory.
 
 /// The library need not be built for threads, and by default it prints its errors.
 std::unique_lock<std::mutex> enter_library() {
@@ -115,7 +114,8 @@ std::optional<Array> read_array(hid_t type, hid_t space, const Reader& reader, c
   H5Sget_simple_extent_dims(space, shape.data(), nullptr);
   const auto count = static_cast<std::size_t>(checked(H5Sget_simple_extent_npoints(space), what));
   const std::size_t width = H5Tget_size(type);
-  if (static_cast<double>(count) * static_cast<double>(width) > most_bytes) throw FileError(what);
+  check_memory(static_cast<double>(count) * static_cast<double>(width), "an entry of the HDF5 file",
+               "if it is not damaged, open it with more memory");
   const auto load = [&](auto values, hid_t as) {
     if (count > 0) checked(reader(as, values.data()), what);
     return values;

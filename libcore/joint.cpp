@@ -104,6 +104,11 @@ Joint::Joint(std::vector<Input> inputs, std::vector<Correlation> correlations)
   factor_ = factorise(*this, random_);
 }
 
+std::size_t Joint::parameter_dimension() const {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(random_, [&](std::size_t i) { return inputs_[i].is_parameter; }));
+}
+
 double Joint::score_correlation(std::size_t first, std::size_t second) const {
   for (const Correlation& pair : score_correlations_) {
     if (std::minmax(pair.first, pair.second) == std::minmax(first, second)) return pair.rho;

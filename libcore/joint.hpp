@@ -39,6 +39,8 @@ class Joint {
   /// For each element of u, the position of its input.
   [[nodiscard]] const std::vector<std::size_t>& random_inputs() const { return random_; }
   [[nodiscard]] std::size_t dimension() const { return random_.size(); }
+  /// How many of the first elements of u belong to parameters.
+  [[nodiscard]] std::size_t parameter_dimension() const;
   /// The correlation of the scores of two inputs.
   [[nodiscard]] double score_correlation(std::size_t first, std::size_t second) const;
 

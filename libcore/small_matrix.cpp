@@ -4,6 +4,8 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
+#include "libcore/error.hpp"
+
 namespace rbmo {
 namespace {
 
@@ -20,16 +22,6 @@ Rows identity_rows(std::size_t size) {
   Rows rows = zero_rows(size, size);
   for (std::size_t i = 0; i < size; ++i) rows[i][i] = 1;
   return rows;
-}
-
-double dot_product(std::span<const double> a, std::span<const double> b) {
-  double sum = 0;
-  for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) sum += a[i] * b[i];
-  return sum;
-}
-
-void add_scaled(std::span<double> sum, double factor, std::span<const double> term) {
-  for (std::size_t i = 0; i < std::min(sum.size(), term.size()); ++i) sum[i] += factor * term[i];
 }
 
 void add_outer(Rows& sum, double factor, std::span<const double> term) {
@@ -49,11 +41,24 @@ Eigenpairs eigenpairs(const Rows& symmetric) {
   Eigenpairs pairs;
   if (symmetric.empty()) return pairs;
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(square(symmetric));
+  if (solver.info() != Eigen::Success || !solver.eigenvalues().allFinite()) {
+    throw TargetError("a covariance or a curvature has no eigenvalues; the model may give values that are not finite");
+  }
   for (Eigen::Index i = solver.eigenvalues().size() - 1; i >= 0; --i) {
     pairs.values.push_back(solver.eigenvalues()[i]);
     pairs.vectors.emplace_back(solver.eigenvectors().col(i).begin(), solver.eigenvectors().col(i).end());
   }
   return pairs;
+}
+
+std::vector<double> main_axis(const Rows& rows) {
+  std::vector<double> axis = std::ranges::max(rows, {}, [](const auto& row) { return dot(row, row); });
+  for (int step = 0; step < 12; ++step) {
+    const std::vector<double> direction = unit(axis);
+    axis.assign(axis.size(), 0);
+    for (const auto& row : rows) add_scaled(axis, dot(row, direction) / static_cast<double>(rows.size()), row);
+  }
+  return scaled(unit(axis), std::sqrt(norm(axis)));
 }
 
 }  // namespace rbmo

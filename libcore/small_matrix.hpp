@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "libcore/vectors.hpp"
+
 namespace rbmo {
 
 /// A small dense matrix, by rows. Its functions keep Eigen's headers in one source file.
@@ -13,10 +15,6 @@ using Rows = std::vector<std::vector<double>>;
 [[nodiscard]] Rows zero_rows(std::size_t rows, std::size_t columns);
 [[nodiscard]] Rows identity_rows(std::size_t size);
 
-/// The sum of products over the length of the shorter one.
-[[nodiscard]] double dot_product(std::span<const double> a, std::span<const double> b);
-/// sum += factor * term, over the length of the shorter one.
-void add_scaled(std::span<double> sum, double factor, std::span<const double> term);
 /// sum += factor * term * term'
 void add_outer(Rows& sum, double factor, std::span<const double> term);
 
@@ -28,6 +26,11 @@ struct Eigenpairs {
   std::vector<double> values;
   Rows vectors;
 };
+/// Throws `TargetError` if the solver fails, as it does on a NaN.
 [[nodiscard]] Eigenpairs eigenpairs(const Rows& symmetric);
+
+/// The direction along which the rows reach farthest, with their root mean square along it as its length.
+/// It is found by a few steps of power iteration, so of two directions that nearly tie it may be a mix.
+[[nodiscard]] std::vector<double> main_axis(const Rows& rows);
 
 }  // namespace rbmo

@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "libcore/error.hpp"
 #include "libcore/files.hpp"
@@ -81,11 +82,6 @@ void drop_margin(std::vector<CellRow>& rows) {
     if (!row.is_comment && (row.cells.size() > 1 || is_number(row.cells[0]))) margin = std::min(margin, indent(row));
   }
   for (CellRow& row : rows) row.cells.erase(row.cells.begin(), row.cells.begin() + std::min(margin, indent(row)));
-}
-
-std::string_view without_unit(std::string_view header) {
-  header = header.substr(0, header.find_first_of("(["));
-  return header.substr(0, header.find_last_not_of(' ') + 1);
 }
 
 }  // namespace
@@ -271,6 +267,17 @@ std::vector<double> Table::numbers(std::size_t column) const {
   std::vector<double> values(rows());
   for (std::size_t row = 0; row < rows(); ++row) values[row] = number(row, column);
   return values;
+}
+
+bool Table::yes_or_no(std::size_t row, std::size_t column) const {
+  static const std::set<std::string> yes = {"hit", "yes", "y", "true", "found"};
+  static const std::set<std::string> no = {"miss", "no", "n", "false", "missed"};
+  std::string word = lower_case(text(row, column));
+  std::ranges::replace(word, ',', '.');
+  if (yes.contains(word) || parse_number(word) == 1.0) return true;
+  if (no.contains(word) || parse_number(word) == 0.0) return false;
+  fail(row, fmt::format("'{}' in column {} must be 1 or 0, hit or miss, yes or no, or true or false", text(row, column),
+                        column + 1));
 }
 
 double Table::header_number(std::size_t column) const {

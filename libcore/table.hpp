@@ -40,6 +40,8 @@ class Table {
   /// A finite number.
   [[nodiscard]] double number(std::size_t row, std::size_t column) const;
   [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+  /// Whether a crack was found: 1 or 0, hit or miss, yes or no, true or false.
+  [[nodiscard]] bool yes_or_no(std::size_t row, std::size_t column) const;
   /// The header of a column as a number, as in a table of rates against stress ratios.
   [[nodiscard]] double header_number(std::size_t column) const;
 

@@ -39,6 +39,8 @@ std::uint64_t checksum(std::string_view bytes) {
   return crc.checksum();
 }
 
+std::string digest(std::string_view bytes) { return fmt::format("{:016x}", checksum(bytes)); }
+
 std::string list_words(const std::vector<std::string>& words, std::string_view last) {
   std::string text;
   for (std::size_t i = 0; i < words.size(); ++i) {
@@ -85,6 +87,17 @@ std::optional<double> parse_number(std::string_view text) {
   const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (fault != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return {};
   return value;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+std::string without_unit(std::string_view header) {
+  header = header.substr(0, header.find_first_of("(["));
+  return std::string(header.substr(0, header.find_last_not_of(' ') + 1));
 }
 
 }  // namespace rbmo

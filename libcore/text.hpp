@@ -11,6 +11,8 @@ namespace rbmo {
 
 /// CRC-64 of the bytes.
 [[nodiscard]] std::uint64_t checksum(std::string_view bytes);
+/// The checksum as 16 hexadecimal digits.
+[[nodiscard]] std::string digest(std::string_view bytes);
 
 /// "a, b or c", with `last` as the word before the last item.
 [[nodiscard]] std::string list_words(const std::vector<std::string>& words, std::string_view last = "or");
@@ -26,5 +28,11 @@ namespace rbmo {
 
 /// The whole text as a finite number, whatever the locale.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);
+
+/// With A to Z in lower case, whatever the locale.
+[[nodiscard]] std::string lower_case(std::string_view text);
+
+/// A header without the unit in brackets that may end it.
+[[nodiscard]] std::string without_unit(std::string_view header);
 
 }  // namespace rbmo

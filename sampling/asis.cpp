@@ -13,7 +13,7 @@ namespace {
 constexpr double negligible = 1e-22;  // The strata end here, so no accuracy is sought below it.
 
 /// Adds `weight` times the scores, scaled to sum to 1. Returns false, and adds nothing, if they are all 0.
-bool add_scaled(std::vector<double>& shares, const std::vector<double>& scores, double weight) {
+bool add_shares(std::vector<double>& shares, const std::vector<double>& scores, double weight) {
   const double total = std::accumulate(scores.begin(), scores.end(), 0.0);
   if (!(total > 0)) return false;
   for (std::size_t h = 0; h < shares.size(); ++h) shares[h] += weight * scores[h] / total;
@@ -56,8 +56,8 @@ Proposal reallocated(const AsisResult& result, const std::vector<double>& weight
     auto* strata = std::get_if<Strata>(&component.shape);
     if (strata == nullptr) continue;
     std::vector<double> shares(strata->shares.size());
-    if (!add_scaled(shares, neyman_scores(*strata, result, weights), part)) continue;
-    add_scaled(shares, strata->shares, 1 - part);
+    if (!add_shares(shares, neyman_scores(*strata, result, weights), part)) continue;
+    add_shares(shares, strata->shares, 1 - part);
     strata->shares = shares;
   }
   return {result.design.dimension(), std::move(components)};
@@ -82,9 +82,9 @@ Strata stratify(Point direction, double distance) {
     tail[h] = middle > std::min(distance, 2.0) ? 1 / std::max(3.0, middle - distance) : 0;
   }
   strata.shares.resize(count);
-  add_scaled(strata.shares, ordinary, 0.25);
-  add_scaled(strata.shares, boundary, 0.35);
-  add_scaled(strata.shares, tail, 0.4);
+  add_shares(strata.shares, ordinary, 0.25);
+  add_shares(strata.shares, boundary, 0.35);
+  add_shares(strata.shares, tail, 0.4);
   return strata;
 }
 

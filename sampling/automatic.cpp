@@ -4,14 +4,13 @@
 #include <cmath>
 
 #include "libcore/normal.hpp"
+#include "libcore/vectors.hpp"
 #include "sampling/adaptive_importance.hpp"
 #include "sampling/asis.hpp"
 #include "sampling/budget.hpp"
-#include "sampling/chains.hpp"
 #include "sampling/clusters.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
-#include "sampling/vectors.hpp"
 
 namespace rbmo::sampling {
 namespace {

@@ -5,24 +5,16 @@
 #include <functional>
 
 #include "libcore/normal.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/small_matrix.hpp"
 
 namespace rbmo::sampling {
 namespace {
 
-// The direction of the largest variance, with the standard deviation as its length. By power iteration.
+// The direction of the largest variance, with the standard deviation as its length.
 Point widest_axis(const Cloud& cloud, const Point& centre) {
   std::vector<Point> gaps;
   for (const Point& point : cloud.points) gaps.push_back(moved(point, -1, centre));
-  Point axis = *std::ranges::max_element(gaps, {}, [](const Point& gap) { return dot(gap, gap); });
-  for (int step = 0; step < 12; ++step) {
-    const Point direction = unit(axis);
-    axis.assign(axis.size(), 0);
-    for (const Point& gap : gaps) {
-      axis = moved(std::move(axis), dot(gap, direction) / static_cast<double>(gaps.size()), gap);
-    }
-  }
-  return scaled(unit(axis), std::sqrt(norm(axis)));
+  return main_axis(gaps);
 }
 
 // Lloyd's iteration. Centres that lose all their points are dropped.

@@ -8,7 +8,7 @@
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/random.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::sampling {
 namespace {

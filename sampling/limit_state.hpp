@@ -18,4 +18,10 @@ struct LimitState {
 /// g at each point, in parallel.
 [[nodiscard]] std::vector<double> evaluate(const LimitState& state, const std::vector<Point>& points);
 
+/// g for a search, which may stray where no part ever is. If the model has no answer more than 6 standard deviations
+/// out, the point is one to keep away from: the result is infinite. No estimate may be made of such values.
+[[nodiscard]] LimitState forgiving_far_out(LimitState state);
+/// g for an estimate: such a point counts as failed. Nearer in, both pass the `ModelError` on.
+[[nodiscard]] LimitState failing_far_out(LimitState state);
+
 }  // namespace rbmo::sampling

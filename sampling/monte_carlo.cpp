@@ -1,12 +1,10 @@
 #include "sampling/monte_carlo.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "sampling/chains.hpp"
 
 namespace rbmo::sampling {
 namespace {
@@ -60,19 +58,13 @@ Reliability sample_until_accurate(const Accuracy& accuracy, const Weigh& weigh, 
 
 }  // namespace
 
-Estimate binomial_estimate(std::size_t failures, std::size_t count, double confidence) {
-  const auto failed = static_cast<double>(failures), safe = static_cast<double>(count - failures);
-  const double tail = (1 - confidence) / 2;
-  return {failed / std::max(1.0, failed + safe), failed == 0 ? 0 : boost::math::ibeta_inv(failed, safe + 1, tail),
-          safe == 0 ? 1 : boost::math::ibetac_inv(failed + 1, safe, tail)};
-}
-
 Reliability monte_carlo(const LimitState& state, const Accuracy& accuracy, RandomStream random) {
   const auto fails = [&](std::size_t before, std::size_t i, std::size_t /*count*/) {
     return state.g(random.child(before + i).normals(state.dimension)) <= 0 ? 1.0 : 0.0;
   };
   Reliability result = sample_until_accurate(accuracy, fails, [&](const Tally& tally) {
-    return binomial_estimate(tally.failures, tally.count, accuracy.confidence);
+    return binomial_estimate(static_cast<double>(tally.failures), static_cast<double>(tally.count),
+                             accuracy.confidence);
   });
   result.estimator = "monte-carlo";
   return result;

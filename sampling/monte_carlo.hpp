@@ -7,9 +7,6 @@
 
 namespace rbmo::sampling {
 
-/// The share of `count` independent trials that failed, with Clopper and Pearson's interval.
-[[nodiscard]] Estimate binomial_estimate(std::size_t failures, std::size_t count, double confidence);
-
 /// Plain sampling until the accuracy is met.
 [[nodiscard]] Reliability monte_carlo(const LimitState& state, const Accuracy& accuracy, RandomStream random);
 

@@ -4,13 +4,14 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <utility>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "sampling/chains.hpp"
+#include "libcore/vectors.hpp"
 #include "sampling/clusters.hpp"
-#include "sampling/vectors.hpp"
+#include "sampling/descent.hpp"
 
 namespace rbmo::sampling {
 namespace {

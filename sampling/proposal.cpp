@@ -2,20 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "libcore/normal.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::sampling {
 namespace {
-
-double inner(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-void add_multiple(Point& u, double factor, const Point& direction) {
-  for (std::size_t i = 0; i < u.size(); ++i) u[i] += factor * direction[i];
-}
 
 /// Chooses an item by a uniform number, and leaves in that number what is still uniform within the item.
 template <class Items, class ShareOf>
@@ -34,15 +26,15 @@ void place(const Strata& strata, double uniform, Point& u) {
   const double low = lower_edge(strata, h), high = upper_edge(strata, h), mass = strata.probability(h);
   const double along = low < 0 ? normal_quantile(normal_cdf(low) + uniform * mass)
                                : -normal_quantile(normal_cdf(-high) + (1 - uniform) * mass);
-  add_multiple(u, along - inner(u, strata.direction), strata.direction);
+  add_scaled(u, along - dot(u, strata.direction), strata.direction);
 }
 
 void place(const Gaussian& gaussian, Point& u) {
   for (double& value : u) value *= gaussian.scale;
   for (std::size_t k = 0; k < gaussian.axes.size(); ++k) {
-    add_multiple(u, (gaussian.sds[k] / gaussian.scale - 1) * inner(u, gaussian.axes[k]), gaussian.axes[k]);
+    add_scaled(u, (gaussian.sds[k] / gaussian.scale - 1) * dot(u, gaussian.axes[k]), gaussian.axes[k]);
   }
-  add_multiple(u, 1, gaussian.mean);
+  add_scaled(u, 1, gaussian.mean);
 }
 
 /// The squared distance from the mean, in standard deviations.
@@ -61,7 +53,7 @@ double distance_squared(const Gaussian& gaussian, std::span<const double> u) {
 }  // namespace
 
 std::size_t Strata::stratum_of(std::span<const double> u) const {
-  return static_cast<std::size_t>(std::ranges::upper_bound(edges, inner(direction, u)) - edges.begin());
+  return static_cast<std::size_t>(std::ranges::upper_bound(edges, dot(direction, u)) - edges.begin());
 }
 
 double Strata::probability(std::size_t stratum) const {
@@ -108,7 +100,7 @@ Point Proposal::draw(std::size_t index, std::size_t count, RandomStream random) 
 }
 
 double Proposal::density_ratio(std::span<const double> u) const {
-  const double radius_squared = inner(u, u);
+  const double radius_squared = dot(u, u);
   double ratio = 0;
   for (std::size_t c = 0; c < components_.size(); ++c) {
     if (const auto* strata = std::get_if<Strata>(&components_[c].shape)) {
@@ -132,7 +124,7 @@ Proposal Proposal::mixed_with(const Proposal& other, double other_share) const {
 Proposal Proposal::embedded(const std::vector<Point>& basis, std::size_t dimension) const {
   const auto lift = [&](Point& vector) {
     Point lifted(dimension);
-    for (std::size_t i = 0; i < basis.size(); ++i) add_multiple(lifted, vector[i], basis[i]);
+    for (std::size_t i = 0; i < basis.size(); ++i) add_scaled(lifted, vector[i], basis[i]);
     vector = std::move(lifted);
   };
   std::vector<Component> all = components_;

@@ -1,11 +1,11 @@
 #include "sampling/sorm.hpp"
 
-#include <Eigen/Eigenvalues>
+#include <algorithm>
 #include <cmath>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/small_matrix.hpp"
 
 namespace rbmo::sampling {
 namespace {
@@ -43,19 +43,18 @@ SormResult sorm(const LimitState& state, const DesignPoint& at) {
   const auto bend = [&](const Point& way) {
     return (beside(step, way) - 2 * centre + beside(-step, way)) / (step * step * slope);
   };
-  Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(std::ssize(axes), std::ssize(axes));
-  parallel_for(axes.size(), [&](std::size_t i) { hessian(i, i) = bend(axes[i]); });
+  Rows hessian = zero_rows(axes.size(), axes.size());
+  parallel_for(axes.size(), [&](std::size_t i) { hessian[i][i] = bend(axes[i]); });
   parallel_for(axes.size(), [&](std::size_t i) {
     for (std::size_t j = 0; j < i; ++j) {
-      hessian(i, j) = (bend(moved(axes[i], 1, axes[j])) - hessian(i, i) - hessian(j, j)) / 2;
+      hessian[j][i] = hessian[i][j] = (bend(moved(axes[i], 1, axes[j])) - hessian[i][i] - hessian[j][j]) / 2;
     }
   });
+
   SormResult result;
-  if (!hessian.allFinite()) return result;
-  if (!axes.empty()) {
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(hessian, Eigen::EigenvaluesOnly);
-    result.curvatures.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
-  }
+  if (!std::ranges::all_of(hessian, [](const Point& row) { return std::isfinite(norm(row)); })) return result;
+  result.curvatures = eigenpairs(hessian).values;
+  std::ranges::reverse(result.curvatures);
   const double distance = std::abs(at.beta);
   result.pof = corrected(at.beta, std::exp(normal_log_pdf(distance) - normal_log_cdf(-distance)), result.curvatures);
   result.breitung = corrected(at.beta, distance, result.curvatures);

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "sampling/budget.hpp"
-#include "sampling/chains.hpp"
+#include "sampling/descent.hpp"
 #include "sampling/monte_carlo.hpp"
 
 namespace rbmo::sampling {
@@ -33,7 +33,8 @@ Reliability subset_simulation(const LimitState& state, const Accuracy& accuracy,
       descend(budget.state(), {.samples_per_level = per_level, .max_runs = budget.left()}, random.child("levels"));
   Reliability result{.pof = {first.pof, 0, 1}, .estimator = "subset"};
   if (first.pof == 0 && !first.cut_short) {
-    result.pof = binomial_estimate(0, per_level, accuracy.confidence);  // The first level is a plain sample.
+    // The first level is a plain sample.
+    result.pof = binomial_estimate(0, static_cast<double>(per_level), accuracy.confidence);
     result.stopped_because = StopReason::no_failure;
   } else if (first.thresholds.empty() && budget.left() > 0) {  // With one level, it is plain sampling.
     result = monte_carlo(budget.state(), within(accuracy, budget.left()), random.child("plain"));

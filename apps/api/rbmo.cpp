@@ -67,7 +67,7 @@ Results execute(const Request& request) {
   if (request.text || request.model) load_study(request, command, call);
 
   const Outcome outcome = cli::execute(command, call);
-  Results results{cli::json_text(outcome.results), outcome.summary, call.monitor.warnings(), call.out()};
+  Results results{json_text(outcome.results, 2), outcome.summary, call.monitor.warnings(), call.out()};
   if (outcome.shortfall.empty()) return results;
   TargetError error(outcome.shortfall);
   error.results = std::move(results);

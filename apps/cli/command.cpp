@@ -140,6 +140,12 @@ const std::vector<Option>& common_options() {
   return options;
 }
 
+std::vector<Option> Command::all_options() const {
+  std::vector<Option> all = options;
+  all.insert(all.end(), common_options().begin(), common_options().end());
+  return all;
+}
+
 Outcome execute(const Command& command, Invocation& call) {
   const bool writes = command.writes_results || call.has("out");
   if (writes) check_writable(call.out());
@@ -159,14 +165,10 @@ Outcome execute(const Command& command, Invocation& call) {
   for (const auto& file : outcome.files) files.push_back(file.first);
 
   if (writes) {
-    outcome.files["results.json"] = json_text(outcome.results);
+    outcome.files["results.json"] = json_text(outcome.results, 2);
     write_together(call.out(), outcome.files);
   }
   return outcome;
-}
-
-std::string json_text(const Json& results) {
-  return results.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace rbmo::cli

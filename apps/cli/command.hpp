@@ -59,6 +59,9 @@ struct Command {
   std::function<Outcome(Invocation&)> run;
   std::string operand = "STUDY";  // "STUDY..." takes one or more, "[FILE]" at most one, and "" none.
   bool writes_results = true;
+
+  /// Its own options, and then the common ones.
+  [[nodiscard]] std::vector<Option> all_options() const;
 };
 
 /// A command's file enters it in the list with `const Registration name{Command{...}}`.
@@ -74,8 +77,5 @@ struct Registration {
 
 /// Runs the command, adds what all results share (the version, the seed, the warnings), and writes the output folder.
 [[nodiscard]] Outcome execute(const Command& command, Invocation& call);
-
-/// The results as indented JSON.
-[[nodiscard]] std::string json_text(const Json& results);
 
 }  // namespace rbmo::cli

@@ -40,8 +40,7 @@ void check_operands(const Command& command, const std::vector<std::string>& oper
 }  // namespace
 
 void parse_arguments(const Command& command, const std::vector<std::string>& words, Invocation& call) {
-  std::vector<Option> options = command.options;
-  options.insert(options.end(), common_options().begin(), common_options().end());
+  const std::vector<Option> options = command.all_options();
   const po::options_description description = describe("", options);
   // No guessing: an abbreviation that works today would break when an option is added.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;

@@ -46,7 +46,7 @@ int run(const std::vector<std::string>& words) {
   const Outcome outcome = execute(command, call);
   clear_progress();
   if (call.has("json")) {
-    print(json_text(outcome.results));
+    print(json_text(outcome.results, 2));
   } else if (!call.has("quiet")) {
     print(outcome.summary);
   }

@@ -12,11 +12,7 @@ std::vector<Option> planning_options(std::initializer_list<std::string> names, c
   const std::vector<Option> all = {
       {"at", "T[,T...]", "the times of the inspections, or 'none'"},
       {"inspections", "N", "how many inspections to place"},
-      {"search",
-       "S",
-       "auto, random, or exact, which proves the best plan on the grid",
-       false,
-       {"auto", "random", "exact"}},
+      {"search", "S", "auto, random, or exact, which proves the best plan on the grid", false, planning::search_names},
       {"method", "M[,M...]", "with --at, one method for all inspections or one for each; else those to choose from"},
       {"repair", "R", "what happens to a crack that is found: ideal, as-new or one of the study's"},
       {"now", "T",
@@ -42,12 +38,18 @@ std::vector<std::string> names_in(const Invocation& call, const std::string& opt
   return names;
 }
 
+std::optional<std::vector<double>> given_times(const Invocation& call) {
+  if (!call.has("at")) return {};
+  call.refuse({"inspections", "search"}, "has nothing to do, since --at gives the plan");
+  return call.text("at") == "none" ? std::vector<double>() : call.numbers("at");
+}
+
 void apply_search_options(Invocation& call) {
   planning::PlanOptions& plan = call.study().plan;
   if (const auto count = call.whole("inspections", 0, planning::most_inspections))
     plan.least_count = plan.most_count = *count;
   if (call.has("search"))
-    plan.search = static_cast<planning::SearchKind>(call.choice("search", {"auto", "random", "exact"}));
+    plan.search = static_cast<planning::SearchKind>(call.choice("search", planning::search_names));
   plan.safe_stays_safe = plan.safe_stays_safe || call.has("safe-stays-safe");
 }
 
@@ -55,14 +57,11 @@ jobs::PlanRequest read_plan_request(Invocation& call) {
   study::Study& study = call.study();
   apply_search_options(call);
   if (call.has("repair")) study.plan.repair = study.repair_names()[call.choice("repair", study.repair_names())];
-  jobs::PlanRequest request{.methods = names_in(call, "method", study.method_names()),
+  jobs::PlanRequest request{.times = given_times(call),
+                            .methods = names_in(call, "method", study.method_names()),
                             .certify = !call.has("no-certify"),
                             .fresh = call.has("fresh")};
-  if (call.has("at")) {
-    if (call.has("inspections") || call.has("search"))
-      throw InputError("--at gives the plan, so --inspections and --search have nothing to do");
-    request.times = call.text("at") == "none" ? std::vector<double>() : call.numbers("at");
-  } else if (!request.methods.empty()) {
+  if (!request.times && !request.methods.empty()) {
     study.plan.methods = study.method_names();
     std::erase_if(study.plan.methods,
                   [&](const std::string& name) { return std::ranges::count(request.methods, name) == 0; });

@@ -17,6 +17,9 @@ namespace rbmo::cli {
 [[nodiscard]] std::vector<std::string> names_in(const Invocation& call, const std::string& option,
                                                 const std::vector<std::string>& known);
 
+/// The times of `--at`, if it was given. Throws `InputError` if the options of a search were given too.
+[[nodiscard]] std::optional<std::vector<double>> given_times(const Invocation& call);
+
 /// Puts `--inspections`, `--search` and `--safe-stays-safe` into the study's plan.
 void apply_search_options(Invocation& call);
 

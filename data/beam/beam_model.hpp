@@ -58,9 +58,9 @@ class Beam : public rbmo::damage::Growth {
     rbmo::Rows mass = rbmo::zero_rows(freedoms, freedoms);
     for (std::size_t i = 0; i < freedoms; ++i) {
       std::vector<double> pushed;
-      for (const auto& row : mass_) pushed.push_back(rbmo::dot_product(row, basis.vectors[i]));
+      for (const auto& row : mass_) pushed.push_back(rbmo::dot(row, basis.vectors[i]));
       for (std::size_t j = 0; j < freedoms; ++j) {
-        mass[i][j] = rbmo::dot_product(pushed, basis.vectors[j]) / std::sqrt(basis.values[i] * basis.values[j]);
+        mass[i][j] = rbmo::dot(pushed, basis.vectors[j]) / std::sqrt(basis.values[i] * basis.values[j]);
       }
     }
     for (const double value : rbmo::eigenpairs(mass).values)

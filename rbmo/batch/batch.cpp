@@ -1,15 +1,14 @@
 #include "rbmo/batch/batch.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <map>
 
+#include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/jobs/stock.hpp"
@@ -19,27 +18,11 @@
 namespace rbmo::batch {
 namespace {
 
-/// Keeps other batches out of the folder, where the file system has locks. A kill frees it.
-class Claim {
- public:
-  explicit Claim(const std::filesystem::path& folder) {
-    std::error_code fault;
-    std::filesystem::create_directories(folder, fault);
-    lock_ = ::open((folder / "batch.lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (lock_ < 0)
-      throw FileError(
-          fmt::format("cannot write to the folder {}: {}", folder.string(), std::generic_category().message(errno)));
-    if (::flock(lock_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
-    ::close(lock_);
-    throw FileError(fmt::format("another batch is running in {}: wait for it, or give another --out", folder.string()));
-  }
-  ~Claim() { ::close(lock_); }
-  Claim(const Claim&) = delete;
-  Claim& operator=(const Claim&) = delete;
-
- private:
-  int lock_ = -1;
-};
+/// Keeps other batches out of the folder while the lock is open, where the file system has locks. A kill frees it.
+void claim(const Descriptor& lock, const std::filesystem::path& folder) {
+  if (::flock(lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+  throw FileError(fmt::format("another batch is running in {}: wait for it, or give another --out", folder.string()));
+}
 
 struct Task {
   Order order;
@@ -50,8 +33,6 @@ struct Task {
 
   [[nodiscard]] bool has_failed() const { return figures.is_object() && figures.at("status") == "failed"; }
 };
-
-std::string digest(const std::string& text) { return fmt::format("{:016x}", checksum(text)); }
 
 /// Puts into the fingerprint the files that are read only once the work has started, such as an observation's.
 void watch_files(const study::Node& node) {
@@ -117,8 +98,7 @@ Json entry_of(const Task& task) {
 
 Work work_of(const BatchOptions& options, const StudyRunner& runner) {
   return [options, runner](const std::string& order) {
-    return carry_out(Order::decode(order), options.out, options.fresh, runner)
-        .dump(-1, ' ', false, Json::error_handler_t::replace);
+    return json_text(carry_out(Order::decode(order), options.out, options.fresh, runner));
   };
 }
 
@@ -138,7 +118,8 @@ Outcome run(const std::vector<Member>& members, const BatchOptions& options, con
     throw InputError(fmt::format("no study of the batch can be run. {}: {}", members.at(0).name,
                                  tasks[0].figures["message"].get<std::string>()));
   }
-  const Claim claim(options.out);
+  const Descriptor lock = open_lock(options.out, "batch.lock");
+  claim(lock, options.out);
   choose_donors(tasks);
 
   std::atomic<std::size_t> ended = 0;

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/case_conv.hpp>
 #include <map>
 #include <set>
 
@@ -22,19 +21,12 @@ const std::vector<std::string> name_words = {"name", "location", "id"};
 const std::vector<std::string> remark_words = {"note",   "notes",   "comment",    "comments",
                                                "remark", "remarks", "description"};
 
-std::string lower(const std::string& text) { return boost::to_lower_copy(text, std::locale::classic()); }
 bool is_among(const std::string& word, const std::vector<std::string>& words) {
-  return std::ranges::count(words, lower(word)) > 0;
-}
-
-/// Without a unit in brackets.
-std::string bare(const std::string& header) {
-  const std::string start = header.substr(0, header.find_first_of("(["));
-  return start.substr(0, start.find_last_not_of(' ') + 1);
+  return std::ranges::count(words, lower_case(word)) > 0;
 }
 
 bool is_key(const std::string& header) {
-  const std::string key = lower(bare(header));
+  const std::string key = lower_case(without_unit(header));
   const std::size_t dot = key.find_first_not_of("abcdefghijklmnopqrstuvwxyz_");
   return is_among(key, {"seed", "title"}) ||
          (dot > 0 && dot < key.size() && key[dot] == '.' && !key.ends_with('.') && key.find(' ') == std::string::npos);
@@ -72,14 +64,14 @@ Table read_overrides(const fs::path& file, Monitor& monitor) {
 /// The key as the study spells it. A misspelt variable would be added and never used, and every row would then get the
 /// same risk, so a column may change only the names that the study has.
 std::string spelt_key(const Table& table, const std::string& header, study::Node node) {
-  const std::vector<std::string> parts = split(bare(header), '.');
+  const std::vector<std::string> parts = split(without_unit(header), '.');
   std::string key;
   for (std::size_t depth = 0; depth < parts.size(); ++depth) {
     std::vector<std::string> known;
     for (const study::Node& entry : node.is_table() ? node.entries() : std::vector<study::Node>())
       known.push_back(entry.key());
     auto found = std::ranges::find(known, parts[depth]);
-    if (found == known.end()) found = std::ranges::find(known, lower(parts[depth]), lower);
+    if (found == known.end()) found = std::ranges::find(known, lower_case(parts[depth]), lower_case);
     const bool is_free_name = depth == 1 && is_among(key, {"variables", "parameters", "methods", "repairs"}) &&
                               !(key == "repairs" && is_among(parts[1], {"ideal", "as-new"}));
     if (found == known.end() && is_free_name) {
@@ -87,9 +79,10 @@ std::string spelt_key(const Table& table, const std::string& header, study::Node
                                    header, parts[1], key, node.source_name(),
                                    known.empty() ? "" : ": " + suggest(parts[1], known)));
     }
-    const bool is_all_capitals = std::ranges::none_of(bare(header), [](char c) { return c >= 'a' && c <= 'z'; });
+    const bool is_all_capitals =
+        std::ranges::none_of(without_unit(header), [](char c) { return c >= 'a' && c <= 'z'; });
     const std::string part = found != known.end()            ? *found
-                             : is_all_capitals || depth == 0 ? lower(parts[depth])
+                             : is_all_capitals || depth == 0 ? lower_case(parts[depth])
                                                              : parts[depth];
     key += (key.empty() ? "" : ".") + part;
     if (node.is_table() || node.is_array()) node = node[part];
@@ -103,7 +96,8 @@ std::map<std::size_t, std::string> keys_of(const Table& table, const study::Node
   std::set<std::string> seen;
   for (std::size_t column = 0; column < table.columns(); ++column) {
     const std::string& header = table.headers()[column];
-    if (is_among(bare(header), name_words) || is_among(bare(header), remark_words) || (column == 0 && header.empty()))
+    if (is_among(without_unit(header), name_words) || is_among(without_unit(header), remark_words) ||
+        (column == 0 && header.empty()))
       continue;
     if (!is_key(header)) {
       throw InputError(
@@ -121,7 +115,7 @@ std::map<std::size_t, std::string> keys_of(const Table& table, const study::Node
 std::string value_of(const Table& table, std::size_t row, std::size_t column) {
   const std::string& text = table.text(row, column);
   if (cell_number(text)) return fmt::format("{}", table.number(row, column));
-  return is_among(text, {"true", "false"}) ? lower(text) : text;
+  return is_among(text, {"true", "false"}) ? lower_case(text) : text;
 }
 
 std::string row_name(const Table& table, std::size_t row) {
@@ -169,18 +163,19 @@ std::vector<Member> list_members(const std::vector<std::string>& files, const st
     throw InputError(fmt::format("the batch has {} studies, past the limit of {}", count, most_members));
   }
   std::map<std::string, std::size_t> stems;
-  for (const fs::path file : files) ++stems[lower(file.stem())];
+  for (const fs::path file : files) ++stems[lower_case(file.stem().string())];
 
   std::vector<Member> members;
   for (const std::string& file : files) {
     const fs::path path = fs::path(file).lexically_normal().replace_extension();
-    const Member study{
-        .name = stems[lower(fs::path(file).stem())] > 1 ? path : path.filename(), .file = file, .overrides = overrides};
+    const Member study{.name = stems[lower_case(fs::path(file).stem().string())] > 1 ? path : path.filename(),
+                       .file = file,
+                       .overrides = overrides};
     table ? add_rows(*table, study, files.size() > 1, members) : members.push_back(study);
   }
   std::set<std::string> folders;
   for (std::size_t i = 0; i < members.size(); ++i) {
-    if (folders.insert(lower(members[i].folder = folder_of(members[i].name))).second) continue;
+    if (folders.insert(lower_case(members[i].folder = folder_of(members[i].name))).second) continue;
     const std::string problem = fmt::format(
         "two studies are named '{}', whatever the letter case, but each needs a folder of its own", members[i].name);
     if (table) table->fail(i % table->rows(), problem);

@@ -20,7 +20,7 @@ std::string receipt_start(const Order& order) {
   return fmt::format("rbmo batch receipt, format 1\nstage 1: {}\n", order.stage_one);
 }
 std::string receipt(const Order& order, const std::string& results) {
-  return receipt_start(order) + fmt::format("inputs: {}\nresults: {:016x}\n", order.inputs, checksum(results));
+  return receipt_start(order) + fmt::format("inputs: {}\nresults: {}\n", order.inputs, digest(results));
 }
 
 std::string bytes_or_nothing(const fs::path& file) {
@@ -40,20 +40,6 @@ Json figures_of(const std::string& results_text) {
     if (results.contains(key)) figures[key] = results[key];
   }
   return figures;
-}
-
-/// A store is only ever replaced whole, so two folders can hold one file. Returns whether this one now has the donor's.
-bool borrow_samples(const fs::path& donor, const fs::path& own) {
-  std::error_code fault;
-  if (!fs::is_regular_file(donor, fault)) return false;
-  const fs::path draft = own.string() + ".rbmo-draft";
-  fs::remove(draft, fault);
-  fs::create_hard_link(donor, draft, fault);
-  if (fault) fs::copy_file(donor, draft, fault);
-  if (!fault) fs::rename(draft, own, fault);
-  const bool has_it = !fault;
-  fs::remove(draft, fault);
-  return has_it;
 }
 
 /// Where links cannot be made, the member keeps its runs to itself.
@@ -98,8 +84,7 @@ Json carry_out(const Order& order, const fs::path& out, bool fresh, const StudyR
     const std::string old = bytes_or_nothing(folder / receipt_name);
     const bool needs_samples =
         fresh || !fs::exists(samples, fault) || (!old.empty() && !old.starts_with(receipt_start(order)));
-    const bool borrows =
-        needs_samples && !order.donor.empty() && borrow_samples(out / order.donor / "samples.h5", samples);
+    const bool borrows = needs_samples && !order.donor.empty() && share_file(out / order.donor / "samples.h5", samples);
     run(order.member, folder, fresh && !borrows);
 
     const std::string results = read_bytes(folder / "results.json");

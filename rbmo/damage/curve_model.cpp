@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libcore/roots.hpp"
+#include "libcore/points.hpp"
 
 namespace rbmo::damage {
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "libcore/distribution_families.hpp"
+#include "libcore/points.hpp"
 #include "rbmo/damage/excursions.hpp"
 #include "rbmo/damage/recipe.hpp"
 #include "rbmo/damage/size_curve.hpp"

@@ -6,7 +6,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/normal.hpp"
-#include "libcore/roots.hpp"
+#include "libcore/points.hpp"
 #include "libcore/text.hpp"
 
 namespace rbmo::inspection {

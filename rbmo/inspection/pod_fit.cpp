@@ -65,7 +65,7 @@ Likelihood maximise(const std::function<Likelihood(const std::vector<double>&)>&
   for (int iteration = 0; iteration < 200; ++iteration) {
     const auto step = solve_positive(here.information, here.gradient);
     if (!step) break;
-    const double gain = dot_product(*step, here.gradient);
+    const double gain = dot(*step, here.gradient);
     if (gain < 1e-16) return here;
     for (double length = 1; length > 1e-12; length /= 2) {
       std::vector<double> trial = coefficients;
@@ -138,11 +138,6 @@ double profile(const Standardised& sizes, const std::vector<bool>& hits, Link li
 
 }  // namespace
 
-const std::vector<std::string>& link_names() {
-  static const std::vector<std::string> names = {"logit", "probit", "cloglog", "loglog"};
-  return names;
-}
-
 double PodFit::size_found_with(double probability) const {
   const double x = location + scale * link_quantile(link, probability);
   return log_size ? std::exp(x) : x;
@@ -155,7 +150,7 @@ PodFit fit_hit_miss(const std::vector<double>& sizes, const std::vector<bool>& h
     Likelihood sum(2);
     for (std::size_t i = 0; i < hits.size(); ++i) {
       const double direction[] = {1, x.values[i]};
-      sum.add(log_chance(options.link, dot_product(b, direction), hits[i]), direction);
+      sum.add(log_chance(options.link, dot(b, direction), hits[i]), direction);
     }
     return sum;
   };
@@ -200,7 +195,7 @@ SignalFit fit_signal(const std::vector<double>& sizes, const std::vector<double>
     const double third[] = {0, 0, 1};
     sum.add({b[2] > 0 ? count * std::log(b[2] / y.spread) : -infinity, count / b[2], count / (b[2] * b[2])}, third);
     for (std::size_t i = 0; i < signals.size(); ++i) {
-      const double direction[] = {-1, -x.values[i], y.values[i]}, z = dot_product(b, direction);
+      const double direction[] = {-1, -x.values[i], y.values[i]}, z = dot(b, direction);
       const bool low = signals[i] <= options.noise, censored = low || signals[i] >= options.saturation;
       sum.add(censored ? log_chance(Link::probit, z, low) : Term{normal_log_pdf(z), -z, 1}, direction);
     }
@@ -217,7 +212,7 @@ SignalFit fit_signal(const std::vector<double>& sizes, const std::vector<double>
   const auto upper_bound = [=](double probability) {
     const double at = median + normal_quantile(probability) / b[1];
     const double gradient[] = {-1 / b[1], -at / b[1], threshold / b[1]};
-    const double error = std::sqrt(dot_product(gradient, solve_positive(peak.information, gradient).value()));
+    const double error = std::sqrt(dot(gradient, solve_positive(peak.information, gradient).value()));
     return x.restore(at + normal_quantile(0.95) * error, options.log_size);
   };
   fit.curve = {Link::probit, options.log_size, x.restore(median, false), x.spread / b[1], peak.value, upper_bound};

@@ -9,7 +9,7 @@
 namespace rbmo::inspection {
 
 enum class Link { logit, probit, cloglog, loglog };
-[[nodiscard]] const std::vector<std::string>& link_names();
+inline const std::vector<std::string> link_names = {"logit", "probit", "cloglog", "loglog"};
 
 /// POD = F((x - location) / scale), where F is the link's curve and x is the size or its logarithm.
 struct PodFit {

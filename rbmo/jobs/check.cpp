@@ -9,6 +9,7 @@
 #include "rbmo/planning/grid.hpp"
 #include "rbmo/report/format.hpp"
 #include "rbmo/report/plan_summary.hpp"
+#include "rbmo/study/read_evidence.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -84,13 +85,18 @@ void add_plan(const study::Study& study, Outcome& outcome) {
       fmt::format("\nService life: {}\n", report::with_unit(rounded(study.service->life), study.units.time));
   if (study.methods.empty()) return;
   for (const risk::Repair& repair : study.repairs) outcome.summary += report::repair_in_words(repair) + "\n";
-  const planning::PlanOptions& plan = study.plan;
+  planning::PlanOptions plan = study.plan;
+  plan.now = time_now(study, study::read_problem(study).evidence);
+  if (plan.now >= study.service->life) {
+    outcome.summary += "\nThe part was observed at or after the end of service, so none is left to plan.\n";
+    return;
+  }
   const planning::Grid grid(plan, study.service->life - plan.now, plan.methods.size());
   if (plan.least_count > grid.capacity()) {
     study.root["plan"]["inspections"].fail(
         fmt::format("asks for {}, but step, min_gap and windows leave room for {}", plan.least_count, grid.capacity()));
   }
-  const std::string objective = std::array{"pof", "cost", "fewest"}[static_cast<std::size_t>(plan.objective)];
+  const std::string& objective = planning::objective_names[static_cast<std::size_t>(plan.objective)];
   outcome.results["plan"] = {{"methods", plan.methods},
                              {"repair", plan.repair},
                              {"objective", objective},

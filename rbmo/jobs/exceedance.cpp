@@ -13,8 +13,7 @@ namespace rbmo::jobs {
 namespace {
 
 void check_study(const study::Study& study) {
-  const auto is_uncertain = [](const Input& input) { return input.is_parameter && !input.distribution.is_constant(); };
-  if (std::ranges::none_of(study.inputs.inputs(), is_uncertain)) {
+  if (study.inputs.parameter_dimension() == 0) {
     study.root["parameters"].fail(
         "has no distribution, so the risk has no spread to show: give a POD's key, say, "
         "the name of an uncertain parameter");
@@ -42,13 +41,7 @@ void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& n
 
 Outcome spread_of(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
   check_study(study);
-  risk::Problem problem = problem_of(study, monitor);
-  const std::optional<risk::Plan> given =
-      request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
-  use_stand_in(study, problem);
-  Stock stock = stock_for(study, problem, request.fresh, monitor);
-  const planning::Assessment averaged = solve(study, problem, given, request, stock, monitor);
-
+  const auto [problem, stock, averaged] = solve(study, request, monitor);
   risk::Problem unlinked = problem;
   unlinked.repair.kept.clear();
   const auto sets = stock.sets(unlinked, !averaged.plan.empty());
@@ -58,7 +51,7 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
                        RandomStream(study.seed).child("exceedance"), monitor);
 
   const report::PlanContext context{study, problem};
-  Outcome outcome{.results = report::rated_plan_json(context, averaged)};
+  Outcome outcome{.results = report::rated_plan_json(context, averaged), .charts = report::assumptions_json(context)};
   if (!averaged.plan.empty()) outcome.charts["repair_in_words"] = report::repair_in_words(problem.repair);
   outcome.results["nominal"] = spread.nominal.pof;
   std::vector<report::Row> rows = {{"averaged over the parameters", report::with_interval(averaged.figures.pof)},
@@ -74,9 +67,13 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
       "Probability of failure with {}; repair: {}\n\n{}\nFrom {} draws of the parameters; --draws narrows the points' "
       "intervals.\n",
       report::plan_in_words(context, averaged.plan), problem.repair.name, report::aligned(rows), spread.draws.size());
-  outcome.shortfall = !averaged.inaccuracy.empty() || spread.shortfall.empty()
-                          ? averaged.inaccuracy
-                          : "at a draw of the parameters, " + spread.shortfall;
+  // A given plan is here to be looked into, whatever its risk.
+  if (const std::string over = report::limit_shortfall(context, averaged); !over.empty()) {
+    request.times ? monitor.warn(over) : outcome.miss(over);
+  }
+  outcome.miss(averaged.inaccuracy);
+  if (averaged.inaccuracy.empty() && !spread.shortfall.empty())
+    outcome.miss("at a draw of the parameters, " + spread.shortfall);
   describe_stand_in(problem, outcome);
   return outcome;
 }

@@ -36,11 +36,8 @@ void add_history(const study::Study& study, const damage::Growth& growth, Outcom
     if (has_strength) cells.push_back(format(growth.strength(age)));
     return cells;
   };
-  const auto label = [](const std::string& name, const std::string& unit) {
-    return unit.empty() ? name : fmt::format("{} ({})", name, unit);
-  };
-  report::Row header = {label("time", study.units.time), label("size", study.units.size)};
-  if (has_strength) header.push_back(label("strength", study.units.stress));
+  report::Row header = {report::labelled("time", study.units.time), report::labelled("size", study.units.size)};
+  if (has_strength) header.push_back(report::labelled("strength", study.units.stress));
 
   Json& history = outcome.results["history"];
   std::string& csv = outcome.files["history.csv"] = report::csv_line(header);

@@ -38,7 +38,8 @@ risk::Problem problem_of(const study::Study& study, Monitor& monitor) {
                         .repair = named(study.repairs, study.plan.repair),
                         .safe_stays_safe = study.plan.safe_stays_safe,
                         .now = start.now,
-                        .evidence = std::move(start.evidence)};
+                        .evidence = std::move(start.evidence),
+                        .evidence_error = start.evidence_error};
   for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
   if (problem.safe_stays_safe) {
     monitor.warn(
@@ -99,6 +100,16 @@ planning::Assessment solve(const study::Study& study, const risk::Problem& probl
   const RandomStream random = RandomStream(study.seed).child("stage 2");
   return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, monitor)
               : planning::optimise(problem, stock.sets(problem, with_repairs), options, random, monitor);
+}
+
+Solution solve(const study::Study& study, const PlanRequest& request, Monitor& monitor) {
+  risk::Problem problem = problem_of(study, monitor);
+  const std::optional<risk::Plan> given =
+      request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
+  use_stand_in(study, problem);
+  Stock stock = stock_for(study, problem, request.fresh, monitor);
+  planning::Assessment result = solve(study, problem, given, request, stock, monitor);
+  return {std::move(problem), std::move(stock), std::move(result)};
 }
 
 }  // namespace rbmo::jobs

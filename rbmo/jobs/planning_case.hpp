@@ -28,7 +28,17 @@ struct PlanRequest {
 /// The stock for a problem: the folder's, unless the samples depend on more than a store's fingerprint covers.
 [[nodiscard]] Stock stock_for(const study::Study& study, const risk::Problem& problem, bool fresh, Monitor& monitor);
 
-/// Rates the given plan, or else finds the best one.
+/// A request's plan with its figures, and what they were worked out from.
+struct Solution {
+  risk::Problem problem;
+  Stock stock;
+  planning::Assessment result;
+};
+
+/// Rates the request's plan, or else finds the best one, on a surrogate if the study has a budget.
+[[nodiscard]] Solution solve(const study::Study& study, const PlanRequest& request, Monitor& monitor);
+
+/// The same for a problem and a stock that serve several plans.
 [[nodiscard]] planning::Assessment solve(const study::Study& study, const risk::Problem& problem,
                                          const std::optional<risk::Plan>& plan, const PlanRequest& request,
                                          Stock& stock, Monitor& monitor);

@@ -7,7 +7,6 @@
 
 #include "libcore/error.hpp"
 #include "rbmo/report/format.hpp"
-#include "rbmo/study/read_yes_no.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -97,7 +96,7 @@ Outcome describe(const PodFit& fit, const Trials& trials, std::size_t advised, c
                      {"a90", a90},
                      {"a90_95", a90_95},
                      {"study_line", study_line(fit)},
-                     {"link", inspection::link_names()[static_cast<std::size_t>(fit.link)]},
+                     {"link", inspection::link_names[static_cast<std::size_t>(fit.link)]},
                      {"log_size", fit.log_size},
                      {"location", fit.location},
                      {"scale", fit.scale},
@@ -126,13 +125,13 @@ Outcome pod_from_hits(const Table& table, const std::string& size_column, const 
                       const inspection::HitMissOptions& options, Monitor& monitor) {
   const Trials trials = read_trials(table, size_column, hit_column, options.log_size, monitor);
   std::vector<bool> hits;
-  for (const std::size_t row : trials.rows) hits.push_back(study::read_yes_no(table, row, trials.response_column));
+  for (const std::size_t row : trials.rows) hits.push_back(table.yes_or_no(row, trials.response_column));
   const PodFit fit = name_the_file(table, [&] { return inspection::fit_hit_miss(trials.sizes, hits, options); });
   const auto count = std::count(hits.begin(), hits.end(), true);
   Outcome outcome = describe(
       fit, trials, 60,
       fmt::format("POD from {} hits in {} trials ({} in {})", count, hits.size(),
-                  inspection::link_names()[static_cast<std::size_t>(fit.link)], fit.log_size ? "ln size" : "size"),
+                  inspection::link_names[static_cast<std::size_t>(fit.link)], fit.log_size ? "ln size" : "size"),
       monitor);
   outcome.results["hits"] = count;
   outcome.results["data"]["hit"] = hits;

@@ -12,8 +12,29 @@
 namespace rbmo::jobs {
 namespace {
 
-/// A plan's interval does not hold the error of the posterior's place, so that is kept to this share of its own.
+/// Of the standard error that the accuracy allows a risk, the posterior's place may take this share.
 constexpr double place_share = 0.35;
+
+/// The posterior, and the relative standard error that its place gives a risk.
+std::pair<updating::Posterior, double> learn_closely(const updating::Problem& problem,
+                                                     const updating::UpdateOptions& options, RandomStream random,
+                                                     Monitor& monitor) {
+  const bool place_is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
+  const updating::Learnt learnt = place_is_exact || problem.accuracy.max_model_runs
+                                      ? updating::Learnt{updating::learn(problem, options, random, monitor)}
+                                      : updating::learn_with_risk(problem, options, place_share, random, monitor);
+  const double error = learnt.posterior.location_error;
+  if (learnt.risk && learnt.posterior.method != updating::Method::laplace)
+    return {learnt.posterior, learnt.risk->leverage * error};
+  if (error > 0) {
+    monitor.warn(fmt::format(
+        "the posterior's place is sure to {:.2g} of its standard deviations, and the intervals do not hold that error",
+        error));
+  }
+  return {learnt.posterior, 0};
+}
+
+}  // namespace
 
 double time_now(const study::Study& study, const updating::Evidence& evidence) {
   const double seen = evidence.last_seen().value_or(0);
@@ -23,23 +44,6 @@ double time_now(const study::Study& study, const updating::Evidence& evidence) {
   }
   return std::max(study.plan.now, seen);
 }
-
-updating::Posterior learn_closely(const updating::Problem& problem, const updating::UpdateOptions& options,
-                                  RandomStream random, Monitor& monitor) {
-  const bool place_is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
-  if (place_is_exact || problem.accuracy.max_model_runs) return updating::learn(problem, options, random, monitor);
-  const updating::Learnt learnt = updating::learn_with_risk(problem, options, place_share, random, monitor);
-  const double error =
-      coverage_factor(problem.accuracy.confidence) * learnt.risk->leverage * learnt.posterior.location_error;
-  if (error > 1.5 * place_share * problem.accuracy.error) {
-    monitor.warn(
-        fmt::format("the posterior's numerical error may move the risks by {:.2g}%, which their intervals do not hold",
-                    100 * error));
-  }
-  return learnt.posterior;
-}
-
-}  // namespace
 
 Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
   const updating::Problem problem = study::read_problem(study);
@@ -64,13 +68,14 @@ Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
         "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
         "its error");
   }
-  const updating::Posterior posterior = learn_closely(problem, options, random, monitor);
+  const auto [posterior, error] = learn_closely(problem, options, random, monitor);
   if (!posterior.shortfall.empty()) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
     monitor.warn(posterior.shortfall);
   }
   return {now,
-          approximate ? updating::normal_map_of(posterior) : updating::map_of(posterior, 0.01, random.child("map"))};
+          approximate ? updating::normal_map_of(posterior) : updating::map_of(posterior, 0.01, random.child("map")),
+          error};
 }
 
 std::string describe_evidence(const study::Study& study) {

@@ -5,16 +5,21 @@
 #include "libcore/monitor.hpp"
 #include "rbmo/risk/problem.hpp"
 #include "rbmo/study/study.hpp"
+#include "rbmo/updating/evidence.hpp"
 
 namespace rbmo::jobs {
 
 /// Where a plan starts from.
 struct Start {
-  double now = 0;           // `plan.now`, or else when the part was last observed.
-  risk::Evidence evidence;  // Empty if the study has none.
+  double now = 0;             // `plan.now`, or else when the part was last observed.
+  risk::Evidence evidence;    // Empty if the study has none.
+  double evidence_error = 0;  // As in `risk::Problem`.
 };
 
-/// Learns from the study's evidence. Throws `InputError` if `plan.now` is before the part was last observed.
+/// Where the plan starts. Throws `InputError` if `plan.now` is before the part was last observed.
+[[nodiscard]] double time_now(const study::Study& study, const updating::Evidence& evidence);
+
+/// Learns from the study's evidence.
 [[nodiscard]] Start posterior_for_planning(const study::Study& study, Monitor& monitor);
 
 /// Reads and checks the tables of updating, calibration and prognosis, without running a model. Returns a line for

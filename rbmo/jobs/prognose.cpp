@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "rbmo/report/format.hpp"
+#include "rbmo/report/prognosis_results.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/study/read_prognosis.hpp"
 #include "rbmo/updating/summary.hpp"
@@ -13,14 +13,11 @@
 namespace rbmo::jobs {
 namespace {
 
-using report::rounded;
 using updating::Forecast;
 using updating::Observation;
 using updating::Problem;
 
 constexpr std::size_t most_sampled_times = 20, most_times = 2000;
-
-bool is_timed(const Observation& observation) { return observation.of.kind == updating::Quantity::Kind::size; }
 
 class Forecaster {
  public:
@@ -30,7 +27,7 @@ class Forecaster {
   /// From what was known at that time.
   Forecast at(double time, Problem problem, Monitor& monitor) {
     std::erase_if(problem.evidence.observations,
-                  [&](const Observation& seen) { return is_timed(seen) && seen.of.at > time; });
+                  [&](const Observation& seen) { return seen.is_timed() && seen.of.at > time; });
     const bool is_shifted = !problem.prior_shift.empty();
     const updating::Posterior posterior =
         updating::learn(std::move(problem), options_, random_, monitor, is_shifted ? std::nullopt : fleet_);
@@ -74,72 +71,6 @@ double robustness_of(Forecaster& forecaster, Problem problem, const Forecast& la
   return updating::robustness(forecasts, *settings.true_life, settings.delta);
 }
 
-void add_metrics(Outcome& outcome, const std::vector<Forecast>& forecasts, const study::PrognosisSettings& settings,
-                 double robustness, const std::string& varied) {
-  const updating::PrognosisMetrics m = updating::prognosis_metrics(forecasts, *settings.true_life, settings.metrics);
-  const auto or_null = [](std::optional<double> value) { return value.value_or(NAN); };
-  const auto or_none = [](std::optional<double> value) { return value ? rounded(*value) : "none"; };
-  outcome.results["true_life"] = *settings.true_life;
-  outcome.results["metrics"] = {{"mape", m.mape},
-                                {"bias", m.bias},
-                                {"spread", or_null(m.spread)},
-                                {"mse", m.mse},
-                                {"alpha", settings.metrics.alpha},
-                                {"lambda", settings.metrics.lambda},
-                                {"prognostic_horizon", or_null(m.horizon)},
-                                {"prognostic_horizon_of_bounds", or_null(m.horizon_of_bounds)},
-                                {"lambda_time", m.lambda_time},
-                                {"alpha_lambda", m.alpha_lambda},
-                                {"relative_accuracy", m.relative_accuracy},
-                                {"cumulative_relative_accuracy", m.cumulative_relative_accuracy},
-                                {"convergence", or_null(m.convergence)},
-                                {"robustness", robustness},
-                                {"held", m.held}};
-  outcome.summary +=
-      fmt::format("\nAgainst the true life, {} (alpha {}, lambda {})\n", rounded(*settings.true_life),
-                  settings.metrics.alpha, settings.metrics.lambda) +
-      report::aligned(
-          {{"bounds that hold it", fmt::format("{} of {}", m.held, forecasts.size())},
-           {"MAPE", rounded(m.mape) + "%"},
-           {"bias (true less predicted)", rounded(m.bias)},
-           {"spread", or_none(m.spread)},
-           {"MSE", rounded(m.mse)},
-           {"prognostic horizon", or_none(m.horizon)},
-           {"the same for both bounds", or_none(m.horizon_of_bounds)},
-           {"alpha-lambda", fmt::format("{}, at time {:g}", m.alpha_lambda ? "met" : "missed", m.lambda_time)},
-           {"relative accuracy", rounded(m.relative_accuracy)},
-           {"cumulative relative accuracy", rounded(m.cumulative_relative_accuracy)},
-           {"convergence", or_none(m.convergence)},
-           {"robustness", fmt::format("{}, to {} +- {}", rounded(robustness), varied, rounded(settings.eta))}});
-}
-
-void add_forecasts(Outcome& outcome, const std::vector<Forecast>& forecasts, const Problem& problem,
-                   const study::PrognosisSettings& settings) {
-  std::vector<report::Row> rows = {{"time", "size", "remaining life", fmt::format("{:g}% bounds", 100 * settings.level),
-                                    settings.true_life ? "true" : ""}};
-  std::string& csv = outcome.files["prognosis.csv"] =
-      report::csv_line({"time", "size", "remaining_life", "low", "high", "true_remaining_life"});
-  for (const Forecast& forecast : forecasts) {
-    double size = NAN;
-    for (const Observation& seen : problem.evidence.observations) {
-      if (is_timed(seen) && seen.of.at == forecast.time) size = seen.value.value_or(size);
-    }
-    const double truth = settings.true_life.value_or(NAN) - forecast.time;
-    outcome.results["steps"].push_back({{"time", forecast.time},
-                                        {"size", size},
-                                        {"remaining_life", Estimate{forecast.median, forecast.low, forecast.high}}});
-    rows.push_back({fmt::format("{:g}", forecast.time), std::isnan(size) ? "-" : rounded(size),
-                    rounded(forecast.median), rounded(forecast.low) + " to " + rounded(forecast.high),
-                    settings.true_life ? rounded(truth) : ""});
-    report::Row cells;
-    for (const double value : {forecast.time, size, forecast.median, forecast.low, forecast.high, truth})
-      cells.push_back(report::cell(value));
-    csv += report::csv_line(cells);
-  }
-  outcome.results["remaining_life"] = outcome.results["steps"].back()["remaining_life"];
-  outcome.summary += report::aligned(rows);
-}
-
 }  // namespace
 
 Outcome prognose(const study::Study& study, Monitor& monitor) {
@@ -148,7 +79,7 @@ Outcome prognose(const study::Study& study, Monitor& monitor) {
   const study::PrognosisSettings settings = study::read_prognosis(study, problem.evidence);
   std::set<double> times;
   for (const Observation& observation : problem.evidence.observations) {
-    if (is_timed(observation)) times.insert(observation.of.at);
+    if (observation.is_timed()) times.insert(observation.of.at);
   }
   if (times.empty() || times.size() > most_times) {
     study.root["observations"].fail(
@@ -169,7 +100,7 @@ Outcome prognose(const study::Study& study, Monitor& monitor) {
   // The last comes first, as it has all the evidence to warn of.
   Forecaster forecaster(options, settings.level, RandomStream(study.seed).child("prognose"));
   const Forecast last = forecaster.at(*times.rbegin(), problem, monitor);
-  const std::string& method = updating::method_names()[static_cast<std::size_t>(forecaster.method)];
+  const std::string& method = updating::method_names[static_cast<std::size_t>(forecaster.method)];
   std::vector<Forecast> forecasts;
   for (const double time : times) {
     monitor.progress("prognosis", static_cast<double>(forecasts.size()) / static_cast<double>(times.size()));
@@ -178,10 +109,10 @@ Outcome prognose(const study::Study& study, Monitor& monitor) {
   }
   Outcome outcome{.results = {{"method", method}, {"level", settings.level}},
                   .summary = fmt::format("The remaining life after each measurement, by the method '{}'\n", method)};
-  add_forecasts(outcome, forecasts, problem, settings);
+  report::add_forecasts(outcome, forecasts, problem.evidence, settings);
   if (settings.true_life) {
-    add_metrics(outcome, forecasts, settings, robustness_of(forecaster, problem, last, settings),
-                study.inputs.names()[settings.varied]);
+    report::add_metrics(outcome, forecasts, settings, robustness_of(forecaster, problem, last, settings),
+                        study.inputs.names()[settings.varied]);
   }
   outcome.results["model_runs"] = problem.model_runs();
   outcome.shortfall = forecaster.shortfall;

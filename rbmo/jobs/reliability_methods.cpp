@@ -10,11 +10,10 @@
 #include "kriging/active.hpp"
 #include "kriging/ram.hpp"
 #include "libcore/normal.hpp"
+#include "libcore/vectors.hpp"
 #include "sampling/automatic.hpp"
-#include "sampling/chains.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
-#include "sampling/vectors.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -30,7 +29,7 @@ class NearestFailure {
   [[nodiscard]] LimitState watching(const LimitState& state) {
     return {state.dimension, [this, g = state.g](std::span<const double> u) {
               const double value = g(u);
-              if (value <= 0 && sampling::norm(u) <= distance_) offer({u.begin(), u.end()});
+              if (value <= 0 && norm(u) <= distance_) offer({u.begin(), u.end()});
               return value;
             }};
   }
@@ -42,7 +41,7 @@ class NearestFailure {
  private:
   void offer(Point point) {
     const std::lock_guard lock(guard_);
-    const double distance = sampling::norm(point);
+    const double distance = norm(point);
     if (distance > distance_ || (distance == distance_ && point > point_))
       return;  // No tie goes by the threads' order.
     distance_ = distance;
@@ -153,7 +152,7 @@ class Analyst {
     if (surrogate_ || options.max_runs > 0)
       result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
     // A point that is farther out than a failure already seen is only a local one.
-    if (!options.guesses.empty() && result_.form.beta > sampling::norm(options.guesses[0]) + 0.05) result_.form = {};
+    if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + 0.05) result_.form = {};
   }
 
   NearestFailure nearest_;
@@ -166,12 +165,6 @@ class Analyst {
 };
 
 }  // namespace
-
-const std::vector<std::string>& reliability_method_names() {
-  static const std::vector<std::string> names{"auto",       "form",   "sorm", "monte-carlo",
-                                              "importance", "subset", "asis", "kriging"};
-  return names;
-}
 
 Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy, RandomStream random,
                  Monitor& monitor) {

@@ -14,8 +14,8 @@ namespace rbmo::jobs {
 
 enum class ReliabilityMethod { automatic, form, sorm, monte_carlo, importance, subset, asis, kriging };
 
-/// In the order of `ReliabilityMethod`.
-[[nodiscard]] const std::vector<std::string>& reliability_method_names();
+inline const std::vector<std::string> reliability_method_names = {"auto",       "form",   "sorm", "monte-carlo",
+                                                                  "importance", "subset", "asis", "kriging"};
 
 struct Analysis {
   sampling::Reliability reliability;  // Its runs are all that were made.

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "libcore/text.hpp"
-#include "rbmo/report/format.hpp"
 #include "rbmo/surrogate/learner.hpp"
 #include "sampling/budget.hpp"
 
@@ -67,8 +66,6 @@ void use_stand_in(const study::Study& study, risk::Problem& problem) {
                                                        RandomStream(study.seed).child("stand-in"));
 }
 
-bool has_stand_in(const risk::Problem& problem) { return learner_of(problem) != nullptr; }
-
 void prepare_stand_in(const risk::Problem& problem, bool with_repairs, const PlanRequest& request, Monitor& monitor) {
   const surrogate::Learner* learner = learner_of(problem);
   if (learner == nullptr) return;
@@ -77,20 +74,6 @@ void prepare_stand_in(const risk::Problem& problem, bool with_repairs, const Pla
         "--no-certify cannot go with accuracy.max_model_runs: only a certificate allows for the surrogate's error");
   }
   learner->prepare(problem, with_repairs, !request.extras && !request.times, monitor);
-}
-
-Outcome sample_stand_in(const study::Study& study, const risk::Problem& problem, Monitor& monitor) {
-  Stock stock(study, Stock::Use::none, monitor);
-  const PlanRequest request{.times = std::vector<double>(), .extras = false};
-  const planning::Assessment result = solve(study, problem, risk::Plan(), request, stock, monitor);
-  const Estimate& pof = result.figures.pof_without_inspection;
-  Outcome outcome{
-      .results = {{"pof_without_inspection", pof}, {"model_runs", study.model->runs()}},
-      .summary = fmt::format("Risk without inspection: {}\n\n{} model runs. A surrogate's samples are not stored.\n",
-                             report::with_interval(pof), study.model->runs()),
-      .shortfall = result.inaccuracy};
-  describe_stand_in(problem, outcome);
-  return outcome;
 }
 
 void describe_stand_in(const risk::Problem& problem, Outcome& outcome) {

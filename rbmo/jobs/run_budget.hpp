@@ -18,13 +18,8 @@ namespace rbmo::jobs {
 /// Throws `TargetError` if the runs that are left are too few for any surrogate.
 void use_stand_in(const study::Study& study, risk::Problem& problem);
 
-[[nodiscard]] bool has_stand_in(const risk::Problem& problem);
-
 /// Makes any surrogate ready to give the histories of the problem's populations.
 void prepare_stand_in(const risk::Problem& problem, bool with_repairs, const PlanRequest& request, Monitor& monitor);
-
-/// `sample` with a surrogate, whose samples are not stored: the risk without inspection.
-[[nodiscard]] Outcome sample_stand_in(const study::Study& study, const risk::Problem& problem, Monitor& monitor);
 
 /// Adds what any surrogate has learnt, and its measured error, to the results and the summary.
 void describe_stand_in(const risk::Problem& problem, Outcome& outcome);

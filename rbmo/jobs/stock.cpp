@@ -13,7 +13,9 @@ using Kind = risk::Population::Kind;
 constexpr std::size_t linked_samples = 12288;
 constexpr std::size_t searched_forebears = 3;  // Repairs this many inspections apart share a draw, in the search alone.
 
-std::string digest(const std::string& text) { return fmt::format("{:016x}", checksum(text)); }
+std::string repair_fingerprint(const study::Study& study, const std::string& name) {
+  return digest(study.root["repairs"][name]["variables"].fingerprint());
+}
 
 store::Store load_or_explain(const std::filesystem::path& file) {
   try {
@@ -61,7 +63,7 @@ void Stock::provide(const study::Study& study, const risk::Problem& problem, boo
   };
   fill(store_.original, Kind::original, problem.inputs, random.child("original"));
   if (const auto name = repair_name(problem); name && with_repairs && problem.repair.inputs) {
-    const std::string fingerprint = digest(study.root["repairs"][*name]["variables"].fingerprint());
+    const std::string fingerprint = repair_fingerprint(study, *name);
     store::StoredPopulation& population = store_.repairs[*name];
     if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
     fill(population, Kind::repaired, *problem.repair.inputs, random.child("repair").child(*name));
@@ -96,6 +98,14 @@ risk::ByPopulation<risk::SampleSet> Stock::sets(const risk::Problem& problem, bo
   sets.repairs = linked.draw_set(linked.adopt(repaired.design), std::max(linked_samples, repaired.samples.size()),
                                  searched_forebears, RandomStream(store_.seed).child("linked"));
   return sets;
+}
+
+std::vector<std::string> Stock::current_repairs(const study::Study& study) const {
+  std::vector<std::string> names;
+  for (const auto& [name, population] : store_.repairs) {
+    if (population.fingerprint == repair_fingerprint(study, name)) names.push_back(name);
+  }
+  return names;
 }
 
 Stock Stock::detached() const {

@@ -34,6 +34,8 @@ class Stock {
   /// A copy that leaves the folder alone.
   [[nodiscard]] Stock detached() const;
   [[nodiscard]] const store::Store& contents() const { return store_; }
+  /// The stored repairs that this study has. Others are kept for the studies that made them.
+  [[nodiscard]] std::vector<std::string> current_repairs(const study::Study& study) const;
   /// Whether all samples so far came from the file.
   [[nodiscard]] bool reused() const { return reused_; }
   [[nodiscard]] bool is_saved() const { return !file_.empty(); }

@@ -12,7 +12,10 @@ inline constexpr std::size_t most_inspections = 200;
 inline constexpr std::size_t most_grid_times = 10'000;
 
 enum class Objective { pof, cost, fewest };
+inline const std::vector<std::string> objective_names = {"pof", "cost", "fewest"};
+
 enum class SearchKind { automatic, random, exact };
+inline const std::vector<std::string> search_names = {"auto", "random", "exact"};
 
 /// What a plan may be, and what makes one the best.
 struct PlanOptions {

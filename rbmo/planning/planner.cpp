@@ -286,7 +286,7 @@ Assessment assess(const risk::Problem& problem, const ByPopulation<SampleSet>& s
   return Planner(problem, sets, options, random, monitor).assess(plan);
 }
 
-Assessment optimise(const risk::Problem& problem, ByPopulation<SampleSet> sets, const PlannerOptions& options,
+Assessment optimise(const risk::Problem& problem, const ByPopulation<SampleSet>& sets, const PlannerOptions& options,
                     RandomStream random, Monitor& monitor) {
   return Planner(problem, sets, options, random, monitor).optimise();
 }

@@ -52,7 +52,7 @@ struct PlannerOptions {
                                 Monitor& monitor);
 
 /// Searches, certifies the winner, and while the two disagree adds samples aimed at it and searches again.
-[[nodiscard]] Assessment optimise(const risk::Problem& problem, risk::ByPopulation<risk::SampleSet> sets,
+[[nodiscard]] Assessment optimise(const risk::Problem& problem, const risk::ByPopulation<risk::SampleSet>& sets,
                                   const PlannerOptions& options, RandomStream random, Monitor& monitor);
 
 }  // namespace rbmo::planning

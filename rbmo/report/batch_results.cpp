@@ -18,13 +18,12 @@ constexpr std::array estimate_keys = {"pof", "pof_without_inspection", "max_sfpo
 using Entries = std::vector<Json>;
 
 bool has_failed(const Json& entry) { return entry.at("status") == "failed"; }
-double number(const Json& json) { return json.is_number() ? json.get<double>() : std::nan(""); }
 std::string first_line(const std::string& text) { return text.substr(0, text.find('\n')); }
 std::string rank_text(const Json& entry) { return entry.contains("rank") ? entry["rank"].dump() : ""; }
 std::string studies(std::size_t count) { return fmt::format("{} {}", count, count == 1 ? "study" : "studies"); }
 
 Estimate estimate(const Json& json) {
-  return {number(json.at("value")), number(json.at("low")), number(json.at("high"))};
+  return {number_of(json.at("value")), number_of(json.at("low")), number_of(json.at("high"))};
 }
 std::string estimate_text(const Json& entry, const char* key) {
   return entry.contains(key) ? with_interval(estimate(entry[key])) : "";
@@ -57,15 +56,13 @@ std::string status_text(const Json& entry) {
 
 std::string table_csv(const Entries& entries) {
   Row header = {"rank", "name", "status"};
-  for (const std::string key : estimate_keys) header.insert(header.end(), {key, key + "_low", key + "_high"});
+  for (const std::string key : estimate_keys) add_headers(header, key);
   header.insert(header.end(), {"inspections", "times", "methods", "repair", "certified", "message", "folder"});
   std::string text = csv_line(header);
   for (const Json& entry : entries) {
     Row row = {rank_text(entry), entry["name"], entry["status"]};
-    for (const char* key : estimate_keys) {
-      for (const char* part : {"value", "low", "high"})
-        row.push_back(entry.contains(key) ? cell(number(entry[key][part])) : "");
-    }
+    for (const char* key : estimate_keys)
+      add_cells(row, entry.contains(key) ? std::optional(estimate(entry[key])) : std::nullopt);
     if (!has_failed(entry)) {
       const Json& plan = entry["plan"];
       row.insert(row.end(), {plan["inspections"].dump(), times_text(entry, cell, " "),
@@ -98,7 +95,7 @@ std::vector<Row> table_rows(const Entries& entries, std::size_t most, bool with_
       const std::string unit = column == "cost" && entry.contains(key) ? entry["units"]["cost"] : "";
       row.push_back(!entry.contains(key)       ? ""
                     : column == "worst flight" ? estimate_text(entry, key)
-                                               : with_unit(rounded(number(entry[key]["value"])), unit));
+                                               : with_unit(rounded(number_of(entry[key]["value"])), unit));
     }
     row.insert(row.end(), {plan_text(entry), status_text(entry)});
   }
@@ -173,7 +170,7 @@ std::string shortfall_of(const Entries& entries, const std::map<std::string, std
 Outcome batch_outcome(Entries entries, const BatchWork& work, const std::filesystem::path& out, Monitor& monitor) {
   std::vector<std::pair<double, std::size_t>> order;
   for (std::size_t i = 0; i < entries.size(); ++i)
-    order.emplace_back(has_failed(entries[i]) ? -infinity : -number(entries[i]["pof"]["value"]), i);
+    order.emplace_back(has_failed(entries[i]) ? -infinity : -number_of(entries[i]["pof"]["value"]), i);
   std::ranges::sort(order);
   Entries ranked;
   std::map<std::string, std::size_t> counts = {{"done", 0}, {"missed", 0}, {"failed", 0}};

@@ -17,15 +17,14 @@ const Json& at(const Json& json, const std::string& key) {
   return json.contains(key) ? json.at(key) : nothing;
 }
 
-double number(const Json& json) { return json.is_number() ? json.get<double>() : NAN; }
 std::string text(const Json& json) { return json.is_string() ? json.get<std::string>() : ""; }
 bool is_true(const Json& json) { return json.is_boolean() && json.get<bool>(); }
-std::string exact(const Json& json) { return cell(number(json)); }
-std::string percent(const Json& level) { return fmt::format("{:g}%", 100 * number(level)); }
+std::string exact(const Json& json) { return cell(number_of(json)); }
+std::string percent(const Json& level) { return fmt::format("{:g}%", 100 * number_of(level)); }
 std::string unit(const Json& r, const std::string& of) { return text(at(at(r, "units"), of)); }
 
 std::string figure(const Json& json) {
-  const double value = number(json);
+  const double value = number_of(json);
   return std::isnan(value) ? "" : std::isinf(value) ? "unbounded" : rounded(value);
 }
 
@@ -42,10 +41,6 @@ std::string stated(const Json& estimate, const Json& level) {
   return fmt::format("{} ({} interval {})", value_of(estimate), percent(level), bounds(estimate));
 }
 
-std::string labelled(const std::string& label, const std::string& unit) {
-  return unit.empty() ? label : fmt::format("{} ({})", label, unit);
-}
-
 class FigureTable {
  public:
   explicit FigureTable(const Json& r)
@@ -53,9 +48,9 @@ class FigureTable {
 
   void add(const std::string& name, const Json& estimate, const Json& limit = {}) {
     if (estimate.is_null()) return;
-    const char* verdict = number(at(estimate, "high")) <= number(limit) ? "met" : "NOT MET";
+    const char* verdict = number_of(at(estimate, "high")) <= number_of(limit) ? "met" : "NOT MET";
     rows_.push_back({name, value_of(estimate), bounds(estimate),
-                     limit.is_null() ? "" : fmt::format("{:g}, {}", number(limit), verdict)});
+                     limit.is_null() ? "" : fmt::format("{:g}, {}", number_of(limit), verdict)});
   }
   [[nodiscard]] std::string html() const { return html_table(rows_); }
 
@@ -125,8 +120,14 @@ std::vector<std::string> risk_assumptions(const Json& r) {
       "Each inspection finds a crack with the POD at its size then, independently of other inspections, and each find "
       "is repaired at once."};
   if (r.contains("repair_in_words")) list.push_back(text(at(r, "repair_in_words")));
-  if (const Json& now = at(at(r, "service"), "now"); number(now) > 0) {
+  if (const Json& now = at(r, "now"); number_of(now) > 0) {
     list.push_back(fmt::format("The part has survived until {}.", with_unit(exact(now), unit(r, "time"))));
+  }
+  if (is_true(at(r, "uses_stand_in"))) {
+    list.front() =
+        "A surrogate stood in for the damage model. The intervals cover its measured error and that of sampling, but "
+        "not a way to fail that none of the model's runs has met. The damage model, the distributions and the POD "
+        "curves are taken as given.";
   }
   if (is_true(at(r, "uses_evidence")))
     list.emplace_back("The figures are averaged over the posterior of the study's evidence.");
@@ -187,7 +188,7 @@ Findings tradeoff_findings(const Json& r) {
   // The ideal repair is a bound and not a choice, so it is named only where there is nothing else.
   const auto rank = [](const Json& line) {
     return std::tuple(text(at(at(line, "plan"), "repair")) == "ideal", !is_true(at(line, "meets_limits")),
-                      number(at(at(line, "pof"), "value")));
+                      number_of(at(at(line, "pof"), "value")));
   };
   Findings findings{"Trade-off", "No plan was compared.", "", risk_assumptions(r)};
   if (lines.empty()) return findings;
@@ -296,7 +297,7 @@ Findings prognosis_findings(const Json& r) {
 }
 
 Findings pod_findings(const Json& r) {
-  const std::string bound = std::isfinite(number(at(r, "a90_95")))
+  const std::string bound = std::isfinite(number_of(at(r, "a90_95")))
                                 ? "at most " + figure(at(r, "a90_95")) + " with 95% confidence"
                                 : "the data set no upper bound on it";
   return {"Probability of detection",

@@ -24,6 +24,10 @@ std::string with_unit(const std::string& text, const std::string& unit) {
   return unit.empty() ? text : text + " " + unit;
 }
 
+std::string labelled(const std::string& label, const std::string& unit) {
+  return unit.empty() ? label : fmt::format("{} ({})", label, unit);
+}
+
 std::string aligned(const std::vector<Row>& rows) {
   std::vector<std::size_t> widths;
   for (const Row& row : rows) {
@@ -60,5 +64,17 @@ std::string csv_line(const Row& cells) {
 }
 
 std::string cell(double value) { return std::isnan(value) ? "" : fmt::format("{:.10g}", value); }
+
+void add_cells(Row& row, const std::optional<Estimate>& estimate) {
+  if (estimate) {
+    row.insert(row.end(), {cell(estimate->value), cell(estimate->low), cell(estimate->high)});
+  } else {
+    row.resize(row.size() + 3);
+  }
+}
+
+void add_headers(Row& header, const std::string& name) {
+  header.insert(header.end(), {name, name + "_low", name + "_high"});
+}
 
 }  // namespace rbmo::report

@@ -60,7 +60,7 @@ std::string inputs_section(const study::Study& study) {
 std::string record_section(const Json& results, const Origin& origin) {
   std::vector<Row> rows = {{"Item", "Value"}, {"Command", origin.command_line}};
   if (const study::Study* study = origin.study) {
-    rows.push_back({"Checksum of the inputs", fmt::format("{:016x}", checksum(study->root.fingerprint()))});
+    rows.push_back({"Checksum of the inputs", digest(study->root.fingerprint())});
     rows.push_back({"Seed", std::to_string(study->seed)});
   }
   if (results.contains("model_runs")) rows.push_back({"Model runs", results.at("model_runs").dump()});
@@ -95,7 +95,7 @@ std::optional<std::string> html_report(const Outcome& outcome, const Origin& ori
   body += "<h2 id=\"warnings\">Warnings</h2>\n" + (warnings.empty() ? element("p", "None.") : html_list(warnings));
   body += record_section(data, origin);
   if (findings->is_plan) body += signatures;
-  return html_page(title, body + chart_scripts(data.dump(-1, ' ', false, Json::error_handler_t::replace)));
+  return html_page(title, body + chart_scripts(json_text(data)));
 }
 
 }  // namespace rbmo::report

@@ -1,9 +1,21 @@
 #include "rbmo/report/outcome.hpp"
 
+#include <cmath>
+
 namespace rbmo {
 
 void to_json(Json& json, const Estimate& estimate) {
   json = {{"value", estimate.value}, {"low", estimate.low}, {"high", estimate.high}};
+}
+
+double number_of(const Json& json) { return json.is_number() ? json.get<double>() : std::nan(""); }
+
+std::string json_text(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + (indent < 0 ? "" : "\n");
+}
+
+void Outcome::miss(const std::string& target) {
+  shortfall += (shortfall.empty() || target.empty() ? "" : "; ") + target;
 }
 
 }  // namespace rbmo

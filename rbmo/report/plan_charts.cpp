@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rbmo/report/plan_results.hpp"
+
 namespace rbmo::report {
 namespace {
 
@@ -85,8 +87,8 @@ Json plans_json(const PlanContext& context, const planning::SearchRecord& search
 Json plan_charts(const PlanContext& context, const planning::Assessment& result, const risk::SampleSet& set) {
   Json json = {{"pod_curves", pod_json(context)},
                {"growth_curves", growth_curves_json(set, context.problem)},
-               {"has_peak_loads", context.problem.service.peak_load.has_value()},
-               {"uses_evidence", static_cast<bool>(context.problem.evidence)}};
+               {"has_peak_loads", context.problem.service.peak_load.has_value()}};
+  json.update(assumptions_json(context));
   if (!result.plan.empty()) json["repair_in_words"] = repair_in_words(context.problem.repair);
   if (result.search) json["plans_tried"] = plans_json(context, *result.search);
   if (result.map.times.size() > 1) {

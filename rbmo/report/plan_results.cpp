@@ -24,7 +24,7 @@ Json search_json(const planning::SearchRecord& search) {
 std::string risk_csv(const PlanContext& context, const risk::Figures& figures) {
   Row header = {"time"};
   for (const std::string name : {"pof", "pof_without_inspection", "sfpof"}) {
-    if (name != "sfpof" || figures.max_sfpof) header.insert(header.end(), {name, name + "_low", name + "_high"});
+    if (name != "sfpof" || figures.max_sfpof) add_headers(header, name);
   }
   std::string text = csv_line(header);
   for (const risk::Moment& moment : figures.moments) {
@@ -78,14 +78,6 @@ std::string plans_csv(const PlanContext& context, const planning::SearchRecord& 
 }
 
 }  // namespace
-
-void add_cells(Row& row, const std::optional<Estimate>& estimate) {
-  if (estimate) {
-    row.insert(row.end(), {cell(estimate->value), cell(estimate->low), cell(estimate->high)});
-  } else {
-    row.resize(row.size() + 3);
-  }
-}
 
 Json rated_plan_json(const PlanContext& context, const planning::RatedPlan& rated) {
   const auto& [plan, figures] = rated;
@@ -154,6 +146,14 @@ std::map<std::string, std::string> assessment_files(const PlanContext& context, 
                                               {"inspections.csv", inspections_csv(context, result)}};
   if (result.search) files["plans.csv"] = plans_csv(context, *result.search);
   return files;
+}
+
+Json assumptions_json(const PlanContext& context) {
+  const risk::Problem& problem = context.problem;
+  return {{"now", problem.now},
+          {"uses_evidence", static_cast<bool>(problem.evidence)},
+          {"uses_stand_in", risk::has_stand_in(problem)},
+          {"safe_stays_safe", problem.safe_stays_safe}};
 }
 
 }  // namespace rbmo::report

@@ -16,7 +16,7 @@ namespace rbmo::report {
 [[nodiscard]] std::map<std::string, std::string> assessment_files(const PlanContext& context,
                                                                   const planning::Assessment& result);
 
-/// Adds an estimate's value and bounds, or three empty cells.
-void add_cells(Row& row, const std::optional<Estimate>& estimate);
+/// What a report must say that the figures rest on, for `Outcome::charts`.
+[[nodiscard]] Json assumptions_json(const PlanContext& context);
 
 }  // namespace rbmo::report

@@ -133,4 +133,18 @@ std::string assessment_summary(const PlanContext& context, const planning::Asses
   return text + provenance(context, result);
 }
 
+std::string limit_shortfall(const PlanContext& context, const planning::Assessment& result) {
+  const planning::PlanOptions& options = context.study.plan;
+  std::vector<std::string> missed;
+  const auto check = [&](const char* key, const std::optional<double>& limit, const Estimate& found) {
+    if (limit && found.high > *limit)
+      missed.push_back(fmt::format("plan.{} = {:g} (it has {})", key, *limit, with_interval(found)));
+  };
+  check("max_pof", options.max_pof, result.worst_pof());
+  check("max_sfpof", options.max_sfpof, result.worst_sfpof());
+  if (missed.empty()) return "";
+  return fmt::format("{} {}, does not meet {}", result.search ? "no plan meets the limit: the nearest," : "the plan,",
+                     plan_in_words(context, result.plan), list_words(missed, "and"));
+}
+
 }  // namespace rbmo::report

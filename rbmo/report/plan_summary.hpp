@@ -26,4 +26,7 @@ struct PlanContext {
 [[nodiscard]] std::string figures_summary(const PlanContext& context, const risk::Figures& figures);
 [[nodiscard]] std::string assessment_summary(const PlanContext& context, const planning::Assessment& result);
 
+/// Which of the study's limits the plan misses; empty if it meets them.
+[[nodiscard]] std::string limit_shortfall(const PlanContext& context, const planning::Assessment& result);
+
 }  // namespace rbmo::report

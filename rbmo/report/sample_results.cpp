@@ -34,18 +34,18 @@ Row population_row(const std::string& name, const risk::SampledPopulation& popul
 
 }  // namespace
 
-Json store_json(const store::Store& store, bool reused) {
+Json store_json(const store::Store& store, const std::vector<std::string>& repairs, bool reused) {
   Json json = {{"reused", reused}, {"original", population_json(store.original.samples)}, {"repairs", Json::object()}};
-  for (const auto& [name, population] : store.repairs) json["repairs"][name] = population_json(population.samples);
+  for (const std::string& name : repairs) json["repairs"][name] = population_json(store.repairs.at(name).samples);
   return json;
 }
 
-std::string store_summary(const store::Store& store) {
+std::string store_summary(const store::Store& store, const std::vector<std::string>& repairs) {
   std::vector<Row> rows = {
       {"population", "samples", "risk without inspection", "kriging points", "its error on independent points"},
       population_row("original", store.original.samples)};
-  for (const auto& [name, population] : store.repairs)
-    rows.push_back(population_row("repair " + name, population.samples));
+  for (const std::string& name : repairs)
+    rows.push_back(population_row("repair " + name, store.repairs.at(name).samples));
   return aligned(rows);
 }
 

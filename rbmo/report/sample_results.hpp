@@ -7,8 +7,8 @@
 
 namespace rbmo::report {
 
-/// Each population's size, uninspected risk and surrogate.
-[[nodiscard]] Json store_json(const store::Store& store, bool reused);
-[[nodiscard]] std::string store_summary(const store::Store& store);
+/// The size, uninspected risk and surrogate of the original population, and of these repairs.
+[[nodiscard]] Json store_json(const store::Store& store, const std::vector<std::string>& repairs, bool reused);
+[[nodiscard]] std::string store_summary(const store::Store& store, const std::vector<std::string>& repairs);
 
 }  // namespace rbmo::report

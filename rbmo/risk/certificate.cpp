@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libcore/text.hpp"
 #include "rbmo/risk/aiming.hpp"
 #include "sampling/asis.hpp"
 
@@ -45,7 +44,7 @@ class Certification {
       for (const Stream& stream : streams_) rounds_.back().samples += stream.batches.sample_count();
       const std::vector<const Headline*> missed = shortfalls(reckoning);
       monitor.progress("certifying", std::pow(std::max(1.0, worst_excess(missed)), -2));
-      if (missed.empty() || !add_samples(missed)) return finish(reckoning, missed);
+      if (missed.empty() || !add_samples(missed)) return finish(reckoning);
     }
   }
 
@@ -192,21 +191,12 @@ class Certification {
     return static_cast<double>(streams_[stream].batches.sample_count());
   }
 
-  [[nodiscard]] Certificate finish(const Reckoning& reckoning, const std::vector<const Headline*>& missed) const {
+  [[nodiscard]] Certificate finish(const Reckoning& reckoning) const {
     Certificate certificate{.figures = reckoning.figures,
                             .aims = {streams_[0].proposal},
                             .samples = rounds_.back().samples,
                             .rounds = rounds_};
     if (streams_.size() > 1) certificate.aims.repairs = streams_[1].proposal;
-    std::vector<std::string> reached;
-    for (const Headline* headline : missed) {
-      const auto [value, low, high] = headline->estimate;
-      reached.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", headline->name, value, low, high));
-    }
-    if (!reached.empty()) {
-      certificate.shortfall = fmt::format("accuracy.error = {} was not met in {} samples: {}", options_.accuracy.error,
-                                          certificate.samples, list_words(reached, "and"));
-    }
     return certificate;
   }
 
@@ -225,12 +215,30 @@ ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets)
   return {sets.original.design, sets.repairs ? std::optional(sets.repairs->design) : std::nullopt};
 }
 
+bool has_stand_in(const Problem& problem) { return dynamic_cast<const StandIn*>(problem.model.get()) != nullptr; }
+
 Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
                     const CertifyOptions& options, RandomStream random, Monitor& monitor) {
   if (const auto* stand_in = dynamic_cast<const StandIn*>(problem.model.get())) {
     return stand_in->certify(problem, plan, starts, options, random, monitor);
   }
-  return Certification(problem, plan, starts, options, random).run(monitor);
+  // Sampling gets the error that the posterior's leaves, but at least half.
+  const double error = options.accuracy.error,
+               spread = coverage_factor(options.accuracy.confidence) * problem.evidence_error;
+  CertifyOptions sampled = options;
+  if (spread > 0) {
+    sampled.accuracy.error =
+        0.99 * std::sqrt(std::max(std::pow(std::asinh(error), 2) - spread * spread, error * error / 4));
+  }
+  Certificate certificate = Certification(problem, plan, starts, sampled, random).run(monitor);
+  widen(certificate.figures, spread);
+  if (const std::string missed = certificate.figures.missed(error, options.pof_only); !missed.empty()) {
+    certificate.shortfall =
+        fmt::format("accuracy.error = {} was not met in {} samples: {}", error, certificate.samples, missed);
+    if (spread > error / 2)
+      certificate.shortfall += fmt::format(", with {:.2g}% from the posterior's numerical error", 100 * spread);
+  }
+  return certificate;
 }
 
 Figures quick_figures(const Problem& problem, const Plan& plan, const ByPopulation<SampleSet>& sets, double confidence,

@@ -46,6 +46,8 @@ class StandIn : public damage::DamageModel {
                                             Monitor& monitor) const = 0;
 };
 
+[[nodiscard]] bool has_stand_in(const Problem& problem);
+
 /// The plan's figures from fresh samples, aimed at its own failures and added until each figure has the accuracy.
 /// `starts` must cover the whole space and reach the early failures, as the designs of stage 1 do.
 [[nodiscard]] Certificate certify(const Problem& problem, const Plan& plan,

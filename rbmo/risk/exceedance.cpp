@@ -7,17 +7,12 @@
 
 #include "kriging/design.hpp"
 #include "libcore/parallel.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::risk {
 namespace {
 
 constexpr std::size_t designs = 8, weighing_parts = 256;
-
-std::size_t random_parameters(const Joint& joint) {
-  const auto is_parameter = [&](std::size_t i) { return joint.inputs()[i].is_parameter; };
-  return static_cast<std::size_t>(std::ranges::count_if(joint.random_inputs(), is_parameter));
-}
 
 Joint with_parameters(const Joint& joint, std::span<const double> values) {
   std::vector<Input> inputs = joint.inputs();
@@ -32,8 +27,8 @@ sampling::Proposal without_axes(const sampling::Proposal& design, std::size_t co
   for (sampling::Component component : design.components()) {
     if (auto* strata = std::get_if<sampling::Strata>(&component.shape)) {
       strata->direction =
-          sampling::unit({strata->direction.begin() + static_cast<std::ptrdiff_t>(count), strata->direction.end()});
-      if (sampling::norm(strata->direction) == 0) continue;
+          unit({strata->direction.begin() + static_cast<std::ptrdiff_t>(count), strata->direction.end()});
+      if (norm(strata->direction) == 0) continue;
     } else {
       std::get<sampling::Gaussian>(component.shape).mean.resize(dimension);
     }
@@ -67,8 +62,9 @@ double weight_of(const Problem& problem, const sampling::Point& origin, RandomSt
 
 Certificate certify_at(Problem problem, std::span<const double> parameters, const Plan& plan,
                        ByPopulation<sampling::Proposal> starts, const Accuracy& accuracy, RandomStream random) {
-  const std::size_t axes = random_parameters(problem.inputs);
+  const std::size_t axes = problem.inputs.parameter_dimension();
   problem.inputs = with_parameters(problem.inputs, parameters);
+  problem.evidence_error = 0;
   starts.original = without_axes(starts.original, axes);
   if (starts.repairs) {
     problem.repair.inputs = with_parameters(*problem.repair.inputs, parameters);
@@ -98,7 +94,7 @@ Estimate Exceedance::quantile(double probability, double confidence) const {
   for (std::size_t rank = 0; rank < draws.size(); ++rank) {
     surplus[draws[rank].design] += draws[rank].weight / total * ((rank <= middle ? 1 : 0) - probability);
   }
-  const double error = sampling::norm(surplus) * std::sqrt(designs / (designs - 1.0));
+  const double error = norm(surplus) * std::sqrt(designs / (designs - 1.0));
   const double reach = coverage_factor(confidence, designs - 1) * error + 1 / static_cast<double>(draws.size());
   return {draws[middle].pof.value, probability - reach <= 0 ? 0 : draws[rank_at(probability - reach)].pof.low,
           probability + reach >= 1 ? 1 : draws[rank_at(probability + reach)].pof.high};
@@ -111,7 +107,7 @@ Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulati
   std::vector<ParameterDraw> draws;
   std::vector<sampling::Point> origins;
   const auto add_draw = [&](sampling::Point u, std::size_t design) {
-    u.resize(random_parameters(joint));
+    u.resize(joint.parameter_dimension());
     origins.push_back(u);
     u.resize(joint.dimension());
     if (problem.evidence) static_cast<void>(problem.evidence(u));
@@ -122,7 +118,7 @@ Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulati
   for (std::size_t design = 0; design < designs; ++design) {
     const std::size_t count = (options.draws + designs - 1) / designs;
     for (sampling::Point u :
-         kriging::latin_hypercube(count, random_parameters(joint), 1, random.child("design").child(design))) {
+         kriging::latin_hypercube(count, joint.parameter_dimension(), 1, random.child("design").child(design))) {
       for (double& value : u) value = normal_quantile((value + 1) / 2);
       add_draw(std::move(u), design);
     }

@@ -1,10 +1,13 @@
 #include "rbmo/risk/figures.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::risk {
@@ -67,7 +70,44 @@ std::vector<double> shares_of(const std::vector<double>& spread) {
   return shares;
 }
 
+/// A risk that is too small to resolve is left out, as its interval cannot be narrowed.
+std::vector<std::pair<const char*, Estimate>> headlines(const Figures& figures, bool pof_only) {
+  std::vector<std::pair<const char*, Estimate>> list{{"pof", figures.pof}};
+  if (!pof_only) {
+    list.insert(list.end(), {{"pof_without_inspection", figures.pof_without_inspection},
+                             {"expected_repairs", figures.expected_repairs}});
+    if (figures.cost) list.emplace_back("cost", figures.cost->total);
+    if (figures.max_sfpof) list.emplace_back("max_sfpof", *figures.max_sfpof);
+  }
+  std::erase_if(list, [](const auto& headline) { return headline.second.high <= 2 * least_risk; });
+  return list;
+}
+
 }  // namespace
+
+double Figures::worst_error(bool pof_only) const {
+  double worst = 0;
+  for (const auto& headline : headlines(*this, pof_only)) worst = std::max(worst, headline.second.relative_error());
+  return worst;
+}
+
+std::string Figures::missed(double error, bool pof_only) const {
+  std::vector<std::string> words;
+  for (const auto& [name, estimate] : headlines(*this, pof_only)) {
+    if (estimate.relative_error() <= error) continue;
+    words.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", name, estimate.value, estimate.low, estimate.high));
+  }
+  return list_words(words, "and");
+}
+
+void widen(Figures& figures, double spread) {
+  if (spread == 0) return;
+  const std::optional<Costs> costs = figures.cost;
+  each_estimate(figures, [&](Estimate& estimate, double ceiling) { estimate = estimate.widened(spread, ceiling); });
+  if (!costs || costs->total.value == 0) return;
+  figures.cost->inspection = costs->inspection;
+  figures.cost->total = costs->total.widened(spread * (1 - costs->inspection.value / costs->total.value));
+}
 
 Reckoning reckon(const Problem& problem, const Timeline& timeline, const Batches& original, const Batches* repairs,
                  double confidence) {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "libcore/distribution_families.hpp"
+#include "libcore/points.hpp"
 
 namespace rbmo::risk {
 

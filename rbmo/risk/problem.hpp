@@ -31,8 +31,9 @@ struct Problem {
   std::vector<inspection::Method> methods;
   Repair repair;
   bool safe_stays_safe = false;
-  double now = 0;     // The part has served this long without failing.
-  Evidence evidence;  // About the part in service and the parameters; may be empty.
+  double now = 0;             // The part has served this long without failing.
+  Evidence evidence;          // About the part in service and the parameters; may be empty.
+  double evidence_error = 0;  // The relative standard error that the posterior's numerical error gives a risk.
 
   /// The service time that is left.
   [[nodiscard]] double horizon() const { return service.life - now; }

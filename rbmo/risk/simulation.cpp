@@ -1,7 +1,6 @@
 #include "rbmo/risk/simulation.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 
 #include "libcore/error.hpp"
@@ -130,12 +129,10 @@ struct Sums {
   }
   /// Clopper and Pearson's interval, for the count of unweighted parts that would have the same variance.
   [[nodiscard]] Estimate chance(std::size_t i, double confidence) const {
-    const double p = std::min(1.0, first[i] / weights), tail = (1 - confidence) / 2;
+    const double p = std::min(1.0, first[i] / weights);
     const double count =
         p > 0 && p < 1 && variance(i) > 0 ? p * (1 - p) / variance(i) : weights * weights / squared_weights;
-    const double hits = p * count;
-    return {p, p > 0 ? boost::math::ibeta_inv(hits, count - hits + 1, tail) : 0,
-            p < 1 ? boost::math::ibetac_inv(hits + 1, count - hits, tail) : 1};
+    return binomial_estimate(p * count, count, confidence);
   }
 };
 

@@ -7,11 +7,12 @@
 
 #include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/risk/aiming.hpp"
+#include "rbmo/risk/figures.hpp"
 #include "rbmo/risk/history.hpp"
 #include "sampling/asis.hpp"
 #include "sampling/pilot.hpp"
-#include "sampling/vectors.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -24,7 +25,7 @@ std::vector<Branch> find_branches(const sampling::LimitState& truth, const sampl
   std::vector<Branch> branches = sampling::find_failure_regions(surrogate, {}, random.child("surrogate")).branches;
   for (const Branch& found :
        sampling::find_failure_regions(truth, {.samples_per_level = 500}, random.child("truth")).branches) {
-    const auto same = [&](const Branch& known) { return sampling::dot(known.direction, found.direction) > 0.9; };
+    const auto same = [&](const Branch& known) { return dot(known.direction, found.direction) > 0.9; };
     if (std::ranges::none_of(branches, same)) branches.push_back(found);
   }
   return branches;
@@ -105,7 +106,7 @@ bool sample_population(const Problem& problem, Population::Kind kind, const Accu
 
   population.set.design = asis.design;
   population.pof = asis.pof;
-  population.converged = asis.converged || asis.pof.high < 1e-20;
+  population.converged = asis.converged || asis.pof.high < least_risk;
   parallel_for(samples.size(), [&](std::size_t i) { samples[i].weight = samples[i].factor * asis.weight(i); });
   return samples.size() > before;
 }

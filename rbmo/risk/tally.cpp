@@ -6,6 +6,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
+#include "libcore/vectors.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::risk {
@@ -14,15 +15,7 @@ namespace {
 using Kind = Population::Kind;
 using sampling::batch_count;
 
-void add_multiple(std::vector<double>& sums, double factor, std::span<const double> terms) {
-  for (std::size_t i = 0; i < terms.size(); ++i) sums[i] += factor * terms[i];
-}
-
-double sum_of(std::span<const double> terms) { return std::accumulate(terms.begin(), terms.end(), 0.0); }
-
 }  // namespace
-
-double Outcomes::pof() const { return sum_of(failed) + sum_of(failed_at_birth); }
 
 Tally::Tally(const Problem& problem, const Timeline& timeline, Kind kind)
     : problem_(&problem),
@@ -72,8 +65,8 @@ void Tally::add(const Sample& sample, double weight, const std::vector<Event>& e
 }
 
 void Tally::add(const Tally& other, double factor) {
-  add_multiple(sums_, factor, other.sums_);
-  add_multiple(unattended_, factor, other.unattended_);
+  add_scaled(sums_, factor, other.sums_);
+  add_scaled(unattended_, factor, other.unattended_);
   mass_ += factor * other.mass_;
   failing_mass_ += factor * other.failing_mass_;
 }
@@ -89,7 +82,7 @@ std::vector<double> Tally::risk_after_repair() const {
   std::vector<double> risks(inspections_);
   for (std::size_t k = inspections_; k-- > 0;) {
     const std::span<const double> sums = row(kind_ == Kind::repaired ? k + 1 : 0);
-    risks[k] = sum_of(sums.subspan(cells_at(), spread_at() - cells_at()));
+    risks[k] = std::accumulate(&sums[cells_at()], &sums[spread_at()], 0.0);
     for (std::size_t i = k + 1; i < inspections_ && kind_ == Kind::repaired; ++i) risks[k] += sums[i] * risks[i];
   }
   return risks;
@@ -98,13 +91,13 @@ std::vector<double> Tally::risk_after_repair() const {
 Outcomes integrate(const Tally& original, const Tally* repairs) {
   const auto scale = [](const Tally& tally) { return tally.scaled_ && tally.mass_ > 0 ? 1 / tally.mass_ : 1; };
   std::vector<double> sums(original.width_);
-  add_multiple(sums, scale(original), original.row(0));
+  add_scaled(sums, scale(original), original.row(0));
   if (repairs != nullptr && repairs->kind_ == Kind::linked) {
-    add_multiple(sums, scale(*repairs), repairs->row(0));
+    add_scaled(sums, scale(*repairs), repairs->row(0));
   } else if (repairs != nullptr) {
     // When step k is reached, sums[k] holds every way to be repaired at inspection k.
     for (std::size_t k = 0; k < original.inspections_; ++k)
-      add_multiple(sums, sums[k] * scale(*repairs), repairs->row(k + 1));
+      add_scaled(sums, sums[k] * scale(*repairs), repairs->row(k + 1));
   }
   const auto part = [&](std::size_t from, std::size_t to) { return std::vector<double>(&sums[from], &sums[to]); };
   Outcomes outcomes{.found = part(0, original.cells_at()),
@@ -113,7 +106,7 @@ Outcomes integrate(const Tally& original, const Tally* repairs) {
                     .unattended = std::vector<double>(original.cells_),
                     .spread = part(original.spread_at(), original.width_ - 1),
                     .discounted_failures = sums.back()};
-  add_multiple(outcomes.unattended, scale(original), original.unattended_);
+  add_scaled(outcomes.unattended, scale(original), original.unattended_);
   return outcomes;
 }
 

@@ -15,8 +15,6 @@ struct Outcomes {
   std::vector<double> unattended;       // Failures in each cell if there were no inspections.
   std::vector<double> spread;           // For each input, the failures' sum of score^2 - 1.
   double discounted_failures = 0;
-
-  [[nodiscard]] double pof() const;
 };
 
 /// Weighted sums of the events of some samples of one population.

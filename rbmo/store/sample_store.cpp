@@ -21,23 +21,23 @@ const std::string file_type = "rbmo samples";
 
 /// Covers every entry, so that an edit by another program shows as well as damage does.
 std::uint64_t checksum_of(const Archive& archive) {
-  std::string digest;
+  std::string text;
   for (const auto& [key, array] : archive) {
     if (key == "@checksum") continue;
-    digest += key;
-    for (const std::size_t length : array.shape) digest += fmt::format(" {}", length);
+    text += key;
+    for (const std::size_t length : array.shape) text += fmt::format(" {}", length);
     const auto add = [&]<class Item>(const std::vector<Item>& items) {
       if constexpr (std::is_same_v<Item, std::string>) {
-        for (const std::string& text : items) digest += fmt::format(" {:x}", checksum(text));
+        for (const std::string& item : items) text += fmt::format(" {:x}", checksum(item));
       } else {
-        digest +=
+        text +=
             fmt::format(" {:x}", checksum({reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)}));
       }
     };
     std::visit(add, array.values);
-    digest += '\n';
+    text += '\n';
   }
-  return checksum(digest);
+  return checksum(text);
 }
 
 /// A repair's name may hold what a path in the file cannot.

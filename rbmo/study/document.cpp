@@ -145,6 +145,14 @@ double Node::non_negative() const {
   return number();
 }
 
+double Node::share(double otherwise, double least) const {
+  if (value_ == nullptr) return otherwise;
+  if (number() <= 0 || number() < least || number() >= 1) {
+    expected(fmt::format("{} {} and below 1, as {} is", least > 0 ? "at least" : "above", least, otherwise));
+  }
+  return number();
+}
+
 std::size_t Node::whole(std::size_t least, std::size_t most) const {
   const double value = is_number() ? value_->number : -1;
   if (value != std::floor(value) || value < static_cast<double>(least) || value > static_cast<double>(most)) {

@@ -51,6 +51,8 @@ class Node {
   [[nodiscard]] double number() const;
   [[nodiscard]] double positive() const;
   [[nodiscard]] double non_negative() const;
+  /// A number from `least` to below 1, or `otherwise` if the key is absent. It is never 0.
+  [[nodiscard]] double share(double otherwise, double least = 0) const;
   [[nodiscard]] std::size_t whole(std::size_t least, std::size_t most) const;
   [[nodiscard]] bool boolean() const;
   [[nodiscard]] std::string text() const;

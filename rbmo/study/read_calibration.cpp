@@ -7,7 +7,6 @@
 
 #include "libcore/table.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/study/read_prognosis.hpp"
 
 namespace rbmo::study {
 namespace {
@@ -130,9 +129,9 @@ CalibrationSettings read_calibration(const Study& study) {
   if (validation.observe.size() > 1000) node["observe"].fail("is past the limit of 1000 sizes");
   if (node["to"]) validation.to = node["to"].positive();
   if (node["sd"]) validation.sd = node["sd"].non_negative();
-  validation.level = read_share(node["level"], validation.level);
+  validation.level = node["level"].share(validation.level);
   validation.update.method = node["method"]
-                                 ? static_cast<updating::Method>(node["method"].choice(updating::method_names()))
+                                 ? static_cast<updating::Method>(node["method"].choice(updating::method_names))
                                  : updating::Method::laplace;
   return settings;
 }

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <map>
 
+#include "libcore/text.hpp"
 #include "rbmo/damage/crack/crack_model.hpp"
 #include "rbmo/study/read_curve.hpp"
 #include "rbmo/study/read_recipe.hpp"
@@ -15,11 +15,6 @@ namespace rbmo::study {
 namespace {
 
 using namespace damage;
-
-std::string lower_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
 
 std::optional<double> in_metres(const std::string& unit) {
   static const std::map<std::string, double> units = {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "libcore/distribution_families.hpp"
+#include "libcore/points.hpp"
 #include "rbmo/damage/size_curve.hpp"
 #include "rbmo/study/study.hpp"
 

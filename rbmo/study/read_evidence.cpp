@@ -85,7 +85,7 @@ updating::Observation read_observation(const Record& record, const Study& study,
   } catch (const KeyError& error) {
     record.fail("of", error.problem());
   }
-  if (observation.of.kind != Quantity::Kind::size) {
+  if (!observation.is_timed()) {
     for (const std::string key : {"time", "method", "found"}) {
       if (record.has(key)) record.fail(key, "goes only with of = \"size\"");
     }
@@ -207,7 +207,7 @@ std::vector<updating::Constraint> read_constraints(const Study& study) {
 updating::Problem read_problem(const Study& study) {
   updating::Problem problem{study.inputs,      study.definitions, study.model,
                             study.limit_state, study.service,     study.accuracy};
-  problem.evidence = {read_observations(study), read_findings(study, problem.parameter_dimension() > 0),
+  problem.evidence = {read_observations(study), read_findings(study, problem.inputs.parameter_dimension() > 0),
                       read_constraints(study)};
   return problem;
 }
@@ -217,7 +217,7 @@ UpdateSettings read_update(const Study& study) {
   node.allow({"method", "chains", "steps", "times", "predict", "knockdown"});
   UpdateSettings settings;
   updating::UpdateOptions& options = settings.options;
-  if (node["method"]) options.method = static_cast<updating::Method>(node["method"].choice(updating::method_names()));
+  if (node["method"]) options.method = static_cast<updating::Method>(node["method"].choice(updating::method_names));
   if (node["chains"]) options.mcmc.chains = node["chains"].whole(2, 128);
   if (node["steps"]) options.mcmc.least_steps = node["steps"].whole(1, 10'000'000);
   for (const std::string key : {"times", "predict"}) {

@@ -24,14 +24,6 @@ bool is_file(const fs::path& path) {
   return fs::is_regular_file(path, unknown);
 }
 
-/// A word of the command with the study's folder filled in. A relative path to the program starts from there too.
-std::string placed(const Node& word) {
-  const std::string folder = fs::absolute(word.folder() / ".").lexically_normal().parent_path().string();
-  const std::string text = boost::replace_all_copy(word.text(), "{study}", folder);
-  const bool is_relative_program = word.key() == "0" && text.find('/') != std::string::npos && !text.starts_with('/');
-  return is_relative_program ? folder + "/" + text : text;
-}
-
 void read_command(const Node& node, const Study& study, damage::ExternalOptions& options) {
   const Node command = node["command"];
   if (!command.is_array() || command.items().empty()) {
@@ -72,6 +64,13 @@ void warn_of_unused(const Node& node, const Study& study, damage::ExternalOption
 
 }  // namespace
 
+std::string placed(const Node& word) {
+  const std::string folder = fs::absolute(word.folder() / ".").lexically_normal().parent_path().string();
+  const std::string text = boost::replace_all_copy(word.text(), "{study}", folder);
+  const bool is_relative_program = word.key() == "0" && text.find('/') != std::string::npos && !text.starts_with('/');
+  return is_relative_program ? folder + "/" + text : text;
+}
+
 std::string command_files_fingerprint(const Node& model) {
   std::string text;
   for (const Node& word : model["command"].items()) {
@@ -79,7 +78,7 @@ std::string command_files_fingerprint(const Node& model) {
     const std::string path = whole.starts_with('/') ? whole : whole.substr(whole.find('=') + 1);  // As in --mesh=FILE.
     if (!path.starts_with('/') || !is_file(path)) continue;
     try {
-      text += fmt::format("<file {:016x}>", checksum(read_bytes(path, largest_command_file)));
+      text += fmt::format("<file {}>", digest(read_bytes(path, largest_command_file)));
     } catch (const FileError& error) {
       word.fail(fmt::format("names a file whose changes cannot be watched: {}", error.what()));
     }
@@ -117,7 +116,7 @@ std::shared_ptr<damage::DamageModel> read_external_model(const Node& node, const
   // Only what shapes the solver's output: a new time-out or critical size must not cost days of runs.
   std::string solver = command_files_fingerprint(node);
   for (const char* key : {"command", "template", "output", "files"}) solver += node[key].fingerprint() + ";";
-  options.folder = fs::absolute(study.out / "runs" / fmt::format("{:016x}", checksum(solver)));
+  options.folder = fs::absolute(study.out / "runs" / digest(solver));
   return std::make_shared<damage::ExternalModel>(study.inputs.names(), std::move(options));
 }
 

@@ -7,13 +7,13 @@
 
 namespace rbmo::study {
 
-std::optional<updating::GrowthError> read_model_error(const Study& study) {
+std::optional<damage::GrowthError> read_model_error(const Study& study) {
   const Node node = study.root["model_error"];
   if (!node) return {};
   node.allow({"sizes", "bias", "sd", "correlation", "normals", "size_scatter"});
   if (!study.model || !study.model->traits().has_size) node.fail("needs a model with a size that grows");
 
-  updating::GrowthError error;
+  damage::GrowthError error;
   for (const Node& item : node["sizes"].items()) {
     if (!error.sizes.empty() && item.number() <= error.sizes.back()) item.fail("must be above the size before it");
     error.sizes.push_back(item.positive());
@@ -54,7 +54,7 @@ std::optional<updating::GrowthError> read_model_error(const Study& study) {
 
 void apply_model_error(Study& study) {
   if (auto error = read_model_error(study)) {
-    study.model = updating::with_error(study.model, std::move(*error), study.inputs.names());
+    study.model = damage::with_error(study.model, std::move(*error), study.inputs.names());
   }
 }
 

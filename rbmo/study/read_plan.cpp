@@ -73,9 +73,8 @@ PlanOptions read_plan(const Node& node, const Study& study) {
   PlanOptions plan;
   plan.methods = read_method_names(node["method"], study.method_names());
   if (node["repair"]) plan.repair = study.repairs[node["repair"].choice(study.repair_names())].name;
-  if (node["objective"]) plan.objective = static_cast<Objective>(node["objective"].choice({"pof", "cost", "fewest"}));
-  if (node["search"])
-    plan.search = static_cast<planning::SearchKind>(node["search"].choice({"auto", "random", "exact"}));
+  if (node["objective"]) plan.objective = static_cast<Objective>(node["objective"].choice(planning::objective_names));
+  if (node["search"]) plan.search = static_cast<planning::SearchKind>(node["search"].choice(planning::search_names));
   if (node["plans"]) plan.plans = node["plans"].whole(1, 10'000'000);
   if (node["safe_stays_safe"]) plan.safe_stays_safe = node["safe_stays_safe"].boolean();
   plan.max_pof = read_limit(node["max_pof"]);

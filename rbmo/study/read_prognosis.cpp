@@ -6,22 +6,13 @@
 
 namespace rbmo::study {
 
-double read_share(const Node& node, double otherwise) {
-  if (!node) return otherwise;
-  if (node.number() <= 0 || node.number() >= 1) {
-    node.fail(fmt::format("is {}, but it must lie between 0 and 1, as {} does", node.number(), otherwise));
-  }
-  return node.number();
-}
-
 PrognosisSettings read_prognosis(const Study& study, const updating::Evidence& evidence) {
   const Node node = study.root["prognosis"], robustness = node["robustness"];
   node.allow({"level", "true_life", "alpha", "lambda", "robustness"});
   robustness.allow({"variable", "eta", "delta"});
   PrognosisSettings settings;
-  settings.level = read_share(node["level"], settings.level);
-  settings.metrics = {read_share(node["alpha"], settings.metrics.alpha),
-                      read_share(node["lambda"], settings.metrics.lambda)};
+  settings.level = node["level"].share(settings.level);
+  settings.metrics = {node["alpha"].share(settings.metrics.alpha), node["lambda"].share(settings.metrics.lambda)};
   if (const Node life = node["true_life"]) {
     settings.true_life = life.positive();
     if (const double seen = evidence.last_seen().value_or(0); life.number() <= seen) {

@@ -18,7 +18,4 @@ struct PrognosisSettings {
 
 [[nodiscard]] PrognosisSettings read_prognosis(const Study& study, const updating::Evidence& evidence);
 
-/// A number strictly between 0 and 1, or `otherwise` if the key is absent.
-[[nodiscard]] double read_share(const Node& node, double otherwise);
-
 }  // namespace rbmo::study

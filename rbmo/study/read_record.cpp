@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "rbmo/study/read_yes_no.hpp"
-
 namespace rbmo::study {
 
 std::string Record::label() const {
@@ -42,7 +40,7 @@ std::string Record::text(const std::string& key) const {
 
 bool Record::boolean(const std::string& key) const {
   need(key);
-  return in_row(key) ? read_yes_no(*table_, row_, columns_->at(key)) : entry_[key].boolean();
+  return in_row(key) ? table_->yes_or_no(row_, columns_->at(key)) : entry_[key].boolean();
 }
 
 void Record::fail(const std::string& key, const std::string& problem) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "libcore/distribution_families.hpp"
+#include "libcore/points.hpp"
 #include "libcore/table_columns.hpp"
 #include "rbmo/study/document.hpp"
 

@@ -49,16 +49,9 @@ risk::Service read_service(const Node& node, const Joint& inputs) {
 
 Accuracy read_accuracy(const Node& node) {
   node.allow({"error", "confidence", "max_model_runs"});
-  const auto fraction = [](const Node& key, double least, double otherwise) {
-    if (!key) return otherwise;
-    if (key.number() < least || key.number() >= 1) {
-      key.fail(fmt::format("is {}, but it must be at least {} and below 1, as {} is", key.number(), least, otherwise));
-    }
-    return key.number();
-  };
   Accuracy accuracy;
-  accuracy.error = fraction(node["error"], 1e-6, accuracy.error);
-  accuracy.confidence = fraction(node["confidence"], 0.5, accuracy.confidence);
+  accuracy.error = node["error"].share(accuracy.error, 1e-6);
+  accuracy.confidence = node["confidence"].share(accuracy.confidence, 0.5);
   if (node["max_model_runs"]) accuracy.max_model_runs = node["max_model_runs"].whole(1, 1'000'000'000'000);
   return accuracy;
 }

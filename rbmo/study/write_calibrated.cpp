@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rbmo/study/read_external.hpp"
+
 namespace rbmo::study {
 namespace {
 
@@ -34,14 +36,9 @@ std::string joined(const Items& items, const Write& write) {
 std::string text_of(const Node& node) {
   static const std::vector<std::string> file_keys = {"file",     "table",   "growth", "stress_intensity",
                                                      "spectrum", "template"};
-  const std::filesystem::path folder = std::filesystem::absolute(node.folder() / ".").lexically_normal();
-  std::string text = node.text();
-  if (std::ranges::count(file_keys, node.key()) > 0 || node.path().starts_with("model.files."))
-    return (folder / text).lexically_normal().string();
-  const std::string slot = "{study}";
-  if (const std::size_t at = text.find(slot); at != std::string::npos)
-    text.replace(at, slot.size(), folder.parent_path().string());
-  return text;
+  if (node.path().starts_with("model.command.")) return placed(node);
+  if (std::ranges::count(file_keys, node.key()) == 0 && !node.path().starts_with("model.files.")) return node.text();
+  return std::filesystem::absolute(node.folder() / node.text()).lexically_normal().string();
 }
 
 std::string value_of(const Node& node) {
@@ -102,7 +99,7 @@ std::string inputs_of(const Study& study, const updating::Calibration& calibrati
 }  // namespace
 
 std::string write_calibrated(const Study& study, const updating::Calibration& calibration) {
-  const updating::GrowthError& error = calibration.error;
+  const damage::GrowthError& error = calibration.error;
   std::vector<std::string> normals;
   for (std::size_t number = 1; normals.size() < error.sd.size(); ++number) {
     const std::string name = fmt::format("error_{}", number);

@@ -5,13 +5,11 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
-#include "sampling/vectors.hpp"
+#include "libcore/small_matrix.hpp"
 
 namespace rbmo::surrogate {
 namespace {
 
-using sampling::dot;
-using sampling::moved;
 using sampling::Point;
 
 constexpr std::size_t steps = 96, most_components = 10;
@@ -43,17 +41,6 @@ double mean_square(const std::vector<Point>& rows) {
   return sum / static_cast<double>(rows.size() * (steps + 1));
 }
 
-// The direction in which the rows vary most, by power iteration.
-Point main_component(const std::vector<Point>& rows) {
-  Point axis = sampling::unit(std::ranges::max(rows, {}, [](const Point& row) { return dot(row, row); }));
-  for (int step = 0; step < 15; ++step) {
-    Point next(axis.size());
-    for (const Point& row : rows) next = moved(std::move(next), dot(row, axis), row);
-    axis = sampling::unit(next);
-  }
-  return axis;
-}
-
 }  // namespace
 
 std::vector<double> variances_at(const kriging::GaussianProcess& process, const std::vector<Point>& places) {
@@ -74,12 +61,12 @@ Curves::Curves(const std::vector<Point>& places, const std::vector<Curve>& curve
   });
   scale_ = scale_for(rows);
   for (Point& row : rows) std::ranges::transform(row, row.begin(), [&](double value) { return level_of(value); });
-  mean_ = sampling::centroid(rows);
+  mean_ = centroid(rows);
   for (Point& row : rows) row = moved(std::move(row), -1, mean_);
 
   std::vector<std::vector<double>> amounts;
   while (components_.size() < most_components && mean_square(rows) > tolerance * tolerance) {
-    const Point& component = components_.emplace_back(main_component(rows));
+    const Point& component = components_.emplace_back(unit(main_axis(rows)));
     std::vector<double>& own = amounts.emplace_back();
     for (Point& row : rows) {
       const double amount = own.emplace_back(dot(row, component));

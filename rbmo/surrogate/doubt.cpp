@@ -6,10 +6,10 @@
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/risk/fate.hpp"
 #include "rbmo/risk/tally.hpp"
 #include "sampling/asis.hpp"
-#include "sampling/vectors.hpp"
 
 namespace rbmo::surrogate {
 namespace {
@@ -21,24 +21,6 @@ using risk::Sample;
 // A margin is known to be 1 or -1 away from the border, where it only ripples. A larger shift would turn the ripples.
 constexpr double widest_margin = 0.65;
 constexpr double twin_reach = 1.008;  // Near enough for a slope, and far enough for a solver that prints few digits.
-
-/// Calls `visit(estimate, ceiling)` for each estimate, in a fixed order.
-template <class AnyFigures, class Visit>
-void each_estimate(AnyFigures& figures, const Visit& visit) {
-  visit(figures.pof, 1.0);
-  visit(figures.pof_without_inspection, 1.0);
-  visit(figures.expected_repairs, infinity);
-  if (auto& cost = figures.cost) {
-    for (auto* part : {&cost->total, &cost->inspection, &cost->repair, &cost->failure}) visit(*part, infinity);
-  }
-  if (figures.max_sfpof) visit(*figures.max_sfpof, 1.0);
-  for (auto& find : figures.finds) visit(find, 1.0);
-  for (auto& moment : figures.moments) {
-    visit(moment.pof, 1.0);
-    visit(moment.pof_without_inspection, 1.0);
-    if (moment.sfpof) visit(*moment.sfpof, 1.0);
-  }
-}
 
 std::vector<double> values_of(const Figures& figures) {
   std::vector<double> values;
@@ -122,8 +104,7 @@ class Replay {
       candidates.push_back({sample.part.inputs, influence, (blur + bound[Aspect::broken] / 100) * mass});
       if (!problem_.service.flight || shares_[i][0] == 0) continue;
       candidates.back().crest = shares_[i][3] + shares_[i][0] / 4;
-      candidates.back().twin =
-          Population(problem_, kind_).draw(sampling::scaled(sample.u, twin_reach), 0, random_).part.inputs;
+      candidates.back().twin = Population(problem_, kind_).draw(scaled(sample.u, twin_reach), 0, random_).part.inputs;
     }
   }
 

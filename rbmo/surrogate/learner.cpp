@@ -7,7 +7,6 @@
 
 #include "kriging/design.hpp"
 #include "libcore/parallel.hpp"
-#include "libcore/text.hpp"
 #include "rbmo/risk/tally.hpp"
 
 #include "sampling/asis.hpp"
@@ -69,25 +68,6 @@ void keep_last(std::vector<Item>& items, std::size_t count) {
   items.erase(items.begin(), items.end() - static_cast<std::ptrdiff_t>(std::min(count, items.size())));
 }
 
-/// The figures that the accuracy applies to.
-std::vector<std::pair<const char*, Estimate>> headlines(const risk::Figures& figures, bool pof_only) {
-  std::vector<std::pair<const char*, Estimate>> list{{"pof", figures.pof}};
-  if (!pof_only) {
-    list.insert(list.end(), {{"pof_without_inspection", figures.pof_without_inspection},
-                             {"expected_repairs", figures.expected_repairs}});
-    if (figures.cost) list.emplace_back("cost", figures.cost->total);
-    if (figures.max_sfpof) list.emplace_back("max_sfpof", *figures.max_sfpof);
-  }
-  std::erase_if(list, [](const auto& headline) { return headline.second.high <= 2 * risk::least_risk; });
-  return list;
-}
-
-double worst_error(const risk::Figures& figures, bool pof_only) {
-  double worst = 0;
-  for (const auto& headline : headlines(figures, pof_only)) worst = std::max(worst, headline.second.relative_error());
-  return worst;
-}
-
 /// The worst error that would be left after endless sampling.
 double surrogate_error(risk::Figures figures, const Doubt& doubt, bool pof_only) {
   const auto exact = [](Estimate& estimate) { estimate.low = estimate.high = estimate.value; };
@@ -96,16 +76,7 @@ double surrogate_error(risk::Figures figures, const Doubt& doubt, bool pof_only)
   if (figures.cost) exact(figures.cost->total);
   if (figures.max_sfpof) exact(*figures.max_sfpof);
   doubt.widen(figures);
-  return worst_error(figures, pof_only);
-}
-
-std::string missed_figures(const risk::Figures& figures, const risk::CertifyOptions& options) {
-  std::vector<std::string> missed;
-  for (const auto& [name, estimate] : headlines(figures, options.pof_only)) {
-    if (estimate.relative_error() <= options.accuracy.error) continue;
-    missed.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", name, estimate.value, estimate.low, estimate.high));
-  }
-  return list_words(missed, "and");
+  return figures.worst_error(pof_only);
 }
 
 /// The figures from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
@@ -125,7 +96,7 @@ std::optional<risk::Figures> sample_truth(const risk::Problem& problem, const ri
     if (repaired) repairs.draw(*repaired, *aims.repairs, more, random.child(1));
     risk::Figures figures =
         risk::reckon(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).figures;
-    const double excess = worst_error(figures, false) / accuracy.error;
+    const double excess = figures.worst_error(false) / accuracy.error;
     if (excess <= 1 || count == most) return figures;
     count = std::min(most, sampling::whole_batches(static_cast<double>(count) * std::min(4.0, 1.3 * excess * excess)));
   }
@@ -133,7 +104,7 @@ std::optional<risk::Figures> sample_truth(const risk::Problem& problem, const ri
 
 std::string shortfall_of(const risk::Certificate& certificate, const risk::CertifyOptions& options,
                          const std::string& too_small) {
-  const std::string missed = missed_figures(certificate.figures, options);
+  const std::string missed = certificate.figures.missed(options.accuracy.error, options.pof_only);
   return missed.empty() ? "" : fmt::format("{} for accuracy.error = {}: {}", too_small, options.accuracy.error, missed);
 }
 
@@ -291,13 +262,13 @@ bool Learner::learn_from(const std::vector<Candidate>& candidates, std::size_t c
 void Learner::settle(const risk::Problem& problem, const risk::Plan& plan, const risk::CertifyOptions& options,
                      double own_error, RandomStream random, risk::Certificate& certificate) const {
   const double error = options.accuracy.error;
-  const auto reached = [&] { return worst_error(certificate.figures, options.pof_only); };
+  const auto reached = [&] { return certificate.figures.worst_error(options.pof_only); };
   if (reached() > error && !options.pof_only && !problem.service.flight) {
     risk::Problem real = problem;
     real.model = truth_;
     const auto direct =
         sample_truth(real, plan, certificate.aims, options.accuracy, truth_->room() / (more_plans_ ? 3 : 1), random);
-    if (direct && worst_error(*direct, false) < reached()) certificate.figures = *direct;
+    if (direct && direct->worst_error(false) < reached()) certificate.figures = *direct;
   }
   const std::string too_small =
       fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);
@@ -342,7 +313,7 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
     // The two errors compound a little, and the rough look knew neither exactly.
     const double finest = 0.3 * std::max(error, std::min(own_error, 1.0));
     for (double goal = std::max(finest, 0.9 * (error - own_error) / (1 + own_error));
-         worst_error(certificate.figures, options.pof_only) > error; goal *= 0.7) {
+         certificate.figures.worst_error(options.pof_only) > error; goal *= 0.7) {
       certificate = certify_to(goal, "fine");
       doubt.widen(certificate.figures);
       if (goal <= finest || !certificate.shortfall.empty()) break;

@@ -7,7 +7,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
-#include "libcore/roots.hpp"
+#include "libcore/points.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/updating/mixed_model.hpp"
 
@@ -68,13 +68,13 @@ class Fitter {
     const std::vector<double> here = misfits(passages, coordinates);
     std::vector<Reading> all(here.size());
     for (std::size_t k = 0; k < coordinates.size(); ++k) {
-      Point moved = coordinates;
-      moved[k] += step;
-      const std::vector<double> there = misfits(passages, moved);
+      Point beside = coordinates;
+      beside[k] += step;
+      const std::vector<double> there = misfits(passages, beside);
       for (std::size_t i = 0; i < all.size(); ++i) all[i].slopes.push_back((here[i] - there[i]) / step);
     }
     for (std::size_t i = 0; i < all.size(); ++i) {
-      all[i].value = here[i] + dot_product(all[i].slopes, coordinates);
+      all[i].value = here[i] + dot(all[i].slopes, coordinates);
       if (i < passages.bands.size()) all[i].band = passages.bands[i];
     }
     return all;
@@ -122,7 +122,7 @@ class Fitter {
       double sum = 0;
       for (std::size_t s = 0; s < specimens.size(); ++s) {
         const std::vector<double> all = misfits(specimens[s], shift);
-        sum += dot_product(all, all);
+        sum += dot(all, all);
       }
       return sum;
     };
@@ -139,8 +139,9 @@ class Fitter {
         }
       }
       check_identified(information);
-      const Point step = step_towards(zero, *solve_positive(information, right),
-                                      [&](const Point& to) { return squares(to) <= before * (1 + 1e-9); });
+      const auto best = solve_positive(information, right);
+      if (!best) throw TargetError("the curves give no fit; list fewer variables in calibration.fit");
+      const Point step = step_towards(zero, *best, [&](const Point& to) { return squares(to) <= before * (1 + 1e-9); });
       const Eigenpairs pairs = eigenpairs(information);
       Rows axes;
       for (std::size_t k = 0; k < zero.size(); ++k) {
@@ -150,7 +151,7 @@ class Fitter {
       }
       origin_ = place(step);
       axes_ = std::move(axes);
-      if (iteration > 0 && dot_product(step, step) < 1e-4) return;
+      if (iteration > 0 && dot(step, step) < 1e-4) return;
     }
   }
 
@@ -311,7 +312,7 @@ Problem calibrated_problem(const Problem& problem, const Calibration& calibratio
     inputs.push_back({problem.inputs.names()[i], Distribution(medians[i])});
   for (const FittedVariable& variable : calibration.variables)
     inputs[variable.input].distribution = variable.distribution();
-  GrowthError error = calibration.error;
+  damage::GrowthError error = calibration.error;
   for (std::size_t band = 0; band < error.sd.size(); ++band) {
     error.normals.push_back(inputs.size());
     inputs.push_back({fmt::format("the error of band {}", band + 1), Distribution("normal", {{"mean", 0}, {"sd", 1}})});

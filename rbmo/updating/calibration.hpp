@@ -1,7 +1,7 @@
 #pragma once
 
 #include "libcore/monitor.hpp"
-#include "rbmo/updating/model_error.hpp"
+#include "rbmo/damage/model_error.hpp"
 #include "rbmo/updating/problem.hpp"
 #include "rbmo/updating/test_curve.hpp"
 
@@ -26,7 +26,7 @@ struct FittedVariable {
 struct Calibration {
   std::vector<FittedVariable> variables;
   std::vector<Correlation> correlations;
-  GrowthError error;                     // Without its normals.
+  damage::GrowthError error;             // Without its normals.
   Rows specimens;                        // The fitted variables of each curve; empty for one that shows no growth.
   double least_size = 0, most_size = 0;  // Of the bands.
   bool converged = false;

@@ -30,7 +30,7 @@ TiltStep tilt_step(const Rows& moments, View weights) {
   for (std::size_t k = 0; k < covariance.size(); ++k) covariance[k][k] *= 1 + 1e-12;
   auto change = solve_positive(covariance, sample.mean);
   if (!change) give_up();
-  const double distance = std::sqrt(dot_product(*change, sample.mean));
+  const double distance = std::sqrt(dot(*change, sample.mean));
   for (double& element : *change) element = -element;
   return {*change, distance};
 }
@@ -51,7 +51,7 @@ void tilt_draws(Target& target, Draws& draws) {
     if (step.distance < 1e-7) return;
     const double share = 1 / std::max(1.0, 2 * step.distance);
     add_scaled(target.tilt, share, step.change);
-    for (std::size_t i = 0; i < moments.size(); ++i) log_weights[i] += share * dot_product(step.change, moments[i]);
+    for (std::size_t i = 0; i < moments.size(); ++i) log_weights[i] += share * dot(step.change, moments[i]);
     draws.weights = normalised(log_weights);
   }
   give_up();
@@ -112,7 +112,7 @@ double refine_tilt(Target& target, const Transport& transport, double goal, std:
     for (std::size_t k = 0; k < scatter.size(); ++k) {
       if (pairs.values[k] <= 1e-14 * pairs.values[0]) continue;
       for (std::size_t j = 0; j < scatter.size(); ++j) {
-        variance += pairs.vectors[k][j] * dot_product(scatter[j], pairs.vectors[k]) / pairs.values[k];
+        variance += pairs.vectors[k][j] * dot(scatter[j], pairs.vectors[k]) / pairs.values[k];
       }
     }
     if (variance <= goal * goal || count * 4 > most_draws) return std::sqrt(variance);

@@ -11,7 +11,7 @@ namespace rbmo::updating {
 
 /// Something of one part that can be measured or predicted.
 struct Quantity {
-  enum class Kind { formula, life, size, age_at_size, margin };
+  enum class Kind { formula, life, size, age_at_size };
 
   Kind kind = Kind::life;
   std::string name = "life";
@@ -27,6 +27,9 @@ struct Observation {
   double sd = 1;
   std::optional<inspection::Method> method;
   bool found = true;
+
+  /// Whether it is of the size at some time, which also shows that the part was whole then.
+  [[nodiscard]] bool is_timed() const { return of.kind == Quantity::Kind::size; }
 };
 
 /// One inspection of other parts of the fleet.

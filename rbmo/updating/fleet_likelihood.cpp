@@ -10,7 +10,6 @@
 
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
-#include "rbmo/updating/model_error.hpp"
 #include "rbmo/updating/sobol.hpp"
 
 namespace rbmo::updating {
@@ -51,7 +50,7 @@ double sum_of(const std::vector<Tally>& tallies) {
 class FleetLikelihood::Sweep {
  public:
   Sweep(const FleetLikelihood& fleet, View parameters) : fleet_(fleet), joint_(fleet.problem_.inputs) {
-    const std::size_t leading = fleet.problem_.parameter_dimension();
+    const std::size_t leading = fleet.problem_.inputs.parameter_dimension();
     u_.assign(parameters.data(), parameters.data() + leading);
     u_.resize(joint_.dimension());
     add_scaled(u_, 1, fleet.problem_.prior_shift);
@@ -168,7 +167,7 @@ void FleetLikelihood::form_groups() {
 }
 
 void FleetLikelihood::choose_axes() {
-  const std::size_t leading = problem_.parameter_dimension(), count = problem_.inputs.dimension() - leading;
+  const std::size_t leading = problem_.inputs.parameter_dimension(), count = problem_.inputs.dimension() - leading;
   // The life's slope comes second, where the lines lie most evenly: it is what else decides the size of a large crack.
   Rows candidates = zero_rows(2, count);
   parallel_for(count, [&](std::size_t k) {
@@ -184,7 +183,7 @@ void FleetLikelihood::choose_axes() {
       candidates[1][k] += side * std::log(std::min(life, 1e30));
     }
   });
-  const bool sizes_vary = dot_product(candidates[0], candidates[0]) > 0;
+  const bool sizes_vary = dot(candidates[0], candidates[0]) > 0;
   for (const Finding& finding : problem_.evidence.findings) {
     if (sizes_vary || finding.sizes.empty() || finding.sizing_sd > 0) continue;
     throw InputError(finding.label +
@@ -193,9 +192,9 @@ void FleetLikelihood::choose_axes() {
   }
   for (Point& axis : identity_rows(count)) candidates.push_back(std::move(axis));
   for (Point& axis : candidates) {
-    const double before = std::sqrt(dot_product(axis, axis));
-    for (const Point& other : axes_) add_scaled(axis, -dot_product(axis, other), other);
-    const double length = std::sqrt(dot_product(axis, axis));
+    const double before = norm(axis);
+    for (const Point& other : axes_) add_scaled(axis, -dot(axis, other), other);
+    const double length = norm(axis);
     if (length <= 1e-4 * before || axes_.size() == count) continue;
     for (double& element : axis) element /= length;
     axes_.push_back(axis);

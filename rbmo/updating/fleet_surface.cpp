@@ -27,7 +27,7 @@ class Surface {
       : centre_(peak.normal.mean),
         axes_(principal_axes(peak.normal.covariance)),
         most_(peak_value),
-        top_(peak_value - dot_product(centre_, centre_) / 2) {}
+        top_(peak_value - dot(centre_, centre_) / 2) {}
 
   [[nodiscard]] Point at(View z) const {
     Point u = centre_;
@@ -38,9 +38,9 @@ class Surface {
   void add(const std::vector<Point>& points, const std::vector<double>& values) {
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Point z = whitened(points[i]);
-      const double drop = top_ - values[i] + dot_product(points[i], points[i]) / 2;
+      const double drop = top_ - values[i] + dot(points[i], points[i]) / 2;
       nodes_.push_back(z);
-      factors_.push_back(squeeze(std::clamp(drop, -0.9 * drop_scale, largest_drop)) - squeeze(dot_product(z, z) / 2));
+      factors_.push_back(squeeze(std::clamp(drop, -0.9 * drop_scale, largest_drop)) - squeeze(dot(z, z) / 2));
       most_ = std::max(most_, values[i]);
     }
     process_.emplace(nodes_, factors_, kriging::FitOptions{.linear_trend = false, .max_noise = 1e-4});
@@ -48,8 +48,8 @@ class Surface {
 
   [[nodiscard]] double log_likelihood(View u) const {
     const Point z = whitened(u);
-    const double drop = drop_scale * std::expm1(squeeze(dot_product(z, z) / 2) + process_->mean(z));
-    return std::min(top_ - drop + dot_product(u, u) / 2, most_ + 3);
+    const double drop = drop_scale * std::expm1(squeeze(dot(z, z) / 2) + process_->mean(z));
+    return std::min(top_ - drop + dot(u, u) / 2, most_ + 3);
   }
 
   [[nodiscard]] std::size_t nodes() const { return nodes_.size(); }
@@ -59,8 +59,7 @@ class Surface {
 
   [[nodiscard]] Point whitened(View u) const {
     Point z;
-    for (const Point& axis : axes_)
-      z.push_back((dot_product(u, axis) - dot_product(centre_, axis)) / dot_product(axis, axis));
+    for (const Point& axis : axes_) z.push_back((dot(u, axis) - dot(centre_, axis)) / dot(axis, axis));
     return z;
   }
 
@@ -78,7 +77,7 @@ class Fitter {
   Fitter(const Problem& problem, RandomStream random)
       : problem_(problem), fleet_(problem, random.child("lines")), random_(random) {
     fleet_.set_lines(FleetLikelihood::blocks);
-    const Point origin(problem.parameter_dimension());
+    const Point origin(problem.inputs.parameter_dimension());
     const double centre = fleet_.log_likelihood(origin);
     for (std::size_t k = 0; k < origin.size(); ++k) {
       const auto matters = [&](double value) {
@@ -95,7 +94,7 @@ class Fitter {
   }
 
   [[nodiscard]] Point whole(View u) const {
-    Point all(problem_.parameter_dimension());
+    Point all(problem_.inputs.parameter_dimension());
     for (std::size_t k = 0; k < active.size(); ++k) all[active[k]] = u[k];
     return all;
   }
@@ -104,7 +103,7 @@ class Fitter {
     std::vector<Point> starts = spread(4 * active.size() + 4, 1.5, 3.5);
     const std::vector<double> values = evaluate(starts);
     std::size_t best = 0;
-    const auto height = [&](std::size_t i) { return values[i] - dot_product(starts[i], starts[i]) / 2; };
+    const auto height = [&](std::size_t i) { return values[i] - dot(starts[i], starts[i]) / 2; };
     for (std::size_t i = 0; i < starts.size(); ++i) best = height(i) > height(best) ? i : best;
     fleet_.set_lines(problem_.model->traits().runs_program ? 8 : 32);
     const Target target{.dimension = active.size(), .smooth = [&](View u) { return fleet_.log_likelihood(whole(u)); }};
@@ -126,7 +125,7 @@ class Fitter {
     const auto misfit = [&](const Probe& other) {
       Point change = fine.bends;
       add_scaled(change, -1, other.bends);
-      return std::sqrt(dot_product(change, change));
+      return norm(change);
     };
     const Probe& coarse = *std::ranges::find_if(
         probes, [&](const Probe& one) { return &one == &fine || misfit(one) <= std::max(goal, fine.error) / 3; });
@@ -202,7 +201,7 @@ class Fitter {
     radius += std::sqrt(static_cast<double>(active.size())) - 1;
     for (Point& point : points) {
       for (double& element : point) element = sd * normal_quantile(element);
-      const double shrink = std::min(1.0, radius / std::sqrt(dot_product(point, point)));
+      const double shrink = std::min(1.0, radius / norm(point));
       for (double& element : point) element *= shrink;
     }
     points.emplace_back(active.size());
@@ -211,7 +210,7 @@ class Fitter {
 
   [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const {
     return sampling::evaluate(
-        {active.size(), [&](View u) { return fleet_.log_likelihood(whole(u)) + dot_product(correction_, u); }}, points);
+        {active.size(), [&](View u) { return fleet_.log_likelihood(whole(u)) + dot(correction_, u); }}, points);
   }
 
   const Problem& problem_;
@@ -225,7 +224,7 @@ class Fitter {
 FleetSurface fit_fleet_surface(const Problem& problem, double goal, RandomStream random, Monitor& monitor) {
   monitor.progress("fleet likelihood", 0);
   Fitter fitter(problem, random);
-  FleetSurface result{.log_likelihood = [](View) { return 0.0; }, .peak = Point(problem.parameter_dimension())};
+  FleetSurface result{.log_likelihood = [](View) { return 0.0; }, .peak = Point(problem.inputs.parameter_dimension())};
   if (fitter.active.empty()) {
     monitor.warn("the findings do not depend on any of the parameters, so they change nothing");
   } else {

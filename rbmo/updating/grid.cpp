@@ -25,14 +25,14 @@ Grid lay_grid(const Target& target, const Transport& transport, std::size_t inte
       v.push_back(reach * (2 * static_cast<double>(line) / static_cast<double>(intervals) - 1));
     }
     v.resize(target.dimension);
-    if (dot_product(v, v) > reach * reach) continue;
+    if (dot(v, v) > reach * reach) continue;
     grid.draws.points.push_back(std::move(v));
     grid.coarse.push_back(index % side % 2 == 0 && index / side % 2 == 0);
   }
   std::vector<double> log_weights(grid.coarse.size());
   parallel_for(log_weights.size(), [&](std::size_t i) {
     Point& point = grid.draws.points[i];
-    log_weights[i] = -dot_product(point, point) / 2;
+    log_weights[i] = -dot(point, point) / 2;
     log_weights[i] += transport.move(point);
     log_weights[i] += target.log_likelihood(point);
   });

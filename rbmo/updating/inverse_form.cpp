@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "sampling/vectors.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::updating {
 namespace {
@@ -20,18 +20,18 @@ Point uphill(const sampling::LimitState& f, const Point& v, double value) {
     const double behind = f.g(points[k]);
     slope[k] = std::isfinite(behind) ? value - behind : 0;
   }
-  return sampling::unit(slope);
+  return unit(slope);
 }
 
 /// The greatest value for a positive radius, and the least for a negative one.
 double extreme(const sampling::LimitState& f, Point direction, double radius, double centre) {
-  double value = f.g(sampling::scaled(direction, radius));
+  double value = f.g(scaled(direction, radius));
   for (int iteration = 0; iteration < 20 && std::isfinite(value) && f.dimension > 1; ++iteration) {
-    Point next = uphill(f, sampling::scaled(direction, radius), value);
+    Point next = uphill(f, scaled(direction, radius), value);
     double gain = 0;
-    for (int halving = 0; halving < 4 && gain <= 0 && sampling::dot(next, direction) < 0.9999; ++halving) {
-      gain = std::copysign(1.0, radius) * (f.g(sampling::scaled(next, radius)) - value);
-      if (gain <= 0) next = sampling::unit(sampling::moved(next, 1, direction));
+    for (int halving = 0; halving < 4 && gain <= 0 && dot(next, direction) < 0.9999; ++halving) {
+      gain = std::copysign(1.0, radius) * (f.g(scaled(next, radius)) - value);
+      if (gain <= 0) next = unit(moved(next, 1, direction));
     }
     if (gain <= 0) break;
     value += std::copysign(gain, radius);
@@ -48,7 +48,7 @@ FirstOrderBounds inverse_form(const sampling::LimitState& f, double beta) {
   const double centre = f.g(origin);
   if (!std::isfinite(centre)) return {centre, std::nan(""), std::nan("")};
   Point direction = uphill(f, origin, centre);
-  if (sampling::norm(direction) == 0) direction = sampling::unit(Point(f.dimension, 1));
+  if (norm(direction) == 0) direction = unit(Point(f.dimension, 1));
   return {centre, std::min(centre, extreme(f, direction, -beta, centre)),
           std::max(centre, extreme(f, direction, beta, centre))};
 }

@@ -59,7 +59,7 @@ Place visit(const Target& target, Point u) {
   Place place{std::move(u)};
   if (target.residuals) place.residuals = target.residuals(place.u);
   place.cheap = target.cheap_terms(place.u);
-  place.depth = (dot_product(place.u, place.u) + dot_product(place.residuals, place.residuals)) / 2 - place.cheap;
+  place.depth = (dot(place.u, place.u) + dot(place.residuals, place.residuals)) / 2 - place.cheap;
   return place;
 }
 
@@ -68,7 +68,7 @@ Place try_visit(const Target& target, const Point& u) {
   try {
     return visit(target, u);
   } catch (const ModelError&) {
-    if (dot_product(u, u) < 25) throw;
+    if (dot(u, u) < 25) throw;
     return {u};
   }
 }
@@ -82,7 +82,7 @@ class Search {
     double distance = infinity;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       linearise();
-      distance = std::sqrt(dot_product(step_, step_));
+      distance = norm(step_);
       if (distance < options_.tolerance || !descend()) break;
     }
     if (distance >= options_.tolerance) step_.assign(step_.size(), 0);
@@ -91,7 +91,7 @@ class Search {
               .residuals = here_.residuals,
               .slopes = slopes_,
               .converged = distance < 0.3};
-    for (std::size_t i = 0; i < slopes_.size(); ++i) peak.residuals[i] += dot_product(slopes_[i], step_);
+    for (std::size_t i = 0; i < slopes_.size(); ++i) peak.residuals[i] += dot(slopes_[i], step_);
     if (options_.full_curvature && target_.residuals) {
       const auto depth = [&](View u) { return visit(target_, Point(u.begin(), u.end())).depth; };
       const Eigenpairs pairs = eigenpairs(differentiate(depth, here_.u, here_.depth, axes_, 0.1).curvature);
@@ -114,7 +114,7 @@ class Search {
     axes_ = std::move(axes);
     const auto turned = [&](const Point& slope) {
       Point result;
-      for (const Point& row : turn) result.push_back(dot_product(row, slope));
+      for (const Point& row : turn) result.push_back(dot(row, slope));
       return result;
     };
     for (Point& slope : slopes_) slope = turned(slope);
@@ -138,8 +138,8 @@ class Search {
     Rows curvature = zero_rows(size, size);
     step_ = cheap.slope;
     for (std::size_t k = 0; k < size; ++k) {
-      step_[k] -= dot_product(axes_[k], here_.u);
-      for (std::size_t j = 0; j < size; ++j) curvature[k][j] = dot_product(axes_[k], axes_[j]) - cheap.curvature[k][j];
+      step_[k] -= dot(axes_[k], here_.u);
+      for (std::size_t j = 0; j < size; ++j) curvature[k][j] = dot(axes_[k], axes_[j]) - cheap.curvature[k][j];
     }
     for (std::size_t i = 0; i < slopes_.size(); ++i) {
       add_scaled(step_, -here_.residuals[i], slopes_[i]);
@@ -150,7 +150,7 @@ class Search {
 
   bool descend() {
     const Point whole = along(Point(axes_.size()), axes_, step_);
-    double share = std::min(1.0, (3 + std::sqrt(dot_product(here_.u, here_.u))) / std::sqrt(dot_product(whole, whole)));
+    double share = std::min(1.0, (3 + norm(here_.u)) / norm(whole));
     for (int attempt = 0; attempt < 12; ++attempt, share /= 3) {
       Point u = here_.u;
       add_scaled(u, share, whole);
@@ -159,12 +159,10 @@ class Search {
         // A straight step leaves a curved valley. This one leads back to its floor.
         Point back(axes_.size());
         for (std::size_t i = 0; i < slopes_.size(); ++i) {
-          add_scaled(back, here_.residuals[i] + share * dot_product(slopes_[i], step_) - trial.residuals[i],
-                     slopes_[i]);
+          add_scaled(back, here_.residuals[i] + share * dot(slopes_[i], step_) - trial.residuals[i], slopes_[i]);
         }
         const Point move = along(Point(axes_.size()), axes_, back);
-        if (dot_product(move, move) < share * share * dot_product(whole, whole))
-          trial = try_visit(target_, along(u, axes_, back));
+        if (dot(move, move) < share * share * dot(whole, whole)) trial = try_visit(target_, along(u, axes_, back));
       }
       if (trial.depth < here_.depth) {
         here_ = std::move(trial);

@@ -42,7 +42,7 @@ Mixing mixing_of(const Rows& chains) {
   }
   const auto covariance_at = [&](std::size_t lag) {
     double sum = 0;
-    for (const std::vector<double>& half : halves) sum += dot_product(half, View(half).subspan(lag));
+    for (const std::vector<double>& half : halves) sum += dot(half, View(half).subspan(lag));
     return sum / (m * (n - 1));
   };
   const double within = covariance_at(0);

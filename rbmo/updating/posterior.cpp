@@ -9,6 +9,7 @@
 #include "rbmo/updating/entropy.hpp"
 #include "rbmo/updating/far_out.hpp"
 #include "rbmo/updating/grid.hpp"
+#include "rbmo/updating/part.hpp"
 
 namespace rbmo::updating {
 namespace {
@@ -35,7 +36,7 @@ std::vector<double> surprises(const Peak& peak, const std::vector<double>& resid
   for (std::size_t i = 0; i < residuals.size(); ++i) {
     double leverage = 0;
     for (std::size_t k = 0; peak.converged && k < curvature.size(); ++k) {
-      leverage += std::pow(dot_product(pairs.vectors[k], peak.slopes[i]), 2) / std::max(pairs.values[k], 1e-14);
+      leverage += std::pow(dot(pairs.vectors[k], peak.slopes[i]), 2) / std::max(pairs.values[k], 1e-14);
     }
     all.push_back(std::abs(residuals[i]) / std::sqrt(std::max(1 - leverage, 1e-10)));
   }
@@ -43,8 +44,7 @@ std::vector<double> surprises(const Peak& peak, const std::vector<double>& resid
 }
 
 std::string describe(const Observation& observation) {
-  const std::string when =
-      observation.of.kind == Quantity::Kind::size ? fmt::format(" at time {}", observation.of.at) : "";
+  const std::string when = observation.is_timed() ? fmt::format(" at time {}", observation.of.at) : "";
   const std::string what = observation.value   ? fmt::format("{} = {}", observation.of.name, *observation.value)
                            : observation.found ? "a crack found"
                                                : "nothing found";
@@ -56,7 +56,7 @@ bool warn_of_misfits(const std::vector<Observation>& observations, Peak peak, Mo
   const double limit = -normal_quantile(1e-4 / static_cast<double>(observations.size()));
   std::vector<double> residuals = peak.residuals;
   Rows curvature = identity_rows(peak.axes.size());
-  const auto seen_at = [](const Observation& one) { return one.of.kind == Quantity::Kind::size ? one.of.at : -1; };
+  const auto seen_at = [](const Observation& one) { return one.is_timed() ? one.of.at : -1; };
   bool warned = false;
   for (int round = 0; round < 10; ++round) {
     const std::vector<double> all = surprises(peak, residuals, curvature);
@@ -80,7 +80,7 @@ bool warn_of_misfits(const std::vector<Observation>& observations, Peak peak, Mo
     const auto shift = solve_positive(curvature, peak.slopes[worst]);
     if (!shift || !peak.converged) break;
     const double pull = residuals[worst];
-    for (std::size_t i = 0; i < residuals.size(); ++i) residuals[i] += pull * dot_product(peak.slopes[i], *shift);
+    for (std::size_t i = 0; i < residuals.size(); ++i) residuals[i] += pull * dot(peak.slopes[i], *shift);
     residuals[worst] = 0;
     peak.slopes[worst].assign(curvature.size(), 0);
   }
@@ -94,7 +94,7 @@ void warn_of_conflicts(const Posterior& posterior, Monitor& monitor) {
   // A tilt moves the peak away from the observations on purpose.
   if (!observations.empty() && !posterior.target.moments && warn_of_misfits(observations, posterior.peak, monitor))
     return;
-  const double distance = std::sqrt(dot_product(peak, peak));
+  const double distance = norm(peak);
   if (distance > 3.5 + std::sqrt(static_cast<double>(peak.size())) / 2) {
     monitor.warn(
         fmt::format("the evidence and the prior disagree: the posterior lies {:.3g} prior standard deviations "
@@ -108,7 +108,7 @@ void warn_if_not_normal(const Posterior& posterior, Monitor& monitor) {
   const Target& target = posterior.target;
   const auto height = [&](View v) {
     const Point u = posterior.peak.at(v);
-    return target.log_likelihood(u) - dot_product(u, u) / 2;
+    return target.log_likelihood(u) - dot(u, u) / 2;
   };
   Rows points = zero_rows(2 * target.dimension + 1, target.dimension);
   for (std::size_t k = 0; k < 2 * target.dimension; ++k) points[k][k / 2] = k % 2 == 0 ? 2 : -2;
@@ -172,11 +172,6 @@ void integrate(Posterior& posterior, const Swarm& swarm) {
 
 }  // namespace
 
-const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names = {"auto", "laplace", "mcmc", "grid"};
-  return names;
-}
-
 Posterior learn(Problem problem, const UpdateOptions& options, RandomStream random, Monitor& monitor,
                 std::optional<FleetSurface> fleet) {
   Posterior posterior{.problem = std::make_shared<const Problem>(std::move(problem)), .fleet = std::move(fleet)};
@@ -201,7 +196,7 @@ Posterior learn(Problem problem, const UpdateOptions& options, RandomStream rand
     } else {
       sample(posterior, swarm, options, random);
     }
-    const auto height = [](const State& state) { return state.log_likelihood - dot_product(state.u, state.u) / 2; };
+    const auto height = [](const State& state) { return state.log_likelihood - dot(state.u, state.u) / 2; };
     posterior.peak = find_peak(target, std::ranges::max(swarm.states, {}, height).u, {}, {});
   }
   if (posterior.shortfall.empty() && posterior.location_error > 0.3) {

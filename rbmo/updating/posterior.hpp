@@ -13,7 +13,7 @@
 namespace rbmo::updating {
 
 enum class Method { automatic, laplace, mcmc, grid };
-[[nodiscard]] const std::vector<std::string>& method_names();
+inline const std::vector<std::string> method_names = {"auto", "laplace", "mcmc", "grid"};
 
 struct UpdateOptions {
   Method method = Method::automatic;

@@ -7,6 +7,7 @@
 
 #include "libcore/parallel.hpp"
 #include "rbmo/updating/far_out.hpp"
+#include "rbmo/updating/part.hpp"
 #include "sampling/adaptive_importance.hpp"
 #include "sampling/form.hpp"
 #include "sampling/pilot.hpp"
@@ -144,7 +145,7 @@ Risk sampled_risk(const Problem& problem, const Weigher& weigher, double locatio
     if (squares == 0) break;
     sampling_error = std::sqrt(std::max(squares / (sum * sum) - 1 / static_cast<double>(count), 0.0));
     // To move the posterior by d standard deviations changes ln pof by d times the failures' mean place in it.
-    leverage = std::sqrt(dot_product(centre, centre)) / sum;
+    leverage = norm(centre) / sum;
     fixed_error = std::hypot(weigher.error, leverage * location_error);
     const double own_goal = std::sqrt(std::max(goal * goal - fixed_error * fixed_error, goal * goal / 4));
     progress(std::min(std::pow(own_goal / sampling_error, 2), 1.0));

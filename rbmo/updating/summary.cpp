@@ -6,6 +6,7 @@
 
 #include "libcore/parallel.hpp"
 #include "rbmo/updating/inverse_form.hpp"
+#include "rbmo/updating/part.hpp"
 #include "rbmo/updating/sobol.hpp"
 
 namespace rbmo::updating {
@@ -122,7 +123,7 @@ Spread spread_of(View values, View weights, double level) {
     return std::isfinite(sum) ? plain + sum / total : plain;
   };
   Spread spread{.median = quantile(0.5), .low = quantile((1 - level) / 2), .high = quantile((1 + level) / 2)};
-  if (const double mean = dot_product(values, weights); std::isfinite(mean)) {
+  if (const double mean = dot(values, weights); std::isfinite(mean)) {
     double variance = 0;
     for (std::size_t i = 0; i < values.size(); ++i) variance += weights[i] * std::pow(values[i] - mean, 2);
     spread.mean = mean;

@@ -19,7 +19,7 @@ std::vector<double> normalised(View log_weights) {
   return weights;
 }
 
-double effective_size(View weights) { return 1 / dot_product(weights, weights); }
+double effective_size(View weights) { return 1 / dot(weights, weights); }
 
 Moments moments_of(const Rows& points, View weights) {
   const std::size_t size = points.at(0).size();

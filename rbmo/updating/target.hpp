@@ -25,11 +25,11 @@ struct Target {
 
   /// The terms that are not residuals.
   [[nodiscard]] double cheap_terms(View u) const {
-    return (smooth ? smooth(u) : 0) + (tilt.empty() ? 0 : dot_product(tilt, moments(u)));
+    return (smooth ? smooth(u) : 0) + (tilt.empty() ? 0 : dot(tilt, moments(u)));
   }
   [[nodiscard]] double log_likelihood(View u) const {
     const std::vector<double> r = residuals ? residuals(u) : std::vector<double>();
-    return cheap_terms(u) - dot_product(r, r) / 2;
+    return cheap_terms(u) - dot(r, r) / 2;
   }
 };
 

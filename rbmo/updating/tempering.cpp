@@ -36,7 +36,7 @@ class Tempering {
       const TiltStep step = tilt_step(moments, draws.weights);
       if (level == 0 && step.distance > most_levels / 2.0) return false;
       std::vector<double> gains;
-      for (const Point& moment : moments) gains.push_back(dot_product(step.change, moment));
+      for (const Point& moment : moments) gains.push_back(dot(step.change, moment));
       const double share = bearable_share(gains, 1);
       target_.tilt.resize(step.change.size());
       add_scaled(target_.tilt, share, step.change);

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "libcore/error.hpp"
-#include "rbmo/updating/model_error.hpp"
+#include "rbmo/damage/model_error.hpp"
 
 namespace rbmo::updating {
 namespace {

@@ -53,7 +53,7 @@ void Transport::set_axes(const Moments& normal, double noise) {
       Axis axis{.direction = Point(size), .width = std::abs(sd - 1) < noise ? 1 : sd};
       for (std::size_t i = from; i < to; ++i) axis.direction[i] = axis.width * pairs.vectors[k][i - from];
       for (std::size_t i = to; i < size; ++i) {
-        axis.direction[i] = dot_product(View(left[i]).subspan(from), pairs.vectors[k]) / sd;
+        axis.direction[i] = dot(View(left[i]).subspan(from), pairs.vectors[k]) / sd;
       }
       axes_.push_back(std::move(axis));
     }
@@ -93,7 +93,7 @@ void Transport::bend(const Draws& draws, double effective) {
     const auto coefficients = solve_positive(products, right);
     if (!coefficients) return;
     const double overfit = (effective + static_cast<double>(count)) / (effective - static_cast<double>(count));
-    const double share_left = std::max(1 - dot_product(*coefficients, right) / square, 1e-10) * overfit;
+    const double share_left = std::max(1 - dot(*coefficients, right) / square, 1e-10) * overfit;
     if (share_left > 0.9) continue;
     axes_[k].bend = *coefficients;
     axes_[k].spread = std::sqrt(share_left);
@@ -106,7 +106,7 @@ Point Transport::coordinates(View u) const {
   for (std::size_t k = 0; k < dimension(); ++k) {
     const Axis& axis = axes_[k];
     const View block = View(left).first(k < leading_ ? leading_ : dimension());
-    y.push_back(dot_product(block, axis.direction) / (axis.width * axis.width));
+    y.push_back(dot(block, axis.direction) / (axis.width * axis.width));
     add_scaled(left, -y.back(), axis.direction);
   }
   return y;
@@ -119,16 +119,16 @@ double Transport::move(std::span<double> point) const {
   features.assign(1, 1.0);
   levelled.clear();
   std::copy_n(centre_.begin(), count, point.begin());
-  double log_weight = dot_product(v, v) / 2;
+  double log_weight = dot(v, v) / 2;
   for (std::size_t k = 0; k < count; ++k) {
     const Axis& axis = axes_[k];
     const auto [widened, slope] = axis.widen(v[k]);
-    const double y = dot_product(axis.bend, features) + axis.spread * widened;
+    const double y = dot(axis.bend, features) + axis.spread * widened;
     if (dimension() <= most_bent_axes) add_features(features, levelled, y);
     add_scaled(point, y, axis.direction);
     log_weight += std::log(axis.width * axis.spread * slope);
   }
-  return log_weight - dot_product(point.first(count), point) / 2;
+  return log_weight - dot(point.first(count), point) / 2;
 }
 
 Point Transport::invert(View u) const {
@@ -136,7 +136,7 @@ Point Transport::invert(View u) const {
   std::vector<double> features = {1}, levelled;
   for (std::size_t k = 0; k < dimension(); ++k) {
     const Axis& axis = axes_[k];
-    const double wanted = (v[k] - dot_product(axis.bend, features)) / axis.spread;
+    const double wanted = (v[k] - dot(axis.bend, features)) / axis.spread;
     if (dimension() <= most_bent_axes) add_features(features, levelled, v[k]);
     v[k] = wanted;
     // The widening is convex away from 0, so Newton's method comes in from outside without overshooting.

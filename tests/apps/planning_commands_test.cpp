@@ -109,3 +109,34 @@ TEST_CASE("The example of an uncertain POD has rising points of exceedance", "[c
   CHECK(run.number("quantiles.50.value") < run.number("quantiles.90.value"));
   CHECK(run.number("quantiles.90.value") <= run.number("quantiles.95.value"));
 }
+
+TEST_CASE("Sampling exits 1 if a repair's risk misses the accuracy", "[commands]") {
+  const Folder folder;
+  // A repaired part fails only in a band of a0 so thin that few samples fall in it.
+  const Run run = folder.run({"sample", "s.toml", "--set", "variables.thin=0", "--set", "repairs.poor.variables.thin=1",
+                              "--set", "model.life='if(thin, if(abs(a0 - 0.5) < 6e-5, 1, 100), ln(10 / a0) / r)'"});
+  CHECK(run.status == 1);
+  CHECK_THAT(run.err, says("the risk after the repair poor") && !says("pof_without_inspection"));
+}
+
+TEST_CASE("A repair's stored risk is not shown once its variables have changed", "[commands]") {
+  const Folder folder;
+  const Words ideal = {"evaluate", "s.toml", "--at", "4", "--repair", "ideal", "--no-certify", "--json"};
+  REQUIRE(folder.run({"sample", "s.toml"}).status == 0);
+  Words changed = ideal;
+  changed.insert(changed.end(), {"--set", "repairs.poor.variables.a0.median=2"});
+  CHECK_FALSE(folder.run(changed).has("store.repairs.poor"));
+  CHECK(folder.run(ideal).has("store.repairs.poor"));
+}
+
+TEST_CASE("Exceedance says when its plan is over a limit", "[commands]") {
+  const auto run = [](const std::string& option, const std::string& value) {
+    return run_json({"exceedance", example("plate_uncertain_pod.toml"), option, value, "--draws", "16", "--set",
+                     "accuracy.error=0.3", "--set", "plan.max_pof=1e-9"});
+  };
+  const Run searched = run("--inspections", "1"), given = run("--at", "5");
+  CHECK(searched.status == 1);
+  CHECK_THAT(searched.err, says("no plan meets the limit"));
+  CHECK(given.status == 0);
+  CHECK_THAT(given.text("warnings"), says("does not meet plan.max_pof"));
+}

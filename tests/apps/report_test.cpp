@@ -153,3 +153,20 @@ TEST_CASE("The report of a POD fit draws the curve and the signals, and the test
   CHECK_THAT(seen, says("fault: pod is empty"));
   CHECK_THAT(page.file("log"), says("CONSOLE") && says("planted"));
 }
+
+TEST_CASE("A report says that a surrogate stood in and shows it against the model", "[report]") {
+  const Page page({"evaluate", example("plate.toml"), "--at", "5", "--set", "accuracy.error=0.2", "--set",
+                   "accuracy.max_model_runs=100"});
+  CHECK_THAT(page.html, says("<li>A surrogate stood in") && !says("the error of sampling alone"));
+  page.check_charts({"risk", "growth", "pod", "shares", "convergence", "stand-in"});
+}
+
+TEST_CASE("Every report of a plan lists what its figures rest on", "[report]") {
+  Names command = GENERATE(Names{"evaluate", "--at", "6"}, Names{"exceedance", "--at", "6", "--draws", "16"},
+                           Names{"tradeoff", "--inspections", "0", "--repair", "ideal"});
+  command.insert(command.end(),
+                 {example("fleet_flaw_mean.toml"), "--now", "5", "--safe-stays-safe", "--set", "accuracy.error=0.3"});
+  CHECK_THAT(Page(command).html, says("<li>The part has survived until 5 year") &&
+                                     says("<li>The figures are averaged over the posterior") &&
+                                     says("<li>A part that would have lasted") && !says("<li>A surrogate stood in"));
+}

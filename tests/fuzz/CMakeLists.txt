@@ -1,6 +1,6 @@
 # The libFuzzer programs fuzz_NAME, which './dev fuzz' runs. They are built from the readers' sources alone.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-  ../../rbmo/damage/*.cpp ../../rbmo/study/*.cpp ../../rbmo/inspection/pod.cpp ../../rbmo/updating/model_error.cpp)
+  ../../rbmo/damage/*.cpp ../../rbmo/study/*.cpp ../../rbmo/inspection/pod.cpp ../../rbmo/updating/evidence.cpp)
 add_library(rbmo_readers STATIC readers.cpp ${sources})
 target_link_libraries(rbmo_readers PUBLIC rbmo_core
   PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::hwy Threads::Threads tomlplusplus::tomlplusplus)

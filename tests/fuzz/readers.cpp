@@ -9,6 +9,9 @@
 #include "libcore/text_file.hpp"
 #include "rbmo/damage/crack/spectrum.hpp"
 #include "rbmo/damage/size_curve.hpp"
+#include "rbmo/study/read_calibration.hpp"
+#include "rbmo/study/read_evidence.hpp"
+#include "rbmo/study/read_prognosis.hpp"
 #include "rbmo/study/study.hpp"
 
 namespace rbmo::fuzz {
@@ -45,6 +48,11 @@ void read_study(const std::string& bytes, const std::filesystem::path& folder) {
       promise(pod >= 0 && pod <= 1, "a POD is a probability");
     }
   }
+  const updating::Evidence evidence = study::read_problem(study).evidence;
+  for (const updating::Observation& seen : evidence.observations) promise(seen.sd > 0, "an observation has an error");
+  static_cast<void>(study::read_update(study));
+  if (study.root["prognosis"]) static_cast<void>(study::read_prognosis(study, evidence));
+  if (study.root["calibration"]) promise(!study::read_calibration(study).curves.empty(), "a calibration has curves");
   if (study.model) use_model(*study.model, medians);
 }
 

@@ -70,20 +70,35 @@ TEST_CASE("The gradients of both kriging scores match finite differences", "[kri
   }
 }
 
-TEST_CASE("Adding a point equals solving afresh and undoes leaving it out", "[kriging]") {
+TEST_CASE("Adding a point equals solving afresh", "[kriging]") {
   const auto points = design(49, 4);
   Observations data{{points.begin(), points.end() - 1}, {}, true};
   data.values = evaluate(wavy, data.points);
-  GaussianProcess process(data.points, data.values, {.max_steps = 1});
+
   System grown = solve(data, {{0.6, 0.4, 0.9}, 1e-8});
   data = {points, evaluate(wavy, points), true};
   extend(grown, data);
   const System fresh = solve(data, grown.correlation);
   for (std::size_t i = 0; i < points.size(); ++i) CHECK(grown.weights[i] == Approx(fresh.weights[i]).margin(1e-7));
+}
 
-  const double residual = data.values.back() - process.mean(points.back());
-  process.add(points.back(), data.values.back());
-  CHECK(process.leave_one_out_residuals().back() == near(residual, 1e-4));
+TEST_CASE("The leave-one-out score is that of solving without each point in turn", "[kriging]") {
+  const Observations data{design(20, 4), evaluate(wavy, design(20, 4)), false};
+  const Correlation at{{0.6, 0.4, 0.9}, 1e-8};
+  std::vector<double> importance(20);
+  std::iota(importance.begin(), importance.end(), 1.0);
+  double squares = 0;
+  for (std::ptrdiff_t i = 0; i < 20; ++i) {
+    Observations rest = data;
+    rest.points.erase(rest.points.begin() + i);
+    rest.values.erase(rest.values.begin() + i);
+    const System system = solve(rest, at);
+    Point query = data.points[i];
+    for (std::size_t k = 0; k < 3; ++k) query[k] *= at.rates[k];
+    const double predicted = system.trend[0] + weigh_correlations(system.scaled, query, system.weights.data());
+    squares += importance[i] * std::pow(data.values[i] - predicted, 2);
+  }
+  CHECK(Scorer(data, importance)(at).value == Approx(10 * std::log(squares)).margin(1e-5));
 }
 
 TEST_CASE("Repeated and nearly repeated points do not break kriging", "[kriging]") {

@@ -16,9 +16,8 @@ std::vector<Option> passed_on() {
 /// What is wrong for every study is bad input, and not a thousand failures.
 void check_plan_options(const Invocation& call) {
   static_cast<void>(call.whole("inspections", 0, planning::most_inspections));
-  static_cast<void>(call.choice("search", {"auto", "random", "exact"}));
-  if (call.text("at") != "none") static_cast<void>(call.numbers("at"));
-  if (call.has("at")) call.refuse({"inspections", "search"}, "has nothing to do, since --at gives the plan");
+  static_cast<void>(call.choice("search", planning::search_names));
+  static_cast<void>(given_times(call));
 }
 
 Outcome run(Invocation& call) {

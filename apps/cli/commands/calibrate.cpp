@@ -12,8 +12,7 @@ Outcome run(Invocation& call) {
     set_text(call, key, "calibration." + key);
   for (const std::string key : {"to", "sd", "level"}) set_number(call, key, "calibration." + key);
   const auto set = [&](const std::string& key, const Json& value) {
-    call.options["set"].push_back("calibration." + key + "=" +
-                                  value.dump(-1, ' ', false, Json::error_handler_t::replace));
+    call.options["set"].push_back("calibration." + key + "=" + json_text(value));
   };
   if (call.has("fit")) set("fit", split(*call.text("fit"), ','));
   if (call.has("observe")) set("observe", call.numbers("observe"));

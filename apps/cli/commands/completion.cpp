@@ -8,12 +8,6 @@ namespace {
 
 const std::vector<std::string> shells = {"bash", "zsh", "fish"};
 
-std::vector<Option> options_of(const Command& command) {
-  std::vector<Option> options = command.options;
-  options.insert(options.end(), common_options().begin(), common_options().end());
-  return options;
-}
-
 /// The text with a backslash before each of these characters, and with typographic apostrophes, which end no quote.
 std::string guarded(const std::string& text, std::string_view special) {
   std::string safe;
@@ -32,7 +26,7 @@ std::string for_bash() {
   for (const auto& [name, command] : commands()) {
     names.push_back(name);
     std::vector<std::string> flags, free_values;
-    for (const Option& option : options_of(command)) {
+    for (const Option& option : command.all_options()) {
       flags.push_back("--" + option.name);
       if (!option.choices.empty()) {
         values += fmt::format("    '{} --{}') words='{}' ;;\n", name, option.name, words(option.choices));
@@ -70,7 +64,7 @@ std::string for_zsh() {
   for (const auto& [name, command] : commands()) {
     purposes += fmt::format("    '{}:{}'\n", name, guarded(command.purpose, ":\\"));
     cases += fmt::format("  {}) _arguments", name);
-    for (const Option& option : options_of(command)) {
+    for (const Option& option : command.all_options()) {
       const std::string action = !option.choices.empty()  ? "(" + words(option.choices) + ")"
                                  : option.value == "FILE" ? "_files"
                                  : option.value == "DIR"  ? "_files -/"
@@ -103,7 +97,7 @@ std::string for_fish() {
   for (const auto& [name, command] : commands()) {
     text += fmt::format("complete -c rbmo -n __fish_use_subcommand -f -a {} -d '{}'\n", name,
                         guarded(command.purpose, "\\"));
-    for (const Option& option : options_of(command)) {
+    for (const Option& option : command.all_options()) {
       const std::string value = option.value.empty() ? ""
                                 : option.value == "FILE" || option.value == "DIR"
                                     ? " -r"

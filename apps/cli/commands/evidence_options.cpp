@@ -5,17 +5,10 @@
 #include "rbmo/updating/posterior.hpp"
 
 namespace rbmo::cli {
-namespace {
-
-std::string toml_string(const std::string& text) {
-  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-}  // namespace
 
 std::vector<Option> evidence_options(const std::vector<Option>& own) {
   std::vector<Option> options = {
-      {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, updating::method_names()},
+      {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, updating::method_names},
       {"observations", "FILE", "a table of times and sizes, in place of the study's observations"},
       {"sd", "X", "with --observations: the error of a size, where the table gives none"}};
   options.insert(options.end(), own.begin(), own.end());
@@ -23,11 +16,11 @@ std::vector<Option> evidence_options(const std::vector<Option>& own) {
 }
 
 study::Study& study_with_evidence(Invocation& call) {
-  static_cast<void>(call.choice("method", updating::method_names()));
+  static_cast<void>(call.choice("method", updating::method_names));
   set_text(call, "method", "update.method");
   if (const auto file = call.text("observations")) {
     call.options["set"].push_back(
-        fmt::format("observations=[{{ file = {} }}]", toml_string(std::filesystem::absolute(*file).string())));
+        fmt::format("observations=[{{ file = {} }}]", json_text(std::filesystem::absolute(*file).string())));
     set_number(call, "sd", "observations.0.sd");
   } else if (call.has("sd")) {
     throw InputError("--sd goes with --observations");
@@ -40,7 +33,7 @@ void set_number(Invocation& call, const std::string& option, const std::string& 
 }
 
 void set_text(Invocation& call, const std::string& option, const std::string& key) {
-  if (const auto text = call.text(option)) call.options["set"].push_back(key + "=" + toml_string(*text));
+  if (const auto text = call.text(option)) call.options["set"].push_back(key + "=" + json_text(*text));
 }
 
 }  // namespace rbmo::cli

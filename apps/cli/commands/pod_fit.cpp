@@ -13,7 +13,7 @@ Outcome run(Invocation& call) {
   const bool log_size = !call.has("linear-size");
   if (hit) {
     call.refuse({"threshold", "log-signal", "noise", "saturation"}, "goes with --signal, not with --hit");
-    const auto link = static_cast<inspection::Link>(call.choice("link", inspection::link_names()));
+    const auto link = static_cast<inspection::Link>(call.choice("link", inspection::link_names));
     return jobs::pod_from_hits(read_table(call.operands[0]), *size, *hit, {link, log_size}, call.monitor);
   }
   call.refuse({"link"}, "goes with --hit, not with --signal");
@@ -32,7 +32,7 @@ const Registration pod_fit{
             .options = {{"size", "COLUMN", "the column of crack sizes, by its header or its number"},
                         {"hit", "COLUMN", "the column of hits (1) and misses (0)"},
                         {"link", "LINK", "with --hit: logit (the default), probit, cloglog or loglog", false,
-                         inspection::link_names()},
+                         inspection::link_names},
                         {"linear-size", "", "fit in the size, not in its logarithm"},
                         {"signal", "COLUMN", "the column of signals"},
                         {"threshold", "X", "with --signal: the signal above which a crack counts as found"},

@@ -6,7 +6,7 @@ namespace rbmo::cli {
 namespace {
 
 Outcome run(Invocation& call) {
-  const auto method = static_cast<jobs::ReliabilityMethod>(call.choice("method", jobs::reliability_method_names()));
+  const auto method = static_cast<jobs::ReliabilityMethod>(call.choice("method", jobs::reliability_method_names));
   return jobs::reliability(call.study(), method, call.monitor);
 }
 
@@ -15,7 +15,7 @@ const Registration reliability{Command{
     .purpose = "the probability of failure of a limit state, or of a part that is never inspected",
     .example = "rbmo reliability data/bracket.toml --method form",
     .options = {{"method", "METHOD", "auto (the default), form, sorm, monte-carlo, importance, subset, asis or kriging",
-                 false, jobs::reliability_method_names()}},
+                 false, jobs::reliability_method_names}},
     .run = run}};
 
 }  // namespace

@@ -1,5 +1,5 @@
+#include "rbmo/jobs/sample.hpp"
 #include "apps/cli/planning_options.hpp"
-#include "rbmo/jobs/plan.hpp"
 
 namespace rbmo::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "libcore/roots.hpp"
+#include "libcore/points.hpp"
 
 namespace rbmo::damage {
 namespace {

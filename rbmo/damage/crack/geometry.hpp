@@ -1,7 +1,7 @@
 #pragma once
 
-#include "libcore/distribution_families.hpp"
 #include "libcore/normal.hpp"
+#include "libcore/points.hpp"
 
 namespace rbmo::damage {
 

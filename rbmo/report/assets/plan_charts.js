@@ -122,7 +122,21 @@ function shares(r) {
   });
 }
 
-const populations = (r) => [["original", r.store.original], ...Object.entries(r.store.repairs).map(([name, one]) => [`repair ${name}`, one])];
+// Under a stand-in, stage 1 has never seen the model, so its own surrogate says nothing of that.
+const populations = (r) => r.stand_in ? [] : [["original", r.store.original], ...Object.entries(r.store.repairs).map(([name, one]) => [`repair ${name}`, one])];
+
+function standInValidation(r) {
+  if (!r.stand_in) return;
+  const points = zip(r.stand_in.true_lives, r.stand_in.predicted_lives).filter((p) => p.x > 0 && p.y > 0);
+  const diagonal = [least(points.map((p) => p.x)), most(points.map((p) => p.x))];
+  if (!(diagonal[0] < diagonal[1])) return;
+  figure({
+    id: "stand-in", title: "The surrogate against the model",
+    caption: "The latest runs, as it predicted them before it learnt them. Every figure comes from the surrogate or is aimed by it, and the intervals allow for its error.",
+    x: { label: withUnit("Life, by the model", r.units.time), log: true }, y: { label: "The same, by the surrogate", log: true },
+    series: [dots("", points, BLUE + "c0"), line("", zip(diagonal, diagonal), GREY, { borderWidth: 1 })],
+  });
+}
 
 function surrogateValidation(r) {
   const series = populations(r)
@@ -169,4 +183,4 @@ function riskConvergence(r) {
 }
 
 const planCharts = [riskOverTime, flightRisk, growthCurves, plansTried, riskMap, costOfPlans, podCurves, shares,
-  riskConvergence, surrogateValidation, surrogateConvergence];
+  riskConvergence, standInValidation, surrogateValidation, surrogateConvergence];

@@ -2,6 +2,7 @@
 
 #include "libcore/random.hpp"
 #include "rbmo/study/read_calibration.hpp"
+#include "rbmo/study/write_calibrated.hpp"
 #include "rbmo/updating/prognosis_metrics.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
@@ -167,4 +168,23 @@ TEST_CASE("the prognosis metrics match a case worked by hand", "[prognose]") {
   CHECK(*metrics.convergence == near(std::hypot(30, 0.675 / 7), 1e-12));
   CHECK(metrics.held == 3);
   CHECK(updating::robustness({{50, 0, 40, 50}, {50, 0, 40, 60}, {50, 0, 40, 70}}, 100, 0.2) == near(1, 1e-12));
+}
+
+TEST_CASE("a calibrated study finds its solver from any folder", "[calibrate]") {
+  const test::Scratch folder;
+  const std::string file = folder.write("study.toml", R"(
+title = "{study}"
+[variables]
+rate = { distribution = "lognormal", median = 1, log_sd = 1 }
+[model]
+kind = "external"
+command = ["./solver", "{study}/a:{study}/b", "{{rate}}"]
+critical_size = 10
+)");
+  const std::string text = study::write_calibrated(study::read_study(study::Node::load(file)), {}),
+                    home = folder.path();
+  const study::Node written = study::Node::parse(text, "calibrated.toml", "elsewhere");
+  CHECK(written["model"]["command"]["0"].text() == home + "/./solver");
+  CHECK(written["model"]["command"]["1"].text() == home + "/a:" + home + "/b");
+  CHECK(written["title"].text() == "{study}");
 }

@@ -5,7 +5,7 @@
 
 #include "rbmo/jobs/posterior.hpp"
 #include "tests/support/catch.hpp"
-#include "tests/support/program.hpp"
+#include "tests/support/planning.hpp"
 
 using namespace rbmo;
 
@@ -175,6 +175,7 @@ TEST_CASE("a plan starts when the part was last observed and never before", "[re
   CHECK(run.number("pof.value") == near(part.risk({6}), sampled));
   CHECK_THAT(part.run("evaluate", {"--at", "2"}).err, says("between 3"));
   CHECK_THAT(part.run("check", {"--set", "plan.now=1"}).err, says("plan.now") && says("observed at time 3"));
+  CHECK(part.run("check", {}).number("plan.grid_times") == 13);  // From 3.5 to 9.5.
   CHECK_THAT(part.run("optimize", {"--set", "service.life=3"}).err, says("no service is left"));
   CHECK_THAT(jobs::describe_evidence(test::study_of(growing + known + observations)), says("the last at time 3"));
 }
@@ -191,4 +192,26 @@ TEST_CASE("exceedance shows the spread that the posterior of the parameters leav
     CHECK(point.value == Approx(truth).margin(point.high - point.low));
     CHECK(point.value == near(truth, 0.25));
   }
+}
+
+TEST_CASE("a plan's intervals hold the numerical error of the posterior", "[replan]") {
+  Monitor monitor;
+  const double error =
+      jobs::posterior_for_planning(test::study_of(growing + unknown + findings), monitor).evidence_error;
+  CHECK(error > 0);
+  CHECK(1.96 * error < 0.025);
+
+  test::Sampled study(test::simple_crack, {"methods.fine.cost=1"});
+  const auto reach = [](const Estimate& estimate) { return std::log(estimate.high / estimate.value); };
+  study.problem.evidence_error = 0.02;
+  const planning::Assessment close = study.evaluate(test::plan_at({4}));
+  CHECK(close.inaccuracy.empty());
+  CHECK(reach(close.figures.pof) > 1.96 * 0.02);
+  CHECK(close.figures.pof.relative_error() <= 0.05);
+
+  study.problem.evidence_error = 0.1;
+  const planning::Assessment rough = study.evaluate(test::plan_at({4}));
+  CHECK_THAT(rough.inaccuracy, says("from the posterior's numerical error"));
+  CHECK(reach(rough.figures.pof) == near(0.196, 0.02));      // Sampling adds at most 0.025, in squares.
+  CHECK(rough.figures.cost->total.relative_error() < 0.01);  // Only inspections cost anything.
 }

@@ -7,7 +7,7 @@
 
 #include "rbmo/damage/model.hpp"
 
-namespace rbmo::updating {
+namespace rbmo::damage {
 
 /// How real cracks depart from a growth model. A crack takes exp(e) times the model's time to cross each band of
 /// sizes, where e is normal and correlated from one band to the next.
@@ -20,13 +20,13 @@ struct GrowthError {
 };
 
 /// The age at which the crack reaches the size: 0 if it starts there or above, and the life if it fails first.
-[[nodiscard]] double age_at_size(const damage::Growth& growth, double size);
+[[nodiscard]] double age_at_size(const Growth& growth, double size);
 
 /// The size in the last moment of a finite, positive life.
-[[nodiscard]] double final_size(const damage::Growth& growth);
+[[nodiscard]] double final_size(const Growth& growth);
 
 /// The model with its error. `input_names` begin with those of the model.
-[[nodiscard]] std::shared_ptr<damage::DamageModel> with_error(std::shared_ptr<const damage::DamageModel> model,
-                                                              GrowthError error, std::vector<std::string> input_names);
+[[nodiscard]] std::shared_ptr<DamageModel> with_error(std::shared_ptr<const DamageModel> model, GrowthError error,
+                                                      std::vector<std::string> input_names);
 
-}  // namespace rbmo::updating
+}  // namespace rbmo::damage

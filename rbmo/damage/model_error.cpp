@@ -1,16 +1,16 @@
-#include "rbmo/updating/model_error.hpp"
+#include "rbmo/damage/model_error.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "libcore/roots.hpp"
 
-namespace rbmo::updating {
+namespace rbmo::damage {
 namespace {
 
 constexpr double almost_one = 1 - 1e-10;
 
-double age_at_size_after(const damage::Growth& growth, double size, double from) {
+double age_at_size_after(const Growth& growth, double size, double from) {
   const double life = std::max(growth.life(), 0.0);
   if (from >= life * almost_one) return life;
   if (growth.size(from) >= size) return from;
@@ -24,9 +24,9 @@ double age_at_size_after(const damage::Growth& growth, double size, double from)
 }
 
 /// The model's history, with the time in each band stretched.
-class StretchedGrowth : public damage::Growth {
+class StretchedGrowth : public Growth {
  public:
-  StretchedGrowth(std::unique_ptr<damage::Growth> growth, const GrowthError& error, std::span<const double> inputs)
+  StretchedGrowth(std::unique_ptr<Growth> growth, const GrowthError& error, std::span<const double> inputs)
       : growth_(std::move(growth)) {
     const double fresh = std::sqrt(1 - error.correlation * error.correlation);
     double score = 0;
@@ -63,37 +63,37 @@ class StretchedGrowth : public damage::Growth {
     return std::min(band.model_age + (age - band.age) / band.stretch, std::nextafter(growth_->life(), 0.0));
   }
 
-  std::unique_ptr<damage::Growth> growth_;
+  std::unique_ptr<Growth> growth_;
   std::vector<Band> bands_;
 };
 
-class ModelWithError : public damage::DamageModel {
+class ModelWithError : public DamageModel {
  public:
-  ModelWithError(std::shared_ptr<const damage::DamageModel> model, GrowthError error, std::vector<std::string> names)
+  ModelWithError(std::shared_ptr<const DamageModel> model, GrowthError error, std::vector<std::string> names)
       : DamageModel(std::move(names)), model_(std::move(model)), error_(std::move(error)) {}
 
   std::size_t runs() const override { return model_->runs(); }
-  damage::ModelTraits traits() const override { return model_->traits(); }
+  ModelTraits traits() const override { return model_->traits(); }
   std::vector<std::string> warnings() const override { return model_->warnings(); }
 
  private:
-  std::unique_ptr<damage::Growth> run(std::span<const double> inputs) const override {
+  std::unique_ptr<Growth> run(std::span<const double> inputs) const override {
     return std::make_unique<StretchedGrowth>(model_->grow(inputs.first(model_->input_names().size())), error_, inputs);
   }
 
-  std::shared_ptr<const damage::DamageModel> model_;
+  std::shared_ptr<const DamageModel> model_;
   GrowthError error_;
 };
 
 }  // namespace
 
-double age_at_size(const damage::Growth& growth, double size) { return age_at_size_after(growth, size, 0); }
+double age_at_size(const Growth& growth, double size) { return age_at_size_after(growth, size, 0); }
 
-double final_size(const damage::Growth& growth) { return growth.size(growth.life() * almost_one); }
+double final_size(const Growth& growth) { return growth.size(growth.life() * almost_one); }
 
-std::shared_ptr<damage::DamageModel> with_error(std::shared_ptr<const damage::DamageModel> model, GrowthError error,
-                                                std::vector<std::string> input_names) {
+std::shared_ptr<DamageModel> with_error(std::shared_ptr<const DamageModel> model, GrowthError error,
+                                        std::vector<std::string> input_names) {
   return std::make_shared<ModelWithError>(std::move(model), std::move(error), std::move(input_names));
 }
 
-}  // namespace rbmo::updating
+}  // namespace rbmo::damage
