@@ -26,7 +26,7 @@ struct Assessment : RatedPlan {
   std::size_t fresh_samples = 0;
   std::vector<RatedPlan> slipped;  // With a slip: the worst for the risk, then any other for the single-flight risk.
   std::string inaccuracy;          // Which figures missed the accuracy, if any did.
-  std::vector<std::pair<double, double>> slip_windows;
+  std::vector<std::pair<double, double>> slip_windows;  // One for each inspection, or none without `extras`.
   std::optional<RatedPlan> even;
   std::optional<SearchRecord> search;
   std::vector<risk::Round> rounds;  // Of its certificate.

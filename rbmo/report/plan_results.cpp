@@ -42,8 +42,12 @@ std::string inspections_csv(const PlanContext& context, const planning::Assessme
   for (std::size_t i = 0; i < result.plan.size(); ++i) {
     Row row = {cell(context.absolute(result.plan[i].time)), context.problem.methods[result.plan[i].method].name};
     add_cells(row, result.figures.finds[i]);
-    row.insert(row.end(), {cell(context.absolute(result.slip_windows[i].first)),
-                           cell(context.absolute(result.slip_windows[i].second))});
+    if (result.slip_windows.empty()) {
+      row.resize(row.size() + 2);
+    } else {
+      const auto [from, to] = result.slip_windows[i];
+      row.insert(row.end(), {cell(context.absolute(from)), cell(context.absolute(to))});
+    }
     text += csv_line(row);
   }
   return text;

@@ -12,12 +12,14 @@ namespace {
 
 std::string inspections_table(const PlanContext& context, const planning::Assessment& result) {
   if (result.plan.empty()) return "";
-  std::vector<Row> rows = {{"time", "method", "chance of a find", "may slip, before the risk doubles"}};
+  std::vector<Row> rows = {{"time", "method", "chance of a find"}};
+  if (!result.slip_windows.empty()) rows[0].emplace_back("may slip, before the risk doubles");
   for (std::size_t i = 0; i < result.plan.size(); ++i) {
-    const auto [from, to] = result.slip_windows.at(i);
     rows.push_back({cell(context.absolute(result.plan[i].time)), context.problem.methods[result.plan[i].method].name,
-                    rounded(result.figures.finds[i].value),
-                    fmt::format("{} to {}", rounded(context.absolute(from)), rounded(context.absolute(to)))});
+                    rounded(result.figures.finds[i].value)});
+    if (result.slip_windows.empty()) continue;
+    const auto [from, to] = result.slip_windows[i];
+    rows.back().push_back(fmt::format("{} to {}", rounded(context.absolute(from)), rounded(context.absolute(to))));
   }
   return aligned(rows) + "\n";
 }
