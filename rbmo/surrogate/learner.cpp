@@ -8,7 +8,6 @@
 #include "kriging/design.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/risk/tally.hpp"
-
 #include "sampling/asis.hpp"
 #include "sampling/pilot.hpp"
 
@@ -79,10 +78,10 @@ double surrogate_error(risk::Figures figures, const Doubt& doubt, bool pof_only)
   return figures.worst_error(pof_only);
 }
 
-/// The figures from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
+/// A certificate from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
 /// None if those are too few for an interval.
-std::optional<risk::Figures> sample_truth(const risk::Problem& problem, const risk::Plan& plan, const Starts& aims,
-                                          const Accuracy& accuracy, std::size_t runs, RandomStream random) {
+std::optional<risk::Certificate> sample_truth(const risk::Problem& problem, const risk::Plan& plan, const Starts& aims,
+                                              const Accuracy& accuracy, std::size_t runs, RandomStream random) {
   const risk::Timeline timeline(problem, plan);
   const std::optional<Population> repaired = aims.repairs ? Population::of_repairs(problem) : std::nullopt;
   const std::size_t runs_each = 1 + (!repaired ? 0 : problem.is_linked() ? plan.size() + 1 : 1);
@@ -90,14 +89,17 @@ std::optional<risk::Figures> sample_truth(const risk::Problem& problem, const ri
   if (most < least_true_samples) return {};
   risk::Batches original(problem, timeline, Kind::original),
       repairs(problem, timeline, repaired ? repaired->kind() : Kind::repaired);
+  risk::Certificate direct{.aims = aims};
   for (std::size_t count = least_true_samples;;) {
     const std::size_t more = count - original.sample_count();
     original.draw({problem, Kind::original}, aims.original, more, random.child(0));
     if (repaired) repairs.draw(*repaired, *aims.repairs, more, random.child(1));
-    risk::Figures figures =
+    direct.figures =
         risk::reckon(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).figures;
-    const double excess = figures.worst_error(false) / accuracy.error;
-    if (excess <= 1 || count == most) return figures;
+    direct.samples = original.sample_count() + repairs.sample_count();
+    direct.rounds.push_back({direct.samples, direct.figures.pof});
+    const double excess = direct.figures.worst_error(false) / accuracy.error;
+    if (excess <= 1 || count == most) return direct;
     count = std::min(most, sampling::whole_batches(static_cast<double>(count) * std::min(4.0, 1.3 * excess * excess)));
   }
 }
@@ -268,7 +270,7 @@ void Learner::settle(const risk::Problem& problem, const risk::Plan& plan, const
     real.model = truth_;
     const auto direct =
         sample_truth(real, plan, certificate.aims, options.accuracy, truth_->room() / (more_plans_ ? 3 : 1), random);
-    if (direct && direct->worst_error(false) < reached()) certificate.figures = *direct;
+    if (direct && direct->figures.worst_error(false) < reached()) certificate = *direct;
   }
   const std::string too_small =
       fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);

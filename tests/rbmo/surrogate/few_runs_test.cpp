@@ -9,7 +9,7 @@
 #include "tests/support/program.hpp"
 
 using namespace rbmo;
-using Words = std::vector<std::string>;
+using test::Words;
 
 namespace {
 
@@ -51,6 +51,15 @@ void check_holds(const Estimate& found, double truth) {
   CAPTURE(found.low, found.value, found.high, truth);
   const double margin = (found.high - found.low) / 2;
   CHECK((found.low - margin <= truth && truth <= found.high + margin));
+}
+
+// The ripple is too fine to learn, and acts like noise. As y runs through it, it doubles the risk.
+const std::string rough_life = "model.let=['T = 10 * exp(0.4 * (2.5 - x - 0.8 * sin(1000 * y)))']";
+
+double rough_risk() {
+  double sum = 0;
+  for (int i = 0; i < 100; ++i) sum += normal_cdf(-2.5 + 0.8 * std::sin(0.0628318 * i)) / 100;
+  return sum;
 }
 
 // The risk of `lognormal_life` with one inspection at time 5, by quadrature.
@@ -129,17 +138,23 @@ TEST_CASE("A surrogate gives the same digits on any threads", "[surrogate]") {
 }
 
 TEST_CASE("What a surrogate cannot learn goes into the interval", "[surrogate]") {
-  // The ripple is too fine to learn, and acts like noise. As y runs through it, it doubles the risk.
-  double truth = 0;
-  for (int i = 0; i < 100; ++i) truth += normal_cdf(-2.5 + 0.8 * std::sin(0.0628318 * i)) / 100;
-  const std::string rough = "model.let=['T = 10 * exp(0.4 * (2.5 - x - 0.8 * sin(1000 * y)))']";
-  const test::Run run = run_with({"sample", "--seed", GENERATE("1", "2", "3")}, {rough});
+  const double truth = rough_risk();
+  const test::Run run = run_with({"sample", "--seed", GENERATE("1", "2", "3")}, {rough_life});
   CHECK(run.status == 1);
   CHECK_THAT(run.err, says("max_model_runs"));
   CHECK(run.number("model_runs") == 150);
   CHECK(run.number("stand_in.rms_error.life") > 0.1);
   CHECK(run.estimate("pof_without_inspection").low <= truth);
   CHECK(run.estimate("pof_without_inspection").high >= truth);
+}
+
+TEST_CASE("The true model is sampled where a surrogate aims if that misses the accuracy", "[surrogate]") {
+  const test::Run run =
+      run_with({"tradeoff", "--inspections", "0"}, {rough_life, "accuracy.error=0.25", "accuracy.max_model_runs=6000"});
+  CHECK(run.status == 0);
+  CHECK(run.number("model_runs") >= run.number("stand_in.runs") + 512);
+  CHECK(run.number("model_runs") <= 6000);
+  check_holds(run.estimate("rows.0.pof"), rough_risk());
 }
 
 TEST_CASE("A surrogate follows parts that never fail or have failed from the start", "[surrogate]") {
