@@ -14,11 +14,9 @@ using namespace rbmo::test;
 
 namespace {
 
-using Names = std::vector<std::string>;
-
 /// A command's report, and what headless Chromium makes of it.
 struct Page {
-  explicit Page(Names command, int status = 0) {
+  explicit Page(Words command, int status = 0) {
     command.insert(command.end(), {"--out", "out", "--json"});
     run = run_program(folder, command);
     INFO(run.err);
@@ -46,11 +44,11 @@ struct Page {
     return dom.substr(dom.find("<body>"));
   }
 
-  std::string check_charts(const Names& expected) const {
+  std::string check_charts(const Words& expected) const {
     const std::string seen = open();
     CHECK_THAT(file("log"), !says("CONSOLE"));
     CHECK_THAT(seen, says("probe done") && !says("fault:"));
-    Names drawn;
+    Words drawn;
     for (const std::string& line : split(seen, '\n')) {
       if (line.starts_with("drawn: ")) drawn.push_back(line.substr(7));
     }
@@ -162,8 +160,8 @@ TEST_CASE("A report says that a surrogate stood in and shows it against the mode
 }
 
 TEST_CASE("Every report of a plan lists what its figures rest on", "[report]") {
-  Names command = GENERATE(Names{"evaluate", "--at", "6"}, Names{"exceedance", "--at", "6", "--draws", "16"},
-                           Names{"tradeoff", "--inspections", "0", "--repair", "ideal"});
+  Words command = GENERATE(Words{"evaluate", "--at", "6"}, Words{"exceedance", "--at", "6", "--draws", "16"},
+                           Words{"tradeoff", "--inspections", "0", "--repair", "ideal"});
   command.insert(command.end(),
                  {example("fleet_flaw_mean.toml"), "--now", "5", "--safe-stays-safe", "--set", "accuracy.error=0.3"});
   CHECK_THAT(Page(command).html, says("<li>The part has survived until 5 year") &&

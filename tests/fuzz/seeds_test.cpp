@@ -6,7 +6,7 @@
 
 namespace rbmo::test {
 
-TEST_CASE("every seed of the fuzzers is read, and keeps its reader's promises", "[fuzz]") {
+TEST_CASE("Every seed of the fuzzers is read, and keeps its reader's promises", "[fuzz]") {
   for (const std::string reader : {"study", "formula", "table", "spectrum", "solver_output"}) {
     for (const auto& seed : std::filesystem::directory_iterator(source_folder() / "tests/fuzz/seeds" / reader)) {
       CAPTURE(seed.path());

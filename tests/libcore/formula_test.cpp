@@ -12,7 +12,7 @@ namespace {
 double value(const std::string& text, double x = 3) { return Formula(text, {"x"})(std::vector{x}); }
 }  // namespace
 
-TEST_CASE("formulas follow the usual precedence, with or without a comparison in them") {
+TEST_CASE("Formulas follow the usual precedence, with or without a comparison in them") {
   const std::string tail = GENERATE("", " + (x < 0)");
   CHECK(value("-x^2" + tail) == -9);
   CHECK(value("2^x^2" + tail) == 512);
@@ -23,7 +23,7 @@ TEST_CASE("formulas follow the usual precedence, with or without a comparison in
   CHECK(value("gamma(x + 1) * ln(exp(2)) * log10(100) * cos(2*pi)" + tail) == near(24, 1e-14));
 }
 
-TEST_CASE("a NaN passes through min, max and comparisons but not from the branch that is not taken") {
+TEST_CASE("A NaN passes through min, max and comparisons but not from the branch that is not taken") {
   for (const char* text : {"min(1, sqrt(-x))", "min(sqrt(-x), 1)", "max(1, sqrt(-x), 2)", "if(sqrt(-x) > 0, 1, 2)"}) {
     CHECK(std::isnan(value(text)));
   }
@@ -31,7 +31,7 @@ TEST_CASE("a NaN passes through min, max and comparisons but not from the branch
   CHECK(value("if(x != 3, 1, 2) + (x == 3) + (x <= 2)") == 3);
 }
 
-TEST_CASE("a wrong formula is refused with its cause") {
+TEST_CASE("A wrong formula is refused with its cause") {
   CHECK_THROWS_WITH(Formula("aO/2", {"a0"}), says("'aO'") && says("did you mean 'a0'"));
   CHECK_THROWS_WITH(value("log(x)"), says("ln or log10"));
   CHECK_THROWS_WITH(value("1,5*x"), says("comma"));
@@ -39,7 +39,7 @@ TEST_CASE("a wrong formula is refused with its cause") {
   for (const char* text : {"x = 4", "", "x +", "(x", "x ? 1 : 2", "2x", "min()"}) CHECK_THROWS(value(text));
 }
 
-TEST_CASE("many threads can evaluate one formula") {
+TEST_CASE("Many threads can evaluate one formula") {
   const Formula square("x*x + 1", {"x"});
   std::vector<double> results(20000);
   with_threads(
@@ -49,7 +49,7 @@ TEST_CASE("many threads can evaluate one formula") {
   CHECK(wrong == 0);
 }
 
-TEST_CASE("generated formulas have the value of their tree, whatever muparser folds") {
+TEST_CASE("Generated formulas have the value of their tree, whatever muparser folds") {
   RandomStream random(1);
   const std::vector<double> values = {1.3, -0.7};
   const std::function<std::pair<std::string, double>(int)> tree = [&](int depth) -> std::pair<std::string, double> {

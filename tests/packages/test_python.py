@@ -120,15 +120,16 @@ class Wheel(unittest.TestCase):
 
     def test_ctrl_c_stops_the_work_and_the_next_run_is_sound(self):
         signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts with it ignored.
+        finished = []
         for work in (
-            lambda: rbmo.run(PLATE, "simulate", at=[3, 6], parts=10**10),
-            lambda: rbmo.run(crack_study(), model=lambda inputs: time.sleep(600)),
+            lambda: rbmo.run(PLATE, "simulate", at=[3, 6], parts=10**9, out="stopped"),
+            lambda: rbmo.run(crack_study(), model=lambda inputs: finished.append(time.sleep(60))),
         ):
             threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-            start = time.monotonic()
             with self.assertRaises(KeyboardInterrupt):
                 work()
-            self.assertLess(time.monotonic() - start, 30)
+        self.assertFalse(Path("stopped/results.json").exists())
+        self.assertEqual(finished, [])
         self.assertAlmostEqual(rbmo.run(crack_study(), "grow", model=grow)["life"], math.log(10 / 0.3) / 0.3)
 
     def test_the_package_is_typed(self):

@@ -37,7 +37,7 @@ AsisResult asis_on_plane(double beta, const Point& direction, double error, std:
 
 }  // namespace
 
-TEST_CASE("a proposal's weights undo its mixture exactly", "[importance]") {
+TEST_CASE("A proposal's weights undo its mixture exactly", "[importance]") {
   const Gaussian tilted{.mean = {1, -2, 0}, .scale = 1.3, .axes = {{0.6, 0.8, 0}}, .sds = {0.4}};
   const Proposal small(3, {{2, stratify({0, 0.6, 0.8}, 3)}, {1, tilted}});
   const Proposal proposal =
@@ -65,7 +65,7 @@ TEST_CASE("ASIS intervals hold at their stated rate", "[importance]") {
   CHECK(held >= 87);  // A true 95% falls short of this once in 2,000 trials.
 }
 
-TEST_CASE("an aimed proposal covers two far modes among many variables", "[importance]") {
+TEST_CASE("An aimed proposal covers two far modes among many variables", "[importance]") {
   const std::size_t dimension = GENERATE(2, 30);
   const auto f = [](const Point& u) { return u[0] > 5 || u[1] > 5.3 ? 1.0 : 0.0; };
   Point first(dimension), second(dimension);

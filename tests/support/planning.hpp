@@ -9,8 +9,6 @@
 
 namespace rbmo::test {
 
-using Words = std::vector<std::string>;
-
 /// A crack of size a0 exp(r t), with r = 0.3, that fails at size 10 and serves until 8. Only a0 is random: lognormal,
 /// with a median of 0.3 and a log_sd of 0.6, or 0.5 and 0.5 after the repair "poor". The method "fine" has an a50 of 1
 /// and an a90 of 2.5; "coarse" has 3 and 5.

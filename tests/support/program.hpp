@@ -10,6 +10,8 @@
 
 namespace rbmo::test {
 
+using Words = std::vector<std::string>;
+
 /// A temporary folder, removed with the object.
 class Scratch {
  public:

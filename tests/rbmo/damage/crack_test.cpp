@@ -14,7 +14,7 @@
 using namespace rbmo;
 using damage::Cycle;
 using std::pow, std::sqrt, std::numbers::pi;
-using Overrides = std::vector<std::string>;
+using test::Words;
 
 namespace {
 
@@ -41,7 +41,7 @@ struct Grown {
   study::Study study;
   std::unique_ptr<damage::Growth> part;
 
-  Grown(const Overrides& overrides, double x = 1)
+  Grown(const Words& overrides, double x = 1)
       : study(test::study_of(wide_plate, overrides)), part(study.model->grow(std::vector{x})) {}
   const damage::Growth* operator->() const { return part.get(); }
   std::string warnings() const { return fmt::format("{}", fmt::join(study.model->warnings(), "\n")); }
@@ -252,10 +252,10 @@ TEST_CASE("Two tips and breakthrough agree with growth cycle by cycle", "[crack]
 }
 
 TEST_CASE("A crack's life is smooth in its inputs", "[crack]") {
-  for (const Overrides& overrides :
-       {Overrides{"model.load.max=100*x"},
-        Overrides{nasgro, "model.geometry={kind='corner', width=0.06, thickness=0.005}", "model.load.max=100*x"},
-        Overrides{nasgro, spectrum_of(random_loads()), "model.load.scale=x"}}) {
+  for (const Words& overrides :
+       {Words{"model.load.max=100*x"},
+        Words{nasgro, "model.geometry={kind='corner', width=0.06, thickness=0.005}", "model.load.max=100*x"},
+        Words{nasgro, spectrum_of(random_loads()), "model.load.scale=x"}}) {
     const study::Study study = test::study_of(wide_plate, overrides);
     const auto slope = [&](double x, double h) {
       return std::log(study.model->grow(std::vector{x + h})->life() / study.model->grow(std::vector{x - h})->life()) /

@@ -19,7 +19,7 @@ test::Run fit_table(const std::string& table, std::vector<std::string> options) 
 
 }  // namespace
 
-TEST_CASE("with two sizes every link passes through both shares of hits", "[pod-fit]") {
+TEST_CASE("With two sizes every link passes through both shares of hits", "[pod-fit]") {
   std::vector<double> sizes;
   std::vector<bool> hits;
   for (int i = 0; i < 20; ++i) {
@@ -33,7 +33,7 @@ TEST_CASE("with two sizes every link passes through both shares of hits", "[pod-
   CHECK(fit.upper_bound(0.9) > 4.5);
 }
 
-TEST_CASE("the hit and miss bound is where a scan of the profile likelihood has fallen by 1.92", "[pod-fit]") {
+TEST_CASE("The hit and miss bound is where a scan of the profile likelihood has fallen by 1.92", "[pod-fit]") {
   RandomStream random(3);
   std::vector<double> sizes;
   std::vector<bool> hits;
@@ -55,7 +55,7 @@ TEST_CASE("the hit and miss bound is where a scan of the profile likelihood has 
   CHECK(fit.log_likelihood - best == near(3.8415 / 2, 1e-3));
 }
 
-TEST_CASE("signals without censoring give the least-squares line and the delta method's bound", "[pod-fit]") {
+TEST_CASE("Signals without censoring give the least-squares line and the delta method's bound", "[pod-fit]") {
   const double e = std::exp(1.0);
   // ln size is -1 or 1, and the signals are 10 + 2 ln size +- 1.
   const SignalFit fit = fit_signal({1 / e, 1 / e, e, e}, {7, 9, 11, 13}, {.threshold = 10});
@@ -67,7 +67,7 @@ TEST_CASE("signals without censoring give the least-squares line and the delta m
   CHECK(std::log(fit.curve.upper_bound(0.9)) == near(x + 1.644854 * std::sqrt(variance), 1e-6));
 }
 
-TEST_CASE("censored signals give the line that they were drawn from", "[pod-fit]") {
+TEST_CASE("Censored signals give the line that they were drawn from", "[pod-fit]") {
   RandomStream random(4);
   std::vector<double> sizes, signals;
   for (int i = 0; i < 10000; ++i) {
@@ -82,8 +82,8 @@ TEST_CASE("censored signals give the line that they were drawn from", "[pod-fit]
   CHECK(fit.scatter == Approx(0.5).margin(0.025));
 }
 
-TEST_CASE("the line that pod-fit prints gives a study the same curve", "[pod-fit]") {
-  using Words = std::vector<std::string>;
+TEST_CASE("The line that pod-fit prints gives a study the same curve", "[pod-fit]") {
+  using test::Words;
   Words words = GENERATE(Words{"--hit", "hit"}, Words{"--hit", "hit", "--link", "cloglog"},
                          Words{"--hit", "hit", "--linear-size"},
                          Words{"--signal", "signal", "--threshold", "35", "--log-signal"});
@@ -96,7 +96,7 @@ TEST_CASE("the line that pod-fit prints gives a study the same curve", "[pod-fit
   CHECK(run.number("a90_95") > run.number("a90"));
 }
 
-TEST_CASE("data that give no POD curve are refused with the reason", "[pod-fit]") {
+TEST_CASE("Data that give no POD curve are refused with the reason", "[pod-fit]") {
   const auto [rows, reason] = GENERATE(table<std::string, std::string>({{"1,1\n2,1\n3,1\n", "all hits"},
                                                                         {"1,0\n2,0\n3,0\n", "all misses"},
                                                                         {"1,0\n2,0\n2,1\n3,1\n", "perfectly separated"},

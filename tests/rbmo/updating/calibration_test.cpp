@@ -52,7 +52,7 @@ std::vector<updating::TestCurve> curves_in(const std::string& table, const std::
 
 }  // namespace
 
-TEST_CASE("a model's error stretches the time in each band", "[calibrate]") {
+TEST_CASE("A model's error stretches the time in each band", "[calibrate]") {
   const std::string text = exponential +
                            "[model_error]\nsizes = [7.38905609893065]\nbias = [0.1, -0.2]\nsd = 0.5\ncorrelation = "
                            "0.6\nnormals = ['e1', 'e2']";
@@ -66,7 +66,7 @@ TEST_CASE("a model's error stretches the time in each band", "[calibrate]") {
   CHECK_THROWS_WITH(test::study_of(text, {"variables.e1" + normal, "variables.e2=0"}), says("mean 0 and sd 1"));
 }
 
-TEST_CASE("calibration finds the scatter and the error that made the curves even with run-outs", "[calibrate]") {
+TEST_CASE("Calibration finds the scatter and the error that made the curves even with run-outs", "[calibrate]") {
   Monitor monitor;
   const auto fit = updating::calibrate(problem_of(), simulate(300, GENERATE(100.0, 7.0)), {{0}, 8}, monitor);
   REQUIRE(fit.converged);
@@ -79,7 +79,7 @@ TEST_CASE("calibration finds the scatter and the error that made the curves even
   CHECK(fit.error.correlation == Approx(0).margin(0.15));
 }
 
-TEST_CASE("calibration finds an initial size that differs from curve to curve", "[calibrate]") {
+TEST_CASE("Calibration finds an initial size that differs from curve to curve", "[calibrate]") {
   RandomStream random(9);
   std::vector<updating::TestCurve> curves(100);
   for (auto& curve : curves) {
@@ -99,7 +99,7 @@ TEST_CASE("calibration finds an initial size that differs from curve to curve", 
   CHECK(fit.error.sd[0] < 0.005);
 }
 
-TEST_CASE("cross-validated intervals hold simulated lives as often as they say", "[calibrate]") {
+TEST_CASE("Cross-validated intervals hold simulated lives as often as they say", "[calibrate]") {
   Monitor monitor;
   const auto curves = simulate(60, 100);
   const updating::CalibrationOptions options{{0}, 8};
@@ -111,7 +111,7 @@ TEST_CASE("cross-validated intervals hold simulated lives as often as they say",
   CHECK(result.half_width < 0.2);  // It would be 0.5 with no measurement.
 }
 
-TEST_CASE("long and wide tables give the same curves", "[calibrate]") {
+TEST_CASE("Long and wide tables give the same curves", "[calibrate]") {
   const auto curves =
       GENERATE(curves_in("id,n,a\nB,20,2\nA,0,1\nA,10,2\nB,0,1\nA,15,3\n", "specimen = 'id'\ntime = 'n'\nsize = 'a'"),
                curves_in("a,B,A,note\n1,0,0,new\n2,20,10,\n3,,15,broke\n", "size = 'a'"),
@@ -122,7 +122,7 @@ TEST_CASE("long and wide tables give the same curves", "[calibrate]") {
   CHECK(curves[1].sizes == std::vector<double>{1, 2, 3});
 }
 
-TEST_CASE("curves that cannot be fitted are refused with the reason", "[calibrate]") {
+TEST_CASE("Curves that cannot be fitted are refused with the reason", "[calibrate]") {
   CHECK_THROWS_WITH(curves_in("a,A\n1,0\n2,5\n", ""), says("how the curves are laid out"));
   CHECK_THROWS_WITH(curves_in("n,A\n0,3\n2,1\n", "time = 'n'"), says("curves.csv:3") && says("shrink"));
   Monitor monitor;
@@ -134,7 +134,7 @@ TEST_CASE("curves that cannot be fitted are refused with the reason", "[calibrat
                     says("cannot tell rate and load apart"));
 }
 
-TEST_CASE("the calibrated study of the coupons is ready for a prognosis", "[calibrate]") {
+TEST_CASE("The calibrated study of the coupons is ready for a prognosis", "[calibrate]") {
   const test::Scratch folder;
   const test::Run fit =
       test::run_program(folder, {"calibrate", test::example("coupons.toml"), "--json", "--out", "fit"});
@@ -150,7 +150,7 @@ TEST_CASE("the calibrated study of the coupons is ready for a prognosis", "[cali
   CHECK(run.text("warnings") == "[]");
 }
 
-TEST_CASE("the prognosis metrics match a case worked by hand", "[prognose]") {
+TEST_CASE("The prognosis metrics match a case worked by hand", "[prognose]") {
   // The true remaining lives are 80, 60, 40 and 20, so the errors are 4, -15, 2 and 1.
   const std::vector<updating::Forecast> forecasts = {
       {20, 76, 50, 99}, {40, 75, 65, 90}, {60, 38, 25, 45}, {80, 19, 15, 25}};
@@ -170,7 +170,7 @@ TEST_CASE("the prognosis metrics match a case worked by hand", "[prognose]") {
   CHECK(updating::robustness({{50, 0, 40, 50}, {50, 0, 40, 60}, {50, 0, 40, 70}}, 100, 0.2) == near(1, 1e-12));
 }
 
-TEST_CASE("a calibrated study finds its solver from any folder", "[calibrate]") {
+TEST_CASE("A calibrated study finds its solver from any folder", "[calibrate]") {
   const test::Scratch folder;
   const std::string file = folder.write("study.toml", R"(
 title = "{study}"

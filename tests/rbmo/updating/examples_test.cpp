@@ -24,7 +24,7 @@ constexpr double sampled = 0.1;
 
 }  // namespace
 
-TEST_CASE("every method gives the exact posterior of the sum", "[updating]") {
+TEST_CASE("Every method gives the exact posterior of the sum", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const test::Run run = run_example("update", "sum.toml", {"--method", method});
   const double noise = method == "mcmc" ? 0.05 : 0.003;
@@ -38,7 +38,7 @@ TEST_CASE("every method gives the exact posterior of the sum", "[updating]") {
   CHECK(run.text("warnings") == "[]");
 }
 
-TEST_CASE("every method meets a constraint on the sum's mean with the exact multiplier", "[updating]") {
+TEST_CASE("Every method meets a constraint on the sum's mean with the exact multiplier", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const test::Run run =
       run_example("update", "sum.toml", {"--method", method, "--set", "constraints=[{of='total', mean=7.5}]"});
@@ -54,7 +54,7 @@ TEST_CASE("Laplace and FORM update the panel in under 200 runs", "[updating]") {
   CHECK(run.number("sizes.0.high") == near(34.782, 0.01));
 }
 
-TEST_CASE("chains cope with the panel's correlation of -0.999", "[updating]") {
+TEST_CASE("Chains cope with the panel's correlation of -0.999", "[updating]") {
   const test::Run run = run_example("update", "panel.toml", {"--method", "mcmc"});
   CHECK(run.number("prior_pof.value") == near(0.05246, sampled));
   CHECK(run.number("pof.value") == near(0.0001681, sampled));
@@ -63,7 +63,7 @@ TEST_CASE("chains cope with the panel's correlation of -0.999", "[updating]") {
   CHECK(run.number("mcmc.effective_sample_size") > 5000);
 }
 
-TEST_CASE("a known mean moves the panel with five measurements as quadrature says", "[updating]") {
+TEST_CASE("A known mean moves the panel with five measurements as quadrature says", "[updating]") {
   const test::Run bayes = run_example("update", "panel_five_sizes.toml");
   CHECK(bayes.number("posterior.m.mean") == Approx(3.0108).margin(0.001));
   CHECK(bayes.number("posterior.m.median") == Approx(3.0108).margin(0.002));  // The posterior is nearly symmetric.
@@ -74,7 +74,7 @@ TEST_CASE("a known mean moves the panel with five measurements as quadrature say
   CHECK(entropy.number("predictions.life.median") == near(110487 + 148792, 0.001));
 }
 
-TEST_CASE("the prognosis of McMaster's panel has the bounds of quadrature and all the metrics", "[updating]") {
+TEST_CASE("The prognosis of McMaster's panel has the bounds of quadrature and all the metrics", "[updating]") {
   const test::Run run = run_example("prognose", "mcmaster_panel.toml", {"--method", "laplace"});
   CHECK(run.number("remaining_life.low") == near(27912, 0.01));
   CHECK(run.number("remaining_life.value") == near(30767, 0.01));
@@ -86,7 +86,7 @@ TEST_CASE("the prognosis of McMaster's panel has the bounds of quadrature and al
   CHECK_THAT(run.err, says("model_error"));
 }
 
-TEST_CASE("the 4340 steel has the corrected prior and knockdown factor", "[updating]") {
+TEST_CASE("The 4340 steel has the corrected prior and knockdown factor", "[updating]") {
   const std::string life = "predictions.log10(2*life)";
   const test::Run prior = run_example("update", "steel_4340.toml",
                                       {"--set", "observations=[]", "--set", "update.predict=['log10(2*life)']"});
@@ -103,7 +103,7 @@ TEST_CASE("the 4340 steel has the corrected prior and knockdown factor", "[updat
   CHECK(strain.number("knockdown.strain.factor") == near(1 - 0.15 / std::sqrt(std::numbers::pi), 1e-8));
 }
 
-TEST_CASE("the two fleet problems have the corrected posteriors", "[updating]") {
+TEST_CASE("The two fleet problems have the corrected posteriors", "[updating]") {
   const test::Run one = run_example("update", "fleet_flaw_mean.toml");
   CHECK(one.number("posterior.mean_flaw.mean") == near(0.09022, 0.005));
   CHECK(one.number("posterior.mean_flaw.sd") == near(0.011176, 0.01));
@@ -115,7 +115,7 @@ TEST_CASE("the two fleet problems have the corrected posteriors", "[updating]") 
   CHECK(two.number("pof.value") == near(0.010891, sampled));
 }
 
-TEST_CASE("the beam is updated through a model of the user's own", "[updating]") {
+TEST_CASE("The beam is updated through a model of the user's own", "[updating]") {
   const std::vector<double> frequencies = example::Beam(1).frequencies(), exact = {8.1565, 51.118, 143.16, 280.74};
   for (std::size_t mode = 0; mode < exact.size(); ++mode) CHECK(frequencies[mode] == near(exact[mode], 5e-5));
   CHECK(example::Beam(0.947613).life() == near(8, 1e-6));

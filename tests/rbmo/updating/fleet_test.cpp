@@ -53,7 +53,7 @@ test::Run update(const std::string& table, std::vector<std::string> options) {
 
 }  // namespace
 
-TEST_CASE("the fleet's likelihood is the closed form for finds and misses and sizing errors", "[fleet]") {
+TEST_CASE("The fleet's likelihood is the closed form for finds and misses and sizing errors", "[fleet]") {
   RandomStream random(GENERATE(1, 2, 3));
   const std::vector<double> u = random.normals(3);
   const double mean = 0.5 * u[0] + (0.1 + 0.05 * u[1]) * 6, variance = variance_at(6), skill = 1 + 0.4 * u[2],
@@ -82,13 +82,13 @@ TEST_CASE("the fleet's likelihood is the closed form for finds and misses and si
         Approx(std::log(sum * 2.5)).margin(0.015));
 }
 
-TEST_CASE("a POD that differs from part to part is averaged over the parts", "[fleet]") {
+TEST_CASE("A POD that differs from part to part is averaged over the parts", "[fleet]") {
   CHECK(likelihood_of({"variables.luck={distribution='normal', mean=0, sd=0.6}",
                        "methods.eddy.pod.median=exp(skill + luck)", "findings=[{time=0, method='eddy', clear=1}]"},
                       {0, 0, 0}) == Approx(normal_log_cdf(1 / std::sqrt(0.25 + 0.09 + 0.36))).margin(0.005));
 }
 
-TEST_CASE("a thousand finds at as many times give the posterior of a linear regression", "[fleet]") {
+TEST_CASE("A thousand finds at as many times give the posterior of a linear regression", "[fleet]") {
   RandomStream random(7);
   std::string table = "time,method,size\n";
   Rows precision = {{4, 0}, {0, 400}};
@@ -111,7 +111,7 @@ TEST_CASE("a thousand finds at as many times give the posterior of a linear regr
   CHECK(run.text("warnings") == "[]");
 }
 
-TEST_CASE("longer chains on a fleet take no more model runs", "[fleet]") {
+TEST_CASE("Longer chains on a fleet take no more model runs", "[fleet]") {
   const std::string table = "time,method,size,clear\n4,eddy,3.1,\n4,eddy,2.2,\n4,eddy,,30\n8,all,1.9,\n";
   const test::Run brief = update(table, {"--method", "mcmc"}),
                   longer = update(table, {"--method", "mcmc", "--set", "update.steps=10000"});
@@ -120,20 +120,20 @@ TEST_CASE("longer chains on a fleet take no more model runs", "[fleet]") {
   CHECK(brief.number("posterior.skill.sd") < 0.35);
 }
 
-TEST_CASE("a finding that no fleet explains is named", "[fleet]") {
+TEST_CASE("A finding that no fleet explains is named", "[fleet]") {
   const test::Run run = update("time,method,size,clear\n4,all,1.5,\n4,all,1e-9,\n5,all,,2\n", {"--method", "laplace"});
   CHECK_THAT(run.text("warnings"), says("finds.csv:3") && says("finds.csv:4") && !says("finds.csv:2"));
   CHECK(std::isfinite(run.number("posterior.flaw.mean")));
 }
 
-TEST_CASE("a find just short of the critical size has its density", "[fleet]") {
+TEST_CASE("A find just short of the critical size has its density", "[fleet]") {
   const double y = 2.9999;
   CHECK(likelihood_of({"model.life=(3 - ln(a0)) / max(load + rate, 1e-9)",
                        fmt::format("findings=[{{time=20, method='all', found=[{}]}}]", std::exp(y))},
                       {0, 0, 0}) == Approx(log_normal_density(y, 2, variance_at(20))).margin(0.005));
 }
 
-TEST_CASE("a table with a row for each part gives the likelihood of the same findings in the study", "[fleet]") {
+TEST_CASE("A table with a row for each part gives the likelihood of the same findings in the study", "[fleet]") {
   const test::Scratch folder;
   const std::string file = folder.write("parts.csv", "time,size,found\n6,3.1,yes\n6,1.9,no\n6,,no\n6,,0\n");
   CHECK(

@@ -56,7 +56,7 @@ double posterior_mean(const Likelihood& likelihood, const Function& f) {
 
 }  // namespace
 
-TEST_CASE("an inspection that found nothing weighs a part by its chance of being missed", "[updating]") {
+TEST_CASE("An inspection that found nothing weighs a part by its chance of being missed", "[updating]") {
   const bool found = GENERATE(false, true);
   const auto likelihood = [&](double a) {
     return a + 1 < 5 ? normal_cdf((found ? 1 : -1) * (a + 1 - std::log(2)) / 0.5) : 0;
@@ -70,7 +70,7 @@ TEST_CASE("an inspection that found nothing weighs a part by its chance of being
   CHECK(update(study, {"--method", "laplace"}).number("posterior.a.mean") == Approx(mean).margin(0.25));
 }
 
-TEST_CASE("chains follow a thin curved ridge and visit both of two modes", "[updating]") {
+TEST_CASE("Chains follow a thin curved ridge and visit both of two modes", "[updating]") {
   const std::string method = GENERATE("mcmc", "grid");
   // y is integrated out in closed form.
   const auto ridge = [](double x) { return std::exp(-std::pow(1 - x * x / 2, 2) / (2 * 1.0001)); };
@@ -89,7 +89,7 @@ TEST_CASE("chains follow a thin curved ridge and visit both of two modes", "[upd
   CHECK(split.number("pof.value") == near(posterior_mean(modes, [](double x) { return x > 2.5; }), 0.1));
 }
 
-TEST_CASE("the posterior risk reaches far into the tail and its intervals hold the truth", "[updating]") {
+TEST_CASE("The posterior risk reaches far into the tail and its intervals hold the truth", "[updating]") {
   const std::string study = two_normals + "[[observations]]\nof = 'x'\nvalue = -1\nsd = 0.5\n";
   const double exact = normal_cdf(-(2.5 + 0.8) / std::sqrt(0.2));  // 8e-14
   int held = 0;
@@ -113,7 +113,7 @@ TEST_CASE("R-hat and the effective size match an autoregressive series", "[updat
   CHECK(updating::mixing_of(chains).r_hat == near(std::sqrt(1 + 4.0 * 7 / 64 * 16 / 15), 0.03));
 }
 
-TEST_CASE("a measurement that the model cannot explain is named and gives no NaN", "[updating]") {
+TEST_CASE("A measurement that the model cannot explain is named and gives no NaN", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const std::string wrong = GENERATE("3", "1e6");
   const test::Run run = update(growing + "[[observations]]\nfile = 'seen.csv'\nsd = 0.05", {"--method", method},
@@ -123,7 +123,7 @@ TEST_CASE("a measurement that the model cannot explain is named and gives no NaN
   if (wrong == "3") CHECK(!run.has("warnings.1"));
 }
 
-TEST_CASE("observations in a file are those in the study and threads change no digit", "[updating]") {
+TEST_CASE("Observations in a file are those in the study and threads change no digit", "[updating]") {
   const std::string listed =
       "observations = [{time = 1, value = 1.5, sd = 0.2}, {time = 2, method = 'eddy', found = false}]\n";
   const test::Run one = update(listed + growing, {"--method", "mcmc", "--threads", "1"});
@@ -134,7 +134,7 @@ TEST_CASE("observations in a file are those in the study and threads change no d
   CHECK(one.text("pof") == other.text("pof"));
 }
 
-TEST_CASE("wrong evidence is refused with its place", "[updating]") {
+TEST_CASE("Wrong evidence is refused with its place", "[updating]") {
   const auto [setting, words] = GENERATE(table<std::string, std::string>({
       {"observations=[{of='size', value=1, sd=1}]", "observations.0.time"},
       {"observations=[{time=1, value=1, sd=0}]", "observations.0.sd"},
@@ -149,7 +149,7 @@ TEST_CASE("wrong evidence is refused with its place", "[updating]") {
   CHECK_THROWS_WITH(jobs::describe_evidence(test::study_of(growing, {setting})), says(words));
 }
 
-TEST_CASE("update says when it cannot meet a constraint or a budget or use a grid", "[updating]") {
+TEST_CASE("Update says when it cannot meet a constraint or a budget or use a grid", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const test::Run unreachable = update(two_normals + "[[constraints]]\nof = 'x^2'\nmean = -1", {"--method", method});
   CHECK(unreachable.status == 1);
@@ -163,7 +163,7 @@ TEST_CASE("update says when it cannot meet a constraint or a budget or use a gri
               .status == 2);
 }
 
-TEST_CASE("a bent transport is inverted exactly", "[updating]") {
+TEST_CASE("A bent transport is inverted exactly", "[updating]") {
   RandomStream random(6);
   std::vector<updating::Point> points;
   for (int i = 0; i < 1000; ++i) {
@@ -181,7 +181,7 @@ TEST_CASE("a bent transport is inverted exactly", "[updating]") {
   }
 }
 
-TEST_CASE("a measurement that pulls the posterior to where the model has no answer is named", "[updating]") {
+TEST_CASE("A measurement that pulls the posterior to where the model has no answer is named", "[updating]") {
   const std::string method = GENERATE("laplace", "grid");
   const test::Run run =
       test::run_json({"update", test::example("panel.toml"), "--method", method, "--set",

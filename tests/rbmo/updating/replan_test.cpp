@@ -133,7 +133,7 @@ constexpr double sampled = 0.1;
 
 }  // namespace
 
-TEST_CASE("a plan for the rest of the service has the posterior risk of quadrature", "[replan]") {
+TEST_CASE("A plan for the rest of the service has the posterior risk of quadrature", "[replan]") {
   const Reference exact = GENERATE(Reference{true, false, 4}, Reference{false, true, 4}, Reference{true, true, 4});
   const std::string command = GENERATE("evaluate", "simulate");
   if (command == "simulate" && !(exact.of_part && exact.of_fleet)) return;
@@ -145,7 +145,7 @@ TEST_CASE("a plan for the rest of the service has the posterior risk of quadratu
   CHECK(run.text("warnings") == "[]");
 }
 
-TEST_CASE("the search after evidence finds the time that quadrature finds best", "[replan]") {
+TEST_CASE("The search after evidence finds the time that quadrature finds best", "[replan]") {
   const Reference exact = GENERATE(Reference{true, false, 3}, Reference{false, true, 3});
   const test::Run run = exact.run("optimize", {"--inspections", "1", "--now", "3"});
   REQUIRE(run.status == 0);
@@ -156,7 +156,7 @@ TEST_CASE("the search after evidence finds the time that quadrature finds best",
   CHECK(run.number("pof.value") == near(chosen, sampled));
 }
 
-TEST_CASE("under a run budget a plan takes the normal posterior and says so", "[replan]") {
+TEST_CASE("Under a run budget a plan takes the normal posterior and says so", "[replan]") {
   // The posterior of a is exactly normal, with the mean 1.2 and the variance 0.2.
   const test::Run run = Reference{}.run(
       "evaluate",
@@ -168,7 +168,7 @@ TEST_CASE("under a run budget a plan takes the normal posterior and says so", "[
   CHECK_THAT(run.text("warnings"), says("Laplace"));
 }
 
-TEST_CASE("a plan starts when the part was last observed and never before", "[replan]") {
+TEST_CASE("A plan starts when the part was last observed and never before", "[replan]") {
   const Reference part{true, false, 3};
   const test::Run run = part.run("evaluate", {"--at", "6"});
   CHECK(run.number("service.now") == 3);
@@ -180,7 +180,7 @@ TEST_CASE("a plan starts when the part was last observed and never before", "[re
   CHECK_THAT(jobs::describe_evidence(test::study_of(growing + known + observations)), says("the last at time 3"));
 }
 
-TEST_CASE("exceedance shows the spread that the posterior of the parameters leaves", "[replan]") {
+TEST_CASE("Exceedance shows the spread that the posterior of the parameters leaves", "[replan]") {
   const Reference exact{GENERATE(false, true), true, 4};
   const test::Run run = exact.run("exceedance", {"--at", "6", "--now", "4", "--draws", "32"});
   INFO(run.err);
@@ -194,7 +194,7 @@ TEST_CASE("exceedance shows the spread that the posterior of the parameters leav
   }
 }
 
-TEST_CASE("a plan's intervals hold the numerical error of the posterior", "[replan]") {
+TEST_CASE("A plan's intervals hold the numerical error of the posterior", "[replan]") {
   Monitor monitor;
   const double error =
       jobs::posterior_for_planning(test::study_of(growing + unknown + findings), monitor).evidence_error;

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <locale>
+
+#include "rbmo/damage/external/text_template.hpp"
+#include "rbmo/jobs/plan.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/program.hpp"
+
+using namespace rbmo;
+using namespace rbmo::test;
+
+namespace {
+
+/// While it lives, C and C++ both write 1.234,5, as they do in a host program that has taken a German user's locale.
+class GermanLocale {
+ public:
+  GermanLocale() {
+    const std::string command = fmt::format("localedef -i de_DE -f ISO-8859-1 '{}/de_DE'", folder_.path().string());
+    REQUIRE(std::system(command.c_str()) == 0);
+    ::setenv("LOCPATH", folder_.path().c_str(), 1);
+    std::locale::global(std::locale("de_DE"));
+    ::unsetenv("LOCPATH");
+  }
+  ~GermanLocale() { std::locale::global(std::locale::classic()); }
+  GermanLocale(const GermanLocale&) = delete;
+  GermanLocale& operator=(const GermanLocale&) = delete;
+
+ private:
+  Scratch folder_;
+};
+
+/// The text that a plan gives, from numbers in a study, an override, a formula and a table.
+std::string plan_text() {
+  const Scratch folder;
+  folder.write("growth.csv", "time,size\n0,0.015\n1500.5,1.250\n3000.25,10.5\n");
+  const std::string file = folder.write("s.toml", R"(
+variables.a0 = { distribution = "lognormal", median = 0.125, log_sd = 0.9 }
+model = { kind = "curve", growth = "growth.csv", initial_size = "1.125 * a0", critical_size = 9.5 }
+service.life = 1500.5
+methods.eddy.pod = { curve = "lognormal", a50 = 1.5, a90 = 2.5 }
+)");
+  const study::Study study = study::read_study(study::Node::load(file, {"accuracy.error=0.25"}), folder.path() / "out");
+  Monitor monitor;
+  const Outcome outcome = jobs::plan(study, {.times = std::vector{1000.5}, .extras = false}, monitor);
+  const std::string before_paths = outcome.summary.substr(0, outcome.summary.find("Results are in"));
+  return before_paths + json_text(outcome.results["pof"]) + outcome.files.at("risk.csv");
+}
+
+}  // namespace
+
+TEST_CASE("A locale with a decimal comma changes no number that is read or written", "[study]") {
+  const std::string classic = plan_text();
+  const GermanLocale german;
+  REQUIRE(std::to_string(0.5) == "0,500000");
+  CHECK(plan_text() == classic);
+  CHECK(damage::TextTemplate("{{x}} {{1.5 * x:.2f}}", {"x"}).fill(std::vector{1000.5}) == "1000.5 1500.75");
+}
