@@ -79,7 +79,8 @@ void find_unnamed(Record::Columns& columns, const Table& table, const Node& entr
 
 updating::Observation read_observation(const Record& record, const Study& study, double size_scatter) {
   updating::Observation observation{.label = record.label()};
-  const bool is_size = !record.has("of") && (record.has("time") || record.has("found"));
+  const bool all_are_timed = record.has_column("time") && !record.has_column("of");
+  const bool is_size = !record.has("of") && (record.has("time") || record.has("found") || all_are_timed);
   try {
     observation.of = quantity_of(is_size ? "size" : record.text("of"), study);
   } catch (const KeyError& error) {

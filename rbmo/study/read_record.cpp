@@ -9,11 +9,13 @@ std::string Record::label() const {
 }
 
 bool Record::in_row(const std::string& key) const {
-  return is_row() && columns_->contains(key) && !table_->is_missing(row_, columns_->at(key));
+  return has_column(key) && !table_->is_missing(row_, columns_->at(key));
 }
 
 void Record::need(const std::string& key) const {
-  if (is_row() && !has(key)) fail(key, fmt::format("is missing: give it in a column, or as {}", entry_[key].path()));
+  if (!is_row() || has(key)) return;
+  fail(key, fmt::format("is missing: give it in {}, or as {}", has_column(key) ? "this row" : "a column",
+                        entry_[key].path()));
 }
 
 double Record::number(const std::string& key) const {

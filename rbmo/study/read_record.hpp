@@ -24,6 +24,8 @@ class Record {
   /// "observations.2", or "sizes.csv:7".
   [[nodiscard]] std::string label() const;
   [[nodiscard]] bool has(const std::string& key) const { return in_row(key) || entry_[key]; }
+  /// Whether the file has a column for the key, though this row's cell may be empty.
+  [[nodiscard]] bool has_column(const std::string& key) const { return is_row() && columns_->contains(key); }
   [[nodiscard]] double number(const std::string& key) const;
   [[nodiscard]] double positive(const std::string& key) const;
   [[nodiscard]] double non_negative(const std::string& key) const;

@@ -149,6 +149,20 @@ TEST_CASE("Wrong evidence is refused with its place", "[updating]") {
   CHECK_THROWS_WITH(jobs::describe_evidence(test::study_of(growing, {setting})), says(words));
 }
 
+TEST_CASE("An empty cell in a file of observations is refused by its line and its column", "[updating]") {
+  const auto [row, words] = GENERATE(table<std::string, std::string>({
+      {",1.5", "seen.csv:3: time is missing: give it in this row"},
+      {"n/a,1.5", "seen.csv:3: time is missing: give it in this row"},
+      {"2,", "seen.csv:3: value is missing: give it in this row"},
+  }));
+  const test::Scratch folder;
+  folder.write("seen.csv", "time,size\n1,1.2\n" + row + "\n3,1.9\n");
+  const std::string study = folder.write("s.toml", growing + "[[observations]]\nfile = 'seen.csv'\nsd = 0.05");
+  const test::Run run = test::run_program(folder, {"check", study});
+  CHECK(run.status == 2);
+  CHECK_THAT(run.err, says(words));
+}
+
 TEST_CASE("Update says when it cannot meet a constraint or a budget or use a grid", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const test::Run unreachable = update(two_normals + "[[constraints]]\nof = 'x^2'\nmean = -1", {"--method", method});
