@@ -16,7 +16,7 @@ std::string rounded(double value) {
 }
 
 std::string with_interval(const Estimate& estimate) {
-  if (std::isnan(estimate.low)) return rounded(estimate.value);
+  if (std::isnan(estimate.low)) return rounded(estimate.value) + "  (no interval)";
   return fmt::format("{}  ({} to {})", rounded(estimate.value), rounded(estimate.low), rounded(estimate.high));
 }
 

@@ -35,7 +35,7 @@ std::string table_of(const std::vector<Line>& lines, const study::Study& study, 
   for (const Line& line : lines) {
     const risk::Figures& figures = line.best.figures;
     rows.push_back({line.value, line.repair, line.method, std::to_string(line.best.plan.size()),
-                    with_interval(figures.pof), figures.max_sfpof ? rounded(figures.max_sfpof->value) : "",
+                    with_interval(figures.pof), figures.max_sfpof ? with_interval(*figures.max_sfpof) : "",
                     figures.cost ? rounded(figures.cost->total.value) : "",
                     std::string(line.on_front ? "*" : "") + (line.meets_limits ? "" : "!"), line.times});
   }

@@ -24,6 +24,16 @@ constexpr double sampled = 0.1;
 
 }  // namespace
 
+TEST_CASE("A risk from an approximation says that it has no interval", "[updating]") {
+  const test::Scratch folder;
+  const auto text = [&](const std::string& command, const std::string& study, const std::string& method) {
+    return test::run_program(folder, {command, test::example(study), "--method", method, "--out", "out"}).out;
+  };
+  CHECK_THAT(text("update", "sum.toml", "laplace"), says("(no interval)"));
+  CHECK_THAT(text("update", "sum.toml", "grid"), says("after it") && !says("(no interval)"));
+  CHECK_THAT(text("reliability", "plate.toml", "form"), says("(no interval)"));
+}
+
 TEST_CASE("Every method gives the exact posterior of the sum", "[updating]") {
   const std::string method = GENERATE("laplace", "mcmc", "grid");
   const test::Run run = run_example("update", "sum.toml", {"--method", method});
