@@ -70,9 +70,18 @@ struct Gumbel : Family {
   double from_log_survival(double log_q) const override { return location - scale * log_weibull_quantile(log_q); }
 };
 
+/// Boost's gamma and beta functions go wrong a little past this shape. There the skewness is 2e-5, so a normal
+/// distribution takes their place.
+constexpr double normal_shape = 1e10;
+
+double bounded_shape(double shape) {
+  if (shape >= 1e-100 && shape <= 1e13) return shape;
+  throw KeyError("", fmt::format("has a shape of {}, past the limits of 1e-100 and 1e13", shape));
+}
+
 struct Gamma : Family {
   double shape, scale;
-  Gamma(double k, double s) : shape(k), scale(s) {}
+  Gamma(double k, double s) : shape(bounded_shape(k)), scale(s) {}
   double log_pdf(double x) const override {
     return x > 0 ? shape * std::log(x / scale) - std::log(x) - x / scale - math::lgamma(shape, Policy()) : -infinity;
   }
@@ -92,7 +101,8 @@ struct Gamma : Family {
 
 struct Beta : Family {
   double a, b, from, to;
-  Beta(double alpha, double beta, double f, double t) : a(alpha), b(beta), from(f), to(t) {}
+  Beta(double alpha, double beta, double f, double t)
+      : a(bounded_shape(alpha)), b(bounded_shape(beta)), from(f), to(t) {}
   double fraction(double length) const { return std::clamp(length / (to - from), 0.0, 1.0); }
   /// Boost's own inverse fails to converge far in the tails, so this solves for the logarithm of the fraction.
   static double invert(double p, double q, double log_level) {
@@ -172,9 +182,12 @@ std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
 
 std::shared_ptr<const Family> make_gamma(const Keys& keys) {
   if (keys.spelling({{"shape", "scale"}, moments}, bounds) == 0) {
-    return std::make_shared<Gamma>(shape_of(keys), scale_of(keys));
+    const double shape = shape_of(keys), scale = scale_of(keys);
+    if (shape > normal_shape) return std::make_shared<Normal>(shape * scale, std::sqrt(shape) * scale);
+    return std::make_shared<Gamma>(shape, scale);
   }
   const double mean = positive_mean(keys), sd = sd_of(keys);
+  if (mean / sd > std::sqrt(normal_shape)) return std::make_shared<Normal>(mean, sd);
   return std::make_shared<Gamma>(mean * mean / (sd * sd), sd * sd / mean);
 }
 
@@ -183,7 +196,10 @@ std::shared_ptr<const Family> make_beta(const Keys& keys) {
   const double from = keys.get("from", 0), to = keys.get("to", 1);
   if (!(from < to) || !std::isfinite(to - from)) throw KeyError("to", "must be finite and above 'from'");
   if (by_shapes) {
-    return std::make_shared<Beta>(keys.positive("alpha", "a shape"), keys.positive("beta", "a shape"), from, to);
+    const double a = keys.positive("alpha", "a shape"), b = keys.positive("beta", "a shape");
+    if (std::min(a, b) <= normal_shape) return std::make_shared<Beta>(a, b, from, to);
+    const double mean = 1 / (1 + b / a), sd = mean / std::sqrt(a) / std::sqrt(1 + a / b);
+    return std::make_shared<Normal>(from + (to - from) * mean, (to - from) * sd);
   }
   const double mean = (keys.finite("mean") - from) / (to - from), sd = sd_of(keys) / (to - from);
   if (mean <= 0 || mean >= 1) {
@@ -193,6 +209,8 @@ std::shared_ptr<const Family> make_beta(const Keys& keys) {
   if (total <= 0) {
     throw KeyError("sd", fmt::format("must be below {:.6g} for this mean", std::sqrt(mean * (1 - mean)) * (to - from)));
   }
+  if (std::min(mean, 1 - mean) * total > normal_shape)
+    return std::make_shared<Normal>(keys.finite("mean"), sd_of(keys));
   return std::make_shared<Beta>(mean * total, (1 - mean) * total, from, to);
 }
 
@@ -215,7 +233,10 @@ double Family::from_normal(double u) const {
   return u <= 0 ? from_log_cdf(normal_log_cdf(u)) : from_log_survival(normal_log_cdf(-u));
 }
 
-double lognormal_log_sd(double mean, double sd) { return std::sqrt(std::log1p(sd / mean * (sd / mean))); }
+double lognormal_log_sd(double mean, double sd) {
+  const double variation = std::max(sd / mean, 1e-150);  // Beyond either bound, its square is no double.
+  return std::sqrt(variation > 1e150 ? 2 * (std::log(sd) - std::log(mean)) : std::log1p(variation * variation));
+}
 
 const std::vector<std::string>& family_names() {
   static const std::vector<std::string> names = {"normal",  "lognormal", "exponential", "weibull", "gumbel",
@@ -234,6 +255,7 @@ std::shared_ptr<const Family> make_family(const std::string& name, const Keys& k
   }
   if (name == "uniform") {
     keys.spelling({bounds}, {});
+    if (std::isinf(keys.finite("high") - keys.finite("low"))) throw KeyError("high", "is too far from 'low'");
     return std::make_shared<Piecewise>(Points{{keys.finite("low"), keys.finite("high")}, {0, 1}});
   }
   if (name == "lognormal") return make_lognormal(keys);

@@ -16,7 +16,7 @@ namespace {
 double log_ratio(const Keys& keys) {
   const double a50 = keys.positive("a50", "a size"), a90 = keys.positive("a90", "a size");
   if (a90 <= a50) throw KeyError("a90", fmt::format("is {}, but it must be above a50, {}", a90, a50));
-  return std::log(a90 / a50);
+  return std::isinf(a90 / a50) ? std::log(a90) - std::log(a50) : std::log(a90 / a50);
 }
 
 void check_table(const Points* table) {

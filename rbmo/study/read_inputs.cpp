@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "rbmo/study/read_table.hpp"
 
@@ -121,7 +122,10 @@ DistributionSpec read_distribution(const Node& node, const std::vector<std::stri
   if (node.is_number()) return Distribution(node.number());
   if (!node.is_table())
     node.fail("must be a number, or a table such as { distribution = \"normal\", mean = 1, sd = 0.1 }");
-  return read_spec<DistributionSpec>(node, "distribution", names, medians);
+  auto spec = read_spec<DistributionSpec>(node, "distribution", names, medians);
+  if (!std::isfinite(spec.from_normal(0, medians)))
+    node.fail("has numbers so large or small that its median overflows");
+  return spec;
 }
 
 Joint read_inputs(const Node& root) {

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "libcore/files.hpp"
 #include "libcore/table.hpp"
 #include "tests/fuzz/readers.hpp"
@@ -22,6 +24,29 @@ TEST_CASE("Numbers whose differences or ratios overflow give no NaN", "[fuzz]") 
     CHECK(fuzz::feed("solver_output", table, {}));
   }
   CHECK(parse_table("1e-151\n1e-150\n1e150\n", "t").numbers(0) == std::vector{0.0, 1e-150, 1e150});
+}
+
+TEST_CASE("A distribution or a POD with extreme numbers is refused or gives no NaN", "[fuzz]") {
+  const std::string line = GENERATE("variables.x = {{distribution='normal', mean={}, sd={}}}",
+                                    "variables.x = {{distribution='lognormal', mean={}, sd={}}}",
+                                    "variables.x = {{distribution='weibull', shape={}, scale={}}}",
+                                    "variables.x = {{distribution='gumbel', mean={}, sd={}}}",
+                                    "variables.x = {{distribution='gamma', shape={}, scale={}}}",
+                                    "variables.x = {{distribution='gamma', mean={}, sd={}}}",
+                                    "variables.x = {{distribution='beta', alpha={}, beta={}}}",
+                                    "variables.x = {{distribution='beta', mean={}, sd={}}}",
+                                    "methods.m.pod = {{curve='lognormal', mean={}, sd={}}}",
+                                    "methods.m.pod = {{curve='log-logistic', a50={}, a90={}}}");
+  const std::vector<std::string> numbers = {"1e-307", "1e-170", "1e-20", "0.1", "0.5", "1e20", "1e170", "1.7e308"};
+  int accepted = 0;
+  for (const std::string& first : numbers) {
+    for (const std::string& second : numbers) {
+      const std::string study = fmt::format(fmt::runtime(line), first, second);
+      CAPTURE(study);
+      accepted += fuzz::feed("study", study, {}) ? 1 : 0;
+    }
+  }
+  CHECK(accepted > 0);
 }
 
 TEST_CASE("A workbook's XML cannot hide its depth", "[fuzz]") {

@@ -68,10 +68,34 @@ TEST_CASE("Truncation works 40 standard deviations out and in a table", "[distri
   CHECK(table.from_normal(0) == near(0.75, 1e-10));
 }
 
+TEST_CASE("A lognormal has its median whatever the ratio of its moments", "[distribution]") {
+  // The median is mean^2 / sqrt(mean^2 + sd^2).
+  CHECK(Distribution("lognormal", {{"mean", 1e100}, {"sd", 1e300}}).from_normal(0) == near(1e-100, 1e-10));
+  const Distribution narrow("lognormal", {{"mean", 1}, {"sd", 1e-300}});
+  CHECK(narrow.from_normal(3) == 1);
+  CHECK(narrow.to_normal(1) == Approx(0).margin(1e-12));
+}
+
+TEST_CASE("A narrow gamma or beta distribution has the quantiles of its normal limit", "[distribution]") {
+  const double shape = GENERATE(1e9, 1e10, 1e11, 1e15, 1e18), u = GENERATE(-6.0, 0.0, 3.0);
+  const double beta_sd = std::sqrt(0.25 * 0.75 / (4 * shape + 1));
+  const auto check = [&](const Distribution& narrow, double mean, double sd) {
+    CAPTURE(shape, mean, sd);
+    CHECK((narrow.from_normal(u) - mean) / sd == Approx(u).margin(1e-3));
+    CHECK(narrow.to_normal(mean + u * sd) == Approx(u).margin(1e-3));
+  };
+  check({"gamma", {{"shape", shape}, {"scale", 2}}}, 2 * shape, 2 * std::sqrt(shape));
+  check({"gamma", {{"mean", 2}, {"sd", 2 / std::sqrt(shape)}}}, 2, 2 / std::sqrt(shape));
+  check({"beta", {{"alpha", shape}, {"beta", 3 * shape}, {"from", 1}, {"to", 5}}}, 2, 4 * beta_sd);
+  check({"beta", {{"mean", 0.25}, {"sd", beta_sd}}}, 0.25, beta_sd);
+}
+
 TEST_CASE("Impossible keys and mixed spellings are refused", "[distribution]") {
   CHECK_THROWS_AS(Distribution("normal", {{"mean", 0}, {"sd", -1}}), KeyError);
   CHECK_THROWS_AS(Distribution("lognormal", {{"mean", 1}, {"log_sd", 1}}), KeyError);
   CHECK_THROWS_AS(Distribution("exponential", {{"mean", 1}, {"high", -1}}), KeyError);
+  CHECK_THROWS_WITH(Distribution("beta", {{"alpha", 1e6}, {"beta", 1e170}}), says("past the limits"));
+  CHECK_THROWS_WITH(Distribution("uniform", {{"low", -1e308}, {"high", 1e308}}), says("too far"));
   CHECK_THROWS_WITH(Distribution("wiebull", {}), says("weibull"));
 }
 
