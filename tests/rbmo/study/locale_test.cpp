@@ -1,5 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <clocale>
 #include <cstdlib>
 #include <locale>
 
@@ -13,6 +14,13 @@ using namespace rbmo::test;
 
 namespace {
 
+/// In place of std::locale("de_DE"), for which glibc leaks its copy of LOCPATH.
+struct GermanMarks : std::numpunct<char> {
+  char do_decimal_point() const override { return ','; }
+  char do_thousands_sep() const override { return '.'; }
+  std::string do_grouping() const override { return "\3"; }
+};
+
 /// While it lives, C and C++ both write 1.234,5, as they do in a host program that has taken a German user's locale.
 class GermanLocale {
  public:
@@ -20,7 +28,8 @@ class GermanLocale {
     const std::string command = fmt::format("localedef -i de_DE -f ISO-8859-1 '{}/de_DE'", folder_.path().string());
     REQUIRE(std::system(command.c_str()) == 0);
     ::setenv("LOCPATH", folder_.path().c_str(), 1);
-    std::locale::global(std::locale("de_DE"));
+    REQUIRE(std::setlocale(LC_ALL, "de_DE") != nullptr);
+    std::locale::global(std::locale(std::locale::classic(), new GermanMarks));
     ::unsetenv("LOCPATH");
   }
   ~GermanLocale() { std::locale::global(std::locale::classic()); }
@@ -54,6 +63,7 @@ TEST_CASE("A locale with a decimal comma changes no number that is read or writt
   const std::string classic = plan_text();
   const GermanLocale german;
   REQUIRE(std::to_string(0.5) == "0,500000");
+  REQUIRE(fmt::format("{:L}", 1234) == "1.234");
   CHECK(plan_text() == classic);
   CHECK(damage::TextTemplate("{{x}} {{1.5 * x:.2f}}", {"x"}).fill(std::vector{1000.5}) == "1000.5 1500.75");
 }
