@@ -155,10 +155,8 @@ TEST_CASE("An empty cell in a file of observations is refused by its line and it
       {"n/a,1.5", "seen.csv:3: time is missing: give it in this row"},
       {"2,", "seen.csv:3: value is missing: give it in this row"},
   }));
-  const test::Scratch folder;
-  folder.write("seen.csv", "time,size\n1,1.2\n" + row + "\n3,1.9\n");
-  const std::string study = folder.write("s.toml", growing + "[[observations]]\nfile = 'seen.csv'\nsd = 0.05");
-  const test::Run run = test::run_program(folder, {"check", study});
+  const test::Run run =
+      update(growing + "[[observations]]\nfile = 'seen.csv'\nsd = 0.05", {}, "time,size\n1,1.2\n" + row + "\n3,1.9\n");
   CHECK(run.status == 2);
   CHECK_THAT(run.err, says(words));
 }
