@@ -44,6 +44,7 @@ CASES = [
     ),
     Case("steep POD", ["data/steep_pod.toml", "--at", "181420,274060"], [(100, 0.1)]),
     Case("corner crack", ["data/corner_crack.toml", "--at", "200000,300000"], [(400, 0.1)]),
+    # This plan is over the study's limit on the risk, which would count as a missed accuracy.
     Case(
         "fastener hole", ["data/fastener_hole.toml", "--at", "5000,7500"] + changed("plan.max_sfpof=1e-5"), [(400, 0.1)]
     ),
