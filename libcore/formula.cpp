@@ -13,6 +13,7 @@
 #include <numbers>
 
 #include "libcore/error.hpp"
+#include "libcore/formula_conditions.hpp"
 #include "libcore/text.hpp"
 
 namespace rbmo {
@@ -48,33 +49,6 @@ double extreme(const double* terms, int count) {
   return best;
 }
 
-template <class Test>
-double compare(double a, double b) {
-  return std::isnan(a) || std::isnan(b) ? not_a_number : Test()(a, b);
-}
-
-template <class Operation>
-double apply(double a, double b) {
-  return Operation()(a, b);
-}
-
-/// muparser's own comparisons turn a NaN into false. They can only be replaced together with its faster arithmetic.
-void define_strict_operators(mu::Parser& parser) {
-  parser.EnableBuiltInOprt(false);
-  const auto power = [](double a, double b) { return std::pow(a, b); };
-  parser.DefineOprt("^", +power, mu::prPOW, mu::oaRIGHT);
-  parser.DefineOprt("+", apply<std::plus<>>, mu::prADD_SUB);
-  parser.DefineOprt("-", apply<std::minus<>>, mu::prADD_SUB);
-  parser.DefineOprt("*", apply<std::multiplies<>>, mu::prMUL_DIV);
-  parser.DefineOprt("/", apply<std::divides<>>, mu::prMUL_DIV);
-  parser.DefineOprt("<", compare<std::less<>>, mu::prCMP);
-  parser.DefineOprt(">", compare<std::greater<>>, mu::prCMP);
-  parser.DefineOprt("<=", compare<std::less_equal<>>, mu::prCMP);
-  parser.DefineOprt(">=", compare<std::greater_equal<>>, mu::prCMP);
-  parser.DefineOprt("==", compare<std::equal_to<>>, mu::prCMP);
-  parser.DefineOprt("!=", compare<std::not_equal_to<>>, mu::prCMP);
-}
-
 bool starts_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool continues_name(char c) { return starts_name(c) || is_digit(c); }
@@ -91,6 +65,7 @@ std::vector<std::size_t> scan(const std::string& text, const std::vector<std::st
     } else if (starts_name(c)) {
       while (i < text.size() && continues_name(text[i])) ++i;
       const std::string name = text.substr(start, i - start);
+      if (is_logical_operator(name, names)) continue;
       if (i < text.size() && text[i] == '(') {
         const auto known = function_names();
         if (std::ranges::count(known, name) > 0) continue;
@@ -146,7 +121,10 @@ std::unique_ptr<Evaluator> compile(const std::string& text, const std::vector<st
     parser.DefineFun("if", +choose);
     parser.DefineFun("min", extreme<std::less<>>);
     parser.DefineFun("max", extreme<std::greater<>>);
-    if (text.find_first_of("<>=!") != std::string::npos) define_strict_operators(parser);
+    parser.DefineNameChars((std::string(parser.ValidNameChars()) + condition_prefix).c_str());
+    for (const auto& [name, function] : condition_functions()) parser.DefineFun(name, function);
+    // The optimiser rearranges arithmetic: it turns (x - 10) / 3 into x / 3 - 10 / 3, which is not 0 at x = 10.
+    parser.EnableOptimizer(false);
     for (std::size_t i = 0; i < names.size(); ++i) parser.DefineVar(names[i], &evaluator->values[i]);
     parser.SetExpr(text);
     parser.Eval();
@@ -171,8 +149,8 @@ Formula::Formula(const std::string& text, const std::vector<std::string>& names)
     throw KeyError("", fmt::format("is longer than the limit of {} characters; split it with 'let'", longest_formula));
   }
   auto expression = std::make_shared<Expression>();
-  expression->text = tidy(text);
-  expression->positions = scan(expression->text, names);
+  expression->positions = scan(tidy(text), names);
+  expression->text = with_conditions_as_calls(tidy(text), names);
   for (const std::size_t position : expression->positions) expression->names.push_back(names[position]);
   constant_ = compile(expression->text, expression->names)->parser.Eval();
   if (!expression->positions.empty()) expression_ = std::move(expression);

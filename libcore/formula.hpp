@@ -9,7 +9,8 @@
 namespace rbmo {
 
 /// A number, or an expression of named values. Copies are cheap, and any number of threads may evaluate one.
-/// A NaN passes through every operator and function, comparisons included; only the branch that `if` leaves is ignored.
+/// It is evaluated as written, in IEEE arithmetic. A NaN passes through every operator and function, comparisons
+/// included; only the branch that `if` leaves, and what follows an `and` or an `or` that is decided, are ignored.
 class Formula {
  public:
   Formula(double constant = 0) : constant_(constant) {}  // Implicit: wherever a formula is taken, a number is too.

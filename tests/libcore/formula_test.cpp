@@ -31,6 +31,26 @@ TEST_CASE("A NaN passes through min, max and comparisons but not from the branch
   CHECK(value("if(x != 3, 1, 2) + (x == 3) + (x <= 2)") == 3);
 }
 
+TEST_CASE("Conditions mean what they do in mathematics") {
+  for (const double x : {1.0, 2.0, 2.5, 3.0, 4.0}) {
+    CAPTURE(x);
+    CHECK(value("2 < x < 3", x) == (2 < x && x < 3));
+    CHECK(value("5 > 3 >= x > 1 + 0", x) == (3 >= x && x > 1));
+    CHECK(value("(2 < x) < 3", x) == 1);
+    CHECK(value("x < 2 or x > 2 and not x == 4", x) == (x < 2 || (x > 2 && x != 4)));
+    CHECK(value("if(not (x < 2 or x > 3) and not not x, 7, 8) * 2", x) == (x >= 2 && x <= 3 ? 14 : 16));
+  }
+  CHECK(value("x < 0 and sqrt(-x) > 1") == 0);
+  for (const char* text : {"sqrt(-x) > 1 or x > 0", "x > 0 and sqrt(-x)", "not sqrt(-x)", "0 < x < sqrt(-x)"}) {
+    CHECK(std::isnan(value(text)));
+  }
+  for (const char* text : {"1 < x > 2", "x != 1 != 2", "x < 1 == 0"}) CHECK_THROWS_WITH(value(text), says("join them"));
+  for (const char* text : {"x and", "or x", "not", "x <", "1 + not x", "!x", "x)", "2 x"}) CHECK_THROWS(value(text));
+  CHECK(Formula("or + 1 > 2 and or", {"or"})(std::vector{2.0}) == 1);
+}
+
+TEST_CASE("Arithmetic is not rearranged") { CHECK(value("sqrt((x - 10) / 3)", 10) == 0); }
+
 TEST_CASE("A wrong formula is refused with its cause") {
   CHECK_THROWS_WITH(Formula("aO/2", {"a0"}), says("'aO'") && says("did you mean 'a0'"));
   CHECK_THROWS_WITH(value("log(x)"), says("ln or log10"));
@@ -49,12 +69,12 @@ TEST_CASE("Many threads can evaluate one formula") {
   CHECK(wrong == 0);
 }
 
-TEST_CASE("Generated formulas have the value of their tree, whatever muparser folds") {
+TEST_CASE("Generated formulas have exactly the value that IEEE arithmetic gives their tree") {
   RandomStream random(1);
   const std::vector<double> values = {1.3, -0.7};
   const std::function<std::pair<std::string, double>(int)> tree = [&](int depth) -> std::pair<std::string, double> {
     const std::vector<std::pair<std::string, double>> leaves = {{"x", 1.3}, {"y", -0.7}, {"0", 0},
-                                                                {"1", 1},   {"2", 2},    {"0.5", 0.5}};
+                                                                {"1", 1},   {"3", 3},    {"0.1", 0.1}};
     if (depth == 0 || random.below(5) == 0) return leaves[random.below(leaves.size())];
     const auto [left, a] = tree(depth - 1);
     const auto [right, b] = tree(depth - 1);
@@ -72,6 +92,6 @@ TEST_CASE("Generated formulas have the value of their tree, whatever muparser fo
   for (int trial = 0; trial < 1500; ++trial) {
     const auto [text, value] = tree(1 + trial % 3);
     INFO(text);
-    CHECK(Formula(text, {"x", "y"})(values) == Approx(value).epsilon(1e-10).margin(1e-10));
+    CHECK(Formula(text, {"x", "y"})(values) == value);
   }
 }
