@@ -2,7 +2,8 @@
 file(GLOB command_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/commands/*.cpp)
 set(program_commands cli/commands/batch.cpp cli/commands/completion.cpp cli/commands/init.cpp cli/commands/manual.cpp)
 list(REMOVE_ITEM command_sources ${program_commands})
-add_library(rbmo_commands OBJECT cli/command.cpp cli/command_line.cpp cli/planning_options.cpp ${command_sources})
+add_library(rbmo_commands OBJECT cli/command.cpp cli/command_line.cpp cli/planning_options.cpp cli/table_options.cpp
+  ${command_sources})
 target_link_libraries(rbmo_commands PUBLIC rbmo_field Boost::program_options)
 
 file(GLOB starters CONFIGURE_DEPENDS cli/starters/* ../data/external/solver.*)

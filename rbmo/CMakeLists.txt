@@ -1,6 +1,7 @@
 rbmo_layer(rbmo_field
   PUBLIC rbmo_kriging nlohmann_json::nlohmann_json
-  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt TBB::tbb Threads::Threads tomlplusplus::tomlplusplus)
+  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::expat PkgConfig::hwy PkgConfig::libzip PkgConfig::nlopt TBB::tbb
+    Threads::Threads tomlplusplus::tomlplusplus)
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)

@@ -9,6 +9,7 @@
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/report/html_report.hpp"
+#include "rbmo/report/table_results.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -22,6 +23,13 @@ double to_number(const std::string& option, const std::string& text) {
   const auto value = parse_number(text);
   if (!value) throw InputError(fmt::format("--{} has '{}', which is not a number", option, text));
   return *value;
+}
+
+std::vector<io::TableSummary> tables_of(const Invocation& call) {
+  std::vector<io::TableSummary> tables =
+      call.loaded_study ? call.loaded_study->root.tables() : std::vector<io::TableSummary>();
+  tables.insert(tables.end(), call.tables.begin(), call.tables.end());
+  return tables;
 }
 
 Json common_results(const Command& command, const Invocation& call) {
@@ -109,7 +117,10 @@ std::vector<std::string> Invocation::overrides() const {
 }
 
 study::Study& Invocation::study() {
-  if (!loaded_study) loaded_study = study::read_study(study::Node::load(operands.at(0), overrides()), out());
+  if (!loaded_study) {
+    loaded_study = study::read_study(study::Node::load(operands.at(0), overrides()), out());
+    warn_of_tables(*this);
+  }
   return *loaded_study;
 }
 
@@ -146,6 +157,12 @@ std::vector<Option> Command::all_options() const {
   return all;
 }
 
+void warn_of_tables(Invocation& call) {
+  for (const io::TableSummary& table : tables_of(call)) {
+    for (const std::string& warning : table.warnings) call.monitor.warn(warning);
+  }
+}
+
 Outcome execute(const Command& command, Invocation& call) {
   const bool writes = command.writes_results || call.has("out");
   if (writes) check_writable(call.out());
@@ -154,8 +171,10 @@ Outcome execute(const Command& command, Invocation& call) {
   if (call.loaded_study && call.loaded_study->model) {
     for (const std::string& warning : call.loaded_study->model->warnings()) call.monitor.warn(warning);
   }
+  warn_of_tables(call);
   Json results = common_results(command, call);
   results.update(outcome.results);
+  results["tables"] = report::tables_json(tables_of(call));
   results["warnings"] = call.monitor.warnings();
   if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
   outcome.results = std::move(results);

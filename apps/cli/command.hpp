@@ -41,6 +41,7 @@ class Invocation {
   study::Study& study();
 
   std::optional<study::Study> loaded_study;
+  std::vector<io::TableSummary> tables;  // Those that the command has read, apart from the study's.
 };
 
 struct Option {
@@ -74,6 +75,9 @@ struct Registration {
 [[nodiscard]] const Command& find_command(const std::string& name);
 /// The options that every command takes.
 [[nodiscard]] const std::vector<Option>& common_options();
+
+/// Passes on the warnings about the tables that have been read so far.
+void warn_of_tables(Invocation& call);
 
 /// Runs the command, adds what all results share (the version, the seed, the warnings), and writes the output folder.
 [[nodiscard]] Outcome execute(const Command& command, Invocation& call);

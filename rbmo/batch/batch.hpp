@@ -1,5 +1,6 @@
 #pragma once
 
+#include "libcore/monitor.hpp"
 #include "rbmo/batch/crew.hpp"
 #include "rbmo/batch/order.hpp"
 

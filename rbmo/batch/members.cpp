@@ -6,16 +6,15 @@
 #include <map>
 #include <set>
 
-#include "libcore/files.hpp"
-#include "libcore/table.hpp"
-#include "libcore/table_number.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/io/open_table.hpp"
 #include "rbmo/study/document.hpp"
 
 namespace rbmo::batch {
 namespace {
 
 namespace fs = std::filesystem;
+using io::Table;
 
 const std::vector<std::string> name_words = {"name", "location", "id"};
 const std::vector<std::string> remark_words = {"note",   "notes",   "comment",    "comments",
@@ -32,33 +31,64 @@ bool is_key(const std::string& header) {
          (dot > 0 && dot < key.size() && key[dot] == '.' && !key.ends_with('.') && key.find(' ') == std::string::npos);
 }
 
-Table read_overrides(const fs::path& file, Monitor& monitor) {
-  const std::string name = file.lexically_normal().string();
-  Cells cells = parse_cells(read_bytes(file, most_table_bytes), name);
-  const std::vector<CellRow>& rows = cells.rows;
+/// The first row with a key of the study, or with a header that the user has named.
+std::size_t find_header(const io::Sheet& sheet, const io::TableSource& source) {
+  constexpr std::ptrdiff_t most_details = 100;
+  const std::vector<io::Row>& rows = sheet.rows;
   const bool is_wide =
-      std::ranges::any_of(rows, [](const CellRow& row) { return !row.is_comment && row.cells.size() > 1; });
-  const auto find_header = [&](bool in_comment) {
-    return std::ranges::find_if(rows, [&](const CellRow& row) {
-      return row.is_comment == in_comment && (row.cells.size() > 1 || !is_wide) &&
-             std::ranges::any_of(row.cells, is_key);
-    });
+      std::ranges::any_of(rows, [](const io::Row& row) { return !row.is_comment && row.cells.size() > 1; });
+  const auto is_header = [&](const io::Cell& cell) {
+    const std::string text = io::with_plain_spaces(cell.text);
+    return !cell.is_merged && (is_key(text) || std::ranges::any_of(source.columns, [&](const auto& named) {
+                                 return cell.is_word() && io::is_name_for(named.second, text);
+                               }));
   };
-  const auto header = find_header(false) != rows.end() ? find_header(false) : find_header(true);
-  if (header == rows.end()) {
-    throw InputError(
-        name + ": the table needs a header with keys of the study, such as: name, variables.a0.mean, service.life");
+  for (const bool in_comment : {false, true}) {
+    const auto header = std::ranges::find_if(rows, [&](const io::Row& row) {
+      // In "Study,plate.toml" or "Title,Deck welds" above the header, a word only looks like a key.
+      if (row.is_comment != in_comment || std::ranges::none_of(row.cells, is_header)) return false;
+      const bool is_detail = row.cells.size() == 2 && &row - rows.data() < most_details &&
+                             std::ranges::any_of(rows, [&](const io::Row& other) {
+                               return other.line > row.line && !other.is_comment && other.cells.size() > 2 &&
+                                      std::ranges::any_of(other.cells, is_header);
+                             });
+      return (row.cells.size() > 1 || !is_wide) && !is_detail;
+    });
+    if (header != rows.end()) return static_cast<std::size_t>(header - rows.begin());
   }
-  for (auto row = header + 1; row != rows.end(); ++row) {
-    if (row->is_comment && row->cells.size() == header->cells.size()) {  // Such as a location named #3.
-      monitor.warn(
-          fmt::format("{}{}{}: this row starts as a comment does, so it is left out", name, cells.place, row->line));
+  throw InputError(sheet.file +
+                   ": the table needs a header with keys of the study, such as: name, variables.a0.mean, service.life");
+}
+
+/// Each column's role is "name", or the key that it sets.
+void find_columns(io::Columns& columns) {
+  const Table& table = columns.table();
+  for (const std::string& word : name_words) {
+    const auto column = columns.has("name") ? std::nullopt : table.find_column(word);
+    if (column && !columns.is_taken(*column)) columns.assign("name", *column);
+  }
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    const std::string header = without_unit(table.header(column));
+    const bool is_remark =
+        is_among(header, name_words) || is_among(header, remark_words) || (column == 0 && header.empty());
+    if (columns.is_taken(column) || is_remark) continue;
+    if (!is_key(header)) {
+      throw InputError(
+          fmt::format("{}: column {} is headed '{}', but it must be 'name', 'note', or a whole key of the study such "
+                      "as variables.a0.mean; or else {}",
+                      table.name(), column + 1, table.header(column), columns.how_to_name("KEY")));
     }
+    columns.assign(header, column);
   }
-  const auto header_row = static_cast<std::size_t>(header - rows.begin());
-  Table table(std::move(cells), name, header_row);
-  if (table.rows() == 0) throw InputError(name + ": the table has no row below its header");
-  return table;
+}
+
+io::Columns read_overrides(const io::TableSource& source) {
+  std::vector<io::Role> roles = {{"name"}, {"note"}};
+  for (const auto& named : source.columns) {
+    if (is_key(named.first)) roles.push_back({named.first});
+  }
+  return io::open_table(source,
+                        {roles, find_columns, [&](const io::Sheet& sheet) { return find_header(sheet, source); }});
 }
 
 /// The key as the study spells it. A misspelt variable would be added and never used, and every row would then get the
@@ -91,48 +121,38 @@ std::string spelt_key(const Table& table, const std::string& header, study::Node
 }
 
 /// The key of each column that has one.
-std::map<std::size_t, std::string> keys_of(const Table& table, const study::Node& root) {
+std::map<std::size_t, std::string> keys_of(const io::Columns& columns, const study::Node& root) {
   std::map<std::size_t, std::string> keys;
   std::set<std::string> seen;
-  for (std::size_t column = 0; column < table.columns(); ++column) {
-    const std::string& header = table.headers()[column];
-    if (is_among(without_unit(header), name_words) || is_among(without_unit(header), remark_words) ||
-        (column == 0 && header.empty()))
-      continue;
-    if (!is_key(header)) {
-      throw InputError(
-          fmt::format("{}: column {} is headed '{}', but it must be 'name', 'note', or a whole key of the study such "
-                      "as variables.a0.mean",
-                      table.name(), column + 1, header));
-    }
-    if (!seen.insert(keys[column] = spelt_key(table, header, root)).second) {
-      throw InputError(fmt::format("{}: more than one column is named '{}'", table.name(), keys[column]));
+  for (const auto& [role, column] : columns.assigned()) {
+    if (is_key(role) && !seen.insert(keys[column] = spelt_key(columns.table(), role, root)).second) {
+      throw InputError(fmt::format("{}: more than one column is named '{}'", columns.table().name(), keys[column]));
     }
   }
   return keys;
 }
 
 std::string value_of(const Table& table, std::size_t row, std::size_t column) {
-  const std::string& text = table.text(row, column);
-  if (cell_number(text)) return fmt::format("{}", table.number(row, column));
-  return is_among(text, {"true", "false"}) ? lower_case(text) : text;
+  const io::Cell& cell = table.cell(row, column);
+  if (cell.is_number() || cell.kind == io::Cell::Kind::unsaved_formula)
+    return fmt::format("{}", table.number(row, column));
+  return is_among(cell.text, {"true", "false"}) ? lower_case(cell.text) : cell.text;
 }
 
-std::string row_name(const Table& table, std::size_t row) {
-  for (const std::string& word : name_words) {
-    if (const auto column = table.find_column(word)) {
-      if (table.text(row, *column).empty()) table.fail(row, fmt::format("this row has no {}", word));
-      return table.text(row, *column);
-    }
-  }
-  return fmt::format("row-{}", row + 1);
+std::string row_name(const io::Columns& columns, std::size_t row) {
+  if (!columns.has("name")) return fmt::format("row-{}", row + 1);
+  const Table& table = columns.table();
+  const std::string& name = table.text(row, columns["name"]);
+  if (name.empty()) table.fail(row, fmt::format("this row has no {}", lower_case(table.header(columns["name"]))));
+  return name;
 }
 
-void add_rows(const Table& table, const Member& study, bool with_prefix, std::vector<Member>& members) {
-  const auto keys = keys_of(table, study::Node::load(study.file, study.overrides));
+void add_rows(const io::Columns& columns, const Member& study, bool with_prefix, std::vector<Member>& members) {
+  const Table& table = columns.table();
+  const auto keys = keys_of(columns, study::Node::load(study.file, study.overrides));
   for (std::size_t row = 0; row < table.rows(); ++row) {
     Member& member = members.emplace_back(study);
-    member.name = (with_prefix ? study.name + "-" : "") + row_name(table, row);
+    member.name = (with_prefix ? study.name + "-" : "") + row_name(columns, row);
     for (const auto& [column, key] : keys) {
       if (!table.text(row, column).empty()) member.overrides.push_back(key + "=" + value_of(table, row, column));
     }
@@ -156,10 +176,11 @@ std::string folder_of(const std::string& name) {
 
 }  // namespace
 
-std::vector<Member> list_members(const std::vector<std::string>& files, const std::optional<fs::path>& table_file,
-                                 const std::vector<std::string>& overrides, Monitor& monitor) {
-  const std::optional<Table> table = table_file ? std::optional(read_overrides(*table_file, monitor)) : std::nullopt;
-  if (const std::size_t count = files.size() * (table ? table->rows() : 1); count > most_members) {
+MemberList list_members(const std::vector<std::string>& files, const std::optional<io::TableSource>& source,
+                        const std::vector<std::string>& overrides) {
+  const std::optional<io::Columns> columns = source ? std::optional(read_overrides(*source)) : std::nullopt;
+  const Table* table = columns ? &columns->table() : nullptr;
+  if (const std::size_t count = files.size() * (table != nullptr ? table->rows() : 1); count > most_members) {
     throw InputError(fmt::format("the batch has {} studies, past the limit of {}", count, most_members));
   }
   std::map<std::string, std::size_t> stems;
@@ -171,17 +192,17 @@ std::vector<Member> list_members(const std::vector<std::string>& files, const st
     const Member study{.name = stems[lower_case(fs::path(file).stem().string())] > 1 ? path : path.filename(),
                        .file = file,
                        .overrides = overrides};
-    table ? add_rows(*table, study, files.size() > 1, members) : members.push_back(study);
+    columns ? add_rows(*columns, study, files.size() > 1, members) : members.push_back(study);
   }
   std::set<std::string> folders;
   for (std::size_t i = 0; i < members.size(); ++i) {
     if (folders.insert(lower_case(members[i].folder = folder_of(members[i].name))).second) continue;
     const std::string problem = fmt::format(
         "two studies are named '{}', whatever the letter case, but each needs a folder of its own", members[i].name);
-    if (table) table->fail(i % table->rows(), problem);
+    if (table != nullptr) table->fail(i % table->rows(), problem);
     throw InputError(problem);
   }
-  return members;
+  return {members, columns ? std::optional(columns->summary()) : std::nullopt};
 }
 
 }  // namespace rbmo::batch

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "libcore/monitor.hpp"
+#include "rbmo/io/table_source.hpp"
 
 namespace rbmo::batch {
 
@@ -19,10 +18,15 @@ struct Member {
   std::vector<std::string> overrides;
 };
 
+struct MemberList {
+  std::vector<Member> members;
+  std::optional<io::TableSummary> table;
+};
+
 /// Each file or, with a table of overrides, each file with each row. A row's overrides follow the common ones.
 /// Throws `InputError` for a fault in the table, and for two members of one name.
-[[nodiscard]] std::vector<Member> list_members(const std::vector<std::string>& files,
-                                               const std::optional<std::filesystem::path>& table,
-                                               const std::vector<std::string>& overrides, Monitor& monitor);
+[[nodiscard]] MemberList list_members(const std::vector<std::string>& files,
+                                      const std::optional<io::TableSource>& table,
+                                      const std::vector<std::string>& overrides);
 
 }  // namespace rbmo::batch

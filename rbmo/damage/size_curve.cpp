@@ -1,33 +1,11 @@
 #include "rbmo/damage/size_curve.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "libcore/normal.hpp"
-#include "libcore/table_columns.hpp"
 
 namespace rbmo::damage {
-
-std::vector<double> rising_column(const Table& table, std::size_t column, const std::string& what) {
-  std::vector<double> values = table.numbers(column);
-  for (std::size_t row = 1; row < values.size(); ++row) {
-    if (values[row] < values[row - 1]) {
-      table.fail(row, fmt::format("the {} falls from {} to {} in row {} of the data, but it must rise or stay the same",
-                                  what, values[row - 1], values[row], row + 1));
-    }
-  }
-  return values;
-}
-
-SizeCurve::SizeCurve(const Table& table, Interpolation interpolation) : interpolation_(interpolation) {
-  const std::vector<std::size_t> columns = find_columns(table, {time_words, size_words});
-  times_ = rising_column(table, columns[0], "time");
-  sizes_ = rising_column(table, columns[1], "size");
-  if (sizes_[0] < 0) table.fail(0, fmt::format("the size is {}, but it must be 0 or more", sizes_[0]));
-  find_paces();
-}
 
 SizeCurve::SizeCurve(std::vector<double> times, std::vector<double> sizes, Interpolation interpolation)
     : times_(std::move(times)), sizes_(std::move(sizes)), interpolation_(interpolation) {

@@ -3,20 +3,13 @@
 #include <cstddef>
 #include <vector>
 
-#include "libcore/table.hpp"
-
 namespace rbmo::damage {
 
 enum class Interpolation { linear, log };
 
-/// A column that may repeat a value, but not fall. Throws `InputError` with the row. `what` is its name in words.
-[[nodiscard]] std::vector<double> rising_column(const Table& table, std::size_t column, const std::string& what);
-
 /// Size against time, from a table. Beyond each end it goes on exponentially, at the pace that it has there.
 class SizeCurve {
  public:
-  /// Throws `InputError`, with the row, for a time or a size that falls and for a size below 0.
-  SizeCurve(const Table& table, Interpolation interpolation);
   /// Both rise or stay level, and are not empty.
   SizeCurve(std::vector<double> times, std::vector<double> sizes, Interpolation interpolation);
 

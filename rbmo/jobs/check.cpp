@@ -9,6 +9,7 @@
 #include "rbmo/planning/grid.hpp"
 #include "rbmo/report/format.hpp"
 #include "rbmo/report/plan_summary.hpp"
+#include "rbmo/report/table_results.hpp"
 #include "rbmo/study/read_evidence.hpp"
 
 namespace rbmo::jobs {
@@ -117,6 +118,9 @@ Outcome check(const study::Study& study) {
   add_methods(study, outcome);
   add_plan(study, outcome);
   if (const std::string lines = describe_evidence(study); !lines.empty()) outcome.summary += "\n" + lines;
+  if (const Json tables = report::tables_json(study.root.tables()); !tables.empty()) {
+    outcome.summary += "\n" + report::aligned(report::table_rows(tables));
+  }
   return outcome;
 }
 

@@ -13,6 +13,7 @@ namespace {
 
 using inspection::Link;
 using inspection::PodFit;
+using io::Table;
 
 constexpr std::size_t most_trials = 100'000;
 
@@ -23,14 +24,13 @@ struct Trials {
   std::string size_label, response_label;
 };
 
-Trials read_trials(const Table& table, const std::string& size_name, const std::string& response_name, bool log_size,
-                   Monitor& monitor) {
-  const std::size_t size_column = table.column(size_name);
-  Trials trials{table.column(response_name)};
-  if (size_column == trials.response_column) throw InputError("the sizes and the responses must be different columns");
+Trials read_trials(const io::Columns& columns, const std::string& response, bool log_size, Monitor& monitor) {
+  const Table& table = columns.table();
+  const std::size_t size_column = columns["size"];
+  Trials trials{columns[response]};
   if (table.rows() > most_trials) table.fail(most_trials, fmt::format("is past the limit of {} rows", most_trials));
-  trials.size_label = table.headers().empty() ? "size" : table.headers()[size_column];
-  trials.response_label = table.headers().empty() ? "signal" : table.headers()[trials.response_column];
+  trials.size_label = table.has_header() ? table.header(size_column) : "size";
+  trials.response_label = table.has_header() ? table.header(trials.response_column) : "signal";
   std::vector<std::size_t> gaps;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     if (table.is_missing(row, size_column) || table.is_missing(row, trials.response_column)) {
@@ -121,11 +121,16 @@ Outcome describe(const PodFit& fit, const Trials& trials, std::size_t advised, c
 
 }  // namespace
 
-Outcome pod_from_hits(const Table& table, const std::string& size_column, const std::string& hit_column,
+io::TableKind trials_table() { return {{io::size_role, {"hit"}, {"signal"}}}; }
+
+Outcome pod_from_hits(const io::Columns& columns, const io::ResultMeanings& meanings,
                       const inspection::HitMissOptions& options, Monitor& monitor) {
-  const Trials trials = read_trials(table, size_column, hit_column, options.log_size, monitor);
+  const Table& table = columns.table();
+  const Trials trials = read_trials(columns, "hit", options.log_size, monitor);
   std::vector<bool> hits;
-  for (const std::size_t row : trials.rows) hits.push_back(table.yes_or_no(row, trials.response_column));
+  for (const std::size_t row : trials.rows) {
+    hits.push_back(io::read_result(columns, row, "hit", std::nullopt, meanings) == io::InspectionResult::found);
+  }
   const PodFit fit = name_the_file(table, [&] { return inspection::fit_hit_miss(trials.sizes, hits, options); });
   const auto count = std::count(hits.begin(), hits.end(), true);
   Outcome outcome = describe(
@@ -138,13 +143,13 @@ Outcome pod_from_hits(const Table& table, const std::string& size_column, const 
   return outcome;
 }
 
-Outcome pod_from_signals(const Table& table, const std::string& size_column, const std::string& signal_column,
-                         const inspection::SignalOptions& options, Monitor& monitor) {
+Outcome pod_from_signals(const io::Columns& columns, const inspection::SignalOptions& options, Monitor& monitor) {
+  const Table& table = columns.table();
   if (options.noise >= options.saturation) throw InputError("--noise must be below --saturation");
   if (options.log_signal && (options.threshold <= 0 || options.saturation <= 0)) {
     throw InputError("with --log-signal, --threshold and --saturation must be above 0");
   }
-  const Trials trials = read_trials(table, size_column, signal_column, options.log_size, monitor);
+  const Trials trials = read_trials(columns, "signal", options.log_size, monitor);
   std::vector<double> signals;
   for (const std::size_t row : trials.rows) {
     signals.push_back(table.number(row, trials.response_column));

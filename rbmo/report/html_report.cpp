@@ -5,6 +5,7 @@
 #include "libcore/text.hpp"
 #include "rbmo/report/findings.hpp"
 #include "rbmo/report/page.hpp"
+#include "rbmo/report/table_results.hpp"
 
 namespace rbmo::report {
 namespace {
@@ -91,6 +92,9 @@ std::optional<std::string> html_report(const Outcome& outcome, const Origin& ori
   body += alerts(outcome) + findings->details;
   body += "<div id=\"charts\"></div>\n<noscript><p class=\"note\">The charts need JavaScript.</p></noscript>\n";
   if (origin.study != nullptr) body += inputs_section(*origin.study);
+  if (const Json tables = data.value("tables", Json::array()); !tables.empty()) {
+    body += element("h2", "Tables read") + html_table(table_rows(tables));
+  }
   body += element("h2", "Assumptions") + html_list(findings->assumptions);
   body += "<h2 id=\"warnings\">Warnings</h2>\n" + (warnings.empty() ? element("p", "None.") : html_list(warnings));
   body += record_section(data, origin);

@@ -18,6 +18,7 @@ struct Source {
   std::vector<std::string> overrides;
   Value root;
   std::shared_ptr<const damage::GrowthFunction> function;
+  std::vector<io::TableSummary> tables;
 };
 
 namespace {
@@ -195,6 +196,25 @@ std::filesystem::path Node::file() const {
   }
   return path;
 }
+
+void Node::add_to_fingerprint(const std::string& text) const {
+  value_->file_checksum = checksum(fmt::format("{} {}", value_->file_checksum, text)) | 1;
+}
+
+Node Node::root() const {
+  Node node;
+  node.source_ = source_;
+  node.nearest_ = node.value_ = &source_->root;
+  return node;
+}
+
+void Node::record_table(io::TableSummary summary) const {
+  std::vector<io::TableSummary>& tables = source_->tables;
+  const auto old = std::ranges::find(tables, summary.key, &io::TableSummary::key);
+  (old == tables.end() ? tables.emplace_back() : *old) = std::move(summary);
+}
+
+std::vector<io::TableSummary> Node::tables() const { return source_->tables; }
 
 void Node::expected(const std::string& what) const {
   if (value_ == nullptr) fail("is missing: it must be " + what);

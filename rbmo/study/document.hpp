@@ -8,6 +8,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/formula.hpp"
+#include "rbmo/io/table_source.hpp"
 
 namespace rbmo::damage {
 class GrowthFunction;
@@ -62,6 +63,15 @@ class Node {
   [[nodiscard]] Formula formula(const std::vector<std::string>& names) const;
   /// The file that it names, which must exist. From now on its contents are part of the fingerprint.
   [[nodiscard]] std::filesystem::path file() const;
+
+  /// Makes this text part of the fingerprint of the file that it names.
+  void add_to_fingerprint(const std::string& text) const;
+  /// The top of the study.
+  [[nodiscard]] Node root() const;
+  /// Keeps what was read from a table, for `tables`. A second summary under the same key replaces the first.
+  void record_table(io::TableSummary summary) const;
+  /// What has been read from the study's tables so far.
+  [[nodiscard]] std::vector<io::TableSummary> tables() const;
 
   /// `problem` continues a sentence whose subject is the key: "is -1, but ...".
   [[noreturn]] void fail(const std::string& problem) const;

@@ -3,14 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
-#include "libcore/table.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/study/read_table.hpp"
 
 namespace rbmo::study {
 namespace {
 
+using io::Table;
 using updating::TestCurve;
 
 constexpr std::size_t most_curves = 2000;
@@ -62,35 +64,88 @@ class CurveList {
   std::vector<std::vector<std::tuple<double, double, std::size_t>>> points_;
 };
 
-std::vector<TestCurve> read_curves(const Node& node) {
-  const Table table = read_table(node["curves"].file());
-  const auto column = [&](const std::string& key) {
-    return table.column(node[key].is_number() ? std::to_string(node[key].whole(1, table.columns())) : node[key].text());
-  };
-  CurveList list(table);
-  if (node["specimen"] || (node["time"] && node["size"])) {
-    const std::size_t specimen = column("specimen"), time = column("time"), size = column("size");
-    if (specimen == time || specimen == size || time == size) node.fail("must name three different columns");
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (table.text(row, specimen).empty()) table.fail(row, "the specimen's name is missing");
-      list.add(table.text(row, specimen), row, time, size);
-    }
-    return list.curves();
+/// Whether a column beside the specimens holds something else, such as their mean. A letter or a number names one.
+bool is_not_a_specimen(const io::Columns& columns, std::size_t column) {
+  using enum io::Quantity;
+  const std::string header = without_unit(columns.table().header(column));
+  if (header.size() <= 2 || header.find_first_of("0123456789") != std::string::npos) return false;
+  const io::Quantity quantity = columns.quantity(column);
+  const std::vector<std::string> words = io::words_of(header);
+  const auto has_word = [&](const char* word) { return std::ranges::count(words, word) > 0; };
+  return quantity == sd || quantity == growth_rate || quantity == stress_intensity_range || quantity == other ||
+         std::ranges::any_of(std::array{"mean", "average", "avg", "median", "index", "step", "row"}, has_word);
+}
+
+void warn_of_gaps(io::Columns& columns, std::size_t needed, const std::vector<std::size_t>& others) {
+  const Table& table = columns.table();
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const auto is_filled = [&](std::size_t column) { return !table.is_missing(row, column); };
+    if (is_filled(needed) || std::ranges::none_of(others, is_filled)) continue;
+    return columns.warn(fmt::format("rows with nothing in {} are left out, the first on line {}",
+                                    table.describe(needed), table.line(row)));
   }
-  if (!node["time"] && !node["size"]) {
+}
+
+/// With a column for each specimen, each has the role "specimen N".
+void find_curve_columns(const Node& node, io::Columns& columns) {
+  const Table& table = columns.table();
+  for (const std::string key : {"specimen", "time", "size"}) {
+    if (!node[key]) continue;
+    const std::size_t column =
+        table.column(node[key].is_number() ? std::to_string(node[key].whole(1, table.columns())) : node[key].text());
+    if (columns.has(key) || columns.is_taken(column))
+      node.fail("must name each column once, and three different columns");
+    columns.assign(key, column);
+  }
+  if (columns.has("specimen") || (columns.has("time") && columns.has("size"))) {
+    for (const std::string key : {"specimen", "time", "size"}) {
+      if (!columns.has(key)) node[key].fail("is missing: with a row for each point, it must name a column");
+    }
+    warn_of_gaps(columns, columns["time"], {columns["size"]});
+    return warn_of_gaps(columns, columns["size"], {columns["time"]});
+  }
+  if (!columns.has("time") && !columns.has("size")) {
     node.fail(
         "must say how the curves are laid out. With a column for each specimen, name the column that they share, "
         "as 'size' or as 'time'. With a row for each point, name the columns 'specimen', 'time' and 'size'.");
   }
-  const bool by_size = static_cast<bool>(node["size"]);
-  const std::size_t shared = column(by_size ? "size" : "time");
+  std::vector<std::size_t> specimens;
+  for (const std::size_t column : columns.unused()) {
+    if (is_not_a_specimen(columns, column)) {
+      columns.warn(fmt::format("{} is not taken for a specimen", table.describe(column)));
+    } else {
+      specimens.push_back(column);
+      columns.assign(fmt::format("specimen {}", specimens.size()), column);
+    }
+  }
+  warn_of_gaps(columns, columns[columns.has("size") ? "size" : "time"], specimens);
+}
+
+std::vector<TestCurve> read_curves(const Node& node) {
+  const io::Columns columns = read_table(
+      node["curves"],
+      {{io::time_role, io::size_role, {"specimen"}}, [&](io::Columns& found) { find_curve_columns(node, found); }});
+  const Table& table = columns.table();
+  CurveList list(table);
+  if (columns.has("specimen")) {
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      const std::string& name = table.text(row, columns["specimen"]);
+      if (name.empty()) table.fail(row, "the specimen's name is missing");
+      list.add(name, row, columns["time"], columns["size"]);
+    }
+    return list.curves();
+  }
+  const bool by_size = columns.has("size");
+  const std::size_t shared = columns[by_size ? "size" : "time"];
+  std::map<std::string, std::size_t> uses;
+  for (std::size_t column = 0; column < table.columns(); ++column) ++uses[table.header(column)];
   for (std::size_t other = 0; other < table.columns(); ++other) {
-    const bool is_index = other == 0 && !table.headers().empty() && table.headers()[0].empty();
-    if (other == shared || is_index || !table.is_numeric(other)) continue;
-    std::string name = table.headers().empty() ? "" : table.headers()[other];
-    if (name.empty() || std::ranges::count(table.headers(), name) > 1) name = fmt::format("column {}", other + 1);
-    for (std::size_t row = 0; row < table.rows(); ++row)
+    if (other == shared || !columns.is_taken(other)) continue;
+    std::string name = table.header(other);
+    if (name.empty() || uses[name] > 1) name = fmt::format("column {}", other + 1);
+    for (std::size_t row = 0; row < table.rows(); ++row) {
       list.add(name, row, by_size ? other : shared, by_size ? shared : other);
+    }
   }
   return list.curves();
 }

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
 #include "libcore/text.hpp"
 #include "rbmo/damage/crack/crack_model.hpp"
+#include "rbmo/io/rate_table.hpp"
+#include "rbmo/io/spectrum_table.hpp"
+#include "rbmo/io/units.hpp"
 #include "rbmo/study/read_curve.hpp"
 #include "rbmo/study/read_recipe.hpp"
 #include "rbmo/study/read_table.hpp"
@@ -17,13 +19,8 @@ namespace {
 using namespace damage;
 
 std::optional<double> in_metres(const std::string& unit) {
-  static const std::map<std::string, double> units = {
-      {"m", 1},          {"metre", 1},         {"meter", 1},         {"cm", 1e-2},
-      {"mm", 1e-3},      {"millimetre", 1e-3}, {"millimeter", 1e-3}, {"um", 1e-6},
-      {"\u00B5m", 1e-6}, {"in", 0.0254},       {"inch", 0.0254},     {"inches", 0.0254},
-      {"mil", 2.54e-5},  {"ft", 0.3048}};
-  const auto found = units.find(lower_case(unit));
-  return found == units.end() ? std::nullopt : std::optional(found->second);
+  const std::optional<io::Unit> known = io::unit_named(unit);
+  return known && known->quantity == io::Quantity::size ? std::optional(known->factor) : std::nullopt;
 }
 
 void read_geometry(const Node& node, const Study& study, CrackOptions& options) {
@@ -47,7 +44,7 @@ void read_geometry(const Node& node, const Study& study, CrackOptions& options) 
   if (node["cracks"]) median.cracks = static_cast<double>(node["cracks"].whole(1, 2));
   if (2 * median.radius >= median.width)
     node["radius"].fail(fmt::format("is {}, so the hole is as wide as the part", median.radius));
-  if (shape == Shape::table) options.beta = read_size_factors(node["table"], {"beta", "y", "f"});
+  if (shape == Shape::table) options.beta = read_size_factors(node["table"], io::geometry_factor_role);
 }
 
 void read_law(const Node& node, const Study& study, CrackOptions& options) {
@@ -59,7 +56,7 @@ void read_law(const Node& node, const Study& study, CrackOptions& options) {
         RecipeReader<Law>(node, study, {"kind", "table", "ratios"}).may("factor", &Law::C, Rule::positive).read();
     std::vector<double> ratios;
     for (const Node& item : node["ratios"].items()) ratios.push_back(item.number());
-    options.rates.emplace(read_rows(node["table"]), ratios);
+    options.rates = io::read_growth_rates(read_table(node["table"], io::growth_rate_table()), ratios);
     return;
   }
   RecipeReader<Law> reader(node, study, {"kind"});
@@ -89,19 +86,20 @@ void read_law(const Node& node, const Study& study, CrackOptions& options) {
 void read_load(const Node& node, const Study& study, CrackOptions& options) {
   if (!node) node.fail("is missing: give { max = ..., ratio = ... } or { spectrum = \"file\", scale = ... }");
   node.allow({"max", "bending", "ratio", "spectrum", "scale", "duration"});
-  for (const std::string key : {"max", "ratio"}) {
-    if (node["spectrum"] && node[key])
-      node[key].fail("is for constant amplitude; a spectrum takes 'scale' and 'duration'");
-  }
+  if (node["spectrum"] && node["max"])
+    node["max"].fail("is for constant amplitude; a spectrum takes 'scale' and 'duration'");
   if (!node["spectrum"] && node["scale"])
     node["scale"].fail("is for a spectrum; constant amplitude takes 'max' and 'ratio'");
 
-  RecipeReader<Load> reader(node, study, {"spectrum"});
+  RecipeReader<Load> reader(
+      node, study, node["spectrum"] ? std::vector<std::string>{"spectrum", "ratio"} : std::vector<std::string>{});
   reader.may("bending", &Load::bending, Rule::finite).may("duration", &Load::duration, Rule::positive);
   Load defaults;
   if (node["spectrum"]) {
     reader.may("scale", &Load::scale, Rule::non_negative);
-    options.spectrum = spectrum_cycles(read_rows(node["spectrum"]));
+    const std::optional<double> ratio = node["ratio"] ? std::optional(node["ratio"].number()) : std::nullopt;
+    if (ratio >= 1) node["ratio"].fail(fmt::format("is {}, but it must be below 1", *ratio));
+    options.spectrum = io::read_spectrum(read_table(node["spectrum"], io::spectrum_table(ratio)), ratio);
     defaults = {.scale = 1, .duration = options.spectrum->empty() ? 1.0 : 0.0};
     for (const Cycle& cycle : *options.spectrum) defaults.duration += cycle.count;
     if (std::ranges::none_of(*options.spectrum, [](const Cycle& cycle) { return cycle.max > 0; })) {

@@ -12,16 +12,8 @@ damage::Interpolation read_interpolation(const Node& node) {
   return node && node.choice({"linear", "log"}) == 1 ? damage::Interpolation::log : damage::Interpolation::linear;
 }
 
-Points read_size_factors(const Node& node, const std::vector<std::string>& factor_words) {
-  const Table table = read_rows(node);
-  const std::vector<std::size_t> columns = find_columns(table, {size_words, factor_words});
-  Points points{damage::rising_column(table, columns[0], "size"), table.numbers(columns[1])};
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (points.x[row] < 0 || points.y[row] < 0)
-      table.fail(row, fmt::format("the size and {} must be 0 or more", factor_words[0]));
-  }
-  if (points.x.back() <= 0) node.fail("needs a row with a size above 0");
-  return points;
+Points read_size_factors(const Node& node, const io::Role& factor) {
+  return io::read_size_factors(read_table(node, io::table_of({io::size_role, factor})), factor.name);
 }
 
 std::shared_ptr<damage::DamageModel> read_curve_model(const Node& node, const Study& study) {
@@ -32,7 +24,8 @@ std::shared_ptr<damage::DamageModel> read_curve_model(const Node& node, const St
                     .may("critical_size", &Values::critical_size, Rule::positive)
                     .may("toughness", &Values::toughness, Rule::positive)
                     .read();
-  const damage::SizeCurve growth(read_rows(node["growth"]), read_interpolation(node["interpolation"]));
+  const damage::SizeCurve growth = io::read_growth_curve(read_table(node["growth"], io::growth_curve_table()),
+                                                         read_interpolation(node["interpolation"]));
   const double first = growth.sizes().front(), last = growth.sizes().back();
   if (last == first || growth.times().back() == growth.times().front()) {
     node["growth"].fail("must have rows of time and size in which the size rises as time passes");
@@ -49,7 +42,7 @@ std::shared_ptr<damage::DamageModel> read_curve_model(const Node& node, const St
     node["stress_intensity"].fail("is missing: a toughness needs a table of size and K for a unit of stress");
   }
   if (node["stress_intensity"]) {
-    const Points table = read_size_factors(node["stress_intensity"], {"K", "stress_intensity", "sif"});
+    const Points table = read_size_factors(node["stress_intensity"], io::stress_intensity_role);
     if (node["toughness"]) options.stress_intensity = table;
     if (!node["toughness"] || (study.service && !study.service->peak_load)) {
       options.warnings.push_back(

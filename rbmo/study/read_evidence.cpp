@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libcore/table_columns.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/study/read_model_error.hpp"
 #include "rbmo/study/read_record.hpp"
@@ -42,41 +41,6 @@ inspection::Method method_of(const Record& record, const Study& study) {
   return *found;
 }
 
-/// The columns whose headers are these keys, and those of the time and of the measured size.
-Record::Columns columns_for(const Table& table, const std::vector<std::string>& keys, const std::string& size_key) {
-  Record::Columns columns;
-  const auto take = [&](const std::string& key, const ColumnWords& words) {
-    for (const std::string& word : words) {
-      if (const auto column = table.find_column(word)) columns.emplace(key, *column);
-    }
-  };
-  for (const std::string& key : keys) take(key, {key});
-  take("time", time_words);
-  take(size_key, {size_key});
-  take(size_key, size_words);
-  return columns;
-}
-
-void find_unnamed(Record::Columns& columns, const Table& table, const Node& entry, const std::string& size_key,
-                  bool timed) {
-  const bool tells = columns.contains(size_key) || columns.contains("found") || columns.contains("clear") ||
-                     columns.contains("failed");
-  if (tells && (!timed || entry["time"] || columns.contains("time") || columns.contains("of"))) return;
-  std::vector<std::string> keys = {size_key};
-  std::vector<ColumnWords> wanted = {size_words};
-  if (timed && !entry["time"]) {
-    keys.insert(keys.begin(), "time");
-    wanted.insert(wanted.begin(), time_words);
-  }
-  for (const auto& [key, column] : columns) {
-    if (key == "time" || key == size_key || !table.is_numeric(column)) continue;
-    keys.push_back(key);
-    wanted.push_back({table.headers()[column], key});
-  }
-  const std::vector<std::size_t> found = find_columns(table, wanted);
-  for (std::size_t i = 0; i < keys.size(); ++i) columns[keys[i]] = found[i];
-}
-
 updating::Observation read_observation(const Record& record, const Study& study, double size_scatter) {
   updating::Observation observation{.label = record.label()};
   const bool all_are_timed = record.has_column("time") && !record.has_column("of");
@@ -95,10 +59,15 @@ updating::Observation read_observation(const Record& record, const Study& study,
     return observation;
   }
   observation.of.at = record.non_negative("time");
-  if (record.has("found")) observation.found = record.boolean("found");
-  if (record.has("found") || record.has("method")) observation.method = method_of(record, study);
+  const std::optional<io::InspectionResult> result = record.result("value");
+  if (result == io::InspectionResult::failed)
+    record.fail("found", "says that the part broke; give that as of = \"life\"");
+  const bool has_result = result || record.entry()["found"];
+  if (has_result)
+    observation.found = result ? result == io::InspectionResult::found : record.entry()["found"].boolean();
+  if (has_result || record.has("method")) observation.method = method_of(record, study);
   if (!observation.found && record.has("value")) record.fail("value", "is given, but the inspection found nothing");
-  if (record.has("found") && !record.has("value")) return observation;
+  if (has_result && !record.has("value")) return observation;
   observation.value = record.non_negative("value");
   const double own = size_scatter * *observation.value;
   observation.sd = std::hypot(own, own == 0 ? record.positive("sd") : record.has("sd") ? record.non_negative("sd") : 0);
@@ -109,14 +78,10 @@ std::vector<updating::Observation> read_observations(const Study& study) {
   const auto error = read_model_error(study);
   std::vector<updating::Observation> observations;
   for (const Node& entry : study.root["observations"].items()) {
-    entry.allow({"of", "time", "value", "sd", "method", "found", "file"});
     if (entry["file"] && entry["value"]) entry["value"].fail("cannot go with 'file', which holds the values");
-    const auto columns_of = [&](const Table& table) {
-      Record::Columns columns = columns_for(table, {"of", "sd", "method", "found"}, "value");
-      find_unnamed(columns, table, entry, "value", !entry["of"] || entry["of"].text() == "size");
-      return columns;
-    };
-    for_each_record(entry, columns_of, [&](const Record& record) {
+    const io::TableKind kind =
+        io::observations_table(static_cast<bool>(entry["time"]), !entry["of"] || entry["of"].text() == "size");
+    for_each_record(entry, {"of", "time", "value", "sd", "method", "found"}, kind, [&](const Record& record) {
       if (observations.size() == most_observations)
         entry.fail(fmt::format("is past the limit of {} observations", most_observations));
       observations.push_back(read_observation(record, study, error ? error->size_scatter : 0));
@@ -125,11 +90,32 @@ std::vector<updating::Observation> read_observations(const Study& study) {
   return observations;
 }
 
-double count_of(const Record& record, const std::string& key) {
-  const double count = record.has(key) ? record.non_negative(key) : 0;
-  if (count != std::floor(count) || count > 1e9)
-    record.fail(key, fmt::format("is {}, but it must be a whole number of parts, up to 1e9", count));
-  return count;
+/// A row of a file that gives the result for one part, or for a count of parts with the same result.
+void apply_result(const Record& record, updating::Finding& finding) {
+  const std::optional<io::InspectionResult> result = record.result("size");
+  const double parts = record.has_column("count") ? record.count("count") : 1;
+  if (record.has_column("count") && !record.has("count")) record.fail("count", "is missing: give the number of parts");
+  const bool has_counts = finding.clear + finding.failed > 0;
+  if (result == io::InspectionResult::failed) {
+    finding.sizes.clear();
+    if (!has_counts) finding.failed = parts;
+  } else if (result == io::InspectionResult::clear) {
+    if (has_counts && !finding.sizes.empty()) record.fail("found", "is for a row of one part, not of a count");
+    finding.missed = !finding.sizes.empty();
+    if (!finding.missed && !has_counts) finding.clear = parts;
+  } else if (finding.sizes.empty()) {
+    const bool says_not_clear = record.has("clear") && io::result_word(record.text("clear")) == io::ResultWord::no;
+    if (result || (says_not_clear && !has_counts))
+      record.fail("size", "is missing: a crack that was found needs its size");
+    if (!record.has("clear") && !record.has("failed")) {
+      record.fail(
+          "size",
+          "is missing: give the size found, a result such as 'clear', or the number of parts as 'clear' or 'failed'");
+    }
+  }
+  if (finding.sizes.empty()) return;
+  if (parts > most_findings) record.fail("count", fmt::format("is past the limit of {} findings", most_findings));
+  finding.sizes.assign(static_cast<std::size_t>(parts), double{finding.sizes[0]});
 }
 
 /// An entry may hold both found and missed cracks, and is then read once for each.
@@ -139,16 +125,13 @@ updating::Finding read_finding(const Record& record, const Study& study, bool mi
   if (record.has("size")) finding.sizes.push_back(record.positive("size"));
   finding.missed = missed;
   if (!missed) {
-    finding.clear = count_of(record, "clear");
-    finding.failed = count_of(record, "failed");
+    finding.clear = record.count("clear");
+    finding.failed = record.count("failed");
   }
-  if (record.is_row() && record.has("found") && !record.boolean("found")) {
-    if (record.has("clear") || record.has("failed")) record.fail("found", "is for a row of one part, not of a count");
-    finding.missed = !finding.sizes.empty();
-    finding.clear = finding.missed ? 0 : 1;
+  if (record.is_row()) {
+    apply_result(record, finding);
   } else if (finding.sizes.empty() && !record.has("clear") && !record.has("failed") && !record.has("missed")) {
-    record.fail(record.is_row() ? "size" : "found",
-                "is missing: give the sizes found, or the number of parts as 'clear' or 'failed'");
+    record.fail("found", "is missing: give the sizes found, or the number of parts as 'clear' or 'failed'");
   }
   finding.sizing_is_log = record.has("log_sd");
   if (finding.sizing_is_log && record.has("sd")) record.fail("log_sd", "cannot go with 'sd': give one sizing error");
@@ -164,7 +147,6 @@ std::vector<updating::Finding> read_findings(const Study& study, bool has_parame
   std::vector<updating::Finding> findings;
   std::size_t count = 0;
   for (const Node& entry : study.root["findings"].items()) {
-    entry.allow({"time", "method", "found", "missed", "clear", "failed", "sd", "log_sd", "file"});
     static_cast<void>(study.need_sizes());
     if (!has_parameters) {
       entry.fail(
@@ -174,15 +156,8 @@ std::vector<updating::Finding> read_findings(const Study& study, bool has_parame
     for (const std::string key : {"found", "missed", "clear", "failed"}) {
       if (entry["file"] && entry[key]) entry[key].fail("cannot go with 'file'; give it an entry of its own");
     }
-    const auto columns_of = [&](const Table& table) {
-      Record::Columns columns = columns_for(table, {"method", "clear", "failed", "sd", "log_sd"}, "size");
-      // Beside a column of sizes, 'found' says yes or no. Alone, it holds the sizes.
-      if (const auto found = table.find_column("found"))
-        columns.emplace(columns.contains("size") ? "found" : "size", *found);
-      find_unnamed(columns, table, entry, "size", true);
-      return columns;
-    };
-    for_each_record(entry, columns_of, [&](const Record& record) {
+    const std::vector<std::string> keys = {"time", "method", "found", "missed", "clear", "failed", "sd", "log_sd"};
+    for_each_record(entry, keys, io::findings_table(static_cast<bool>(entry["time"])), [&](const Record& record) {
       count += std::max<std::size_t>(findings.emplace_back(read_finding(record, study, false)).sizes.size(), 1);
       if (entry["missed"]) count += findings.emplace_back(read_finding(record, study, true)).sizes.size();
       if (count > most_findings) entry.fail(fmt::format("is past the limit of {} findings", most_findings));

@@ -11,6 +11,7 @@
 #include "rbmo/damage/external/external_model.hpp"
 #include "rbmo/study/read_curve.hpp"
 #include "rbmo/study/read_recipe.hpp"
+#include "rbmo/study/read_table.hpp"
 
 namespace rbmo::study {
 namespace {
@@ -41,6 +42,26 @@ void read_command(const Node& node, const Study& study, damage::ExternalOptions&
           "\n  it runs in a scratch folder, so write '{{study}}/{}' for the file beside the study", word.text());
     }
   }
+}
+
+/// The name of a file, or { file, sheet, columns }. Without a file, the table is the solver's standard output.
+void read_output(const Node& node, damage::ExternalOptions& options) {
+  io::TableSource source = read_table_source(node);
+  if (!source.label.empty() || node.is_text()) {
+    const fs::path path = fs::path(source.label).lexically_normal();
+    if (path.empty() || path.is_absolute() || *path.begin() == ".." || source.label.starts_with("{study}")) {
+      node.fail("must name a file inside the solver's scratch folder, since several runs are made at once");
+    }
+    options.output = path.string();
+  }
+  source.file = source.label = options.output.empty() ? "standard output" : options.output;
+  options.read_output = [source, interpolation = options.interpolation](const fs::path& output,
+                                                                        std::vector<std::string>& warnings) {
+    const io::Columns columns =
+        io::parse_table(read_bytes(output, io::most_table_bytes), source, io::growth_curve_table());
+    warnings = columns.summary().warnings;
+    return io::read_growth_curve(columns, interpolation);
+  };
 }
 
 /// A random variable that the solver never sees is most likely a slip, and it hides risk.
@@ -100,15 +121,9 @@ std::shared_ptr<damage::DamageModel> read_external_model(const Node& node, const
     options.input_name = file.filename().string();
   }
   read_command(node, study, options);
-  if (const Node output = node["output"]) {
-    const fs::path path = fs::path(output.text()).lexically_normal();
-    if (path.empty() || path.is_absolute() || *path.begin() == ".." || output.text().starts_with("{study}")) {
-      output.fail("must name a file inside the solver's scratch folder, since several runs are made at once");
-    }
-    options.output = path.string();
-  }
   for (const Node& file : node["files"].items()) static_cast<void>(file.file());
   options.interpolation = read_interpolation(node["interpolation"]);
+  read_output(node["output"], options);
   if (node["timeout"]) options.timeout = node["timeout"].positive();
   if (study.service) options.service_life = study.service->life;
   warn_of_unused(node, study, options);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rbmo/io/curve_table.hpp"
 #include "rbmo/study/read_table.hpp"
 
 namespace rbmo::study {
@@ -27,7 +28,7 @@ Spec read_spec(const Node& node, const std::string& kind, const std::vector<std:
   Points table;
   for (const Node& entry : node.entries()) {
     if (entry.key() == "table" && name == "table") {
-      table = read_points(entry);
+      table = read_points(entry, kind == "curve" ? io::detected_size_role : io::value_role, io::probability_role);
     } else if (entry.key() != kind) {
       keys[entry.key()] = entry.formula(names);
     }

@@ -37,6 +37,7 @@ std::string text_of(const Node& node) {
   static const std::vector<std::string> file_keys = {"file",     "table",   "growth", "stress_intensity",
                                                      "spectrum", "template"};
   if (node.path().starts_with("model.command.")) return placed(node);
+  if (node.path() == "model.output.file") return node.text();
   if (std::ranges::count(file_keys, node.key()) == 0 && !node.path().starts_with("model.files.")) return node.text();
   return std::filesystem::absolute(node.folder() / node.text()).lexically_normal().string();
 }

@@ -44,7 +44,10 @@ struct Batch {
   std::string table() const { return read_bytes(out("batch.csv")); }
 
   std::vector<batch::Member> members(Monitor& monitor) const {
-    return batch::list_members({folder.path() / "s.toml"}, folder.path() / "t.csv", {}, monitor);
+    const batch::MemberList list =
+        batch::list_members({folder.path() / "s.toml"}, io::TableSource{.file = folder.path() / "t.csv"}, {});
+    for (const std::string& warning : list.table->warnings) monitor.warn(warning);
+    return list.members;
   }
   std::string listing() const {
     Monitor monitor;

@@ -1,9 +1,11 @@
 # The libFuzzer programs fuzz_NAME, which './dev fuzz' runs. They are built from the readers' sources alone.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-  ../../rbmo/damage/*.cpp ../../rbmo/study/*.cpp ../../rbmo/inspection/pod.cpp ../../rbmo/updating/evidence.cpp)
-add_library(rbmo_readers STATIC readers.cpp ${sources})
+  ../../rbmo/damage/*.cpp ../../rbmo/io/*.cpp ../../rbmo/study/*.cpp
+  ../../rbmo/inspection/pod.cpp ../../rbmo/updating/evidence.cpp)
+add_library(rbmo_readers STATIC readers.cpp ../support/workbook.cpp ${sources})
 target_link_libraries(rbmo_readers PUBLIC rbmo_core
-  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::hwy Threads::Threads tomlplusplus::tomlplusplus)
+  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::expat PkgConfig::hwy PkgConfig::libzip Threads::Threads
+    tomlplusplus::tomlplusplus)
 
 foreach(reader study formula table spectrum solver_output)
   add_executable(fuzz_${reader} main.cpp)

@@ -2,17 +2,19 @@
 
 #include <algorithm>
 #include <bit>
-#include <boost/crc.hpp>
 #include <cmath>
 #include <stdexcept>
 
 #include "libcore/text_file.hpp"
-#include "rbmo/damage/crack/spectrum.hpp"
-#include "rbmo/damage/size_curve.hpp"
+#include "rbmo/io/curve_table.hpp"
+#include "rbmo/io/evidence_table.hpp"
+#include "rbmo/io/rate_table.hpp"
+#include "rbmo/io/spectrum_table.hpp"
 #include "rbmo/study/read_calibration.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/study/read_prognosis.hpp"
 #include "rbmo/study/study.hpp"
+#include "tests/support/workbook.hpp"
 
 namespace rbmo::fuzz {
 namespace {
@@ -68,54 +70,60 @@ void read_formula(const std::string& text) {
           "a formula changes no value");
 }
 
-/// An xlsx file around a sheet's XML, since a fuzzer does not get past an archive's checksums.
-std::string workbook_of(const std::string& sheet) {
-  const auto field = [](std::size_t value, std::size_t length) {
-    std::string bytes;
-    for (; bytes.size() < length; value >>= 8) bytes += static_cast<char>(value);
-    return bytes;
-  };
-  std::string files, directory;
-  const auto add = [&](const std::string& name, const std::string& text) {
-    boost::crc_32_type crc;
-    crc.process_bytes(text.data(), text.size());
-    const std::string facts =
-        field(0, 10) + field(crc.checksum(), 4) + field(text.size(), 4) + field(text.size(), 4) + field(name.size(), 4);
-    directory += "PK\1\2" + field(0, 2) + facts + field(0, 10) + field(files.size(), 4) + name;
-    files += "PK\3\4" + facts + name + text;
-  };
-  add("xl/workbook.xml", "<workbook><sheets><sheet r:id='1'/></sheets></workbook>");
-  add("xl/_rels/workbook.xml.rels",
-      "<r><Relationship Id='1' Target='a'/><Relationship Type='/sharedStrings' Target='s'/></r>");
-  add("xl/s", "<sst><si><t>size</t></si></sst>");
-  add("xl/a", sheet);
-  return files + directory + "PK\5\6" + field(0, 12) + field(files.size(), 4) + field(0, 2);
+/// A fuzzer does not get past an archive's checksums, so XML is put into a workbook as each of its parts in turn.
+std::string with_workbook(const std::string& bytes) {
+  if (!bytes.starts_with('<')) return bytes;
+  test::WorkbookParts parts = test::workbook_parts({{"Data", test::sheet_xml({{"size"}, {"1"}})}});
+  const char* part = bytes.starts_with("<workbook")     ? "xl/workbook.xml"
+                     : bytes.starts_with("<styleSheet") ? "xl/styles.xml"
+                     : bytes.starts_with("<sst")        ? "xl/sharedStrings.xml"
+                                                        : "xl/worksheets/sheet1.xml";
+  parts[part] = bytes;
+  return test::zipped(parts);
 }
 
-void read_table(const std::string& bytes) {
-  const Table table = parse_table(bytes.starts_with('<') ? workbook_of(bytes) : bytes, "table");
+void read_as(const std::string& bytes, const io::TableKind& kind, void (*read)(const io::Columns&)) {
+  try {
+    const io::Columns columns = io::parse_table(bytes, {.file = "table"}, kind);
+    read(columns);
+    for (const auto& column : columns.summary().columns) promise(column.least <= column.greatest, "a range rises");
+  } catch (const InputError&) {
+    return;  // It is a table of another kind.
+  }
+}
+
+void read_table(const std::string& input) {
+  const std::string bytes = with_workbook(input);
+  const io::Columns columns = io::parse_table(bytes, {.file = "table", .time_unit = "hour"}, {});
+  const io::Table& table = columns.table();
   promise(table.rows() > 0 && table.columns() > 0, "a table has data");
-  promise(table.headers().empty() || table.headers().size() == table.columns(), "each column has a header, or none");
-  for (const std::string& header : table.headers()) static_cast<void>(table.find_column(header));
+  read_as(bytes, io::growth_rate_table(), [](const io::Columns& found) {
+    promise(!std::isnan(io::read_growth_rates(found, {}).log_rate(10, 1)), "a rate is a number");
+  });
+  read_as(bytes, io::findings_table(true), [](const io::Columns& found) {
+    if (found.has("found")) static_cast<void>(io::read_result(found, 0, "found", true, {}));
+  });
+  read_as(bytes, io::observations_table(false, true), [](const io::Columns&) {});
   for (std::size_t column = 0; column < table.columns(); ++column) {
-    if (!table.is_numeric(column)) continue;
-    for (std::size_t row = 0; row < table.rows(); ++row) {
+    static_cast<void>(table.find_column(table.header(column)));
+    for (std::size_t row = 0; row < table.rows() && table.is_numeric(column); ++row) {
       promise(table.is_missing(row, column) || std::isfinite(table.number(row, column)), "a number is finite");
     }
   }
 }
 
 void read_spectrum(const std::string& bytes) {
-  for (const damage::Cycle& cycle : damage::merged(damage::spectrum_cycles(parse_table(bytes, "spectrum")))) {
+  const io::Columns columns = io::parse_table(bytes, {.file = "spectrum"}, io::spectrum_table());
+  for (const damage::Cycle& cycle : damage::merged(io::read_spectrum(columns))) {
     promise(cycle.max > cycle.min && cycle.count > 0, "a cycle has a range and a count");
     promise(std::isfinite(cycle.max - cycle.min) && std::isfinite(cycle.count), "a cycle is finite");
   }
 }
 
 void read_solver_output(const std::string& bytes) {
-  const Table table = parse_table(bytes, "standard output");
+  const io::Columns columns = io::parse_table(bytes, {.file = "standard output"}, io::growth_curve_table());
   for (const auto interpolation : {damage::Interpolation::linear, damage::Interpolation::log}) {
-    const damage::SizeCurve curve(table, interpolation);
+    const damage::SizeCurve curve = io::read_growth_curve(columns, interpolation);
     const std::vector<double>&times = curve.times(), &sizes = curve.sizes();
     for (std::size_t row = 1; row < times.size(); ++row) {
       const double size = curve.size_at(times[row - 1] / 2 + times[row] / 2);

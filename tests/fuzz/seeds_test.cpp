@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "libcore/files.hpp"
-#include "libcore/table.hpp"
+#include "rbmo/io/open_table.hpp"
 #include "tests/fuzz/readers.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/paths.hpp"
@@ -23,7 +23,7 @@ TEST_CASE("Numbers whose differences or ratios overflow give no NaN", "[fuzz]") 
   for (const char* table : {"0,1\n5e-324,2\n", "0,1e-308\n1,1e150\n", "0,1e-150\n1e-150,1e150\n"}) {
     CHECK(fuzz::feed("solver_output", table, {}));
   }
-  CHECK(parse_table("1e-151\n1e-150\n1e150\n", "t").numbers(0) == std::vector{0.0, 1e-150, 1e150});
+  CHECK(io::parse_table("1e-151\n1e-150\n1e150\n", {}, {}).table().numbers(0) == std::vector{0.0, 1e-150, 1e150});
 }
 
 TEST_CASE("A distribution or a POD with extreme numbers is refused or gives no NaN", "[fuzz]") {

@@ -4,6 +4,7 @@
 
 #include "apps/cli/mpi_crew.hpp"
 #include "apps/cli/planning_options.hpp"
+#include "apps/cli/table_options.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -40,14 +41,21 @@ Outcome run(Invocation& call) {
 
   const auto crew = join_ranks(batch::work_of(options, runner));
   check_plan_options(call);
-  const auto members = batch::list_members(call.operands, call.text("table"), call.overrides(), call.monitor);
-  return batch::run(members, options, runner, crew.get(), call.monitor);
+  const std::optional<std::string> file = call.text("table");
+  if (!file) call.refuse({"sheet", "column"}, "goes with --table");
+  const batch::MemberList list = batch::list_members(
+      call.operands, file ? std::optional(table_source(call, "--table", *file)) : std::nullopt, call.overrides());
+  if (list.table) call.tables.push_back(*list.table);
+  warn_of_tables(call);  // The batch's own page shows the warnings, and its work may take hours.
+  return batch::run(list.members, options, runner, crew.get(), call.monitor);
 }
 
 Command batch_command() {
   std::vector<Option> options = passed_on();
   options.insert(options.begin(),
-                 {"table", "FILE", "a row for each location, and a column for each key of the study that differs"});
+                 {{"table", "FILE", "a row for each location, and a column for each key of the study that differs"},
+                  sheet_option(),
+                  column_option()});
   options.push_back({"fresh", "", "run the finished studies again too, and replace their samples"});
   return {.name = "batch",
           .purpose = "run many studies, or one over a table of locations, and rank them by risk in batch.out",

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "apps/cli/table_options.hpp"
 #include "rbmo/updating/posterior.hpp"
 
 namespace rbmo::cli {
@@ -10,7 +11,9 @@ std::vector<Option> evidence_options(const std::vector<Option>& own) {
   std::vector<Option> options = {
       {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, updating::method_names},
       {"observations", "FILE", "a table of times and sizes, in place of the study's observations"},
-      {"sd", "X", "with --observations: the error of a size, where the table gives none"}};
+      {"sd", "X", "with --observations: the error of a size, where the table gives none"},
+      sheet_option(),
+      column_option()};
   options.insert(options.end(), own.begin(), own.end());
   return options;
 }
@@ -22,8 +25,12 @@ study::Study& study_with_evidence(Invocation& call) {
     call.options["set"].push_back(
         fmt::format("observations=[{{ file = {} }}]", json_text(std::filesystem::absolute(*file).string())));
     set_number(call, "sd", "observations.0.sd");
-  } else if (call.has("sd")) {
-    throw InputError("--sd goes with --observations");
+    set_text(call, "sheet", "observations.0.sheet");
+    for (const auto& [role, header] : table_source(call, "--observations", *file).columns) {
+      call.options["set"].push_back(fmt::format("observations.0.columns.{}={}", role, json_text(header)));
+    }
+  } else {
+    call.refuse({"sd", "sheet", "column"}, "goes with --observations");
   }
   return call.study();
 }

@@ -2,16 +2,19 @@
 
 #include <vector>
 
-#include "libcore/table.hpp"
-
 namespace rbmo::damage {
+
+/// Two points or more at one stress ratio. Both lists are above 0 and rise.
+struct RateCurve {
+  double ratio = 0;
+  std::vector<double> ranges, rates;
+};
 
 /// Measured growth rates against the range of K, for one stress ratio or several.
 class RateTable {
  public:
-  /// Two columns, the range of K and the rate. Or a grid, with a rate in the first column and then the range of K
-  /// at each ratio; its first row gives the ratios unless `ratios` does. Throws `InputError`.
-  RateTable(const Table& table, std::vector<double> ratios);
+  /// The stress ratios rise from curve to curve, and are below 1.
+  explicit RateTable(const std::vector<RateCurve>& curves);
 
   /// Straight between rows in logarithms, and beyond the ends too. The nearest ratio serves beyond the ratios.
   [[nodiscard]] double log_rate(double k_max, double k_min) const;
@@ -24,8 +27,8 @@ class RateTable {
  private:
   [[nodiscard]] double in_column(std::size_t column, double log_range) const;
 
-  std::vector<double> ratios_, log_rates_;
-  std::vector<std::vector<double>> log_ranges_;  // For each ratio.
+  std::vector<double> ratios_;
+  std::vector<std::vector<double>> log_ranges_, log_rates_;  // For each ratio.
   double lowest_ = 0, highest_ = 0;
 };
 

@@ -1,12 +1,7 @@
 #include "rbmo/damage/crack/spectrum.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
-
-#include "libcore/error.hpp"
-#include "libcore/table_columns.hpp"
 
 namespace rbmo::damage {
 namespace {
@@ -47,23 +42,6 @@ std::vector<Cycle> count_in_order(std::span<const double> loads, std::span<const
   return ordered;
 }
 
-std::vector<Cycle> read_blocks(const Table& table, const std::vector<std::size_t>& columns) {
-  std::vector<Cycle> blocks;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const Cycle block{table.number(row, columns[0]), table.number(row, columns[1]),
-                      columns.size() > 2 ? table.number(row, columns[2]) : 1};
-    if (block.max < block.min) {
-      table.fail(row, fmt::format("the max, {}, is below the min, {}; the columns are max, min and cycles", block.max,
-                                  block.min));
-    }
-    if (block.count < 0 || block.count > 1e15) {
-      table.fail(row, fmt::format("the number of cycles is {}, but it must be from 0 to 1e15", block.count));
-    }
-    blocks.push_back(block);
-  }
-  return blocks;
-}
-
 }  // namespace
 
 std::vector<Cycle> rainflow(std::span<const double> loads) { return count_in_order(loads, {}); }
@@ -83,27 +61,6 @@ std::vector<Cycle> rainflow_of_blocks(std::span<const Cycle> blocks) {
     }
   }
   return count_in_order(loads, repeats);
-}
-
-std::vector<Cycle> spectrum_cycles(const Table& table) {
-  const ColumnWords max = {"max", "maximum", "peak", "smax"}, min = {"min", "minimum", "valley", "smin"};
-  const ColumnWords count = {"cycles", "count", "n", "repeats"};
-  for (const char* word : {"load", "stress"}) {
-    if (const auto column = table.find_column(word); column && table.is_numeric(*column) && !table.find_column("max")) {
-      return rainflow(table.numbers(*column));
-    }
-  }
-  std::size_t numeric = 0;
-  for (std::size_t column = 0; column < table.columns(); ++column) numeric += table.is_numeric(column) ? 1 : 0;
-  if (numeric <= 1) return rainflow(table.numbers(find_columns(table, {{"load"}})[0]));
-  if (numeric > 2) return rainflow_of_blocks(read_blocks(table, find_columns(table, {max, min, count})));
-  if (table.columns() == 2 && table.find_column("max") && table.find_column("min")) {
-    return rainflow_of_blocks(read_blocks(table, find_columns(table, {max, min})));
-  }
-  throw InputError(
-      fmt::format("{}: the table has 2 columns of numbers, but a spectrum has one load a line, or rows of max, min "
-                  "and cycles; name the column 'load' in a header, or write decimal commas as points",
-                  table.name()));
 }
 
 std::vector<Cycle> merged(std::vector<Cycle> cycles) {

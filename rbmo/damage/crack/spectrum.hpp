@@ -3,8 +3,6 @@
 #include <span>
 #include <vector>
 
-#include "libcore/table.hpp"
-
 namespace rbmo::damage {
 
 struct Cycle {
@@ -18,9 +16,6 @@ struct Cycle {
 
 /// The same for blocks of equal cycles, each from its min to its max, without writing them out.
 [[nodiscard]] std::vector<Cycle> rainflow_of_blocks(std::span<const Cycle> blocks);
-
-/// The rainflow cycles of a table with one load a row, or with rows of max, min and cycles. Throws `InputError`.
-[[nodiscard]] std::vector<Cycle> spectrum_cycles(const Table& table);
 
 /// Equal cycles joined, whatever their order.
 [[nodiscard]] std::vector<Cycle> merged(std::vector<Cycle> cycles);

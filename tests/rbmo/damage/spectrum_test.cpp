@@ -48,13 +48,3 @@ TEST_CASE("Blocks count as the record that they stand for", "[spectrum]") {
   }
   CHECK(merged(rainflow_of_blocks(Cycles{{9, 0, 0.1}, {5, 1, 2}})) == Cycles{{9, 0, 0.1}, {5, 1, 2}});
 }
-
-TEST_CASE("A spectrum file is one load a line or rows of blocks", "[spectrum]") {
-  const auto cycles = [](const std::string& text) { return merged(spectrum_cycles(parse_table(text, "s.txt"))); };
-  for (const char* text : {"0\n1.5\n0\n1.5\n", "time,load\n0,0\n1,1.5\n2,0\n3,1.5\n", "1.5 0 2\n",
-                           "Cycles;Min;Max\n2;0;1,5\n", "max,min\n1.5,0\n1.5,0\n"}) {
-    CHECK(cycles(text) == Cycles{{1.5, 0, 2}});
-  }
-  CHECK_THROWS_WITH(cycles("5 1 1\n0 1 2\n"), says("s.txt:2: the max, 0, is below the min"));
-  CHECK_THROWS_WITH(cycles("0,1\n0,9\n"), says("2 columns"));
-}

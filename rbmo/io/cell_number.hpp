@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-namespace rbmo {
+namespace rbmo::io {
 
 /// A cell read by each of the two conventions. "0.5" and "1,234.5" have only the first, "0,5" has only the second,
 /// "12" has the same value in both, and "1,234" has two values.
@@ -23,4 +23,4 @@ struct CellNumber {
 /// Empty, or a mark such as NA.
 [[nodiscard]] bool is_missing_mark(std::string_view cell);
 
-}  // namespace rbmo
+}  // namespace rbmo::io

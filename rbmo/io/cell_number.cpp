@@ -1,4 +1,4 @@
-#include "libcore/table_number.hpp"
+#include "rbmo/io/cell_number.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,7 +8,7 @@
 
 #include "libcore/text.hpp"
 
-namespace rbmo {
+namespace rbmo::io {
 namespace {
 
 /// "1,234,567" with any one of these marks between the groups.
@@ -74,4 +74,4 @@ bool is_missing_mark(std::string_view cell) {
   return cell.size() <= 4 && std::ranges::any_of(marks, [&](const char* mark) { return boost::iequals(cell, mark); });
 }
 
-}  // namespace rbmo
+}  // namespace rbmo::io

@@ -1,32 +1,19 @@
-#include "libcore/table_cells.hpp"
-
-#include <fmt/core.h>
+#include "rbmo/io/delimited_text.hpp"
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <set>
 
-#include "libcore/error.hpp"
-#include "libcore/table_number.hpp"
+#include "rbmo/io/cell_number.hpp"
 
-namespace rbmo {
+namespace rbmo::io {
 namespace {
 
 constexpr auto npos = std::string_view::npos;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-
-std::string_view trimmed(std::string_view text) {
-  for (std::size_t before = npos; text.size() != before;) {
-    before = text.size();
-    for (const std::string_view blank : {" ", "\t", "\n", "\f", "\u00A0", "\u200B"}) {
-      if (text.starts_with(blank)) text.remove_prefix(blank.size());
-      if (text.ends_with(blank)) text.remove_suffix(blank.size());
-    }
-  }
-  return text;
-}
 
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
@@ -142,43 +129,62 @@ char find_separator(std::string_view text) {
   return ' ';
 }
 
+Row row_of(std::size_t line, const std::vector<std::string>& texts, bool is_comment) {
+  Row row{.line = line, .is_comment = is_comment};
+  for (const std::string& text : texts) row.cells.push_back(Cell::of_text(text));
+  return row;
+}
+
+/// The pieces of a line between tabs and runs of two blanks or more.
+std::vector<std::string> phrases_of(std::string_view line) {
+  std::vector<std::string> phrases;
+  for (line = trimmed(line); !line.empty();) {
+    std::size_t end = 0;
+    while (end < line.size() && line[end] != '\t' && !line.substr(end).starts_with("  ")) ++end;
+    phrases.emplace_back(line.substr(0, end));
+    line = trimmed(line.substr(end));
+  }
+  return phrases;
+}
+
+/// The commonest number of cells in the lines that hold only numbers between blanks.
+std::size_t usual_width(std::string_view text) {
+  std::map<std::size_t, std::size_t> votes;
+  for (const std::string_view line : sample_lines(text)) {
+    const Row row = row_of(0, cells_of(line, ' '), false);
+    if (std::ranges::all_of(row.cells, &Cell::is_number)) ++votes[row.cells.size()];
+  }
+  const auto most = std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; });
+  return most == votes.end() ? 0 : most->first;
+}
+
 }  // namespace
 
-void Cells::add(CellRow row, const std::string& name) {
-  const auto refuse = [&](std::size_t limit, std::string_view what) {
-    throw InputError(fmt::format("{}:{}: the table is past the limit of {} {}", name, row.line, limit, what));
-  };
-  if (row.cells.size() > most_table_columns) refuse(most_table_columns, "columns");
-  for (std::string& cell : row.cells) cell = std::string(trimmed(cell));
-  while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-  if (row.cells.empty()) return;
-  row.cells.shrink_to_fit();
-  count += row.cells.size();
-  if (count > most_table_cells) refuse(most_table_cells, "cells");
-  if (rows.size() == most_table_rows) refuse(most_table_rows, "rows");
-  rows.push_back(std::move(row));
-}
-
-Cells split_cells(std::string_view text, const std::string& name) {
-  Cells cells;
+Sheet split_text(std::string_view text, const std::string& file) {
+  Sheet sheet{.file = file};
   std::size_t line = 1;
   if (text.starts_with("sep=") && text.find('\n') == 5) {  // Excel's hint.
-    cells.separator = take_line(text).back();
+    sheet.separator = take_line(text).back();
     ++line;
   } else {
-    cells.separator = find_separator(text);
+    sheet.separator = find_separator(text);
   }
+  const std::size_t aligned_width = sheet.separator == ' ' ? usual_width(text) : 0;
   while (!text.empty()) {
-    const std::string_view before = text;
-    if (auto comment = comment_of(text.substr(0, text.find('\n')))) {
-      take_line(text);
-      cells.add({line, take_row(*comment, cells.separator), true}, name);
-    } else {
-      cells.add({line, take_row(text, cells.separator)}, name);
+    const std::string_view before = text, first_line = text.substr(0, text.find('\n'));
+    const std::optional<std::string_view> comment = comment_of(first_line);
+    if (comment) take_line(text);
+    Row row = row_of(line, comment ? cells_of(*comment, sheet.separator) : take_row(text, sheet.separator),
+                     comment.has_value());
+    // Among aligned columns a header may have several words, as in "Flaw size   Life".
+    if (aligned_width > 0 && row.cells.size() > aligned_width && !row.has_number()) {
+      const std::vector<std::string> phrases = phrases_of(comment.value_or(first_line));
+      if (phrases.size() == aligned_width) row = row_of(line, phrases, row.is_comment);
     }
+    sheet.add(std::move(row));
     line += static_cast<std::size_t>(std::ranges::count(before.substr(0, before.size() - text.size()), '\n'));
   }
-  return cells;
+  return sheet;
 }
 
-}  // namespace rbmo
+}  // namespace rbmo::io

@@ -1,0 +1,141 @@
+#include "rbmo/io/open_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "libcore/error.hpp"
+#include "libcore/files.hpp"
+#include "libcore/text.hpp"
+#include "libcore/text_file.hpp"
+#include "rbmo/io/delimited_text.hpp"
+#include "rbmo/io/workbook.hpp"
+
+namespace rbmo::io {
+namespace {
+
+/// How one sheet of a workbook fits the kind of table that is wanted.
+struct SheetFit {
+  enum Rank { none, by_position, by_header };
+
+  std::string name;
+  Rank rank = none;
+  std::size_t numeric_rows = 0;
+  std::string fault;  // Why it does not fit.
+};
+
+const Workbook::Entry& named_sheet(const Workbook& workbook, const std::string& file, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Workbook::Entry& entry : workbook.entries()) {
+    if (lower_case(trimmed(entry.name)) == lower_case(trimmed(name))) return entry;
+    names.push_back(entry.name);
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (name == std::to_string(i + 1)) return workbook.entries()[i];
+  }
+  throw InputError(fmt::format("{} has no sheet '{}': {}", file, name, suggest(name, names)));
+}
+
+template <class Predicate>
+std::vector<std::string> names_of(const std::vector<SheetFit>& fits, const Predicate& is_wanted) {
+  std::vector<std::string> names;
+  for (const SheetFit& fit : fits) {
+    if (is_wanted(fit)) names.push_back("'" + fit.name + "'");
+  }
+  return names;
+}
+
+/// Throws the fault of the sheet that is most likely the data.
+[[noreturn]] void refuse_all(const std::vector<SheetFit>& fits, const TableSource& source) {
+  const std::string& fault = std::ranges::max_element(fits, {}, &SheetFit::numeric_rows)->fault;
+  if (fits.size() == 1) throw InputError(fault);
+  throw InputError(fmt::format("{}\n  no other sheet fits either; to choose one, use {}", fault, source.sheet_syntax));
+}
+
+/// The one visible sheet that fits best. A cover sheet may hold numbers too, so position alone must leave no doubt.
+Columns choose_sheet(Workbook& workbook, const std::string& file, const TableSource& source, const TableKind& kind) {
+  std::vector<SheetFit> fits;
+  std::optional<Columns> best;
+  std::size_t chosen = 0;
+  for (const Workbook::Entry& entry : workbook.entries()) {
+    if (entry.is_hidden) continue;
+    SheetFit& fit = fits.emplace_back(SheetFit{.name = entry.name, .numeric_rows = most_table_rows});
+    try {
+      Sheet sheet = workbook.read(entry);
+      fit.numeric_rows = static_cast<std::size_t>(std::ranges::count_if(sheet.rows, &Row::has_number));
+      Columns columns = read_sheet(std::move(sheet), source, kind);
+      fit.rank = columns.is_guessed() ? SheetFit::by_position : SheetFit::by_header;
+      const auto order = [](const SheetFit& own) { return std::pair(own.rank, own.numeric_rows); };
+      if (best && order(fit) <= order(fits[chosen])) continue;
+      best = std::move(columns);
+      chosen = fits.size() - 1;
+    } catch (const InputError& error) {
+      fit.fault = error.what();
+    }
+  }
+  if (fits.empty()) throw InputError(fmt::format("{}: every sheet is hidden; use {}", file, source.sheet_syntax));
+  if (!best) refuse_all(fits, source);
+
+  const SheetFit& winner = fits[chosen];
+  const bool is_by_header = winner.rank == SheetFit::by_header;
+  const std::vector<std::string> rivals = names_of(fits, [&](const SheetFit& fit) {
+    if (&fit == &winner || is_by_header) return fit.rank == winner.rank;
+    return (fit.rank == winner.rank && fit.numeric_rows > 1) || fit.numeric_rows >= winner.numeric_rows;
+  });
+  if (rivals.size() > 1) {
+    throw InputError(fmt::format("{}: the sheets {} could each hold the table; choose one with {}", file,
+                                 list_words(rivals, "and"), source.sheet_syntax));
+  }
+  const std::vector<std::string> others = names_of(fits, [&](const SheetFit& fit) {
+    return &fit != &winner && fit.numeric_rows > 1 && (!is_by_header || fit.numeric_rows >= winner.numeric_rows);
+  });
+  if (!others.empty()) {
+    best->warn(fmt::format("this sheet is read, and not {}; to choose another, use {}", list_words(others),
+                           source.sheet_syntax));
+  }
+  return std::move(*best);
+}
+
+}  // namespace
+
+TableKind table_of(const std::vector<Role>& roles) {
+  std::vector<std::string> names;
+  for (const Role& role : roles) names.push_back(role.name);
+  return {roles, [names](Columns& columns) {
+            columns.need(names);
+            columns.warn_of_unused(names);
+          }};
+}
+
+Columns read_sheet(Sheet sheet, const TableSource& source, const TableKind& kind) {
+  std::vector<std::string> wanted;
+  for (const auto& [role, header] : source.columns) {
+    if (!parse_number(header)) wanted.push_back(header);
+  }
+  Layout layout = kind.find_header ? layout_below(sheet, kind.find_header(sheet)) : find_layout(sheet, wanted);
+  if (layout.data_rows.empty()) throw InputError(sheet.file + ": the table has no row below its header");
+  Columns columns(Table(std::move(sheet), std::move(layout), source.time_unit), source, kind.roles);
+  if (kind.find_columns) kind.find_columns(columns);
+  return columns;
+}
+
+Columns parse_table(std::string_view bytes, const TableSource& source, const TableKind& kind) {
+  const std::string file = source.file.lexically_normal().string();
+  if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InputError(fmt::format("{} is an xls workbook, or has a password: save it as xlsx or CSV", file));
+  }
+  if (!bytes.starts_with("PK\3\4")) {
+    if (source.sheet)
+      throw InputError(fmt::format("{} is not a workbook, so it has no sheet '{}'", file, *source.sheet));
+    return read_sheet(split_text(decode_text(bytes, file), file), source, kind);
+  }
+  Workbook workbook(bytes, file);
+  if (!source.sheet) return choose_sheet(workbook, file, source, kind);
+  return read_sheet(workbook.read(named_sheet(workbook, file, *source.sheet)), source, kind);
+}
+
+Columns open_table(const TableSource& source, const TableKind& kind) {
+  return parse_table(read_bytes(source.file, most_table_bytes), source, kind);
+}
+
+}  // namespace rbmo::io
