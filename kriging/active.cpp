@@ -102,7 +102,8 @@ ActiveResult adaptive_kriging(const sampling::LimitState& state, const Accuracy&
     calm_rounds = calm && learner.is_tested() ? calm_rounds + 1 : 0;
 
     // Later on, a fit costs so much that points are added a few at a time.
-    const std::size_t batch = std::min(1 + std::max<std::size_t>(process.size(), 90) / 15 - 6, most - process.size());
+    const std::size_t batch =
+        state.affordable(std::min(1 + std::max<std::size_t>(process.size(), 90) / 15 - 6, most - process.size()));
     const std::vector<Point> points = most_doubtful(process, candidates, batch, reach / factor);
     if (calm_rounds >= 3 || points.empty()) {
       bounds = {};

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "libcore/error.hpp"
+#include "libcore/mixture.hpp"
 
 namespace rbmo {
 namespace {
@@ -20,10 +21,35 @@ double normal_average(const Function& f) {
   return sum * step;
 }
 
+template <class Function>
+double part_average(const std::vector<MixturePart>& parts, const Function& f) {
+  double sum = 0, total = 0;
+  for (const MixturePart& part : parts) {
+    if (part.weight > 0) sum += part.weight * f(part.distribution);
+    total += part.weight;
+  }
+  return sum / total;
+}
+
 }  // namespace
 
 Distribution::Distribution(const std::string& family, const Keys& keys, const Points& table)
-    : family_(make_family(family, keys, table)), low_(keys.get("low", -infinity)), high_(keys.get("high", infinity)) {
+    : family_(make_family(family, keys, table)) {
+  shift_and_truncate(keys, family == "uniform");
+}
+
+Distribution::Distribution(std::vector<MixturePart> parts, const Keys& keys)
+    : family_(make_mixture(parts)), parts_(std::make_shared<const std::vector<MixturePart>>(std::move(parts))) {
+  keys.spelling({{}}, {"low", "high", "shift"});
+  shift_and_truncate(keys, false);
+}
+
+/// `has_bounds` says that `low` and `high` are the family's own keys, and so move with it.
+void Distribution::shift_and_truncate(const Keys& keys, bool has_bounds) {
+  shift_ = keys.has("shift") ? keys.finite("shift") : 0;
+  family_ = shifted(std::move(family_), shift_);
+  low_ = keys.get("low", -infinity) + (has_bounds ? shift_ : 0);
+  high_ = keys.get("high", infinity) + (has_bounds ? shift_ : 0);
   if (!(low_ < high_)) throw KeyError("high", fmt::format("is {}, but it must be above low, {}", high_, low_));
   if (low_ > -infinity) {
     log_cdf_low_ = family_->log_cdf(low_);
@@ -80,24 +106,66 @@ double Distribution::log_survival(double x) const {
   return truncated() ? std::min(0.0, log_mass_between(x, high_) - log_mass_) : family_->log_survival(x);
 }
 
+std::size_t Distribution::part_count() const { return parts_ ? parts_->size() : 0; }
+
+double Distribution::from_normal_in_part(std::size_t part, double u) const {
+  return parts_->at(part).distribution.from_normal(u) + shift_;
+}
+
 double Distribution::mean() const {
+  if (tail_index() <= 1) return infinity;
+  if (parts_ && !truncated()) {  // The quantile leaps between the parts, which a quadrature would blur.
+    return shift_ + part_average(*parts_, [](const Distribution& part) { return part.mean(); });
+  }
   const double median = from_normal(0);
   return median + normal_average([&](double u) { return from_normal(u) - median; });
 }
 
 double Distribution::sd() const {
+  if (tail_index() <= 2) return infinity;
   const double centre = mean();
+  if (parts_ && !truncated()) {
+    return std::sqrt(part_average(*parts_, [&](const Distribution& part) {
+      return std::pow(part.sd(), 2) + std::pow(part.mean() + shift_ - centre, 2);
+    }));
+  }
   return std::sqrt(normal_average([&](double u) { return std::pow(from_normal(u) - centre, 2); }));
 }
 
 DistributionSpec::DistributionSpec(std::string family, std::map<std::string, Formula> keys, Points table)
     : family_(std::move(family)), keys_(std::move(keys)), table_(std::move(table)) {
-  for (const auto& entry : keys_) uses_.insert(uses_.end(), entry.second.uses().begin(), entry.second.uses().end());
-  if (uses_.empty()) fixed_ = Distribution(family_, Keys(keys_, {}), table_);
+  settle();
+}
+
+DistributionSpec::DistributionSpec(std::vector<DistributionSpec> parts, std::vector<Formula> weights,
+                                   std::map<std::string, Formula> keys)
+    : family_("mixture"), keys_(std::move(keys)), parts_(std::move(parts)), weights_(std::move(weights)) {
+  settle();
+}
+
+void DistributionSpec::settle() {
+  const auto add = [&](const auto& used) { uses_.insert(uses_.end(), used.begin(), used.end()); };
+  for (const auto& entry : keys_) add(entry.second.uses());
+  for (const DistributionSpec& part : parts_) add(part.uses());
+  for (const Formula& weight : weights_) add(weight.uses());
+  if (uses_.empty()) fixed_ = make({});
+}
+
+Distribution DistributionSpec::make(std::span<const double> inputs) const {
+  if (family_ != "mixture") return {family_, Keys(keys_, inputs), table_};
+  std::vector<MixturePart> parts;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    try {
+      parts.push_back({weights_[i](inputs), parts_[i].at(inputs)});
+    } catch (const KeyError& error) {
+      throw KeyError(fmt::format("parts.{}{}{}", i, error.key().empty() ? "" : ".", error.key()), error.problem());
+    }
+  }
+  return {std::move(parts), Keys(keys_, inputs)};
 }
 
 Distribution DistributionSpec::at(std::span<const double> inputs) const {
-  return uses_.empty() ? fixed_ : Distribution(family_, Keys(keys_, inputs), table_);
+  return uses_.empty() ? fixed_ : make(inputs);
 }
 
 double DistributionSpec::from_normal(double u, std::span<const double> inputs) const {

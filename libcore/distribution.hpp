@@ -4,19 +4,24 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "libcore/distribution_families.hpp"
 #include "libcore/normal.hpp"
 
 namespace rbmo {
 
-/// The distribution of one variable, truncated by the keys `low` and `high`; or a constant.
+struct MixturePart;
+
+/// The distribution of one variable, moved by the key `shift` and then truncated by `low` and `high`; or a constant.
 class Distribution {
  public:
   Distribution() : Distribution(0.0) {}
   explicit Distribution(double constant) : low_(constant), high_(constant) {}
   /// Throws `KeyError`.
   Distribution(const std::string& family, const Keys& keys, const Points& table = {});
+  /// A mixture. Throws `KeyError`.
+  Distribution(std::vector<MixturePart> parts, const Keys& keys);
 
   [[nodiscard]] bool is_constant() const { return !family_; }
   /// The value with the same cumulative probability as the standard normal value u. The median is at u = 0.
@@ -27,15 +32,29 @@ class Distribution {
   [[nodiscard]] double log_survival(double x) const;
   [[nodiscard]] double mean() const;
   [[nodiscard]] double sd() const;
+  /// Moments of this order and above are infinite.
+  [[nodiscard]] double tail_index() const { return family_ && high_ == infinity ? family_->tail_index() : infinity; }
+
+  /// How many parts it has if it is a mixture, and else 0.
+  [[nodiscard]] std::size_t part_count() const;
+  /// The value at the standard normal value u of one part alone. It may lie outside the mixture's own bounds.
+  [[nodiscard]] double from_normal_in_part(std::size_t part, double u) const;
 
  private:
+  void shift_and_truncate(const Keys& keys, bool has_bounds);
   [[nodiscard]] double log_mass_between(double a, double b) const;
   [[nodiscard]] bool truncated() const { return low_ > -infinity || high_ < infinity; }
 
   std::shared_ptr<const Family> family_;
   double low_ = -infinity, high_ = infinity;
   double log_cdf_low_ = -infinity, log_cdf_high_ = 0, log_survival_low_ = 0, log_survival_high_ = -infinity;
-  double log_mass_ = 0;
+  double log_mass_ = 0, shift_ = 0;
+  std::shared_ptr<const std::vector<MixturePart>> parts_;
+};
+
+struct MixturePart {
+  double weight = 0;
+  Distribution distribution;
 };
 
 /// A distribution whose keys may be formulas of other inputs, such as the parameters.
@@ -44,6 +63,9 @@ class DistributionSpec {
   DistributionSpec(Distribution fixed = Distribution()) : fixed_(std::move(fixed)) {}
   /// Throws `KeyError` if the keys are all numbers and wrong; formulas are checked by `at`.
   DistributionSpec(std::string family, std::map<std::string, Formula> keys, Points table = {});
+  /// A mixture, with a weight for each part.
+  DistributionSpec(std::vector<DistributionSpec> parts, std::vector<Formula> weights,
+                   std::map<std::string, Formula> keys);
 
   /// The distribution at these values of the inputs. Throws `KeyError`.
   [[nodiscard]] Distribution at(std::span<const double> inputs) const;
@@ -53,10 +75,15 @@ class DistributionSpec {
   [[nodiscard]] const std::vector<std::size_t>& uses() const { return uses_; }
 
  private:
+  void settle();
+  [[nodiscard]] Distribution make(std::span<const double> inputs) const;
+
   Distribution fixed_;
   std::string family_;
   std::map<std::string, Formula> keys_;
   Points table_;
+  std::vector<DistributionSpec> parts_;
+  std::vector<Formula> weights_;
   std::vector<std::size_t> uses_;
 };
 

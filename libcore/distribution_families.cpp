@@ -70,6 +70,35 @@ struct Gumbel : Family {
   double from_log_survival(double log_q) const override { return location - scale * log_weibull_quantile(log_q); }
 };
 
+/// The largest-value distribution of type II. The reciprocal of such a variable is Weibull's.
+struct Frechet : Family {
+  double shape, scale;
+  Frechet(double k, double s) : shape(k), scale(s) {}
+  double log_pdf(double x) const override {
+    return x > 0 ? std::log(shape / x) + shape * std::log(scale / x) + log_cdf(x) : -infinity;
+  }
+  double log_cdf(double x) const override { return x > 0 ? -std::pow(scale / x, shape) : -infinity; }
+  double log_survival(double x) const override { return x > 0 ? log_weibull_cdf(shape * std::log(scale / x)) : 0; }
+  double from_log_cdf(double log_p) const override { return scale * std::pow(-log_p, -1 / shape); }
+  double from_log_survival(double log_q) const override {
+    return scale * std::exp(-log_weibull_quantile(log_q) / shape);
+  }
+  double tail_index() const override { return shape; }
+};
+
+struct Shifted : Family {
+  std::shared_ptr<const Family> base;
+  double shift;
+  Shifted(std::shared_ptr<const Family> family, double by) : base(std::move(family)), shift(by) {}
+  double log_pdf(double x) const override { return base->log_pdf(x - shift); }
+  double log_cdf(double x) const override { return base->log_cdf(x - shift); }
+  double log_survival(double x) const override { return base->log_survival(x - shift); }
+  double from_log_cdf(double log_p) const override { return base->from_log_cdf(log_p) + shift; }
+  double from_log_survival(double log_q) const override { return base->from_log_survival(log_q) + shift; }
+  double from_normal(double u) const override { return base->from_normal(u) + shift; }
+  double tail_index() const override { return base->tail_index(); }
+};
+
 /// Boost's gamma and beta functions go wrong a little past this shape. There the skewness is 2e-5, so a normal
 /// distribution takes their place.
 constexpr double normal_shape = 1e10;
@@ -141,29 +170,42 @@ struct Piecewise : Family {
   double from_log_survival(double log_q) const override { return -interpolate(upper.y, upper.x, std::exp(log_q)); }
 };
 
-const Keys::Spelling bounds = {"low", "high"};
-const Keys::Spelling moments = {"mean", "sd"};
+const Keys::Spelling common = {"low", "high", "shift"};
+const Keys::Spelling moments = {"mean", "sd"}, relative_moments = {"mean", "cov"};
 
-double sd_of(const Keys& keys) { return keys.positive("sd", "a standard deviation"); }
+double cov_of(const Keys& keys) { return keys.positive("cov", "a coefficient of variation"); }
+const char* spread_key(const Keys& keys) { return keys.has("cov") ? "cov" : "sd"; }
+
+double sd_of(const Keys& keys) {
+  if (!keys.has("cov")) return keys.positive("sd", "a standard deviation");
+  const double sd = cov_of(keys) * std::abs(keys.finite("mean"));
+  if (!(sd > 0) || std::isinf(sd)) {
+    throw KeyError("cov", fmt::format("gives a standard deviation of {} at this mean; give 'sd'", sd));
+  }
+  return sd;
+}
+
 double positive_mean(const Keys& keys) { return keys.positive("mean", "the mean of this distribution"); }
 double shape_of(const Keys& keys) { return keys.positive("shape", "a shape"); }
 double scale_of(const Keys& keys) { return keys.positive("scale", "a scale"); }
 
 std::shared_ptr<const Family> make_lognormal(const Keys& keys) {
-  if (keys.spelling({moments, {"median", "log_sd"}}, bounds) == 1) {
-    return std::make_shared<Lognormal>(std::log(keys.positive("median", "a median")),
-                                       keys.positive("log_sd", "a standard deviation"));
+  if (keys.spelling({moments, relative_moments, {"median", "log_sd"}, {"median", "cov"}}, common) >= 2) {
+    const double log_sd =
+        keys.has("cov") ? lognormal_log_sd(1, cov_of(keys)) : keys.positive("log_sd", "a standard deviation");
+    return std::make_shared<Lognormal>(std::log(keys.positive("median", "a median")), log_sd);
   }
   const double mean = positive_mean(keys), log_sd = lognormal_log_sd(mean, sd_of(keys));
   return std::make_shared<Lognormal>(std::log(mean) - log_sd * log_sd / 2, log_sd);
 }
 
 std::shared_ptr<const Family> make_weibull(const Keys& keys) {
-  if (keys.spelling({{"shape", "scale"}, moments}, bounds) == 0) {
+  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
     return std::make_shared<Weibull>(shape_of(keys), scale_of(keys));
   }
   const double mean = positive_mean(keys), variation = sd_of(keys) / mean;
-  if (variation < 1e-4 || variation > 1e4) throw KeyError("sd", "must be between 1e-4 and 1e4 times the mean");
+  if (variation < 1e-4 || variation > 1e4)
+    throw KeyError(spread_key(keys), "must give a standard deviation between 1e-4 and 1e4 times the mean");
   const auto excess = [&](double inverse_shape) {
     return math::lgamma(1 + 2 * inverse_shape, Policy()) - 2 * math::lgamma(1 + inverse_shape, Policy()) -
            std::log1p(variation * variation);
@@ -172,8 +214,24 @@ std::shared_ptr<const Family> make_weibull(const Keys& keys) {
   return std::make_shared<Weibull>(1 / inverse_shape, mean / std::tgamma(1 + inverse_shape));
 }
 
+std::shared_ptr<const Family> make_frechet(const Keys& keys) {
+  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
+    return std::make_shared<Frechet>(shape_of(keys), scale_of(keys));
+  }
+  const double mean = positive_mean(keys), variation = sd_of(keys) / mean;
+  if (variation < 1e-4 || variation > 100) {
+    throw KeyError(spread_key(keys), "must give a standard deviation between 1e-4 and 100 times the mean");
+  }
+  const auto excess = [&](double inverse_shape) {
+    return math::lgamma(1 - 2 * inverse_shape, Policy()) - 2 * math::lgamma(1 - inverse_shape, Policy()) -
+           std::log1p(variation * variation);
+  };
+  const double inverse_shape = find_root(excess, 1e-5, 0.5 - 1e-9);  // At a shape of 2 the variance is infinite.
+  return std::make_shared<Frechet>(1 / inverse_shape, mean / std::tgamma(1 - inverse_shape));
+}
+
 std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
-  if (keys.spelling({{"location", "scale"}, moments}, bounds) == 0) {
+  if (keys.spelling({{"location", "scale"}, moments, relative_moments}, common) == 0) {
     return std::make_shared<Gumbel>(keys.finite("location"), scale_of(keys));
   }
   const double scale = sd_of(keys) * std::sqrt(6.0) / std::numbers::pi;
@@ -181,7 +239,7 @@ std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_gamma(const Keys& keys) {
-  if (keys.spelling({{"shape", "scale"}, moments}, bounds) == 0) {
+  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
     const double shape = shape_of(keys), scale = scale_of(keys);
     if (shape > normal_shape) return std::make_shared<Normal>(shape * scale, std::sqrt(shape) * scale);
     return std::make_shared<Gamma>(shape, scale);
@@ -192,7 +250,8 @@ std::shared_ptr<const Family> make_gamma(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_beta(const Keys& keys) {
-  const bool by_shapes = keys.spelling({{"alpha", "beta"}, moments}, {"low", "high", "from", "to"}) == 0;
+  const bool by_shapes =
+      keys.spelling({{"alpha", "beta"}, moments, relative_moments}, {"low", "high", "shift", "from", "to"}) == 0;
   const double from = keys.get("from", 0), to = keys.get("to", 1);
   if (!(from < to) || !std::isfinite(to - from)) throw KeyError("to", "must be finite and above 'from'");
   if (by_shapes) {
@@ -207,7 +266,8 @@ std::shared_ptr<const Family> make_beta(const Keys& keys) {
   }
   const double total = mean * (1 - mean) / (sd * sd) - 1;
   if (total <= 0) {
-    throw KeyError("sd", fmt::format("must be below {:.6g} for this mean", std::sqrt(mean * (1 - mean)) * (to - from)));
+    throw KeyError(spread_key(keys), fmt::format("must give a standard deviation below {:.6g} for this mean",
+                                                 std::sqrt(mean * (1 - mean)) * (to - from)));
   }
   if (std::min(mean, 1 - mean) * total > normal_shape)
     return std::make_shared<Normal>(keys.finite("mean"), sd_of(keys));
@@ -215,7 +275,7 @@ std::shared_ptr<const Family> make_beta(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_table(const Keys& keys, const Points& table) {
-  keys.spelling({{}}, bounds);
+  keys.spelling({{}}, common);
   if (table.x.size() < 2 || table.y.front() != 0 || table.y.back() != 1) {
     throw KeyError("table", "must have rows of a value and its cumulative probability, which runs from 0 to 1");
   }
@@ -239,27 +299,33 @@ double lognormal_log_sd(double mean, double sd) {
 }
 
 const std::vector<std::string>& family_names() {
-  static const std::vector<std::string> names = {"normal",  "lognormal", "exponential", "weibull", "gumbel",
-                                                 "uniform", "gamma",     "beta",        "table"};
+  static const std::vector<std::string> names = {"normal", "lognormal", "exponential", "weibull", "gumbel", "uniform",
+                                                 "gamma",  "beta",      "frechet",     "table",   "mixture"};
   return names;
+}
+
+std::shared_ptr<const Family> shifted(std::shared_ptr<const Family> family, double shift) {
+  if (shift == 0) return family;
+  return std::make_shared<Shifted>(std::move(family), shift);
 }
 
 std::shared_ptr<const Family> make_family(const std::string& name, const Keys& keys, const Points& table) {
   if (name == "normal") {
-    keys.spelling({moments}, bounds);
+    keys.spelling({moments, relative_moments}, common);
     return std::make_shared<Normal>(keys.finite("mean"), sd_of(keys));
   }
   if (name == "exponential") {
-    keys.spelling({{"mean"}}, bounds);
+    keys.spelling({{"mean"}}, common);
     return std::make_shared<Weibull>(1, positive_mean(keys));
   }
   if (name == "uniform") {
-    keys.spelling({bounds}, {});
+    keys.spelling({{"low", "high"}}, {"shift"});
     if (std::isinf(keys.finite("high") - keys.finite("low"))) throw KeyError("high", "is too far from 'low'");
     return std::make_shared<Piecewise>(Points{{keys.finite("low"), keys.finite("high")}, {0, 1}});
   }
   if (name == "lognormal") return make_lognormal(keys);
   if (name == "weibull") return make_weibull(keys);
+  if (name == "frechet") return make_frechet(keys);
   if (name == "gumbel") return make_gumbel(keys);
   if (name == "gamma") return make_gamma(keys);
   if (name == "beta") return make_beta(keys);

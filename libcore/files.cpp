@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <chrono>
 #include <list>
+#include <random>
 #include <system_error>
 
 #include "libcore/error.hpp"
@@ -30,7 +31,8 @@ int write_to_disk(const std::filesystem::path& path, std::string_view bytes) {
     if (written < 0 && errno != EINTR) return errno;
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
-  return ::fsync(file) == 0 ? 0 : errno;
+  // A file system that has no fsync says so with one of these, and has taken the bytes all the same.
+  return ::fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS ? 0 : errno;
 }
 
 Descriptor open_folder(const std::filesystem::path& folder) {
@@ -40,8 +42,10 @@ Descriptor open_folder(const std::filesystem::path& folder) {
 constexpr std::string_view draft_ending = ".rbmo-draft";
 
 std::filesystem::path draft_for(const std::filesystem::path& target) {
+  // Ranks on different hosts, or in different containers, share folders and may have the same process id.
+  static const std::uint64_t token = std::uint64_t{std::random_device()()} << 32 | std::random_device()();
   static std::atomic<unsigned> serial = 0;
-  return fmt::format("{}.{}-{}{}", target.string(), ::getpid(), serial++, draft_ending);
+  return fmt::format("{}.{:x}-{}-{}{}", target.string(), token, ::getpid(), serial++, draft_ending);
 }
 
 /// New contents on the disk, beside the file that they will replace. They are removed unless published.

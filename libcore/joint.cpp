@@ -19,10 +19,11 @@ using Series = std::array<double, 80>;
 
 /// The variable, standardised, as a series in the orthonormal Hermite polynomials of its score, from the first degree.
 Series hermite_series(const Distribution& distribution) {
-  constexpr double step = 0.1;
-  const double median = distribution.from_normal(0);
+  // A mixture's quantile leaps from part to part, which takes a finer rule.
+  const int steps = distribution.part_count() > 0 ? 6000 : 120;
+  const double step = distribution.part_count() > 0 ? 0.002 : 0.1, median = distribution.from_normal(0);
   Series series{};
-  for (int i = -120; i <= 120; ++i) {
+  for (int i = -steps; i <= steps; ++i) {
     const double u = i * step, term = (distribution.from_normal(u) - median) * std::exp(normal_log_pdf(u));
     double before = 1, polynomial = u, degree = 1;
     for (double& coefficient : series) {
@@ -33,6 +34,8 @@ Series hermite_series(const Distribution& distribution) {
   }
   double length = 0;
   for (const double coefficient : series) length = std::hypot(length, coefficient);
+  // The series of a leap converges slowly, so its own length would be too short.
+  if (distribution.part_count() > 0) length = distribution.sd() / step;
   for (double& coefficient : series) coefficient /= length;
   return series;
 }
@@ -45,6 +48,9 @@ double pearson(const Series& a, const Series& b, double r) {
 }
 
 double nataf(const Distribution& first, const Distribution& second, double rho, const std::string& key) {
+  if (first.tail_index() <= 2 || second.tail_index() <= 2) {
+    throw KeyError(key, "has no meaning, since one of the two variables has an infinite variance");
+  }
   const Series a = hermite_series(first), b = hermite_series(second);
   const double least = pearson(a, b, -1), most = pearson(a, b, 1);
   if (!(rho > least && rho < most && std::abs(rho) < 1)) {
@@ -114,6 +120,14 @@ double Joint::score_correlation(std::size_t first, std::size_t second) const {
     if (std::minmax(pair.first, pair.second) == std::minmax(first, second)) return pair.rho;
   }
   return first == second ? 1 : 0;
+}
+
+std::vector<double> Joint::direction_of(std::size_t input) const {
+  const auto row = static_cast<std::size_t>(std::ranges::find(random_, input) - random_.begin());
+  std::vector<double> direction(dimension());
+  for (std::size_t j = 0; j < dimension(); ++j)
+    direction[j] = !factor_.empty() ? factor_.at(row * dimension() + j) : j == row ? 1 : 0;
+  return direction;
 }
 
 std::vector<double> Joint::scores(std::span<const double> u) const {

@@ -44,6 +44,9 @@ class Joint {
   /// The correlation of the scores of two inputs.
   [[nodiscard]] double score_correlation(std::size_t first, std::size_t second) const;
 
+  /// The unit vector of u along which this input's score rises.
+  [[nodiscard]] std::vector<double> direction_of(std::size_t input) const;
+
   /// u to z
   [[nodiscard]] std::vector<double> scores(std::span<const double> u) const;
   /// z to x. Throws `ModelError` where the parameters give a distribution impossible keys.

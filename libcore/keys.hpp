@@ -20,6 +20,7 @@ class Keys {
   /// Which spelling the keys follow. Refuses an unknown key, a missing one and a mixture of two spellings.
   std::size_t spelling(const std::vector<Spelling>& spellings, const Spelling& optional) const;
 
+  [[nodiscard]] bool has(const std::string& key) const { return values_.contains(key); }
   [[nodiscard]] double get(const std::string& key, double otherwise) const;
   [[nodiscard]] double finite(const std::string& key) const;
   /// `what` is the key in words: "a standard deviation".

@@ -71,7 +71,7 @@ std::size_t whole_batches(double count) {
 
 Strata stratify(Point direction, double distance) {
   Strata strata{.direction = std::move(direction)};
-  for (int quarter = -8; quarter <= 40; ++quarter) strata.edges.push_back(quarter / 4.0);
+  for (std::size_t i = 0; i < strata_edges; ++i) strata.edges.push_back(static_cast<double>(i) / 4 - 2);
   const std::size_t count = strata.edges.size() + 1;
   std::vector<double> ordinary(count), boundary(count), tail(count);
   for (std::size_t h = 0; h < count; ++h) {

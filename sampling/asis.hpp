@@ -13,6 +13,9 @@ inline constexpr std::size_t batch_count = 64;
 /// The count, rounded up to whole batches.
 [[nodiscard]] std::size_t whole_batches(double count);
 
+/// Every set of strata in a design has this many edges, so that the store can keep them as the rows of a matrix.
+inline constexpr std::size_t strata_edges = 49;
+
 /// Strata from the safe side to a probability of 1e-23, for a branch of the failure region that starts at `distance`.
 [[nodiscard]] Strata stratify(Point direction, double distance);
 

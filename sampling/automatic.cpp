@@ -9,6 +9,7 @@
 #include "sampling/asis.hpp"
 #include "sampling/budget.hpp"
 #include "sampling/clusters.hpp"
+#include "sampling/mixture_strata.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
 
@@ -67,8 +68,9 @@ Proposal first_proposal(const PilotResult& pilot, std::size_t dimension) {
   return Proposal(dimension, std::move(components)).mixed_with(wide_normal(dimension, pilot.branches[0].distance), 0.2);
 }
 
-Proposal aim_at_failure(const LimitState& state, const PilotResult& pilot, std::size_t runs, RandomStream random) {
-  const Proposal start = first_proposal(pilot, state.dimension);
+Proposal aim_at_failure(const LimitState& state, const PilotResult& pilot, const std::vector<Component>& strata,
+                        std::size_t runs, RandomStream random) {
+  const Proposal start = with_strata(first_proposal(pilot, state.dimension), strata);
   const std::size_t round = level_size(state.dimension, unlimited) + 100 * pilot.branches.size();
   if (runs < 2 * round) return start;
   std::vector<Point> centres;
@@ -105,8 +107,9 @@ Reliability automatic(const LimitState& state, const AutomaticOptions& options, 
     return finished(monte_carlo(budget.state(), rest(), random.child("plain")), budget, pilot);
   }
 
-  const Proposal proposal = aim_at_failure(options.guide.value_or(budget.state()), pilot,
-                                           options.guide ? unlimited : budget.left() / 2, random.child("aim"));
+  Proposal proposal = aim_at_failure(options.guide.value_or(budget.state()), pilot, options.strata,
+                                     options.guide ? unlimited : budget.left() / 2, random.child("aim"));
+  if (options.guide) proposal = with_strata(proposal, options.strata);  // The guide may know nothing of them.
   // Each level of subset simulation adds about 30 to the relative variance of one sample, and one run to its cost.
   const double levels = 1 - std::log10(pilot.pof);
   const double by_subset =
@@ -143,7 +146,8 @@ Reliability stratified(const LimitState& state, const AutomaticOptions& options,
       std::min(options.guide ? unlimited : budget.left() / 3, 10'000'000 / (state.dimension + 100));
   const AsisResult learnt = asis({.design = Proposal(state.dimension, components)}, failure,
                                  {.accuracy = {.error = 0.2}, .most_samples = most}, random.child("strata"));
-  const Proposal design = learnt.design.mixed_with(wide_normal(state.dimension, pilot.branches[0].distance), 0.1);
+  const Proposal design = with_strata(
+      learnt.design.mixed_with(wide_normal(state.dimension, pilot.branches[0].distance), 0.1), options.strata);
   Reliability result =
       importance_sampling(budget.state(), design, within(options.accuracy, budget.left()), random.child("samples"));
   result.estimator = "asis";

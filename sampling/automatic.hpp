@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "libcore/random.hpp"
+#include "sampling/proposal.hpp"
 #include "sampling/reliability.hpp"
 
 namespace rbmo::sampling {
@@ -12,6 +13,8 @@ struct AutomaticOptions {
   /// A cheap stand-in for g, on which to search and to aim. g itself then runs only on the samples that make the
   /// estimate, so a poor guide costs accuracy but adds no bias.
   std::optional<LimitState> guide;
+  /// Places to sample whatever the pilot finds, such as the parts of a mixture.
+  std::vector<Component> strata;
 };
 
 /// Estimates P(g(U) <= 0) for any g. A pilot finds the branches of the failure region, a mixture is fitted to them, and

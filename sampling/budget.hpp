@@ -21,10 +21,13 @@ class BudgetSpent : public TargetError {
 class Budget {
  public:
   Budget(const LimitState& state, std::size_t limit)
-      : limit_(limit), state_{state.dimension, [this, g = state.g](std::span<const double> u) {
-                                if (asked_++ >= limit_) throw BudgetSpent();
-                                return g(u);
-                              }} {}
+      : limit_(limit),
+        state_{state.dimension,
+               [this, g = state.g](std::span<const double> u) {
+                 if (asked_++ >= limit_) throw BudgetSpent();
+                 return g(u);
+               },
+               state.room} {}
 
   [[nodiscard]] const LimitState& state() const { return state_; }
   [[nodiscard]] std::size_t spent() const { return asked_ < limit_ ? asked_.load() : limit_; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -13,6 +14,11 @@ using Point = std::vector<double>;
 struct LimitState {
   std::size_t dimension = 0;
   std::function<double(std::span<const double>)> g;
+  /// How many more calls may start now, where a call can cost more than one run of a budget. It may be empty.
+  std::function<std::size_t()> room;
+
+  /// As many of `wanted` calls as there is room for.
+  [[nodiscard]] std::size_t affordable(std::size_t wanted) const { return room ? std::min(wanted, room()) : wanted; }
 };
 
 /// g at each point, in parallel.

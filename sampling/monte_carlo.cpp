@@ -32,12 +32,14 @@ struct Tally {
 };
 
 template <typename Weigh, typename Summarise>
-Reliability sample_until_accurate(const Accuracy& accuracy, const Weigh& weigh, const Summarise& summarise) {
+Reliability sample_until_accurate(const LimitState& state, const Accuracy& accuracy, const Weigh& weigh,
+                                  const Summarise& summarise) {
   const std::size_t most = accuracy.max_model_runs.value_or(default_max_runs);
   Reliability result;
   Tally tally;
   for (std::size_t wanted = first_round; tally.count < most;) {
-    std::vector<double> weights(std::min({wanted, largest_round, most - tally.count}));
+    std::vector<double> weights(state.affordable(std::min({wanted, largest_round, most - tally.count})));
+    if (weights.empty()) break;
     parallel_for(weights.size(), [&](std::size_t i) { weights[i] = weigh(tally.count, i, weights.size()); });
     for (const double weight : weights) tally.add(weight);
     result.pof = summarise(tally);
@@ -45,12 +47,12 @@ Reliability sample_until_accurate(const Accuracy& accuracy, const Weigh& weigh, 
     result.history.push_back({result.runs, result.pof});
     const double excess = result.pof.relative_error() / accuracy.error;
     // The largest weight may hold at most a quarter of the sum of squares.
-    if (excess <= 1 && tally.squares >= 4) {
+    if (excess <= 1 && tally.squares >= 4 && tally.count >= std::min(first_round, state.affordable(most))) {
       result.stopped_because = StopReason::accurate;
       return result;
     }
     const double growth = std::isfinite(excess) ? std::clamp(1.05 * excess * excess - 1, 0.15, 1.0) : 1;
-    wanted = static_cast<std::size_t>(growth * static_cast<double>(tally.count));
+    wanted = static_cast<std::size_t>(std::max(1.0, growth * static_cast<double>(tally.count)));
   }
   if (tally.count > 0 && tally.failures == 0) result.stopped_because = StopReason::no_failure;
   return result;
@@ -62,7 +64,7 @@ Reliability monte_carlo(const LimitState& state, const Accuracy& accuracy, Rando
   const auto fails = [&](std::size_t before, std::size_t i, std::size_t /*count*/) {
     return state.g(random.child(before + i).normals(state.dimension)) <= 0 ? 1.0 : 0.0;
   };
-  Reliability result = sample_until_accurate(accuracy, fails, [&](const Tally& tally) {
+  Reliability result = sample_until_accurate(state, accuracy, fails, [&](const Tally& tally) {
     return binomial_estimate(static_cast<double>(tally.failures), static_cast<double>(tally.count),
                              accuracy.confidence);
   });
@@ -77,7 +79,7 @@ Reliability importance_sampling(const LimitState& state, const Proposal& proposa
     const Point u = proposal.draw(i, count, random.child(before + i));
     return model.g(u) <= 0 ? 1 / proposal.density_ratio(u) : 0;
   };
-  Reliability result = sample_until_accurate(accuracy, weigh, [&](const Tally& tally) -> Estimate {
+  Reliability result = sample_until_accurate(state, accuracy, weigh, [&](const Tally& tally) -> Estimate {
     const auto count = static_cast<double>(tally.count);
     // So few failures say nothing of the spread of the weights.
     if (tally.failures < 5) return {std::min(1.0, tally.largest * tally.sum / count), 0, 1};

@@ -1,7 +1,5 @@
 #include "apps/cli/mpi_crew.hpp"
 
-#include <algorithm>
-#include <array>
 #include <chrono>
 #include <cstdlib>
 #include <thread>
@@ -17,11 +15,14 @@ namespace rbmo::cli {
 namespace {
 
 /// Starting MPI takes a good part of a second, and may fail where no launcher is, so a plain call never does.
+/// Nor does a launcher's only rank.
 bool is_launched() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"}, [](const char* name) {
-    const char* value = std::getenv(name);
-    return value != nullptr && !(std::string_view(name).ends_with("SIZE") && std::string_view(value) == "1");
-  });
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
+  }
+  // PMIx itself does not say how many ranks there are, but Slurm does beside it.
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string_view(tasks) != "1");
 }
 
 }  // namespace

@@ -39,7 +39,8 @@ risk::Problem problem_of(const study::Study& study, Monitor& monitor) {
                         .safe_stays_safe = study.plan.safe_stays_safe,
                         .now = start.now,
                         .evidence = std::move(start.evidence),
-                        .evidence_error = start.evidence_error};
+                        .evidence_error = start.evidence_error,
+                        .check_evidence = std::move(start.check_evidence)};
   for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
   if (problem.safe_stays_safe) {
     monitor.warn(

@@ -7,6 +7,7 @@
 #include "rbmo/study/read_calibration.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/study/read_prognosis.hpp"
+#include "rbmo/updating/numerical_error.hpp"
 #include "rbmo/updating/posterior_risk.hpp"
 
 namespace rbmo::jobs {
@@ -15,23 +16,23 @@ namespace {
 /// Of the standard error that the accuracy allows a risk, the posterior's place may take this share.
 constexpr double place_share = 0.35;
 
-/// The posterior, and the relative standard error that its place gives a risk.
-std::pair<updating::Posterior, double> learn_closely(const updating::Problem& problem,
-                                                     const updating::UpdateOptions& options, RandomStream random,
-                                                     Monitor& monitor) {
-  const bool place_is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
-  const updating::Learnt learnt = place_is_exact || problem.accuracy.max_model_runs
-                                      ? updating::Learnt{updating::learn(problem, options, random, monitor)}
-                                      : updating::learn_with_risk(problem, options, place_share, random, monitor);
-  const double error = learnt.posterior.location_error;
-  if (learnt.risk && learnt.posterior.method != updating::Method::laplace)
-    return {learnt.posterior, learnt.risk->leverage * error};
-  if (error > 0) {
-    monitor.warn(fmt::format(
-        "the posterior's place is sure to {:.2g} of its standard deviations, and the intervals do not hold that error",
-        error));
-  }
-  return {learnt.posterior, 0};
+/// The relative standard error to which the weights of the posterior's draws average 1. Plans scale them again.
+constexpr double normalisation_goal = 0.01;
+
+/// The monitor must outlive the checker.
+risk::EvidenceChecker checker_of(const updating::Posterior& posterior, Monitor& monitor) {
+  return [posterior, &monitor](const std::vector<risk::FailurePoints>& risks, double allowed, RandomStream random) {
+    std::vector<updating::Draws> failures;
+    failures.reserve(risks.size());
+    for (const risk::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
+    updating::NumericalError found = updating::numerical_error(posterior, failures, allowed, random);
+    if (!found.warning.empty()) monitor.warn(found.warning);
+    if (!found.refined) return risk::EvidenceCheck{found.error};
+    updating::Posterior refined = posterior;
+    refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
+    return risk::EvidenceCheck{found.error, updating::map_of(refined, normalisation_goal, random.child("map")),
+                               checker_of(refined, monitor)};
+  };
 }
 
 }  // namespace
@@ -68,14 +69,28 @@ Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
         "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
         "its error");
   }
-  const auto [posterior, error] = learn_closely(problem, options, random, monitor);
+  const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
+  const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
+  const updating::Learnt learnt = is_exact || is_costly
+                                      ? updating::Learnt{updating::learn(problem, options, random, monitor)}
+                                      : updating::learn_with_risk(problem, options, place_share, random, monitor);
+  const updating::Posterior& posterior = learnt.posterior;
+  if (posterior.method == updating::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
+    monitor.warn(
+        "the constraints are met in Laplace's approximation of the posterior, and the intervals do not hold its error; "
+        "use update.method = \"mcmc\"");
+  }
   if (!posterior.shortfall.empty()) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
     monitor.warn(posterior.shortfall);
   }
-  return {now,
-          approximate ? updating::normal_map_of(posterior) : updating::map_of(posterior, 0.01, random.child("map")),
-          error};
+  if (approximate) return {now, updating::normal_map_of(posterior)};
+  // Until a plan's own failures are known, those without inspection stand for them, or else a typical distance.
+  constexpr double typical_leverage = 3;
+  const bool is_measured = learnt.risk && posterior.method != updating::Method::laplace;
+  return {now, updating::map_of(posterior, normalisation_goal, random.child("map")),
+          is_measured ? learnt.risk->numerical_error : typical_leverage * posterior.location_error,
+          is_exact ? risk::EvidenceChecker() : checker_of(posterior, monitor)};
 }
 
 std::string describe_evidence(const study::Study& study) {

@@ -14,6 +14,7 @@ struct Start {
   double now = 0;             // `plan.now`, or else when the part was last observed.
   risk::Evidence evidence;    // Empty if the study has none.
   double evidence_error = 0;  // As in `risk::Problem`.
+  risk::EvidenceChecker check_evidence;
 };
 
 /// Where the plan starts. Throws `InputError` if `plan.now` is before the part was last observed.

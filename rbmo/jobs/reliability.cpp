@@ -7,6 +7,7 @@
 #include "rbmo/jobs/study_limit_state.hpp"
 #include "rbmo/report/format.hpp"
 #include "rbmo/report/reliability_results.hpp"
+#include "sampling/mixture_strata.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -32,12 +33,23 @@ std::string shortfall_of(const sampling::Reliability& found, const Accuracy& acc
 }  // namespace
 
 Outcome reliability(const study::Study& study, ReliabilityMethod method, Monitor& monitor) {
-  const Analysis analysis =
-      analyse(limit_state_of(study), method, study.accuracy, RandomStream(study.seed).child("reliability"), monitor);
+  ModelFacts facts{.strata = sampling::mixture_strata(study.inputs),
+                   .is_costly = study.model && study.model->traits().runs_program};
+  for (const std::size_t input : study.inputs.random_inputs()) {
+    facts.names.push_back(study.inputs.names()[input]);
+    facts.directions.push_back(study.inputs.direction_of(input));
+  }
+  Analysis analysis = analyse(limit_state_of(study), method, study.accuracy,
+                              RandomStream(study.seed).child("reliability"), monitor, facts);
+  if (facts.is_costly) {  // With the solver's second tries.
+    const std::size_t calls = study.model->runs(), for_check = analysis.check ? analysis.check->runs : 0;
+    analysis.reliability.runs = std::max(analysis.reliability.runs, calls - std::min(calls, for_check));
+  }
   const sampling::Reliability& found = analysis.reliability;
   const std::string& name = reliability_method_names[static_cast<std::size_t>(method)];
 
   Outcome outcome{.shortfall = shortfall_of(found, study.accuracy)};
+  outcome.miss(analysis.distrust);
   Json& results = outcome.results;
   results = {{"method", name},
              {"estimator", found.estimator},
@@ -52,6 +64,7 @@ Outcome reliability(const study::Study& study, ReliabilityMethod method, Monitor
   report::describe_sampling(study.inputs, found, results);
 
   std::vector<report::Row> rows{{"Probability of failure", report::with_interval(found.pof)}};
+  if (analysis.check) report::add_check(*analysis.check, "pof", found.pof.value, study.accuracy.error, results, rows);
   if (study.model)
     rows.push_back({"Service life",
                     report::with_unit(report::rounded(study.service->life), study.units.time) + ", never inspected"});

@@ -10,8 +10,10 @@
 #include "kriging/active.hpp"
 #include "kriging/ram.hpp"
 #include "libcore/normal.hpp"
+#include "libcore/small_matrix.hpp"
 #include "libcore/vectors.hpp"
 #include "sampling/automatic.hpp"
+#include "sampling/mixture_strata.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
 
@@ -23,15 +25,20 @@ using sampling::Point;
 using sampling::Reliability;
 using Method = ReliabilityMethod;
 
+/// A check takes about 10,000 runs. One that takes far more has met a shape that no approximation fits.
+constexpr std::size_t most_check_runs = 200'000;
+
 // Watches the runs for the failure nearest to the origin, which is a good start towards the design point.
 class NearestFailure {
  public:
   [[nodiscard]] LimitState watching(const LimitState& state) {
-    return {state.dimension, [this, g = state.g](std::span<const double> u) {
+    return {state.dimension,
+            [this, g = state.g](std::span<const double> u) {
               const double value = g(u);
               if (value <= 0 && norm(u) <= distance_) offer({u.begin(), u.end()});
               return value;
-            }};
+            },
+            state.room};
   }
 
   [[nodiscard]] std::vector<Point> guesses() const {
@@ -55,11 +62,14 @@ class NearestFailure {
 
 class Analyst {
  public:
-  Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Monitor& monitor)
+  Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Monitor& monitor,
+          const ModelFacts& facts)
       : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
         accuracy_(accuracy),
         random_(random),
-        monitor_(monitor) {}
+        monitor_(monitor),
+        facts_(facts),
+        probes_(facts.directions.empty() ? identity_rows(state.dimension) : facts.directions, 0) {}
 
   Analysis run(Method method) {
     if (method == Method::form || method == Method::sorm) {
@@ -72,6 +82,7 @@ class Analyst {
       if (!result_.form.found && pof > 0 && pof < 1) locate_design_point();
     }
     result_.reliability.runs = budget_.spent();
+    if (method == Method::form || method == Method::sorm) check_approximation();
     return result_;
   }
 
@@ -120,35 +131,114 @@ class Analyst {
     result_.beta = -normal_quantile(*result_.sorm->pof);
   }
 
+  /// The check uses the general method, so that it also finds what lies far from the design point.
+  void check_approximation() {
+    sampling::ApproximationCheck& check = result_.check.emplace();
+    const std::size_t before = budget_.spent(), runs = state().affordable(std::min(budget_.left(), most_check_runs));
+    if (runs >= sampling::least_check_runs && (!facts_.is_costly || accuracy_.max_model_runs)) {
+      const Accuracy accuracy{std::max(accuracy_.error, 0.05), accuracy_.confidence, runs};
+      try {
+        if (runs >= 2 * least_search_runs()) {
+          check.pof = sampling::automatic(state(), {accuracy, {}, facts_.strata}, random_.child("check")).pof;
+        } else {
+          const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata);
+          check.pof = sampling::importance_sampling(state(), proposal, accuracy, random_.child("check")).pof;
+        }
+      } catch (const sampling::BudgetSpent&) {
+        check.pof.reset();
+      } catch (const ModelError& error) {
+        monitor_.warn(fmt::format("the model had no answer at a point of the check: {}", error.what()));
+      }
+      check.runs = budget_.spent() - before;
+    }
+    const std::string name = result_.sorm ? "SORM's probability" : "FORM's probability";
+    const std::string warning = check.warning(result_.reliability.pof.value, accuracy_.error, name, "--method auto");
+    if (!warning.empty()) monitor_.warn(warning);
+  }
+
+  [[nodiscard]] std::size_t least_search_runs() const { return 8000 + 200 * state().dimension; }
+
+  /// The tails in which the true model contradicts the surrogate, as far out as this probability requires.
+  std::vector<sampling::UnexplainedTail> probe_tails(double pof, std::size_t runs) {
+    const double negligible = sampling::negligible_share * accuracy_.error * pof;
+    const auto truth = [&](const Point& u) { return sampling::Response{state().g(u)}; };
+    const auto surrogate = [&](const Point& u) { return sampling::Response{surrogate_->g(u)}; };
+    const std::size_t needed = probes_.runs_to_reach(negligible);
+    if (needed > state().affordable(runs)) {
+      result_.distrust = fmt::format(
+          "accuracy.max_model_runs is too small to probe the model as far out as a "
+          "probability of {:.2g} requires, so a rare way to fail may be missing from it",
+          pof);
+      return {};
+    }
+    probes_.reach(negligible, truth);
+    probes_.narrow(truth, surrogate, negligible,
+                   state().affordable(std::min(runs - needed, sampling::most_bisections)));
+    std::vector<sampling::UnexplainedTail> tails = probes_.compare(surrogate);
+    std::erase_if(tails, [&](const sampling::UnexplainedTail& tail) { return tail.probability < negligible / 10; });
+    return tails;
+  }
+
+  /// Raises the interval's upper end by what the tails could hide.
+  void allow_for(const std::vector<sampling::UnexplainedTail>& tails, Reliability& found) {
+    found.pof.high = std::min(1.0, found.pof.high + sampling::total_probability(tails));
+    if (tails.empty() || found.pof.relative_error() <= accuracy_.error) return;
+    const sampling::UnexplainedTail& tail = tails[0];
+    result_.distrust = fmt::format(
+        "the surrogate misses accuracy.error: the model is worse than it says, or has no answer, where {} is {:.2g} "
+        "standard deviations {} its median. That could add {:.2g} to the probability; use --method auto with a larger "
+        "accuracy.max_model_runs",
+        facts_.names.empty() ? fmt::format("variable {}", tail.variable + 1) : facts_.names[tail.variable], tail.to,
+        tail.is_upper ? "above" : "below", sampling::total_probability(tails));
+  }
+
+  Reliability by_kriging() {
+    Accuracy accuracy = rest();
+    const std::size_t held_back = std::min(2 * state().dimension + sampling::most_bisections, budget_.left() / 3);
+    if (accuracy.max_model_runs) *accuracy.max_model_runs -= held_back;
+    kriging::ActiveResult trained = kriging::adaptive_kriging(state(), accuracy, random_);
+    surrogate_ = std::move(trained.surrogate);
+    Reliability& found = trained.reliability;
+    if (found.pof.value > 0) allow_for(probe_tails(found.pof.value, budget_.left()), found);
+    return found;
+  }
+
   Reliability sample(Method method) {
     if (method == Method::monte_carlo) return sampling::monte_carlo(state(), rest(), random_);
     if (method == Method::subset) return sampling::subset_simulation(state(), rest(), random_);
     if (method == Method::importance) {
       need_design_point(budget_.left() / 2);
       if (result_.form.beta < 0.5) return sampling::monte_carlo(state(), rest(), random_);
-      return sampling::importance_sampling(state(), sampling::around_design_points(result_.form), rest(), random_);
+      return sampling::importance_sampling(
+          state(), sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata), rest(), random_);
     }
-    if (method == Method::kriging) {
-      kriging::ActiveResult trained = kriging::adaptive_kriging(state(), rest(), random_);
-      surrogate_ = std::move(trained.surrogate);
-      return trained.reliability;
-    }
+    if (method == Method::kriging) return by_kriging();
     const auto estimate = method == Method::asis ? sampling::stratified : sampling::automatic;
     try {
-      if (budget_.left() >= 8000 + 200 * state().dimension) return estimate(state(), {rest()}, random_);
+      if (budget_.left() >= least_search_runs()) return estimate(state(), {rest(), {}, facts_.strata}, random_);
     } catch (const sampling::BudgetSpent&) {  // The pilot took half of the runs; the other half goes on below.
     }
     monitor_.warn(
         "accuracy.max_model_runs is too small to search for failures on the model, so a surrogate chose "
         "where to sample; a way to fail that it has missed may be missing from the figure");
     const kriging::RamOptions training{std::min<std::size_t>(budget_.left() / 3, 600), 20, 0.02, 0};
-    surrogate_ = kriging::train_near_limit_state(state(), training, random_.child("surrogate")).surrogate;
-    return estimate(state(), {rest(), surrogate_}, random_);
+    const kriging::RamResult trained = kriging::train_near_limit_state(state(), training, random_.child("surrogate"));
+    surrogate_ = trained.surrogate;
+    const double guess = trained.pof_history.empty() ? 0 : trained.pof_history.back();
+    std::vector<sampling::UnexplainedTail> tails = probe_tails(guess, budget_.left() / 2);
+    // The true model is sampled in those tails, so only the ones without an answer are left in doubt.
+    const auto unanswered = std::ranges::stable_partition(tails, &sampling::UnexplainedTail::has_answer);
+    std::vector<sampling::Component> strata = sampling::strata_along({tails.begin(), unanswered.begin()});
+    for (sampling::Component& component : strata) component.share = 1;
+    strata.insert(strata.end(), facts_.strata.begin(), facts_.strata.end());
+    Reliability found = estimate(state(), {rest(), surrogate_, strata}, random_);
+    allow_for({unanswered.begin(), unanswered.end()}, found);
+    return found;
   }
 
   void locate_design_point() {
     sampling::FormOptions options{.further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = 25};
-    if (!surrogate_) options.max_runs = std::min(budget_.left(), 300 + 40 * state().dimension);
+    if (!surrogate_) options.max_runs = state().affordable(std::min(budget_.left(), 300 + 40 * state().dimension));
     if (surrogate_ || options.max_runs > 0)
       result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
     // A point that is farther out than a failure already seen is only a local one.
@@ -160,6 +250,8 @@ class Analyst {
   const Accuracy& accuracy_;
   RandomStream random_;
   Monitor& monitor_;
+  const ModelFacts& facts_;
+  sampling::TailProbes probes_;
   std::optional<LimitState> surrogate_;
   Analysis result_;
 };
@@ -167,8 +259,8 @@ class Analyst {
 }  // namespace
 
 Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy, RandomStream random,
-                 Monitor& monitor) {
-  if (state.dimension > 0) return Analyst(state, accuracy, random, monitor).run(method);
+                 Monitor& monitor, const ModelFacts& facts) {
+  if (state.dimension > 0) return Analyst(state, accuracy, random, monitor, facts).run(method);
   if (method == Method::form || method == Method::sorm)
     throw TargetError("there is no design point: no variable is random");
   const double pof = state.g({}) <= 0 ? 1 : 0;

@@ -6,9 +6,11 @@
 
 #include "libcore/monitor.hpp"
 #include "libcore/random.hpp"
+#include "sampling/approximation_check.hpp"
 #include "sampling/form.hpp"
 #include "sampling/reliability.hpp"
 #include "sampling/sorm.hpp"
+#include "sampling/tail_probes.hpp"
 
 namespace rbmo::jobs {
 
@@ -22,11 +24,21 @@ struct Analysis {
   double beta = 0;                    // FORM's; for the other methods, the one that the probability amounts to.
   sampling::FormResult form;
   std::optional<sampling::SormResult> sorm;
+  std::optional<sampling::ApproximationCheck> check;  // Of FORM and SORM. Its runs come on top of the method's.
+  std::string distrust;                               // Why a surrogate's figure cannot be trusted, if it cannot.
+};
+
+/// What the methods may know beyond g.
+struct ModelFacts {
+  std::vector<std::string> names;           // Of the variables, for messages. Without them they are numbered.
+  std::vector<sampling::Point> directions;  // In which each rises. Without them, the axes serve.
+  std::vector<sampling::Component> strata;  // Of the variables that are mixtures.
+  bool is_costly = false;                   // Whether only a budget shows that thousands of runs can be afforded.
 };
 
 /// Runs one method within `accuracy.max_model_runs`. A method that samples is followed by a short search for the design
 /// point, if runs are left. Throws `TargetError` if there is no figure at all.
 [[nodiscard]] Analysis analyse(const sampling::LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
-                               RandomStream random, Monitor& monitor);
+                               RandomStream random, Monitor& monitor, const ModelFacts& facts = {});
 
 }  // namespace rbmo::jobs

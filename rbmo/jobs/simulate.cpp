@@ -4,6 +4,7 @@
 
 #include "rbmo/report/plan_results.hpp"
 #include "rbmo/risk/simulation.hpp"
+#include "rbmo/surrogate/allowance.hpp"
 
 namespace rbmo::jobs {
 
@@ -13,15 +14,23 @@ Outcome simulate(const study::Study& study, const PlanRequest& request, std::opt
   const risk::Plan plan = given_plan(study, request, problem);
   risk::SimulationOptions options{study.accuracy, parts};
   if (const auto budget = study.accuracy.max_model_runs) {
-    options.most_parts = std::max<std::size_t>(*budget / (1 + (problem.repair.inputs ? plan.size() : 0)),
-                                               1);  // Each repair is a run too.
+    const std::size_t runs_each = 1 + (problem.repair.inputs ? plan.size() : 0);  // Each repair is a run too.
+    const std::size_t left = *budget - std::min(*budget, study.model->runs());
+    const auto allowance = std::make_shared<surrogate::Allowance>(problem.model, left);
+    if (allowance->room() < runs_each) {
+      throw TargetError(fmt::format("accuracy.max_model_runs = {} leaves no room for one part", *budget));
+    }
+    options.most_parts = left / runs_each;
+    options.room = [allowance, runs_each] { return allowance->room() / runs_each; };
+    problem.model = allowance;
     if (parts > options.most_parts) {
       throw InputError(
           fmt::format("--parts is {}, but accuracy.max_model_runs leaves room for {}", *parts, options.most_parts));
     }
   }
-  const risk::Simulation simulation =
+  risk::Simulation simulation =
       risk::simulate(problem, plan, options, RandomStream(study.seed).child("simulation"), monitor);
+  risk::widen(simulation.figures, coverage_factor(study.accuracy.confidence) * problem.evidence_error);
 
   const report::PlanContext context{study, problem};
   Outcome outcome{.results = report::rated_plan_json(context, {plan, simulation.figures})};
@@ -30,6 +39,11 @@ Outcome simulate(const study::Study& study, const PlanRequest& request, std::opt
   outcome.summary = fmt::format("Simulated {} parts with {}; repair: {}\n\n{}", simulation.parts,
                                 report::plan_in_words(context, plan), problem.repair.name,
                                 report::figures_summary(context, simulation.figures));
+  if (parts > simulation.parts) {
+    outcome.shortfall =
+        fmt::format("accuracy.max_model_runs, which counts a solver's second tries, was spent after {} of {} parts",
+                    simulation.parts, *parts);
+  }
   if (!parts && !simulation.converged) {
     outcome.shortfall =
         fmt::format("accuracy.error = {} was not met in {} parts: pof is {}. 'rbmo evaluate' resolves small risks.",

@@ -4,6 +4,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/surrogate/allowance.hpp"
 
 namespace rbmo::jobs {
 
@@ -21,10 +22,18 @@ sampling::LimitState limit_state_of(const study::Study& study) {
   const risk::Service& service = study.need_service();
   if (service.peak_load)
     study.root["service"]["peak_load"].fail("is not allowed for by 'rbmo reliability'; use 'rbmo evaluate'");
-  return {inputs.dimension(), [&](std::span<const double> u) {
-            const double life = model.grow(inputs.values(u))->life();
-            return life > 0 ? std::log(life / service.life) : -infinity;
-          }};
+  sampling::LimitState state{inputs.dimension()};
+  std::shared_ptr<const damage::DamageModel> source = study.model;
+  if (study.accuracy.max_model_runs && model.traits().runs_program) {  // The solver's second tries count too.
+    const auto allowance = std::make_shared<surrogate::Allowance>(study.model, *study.accuracy.max_model_runs);
+    state.room = [allowance] { return allowance->room(); };
+    source = allowance;
+  }
+  state.g = [&, source](std::span<const double> u) {
+    const double life = source->grow(inputs.values(u))->life();
+    return life > 0 ? std::log(life / service.life) : -infinity;
+  };
+  return state;
 }
 
 }  // namespace rbmo::jobs

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "rbmo/report/format.hpp"
+#include "rbmo/report/reliability_results.hpp"
 #include "rbmo/report/update_results.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/updating/posterior_risk.hpp"
@@ -42,6 +43,37 @@ std::vector<Quantity> quantities_to_predict(const Posterior& posterior, const st
   return quantities;
 }
 
+/// Returns the runs that went on checking FORM's figures.
+std::size_t add_risks(Outcome& outcome, const Posterior& posterior, const updating::Risk& after, RandomStream random,
+                      Monitor& monitor) {
+  const updating::Risk before = updating::prior_risk(posterior, random.child("prior risk"), monitor);
+  outcome.results["prior_pof"] = before.pof;
+  outcome.results["pof"] = after.pof;
+  if (!before.shortfall.empty()) outcome.miss("prior_pof: " + before.shortfall);
+  if (!after.shortfall.empty()) outcome.miss("pof: " + after.shortfall);
+
+  std::size_t check_runs = 0;
+  const auto rows_of = [&](const updating::Risk& risk, const std::string& name, const std::string& label) {
+    std::vector<report::Row> rows = {
+        {label, std::isnan(risk.pof.value) ? "not found" : report::with_interval(risk.pof)}};
+    if (risk.design_point.empty()) return rows;
+    const double error = posterior.problem->accuracy.error;
+    const auto check =
+        updating::check_first_order(posterior, risk, &risk == &before, random.child("check").child(name));
+    check_runs += check.runs;
+    report::add_check(check, name, risk.pof.value, error, outcome.results, rows);
+    const std::string warning =
+        check.warning(risk.pof.value, error, name + " by Laplace's method and FORM", "the method 'mcmc'");
+    if (!warning.empty()) monitor.warn(warning);
+    return rows;
+  };
+  const std::vector<report::Row> last = rows_of(after, "pof", "after it");  // Under a budget, this one matters more.
+  std::vector<report::Row> rows = rows_of(before, "prior_pof", "before the evidence");
+  rows.insert(rows.end(), last.begin(), last.end());
+  outcome.summary += "Probability of failure, with no further inspection\n" + report::aligned(rows);
+  return check_runs;
+}
+
 }  // namespace
 
 Outcome update(const study::Study& study, Monitor& monitor) {
@@ -68,19 +100,8 @@ Outcome update(const study::Study& study, Monitor& monitor) {
     report::add_predictions(outcome, posterior, settings, quantities,
                             updating::predict(posterior, quantities, level, random.child("predictions")));
   }
-  if (after) {
-    const updating::Risk before = updating::prior_risk(posterior, random.child("prior risk"), monitor);
-    outcome.results["prior_pof"] = before.pof;
-    outcome.results["pof"] = after->pof;
-    if (!before.shortfall.empty()) outcome.miss("prior_pof: " + before.shortfall);
-    if (!after->shortfall.empty()) outcome.miss("pof: " + after->shortfall);
-    const auto line = [](const Estimate& pof) {
-      return std::isnan(pof.value) ? "not found" : report::with_interval(pof);
-    };
-    outcome.summary += "Probability of failure, with no further inspection\n" +
-                       report::aligned({{"before the evidence", line(before.pof)}, {"after it", line(after->pof)}});
-  }
-  report::add_diagnostics(outcome, posterior);
+  const std::size_t check_runs = after ? add_risks(outcome, posterior, *after, random, monitor) : 0;
+  report::add_diagnostics(outcome, posterior, problem.model_runs() - check_runs);
   return outcome;
 }
 

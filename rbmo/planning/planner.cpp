@@ -133,6 +133,7 @@ class Planner {
     const RandomStream random = random_.child("certificate").child(certificates_++);
     if (!options_.certify) {
       result.figures = risk::quick_figures(problem_, plan, stored_, accuracy.confidence, random);
+      risk::widen(result.figures, coverage_factor(accuracy.confidence) * problem_.evidence_error);
       return result;
     }
     risk::Certificate certificate = risk::certify(problem_, plan, starts_, {accuracy}, random, monitor_);

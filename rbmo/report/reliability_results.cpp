@@ -87,4 +87,14 @@ void describe_sampling(const Joint& inputs, const sampling::Reliability& found, 
   }
 }
 
+void add_check(const sampling::ApproximationCheck& check, const std::string& name, double figure, double error,
+               Json& results, std::vector<Row>& rows) {
+  results["checks"][name] = {{"pof", check.pof ? Json(*check.pof) : Json()},
+                             {"agrees", check.confirms(figure, error)},
+                             {"model_runs", check.runs}};
+  if (check.pof)
+    rows.push_back(
+        {"  by importance sampling", fmt::format("{}, in {} more runs", with_interval(*check.pof), check.runs)});
+}
+
 }  // namespace rbmo::report

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "libcore/joint.hpp"
+#include "rbmo/report/format.hpp"
 #include "rbmo/report/outcome.hpp"
+#include "sampling/approximation_check.hpp"
 #include "sampling/form.hpp"
 #include "sampling/reliability.hpp"
 
@@ -12,5 +14,9 @@ namespace rbmo::report {
 
 /// Adds the branches of the failure region and the estimate's convergence.
 void describe_sampling(const Joint& inputs, const sampling::Reliability& found, Json& results);
+
+/// Adds `checks.NAME` to the results, and a row to the summary if the check has a figure.
+void add_check(const sampling::ApproximationCheck& check, const std::string& name, double figure, double error,
+               Json& results, std::vector<Row>& rows);
 
 }  // namespace rbmo::report

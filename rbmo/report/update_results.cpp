@@ -105,7 +105,7 @@ void add_predictions(Outcome& outcome, const Posterior& posterior, const study::
   }
 }
 
-void add_diagnostics(Outcome& outcome, const Posterior& posterior) {
+void add_diagnostics(Outcome& outcome, const Posterior& posterior, std::size_t model_runs) {
   Json& results = outcome.results;
   if (const auto& chains = posterior.chains) {
     results["mcmc"] = {{"chains", chains->chains},
@@ -129,8 +129,8 @@ void add_diagnostics(Outcome& outcome, const Posterior& posterior) {
     results["constraints"].push_back(
         {{"of", constraint.text}, {"mean", constraint.mean}, {"multiplier", posterior.target.tilt[k]}});
   }
-  results["model_runs"] = posterior.problem->model_runs();
-  outcome.summary += fmt::format("Model runs: {}\n", posterior.problem->model_runs());
+  results["model_runs"] = model_runs;
+  outcome.summary += fmt::format("Model runs: {}\n", model_runs);
 }
 
 }  // namespace rbmo::report

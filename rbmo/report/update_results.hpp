@@ -16,6 +16,6 @@ void add_predictions(Outcome& outcome, const updating::Posterior& posterior, con
                      const std::vector<updating::Quantity>& quantities, const std::vector<updating::Spread>& spreads);
 
 /// How well the method has converged, and the model runs.
-void add_diagnostics(Outcome& outcome, const updating::Posterior& posterior);
+void add_diagnostics(Outcome& outcome, const updating::Posterior& posterior, std::size_t model_runs);
 
 }  // namespace rbmo::report

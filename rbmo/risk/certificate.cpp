@@ -6,12 +6,19 @@
 #include <cmath>
 
 #include "rbmo/risk/aiming.hpp"
+#include "rbmo/risk/failure_points.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::risk {
 namespace {
 
 constexpr std::size_t rough_samples = 2048, first_samples = 8192;
+/// A first look only has to show where a plan's risk comes from.
+constexpr double rough_error = 0.3;
+/// Of the standard error that the accuracy allows a risk, the posterior's numerical error may take this share.
+constexpr double evidence_share = 0.5;
+/// Each refinement of the posterior can move the risk farther out, but seldom more than twice.
+constexpr std::size_t most_refinements = 4;
 
 /// A population under one plan.
 struct Stream {
@@ -209,16 +216,9 @@ class Certification {
   std::size_t aimings_ = 0, moves_ = 0;
 };
 
-}  // namespace
-
-ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets) {
-  return {sets.original.design, sets.repairs ? std::optional(sets.repairs->design) : std::nullopt};
-}
-
-bool has_stand_in(const Problem& problem) { return dynamic_cast<const StandIn*>(problem.model.get()) != nullptr; }
-
-Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
-                    const CertifyOptions& options, RandomStream random, Monitor& monitor) {
+/// With the posterior's numerical error as the problem states it.
+Certificate certify_once(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                         const CertifyOptions& options, RandomStream random, Monitor& monitor) {
   if (const auto* stand_in = dynamic_cast<const StandIn*>(problem.model.get())) {
     return stand_in->certify(problem, plan, starts, options, random, monitor);
   }
@@ -239,6 +239,42 @@ Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation
       certificate.shortfall += fmt::format(", with {:.2g}% from the posterior's numerical error", 100 * spread);
   }
   return certificate;
+}
+
+/// The problem with a posterior that is right where this plan's risk comes from, and with the error that is left.
+Problem with_checked_evidence(Problem problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                              const Accuracy& accuracy, RandomStream random, Monitor& monitor) {
+  const double allowed = evidence_share * std::asinh(accuracy.error) / coverage_factor(accuracy.confidence);
+  const CertifyOptions rough{{rough_error, accuracy.confidence}};
+  for (std::size_t round = 0;; ++round) {
+    const RandomStream stream = random.child(round);
+    const Certificate first = Certification(problem, plan, starts, rough, stream.child("rough")).run(monitor);
+    const EvidenceCheck check =
+        problem.check_evidence(failure_points(problem, plan, first.aims, stream.child("points")),
+                               round < most_refinements ? allowed : infinity, stream.child("check"));
+    if (!check.refined) {
+      problem.evidence_error = check.error;
+      return problem;
+    }
+    problem.evidence = check.refined;
+    problem.check_evidence = check.check_refined;
+  }
+}
+
+}  // namespace
+
+ByPopulation<sampling::Proposal> designs_of(const ByPopulation<SampleSet>& sets) {
+  return {sets.original.design, sets.repairs ? std::optional(sets.repairs->design) : std::nullopt};
+}
+
+bool has_stand_in(const Problem& problem) { return dynamic_cast<const StandIn*>(problem.model.get()) != nullptr; }
+
+Certificate certify(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
+                    const CertifyOptions& options, RandomStream random, Monitor& monitor) {
+  if (!problem.check_evidence) return certify_once(problem, plan, starts, options, random, monitor);
+  const Problem checked =
+      with_checked_evidence(problem, plan, starts, options.accuracy, random.child("evidence"), monitor);
+  return certify_once(checked, plan, starts, options, random, monitor);
 }
 
 Figures quick_figures(const Problem& problem, const Plan& plan, const ByPopulation<SampleSet>& sets, double confidence,

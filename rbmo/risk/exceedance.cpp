@@ -65,6 +65,7 @@ Certificate certify_at(Problem problem, std::span<const double> parameters, cons
   const std::size_t axes = problem.inputs.parameter_dimension();
   problem.inputs = with_parameters(problem.inputs, parameters);
   problem.evidence_error = 0;
+  problem.check_evidence = {};
   starts.original = without_axes(starts.original, axes);
   if (starts.repairs) {
     problem.repair.inputs = with_parameters(*problem.repair.inputs, parameters);

@@ -158,7 +158,9 @@ Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOp
   Sums sums(width);
   Simulation result;
   while (result.parts < most && (options.parts || !result.converged)) {
-    const std::size_t count = std::min(most - result.parts, std::max<std::size_t>(50'000, result.parts / 4));
+    const std::size_t count = std::min(
+        {most - result.parts, std::max<std::size_t>(50'000, result.parts / 4), options.room ? options.room() : most});
+    if (count == 0) break;
     std::vector<Sums> partial(chunks, Sums(width));
     parallel_for(chunks, [&](std::size_t chunk) {
       std::vector<double> record;

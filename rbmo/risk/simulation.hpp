@@ -10,6 +10,8 @@ struct SimulationOptions {
   Accuracy accuracy;
   std::optional<std::size_t> parts;  // Exactly this many; or else as many as the accuracy needs, up to `most_parts`.
   std::size_t most_parts = 50'000'000;
+  /// How many more parts a budget has room for now, where their cost is not known beforehand. It may be empty.
+  std::function<std::size_t()> room;
 };
 
 struct Simulation {

@@ -12,6 +12,7 @@
 #include "rbmo/risk/figures.hpp"
 #include "rbmo/risk/history.hpp"
 #include "sampling/asis.hpp"
+#include "sampling/mixture_strata.hpp"
 #include "sampling/pilot.hpp"
 
 namespace rbmo::risk {
@@ -74,6 +75,8 @@ bool sample_population(const Problem& problem, Population::Kind kind, const Accu
     population.surrogate = kriging::train_near_limit_state(truth, {}, random.child("kriging"));
     monitor.progress("finding the failure region", 0.2);
     asis.design = first_design(find_branches(truth, population.surrogate.surrogate, random.child("pilot")), dimension);
+    const Joint& inputs = kind == Population::Kind::original ? problem.inputs : *problem.repair.inputs;
+    asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(inputs));
     population.surrogate.surrogate = {};
   }
   const auto failure_of = [&](const Sample& sample) {

@@ -70,17 +70,22 @@ void read_law(const Node& node, const Study& study, CrackOptions& options) {
         .need("Cth", &Law::Cth, Rule::finite)
         .may("Cth_negative", &Law::Cth_negative, Rule::finite)
         .need("alpha", &Law::alpha, Rule::positive)
-        .need("flow_ratio", &Law::flow_ratio, Rule::below_one);
+        .need("flow_ratio", &Law::flow_ratio, Rule::below_one)
+        .may("alpha_threshold", &Law::alpha_threshold, Rule::positive, "alpha")
+        .may("flow_ratio_threshold", &Law::flow_ratio_threshold, Rule::below_one, "flow_ratio");
   } else {
     reader.may("threshold", &Law::threshold, Rule::non_negative);
   }
   options.law = reader.read();
   const Law& median = options.law.median;
-  if (median.alpha < 1 || median.alpha > 3) {
-    node["alpha"].fail(fmt::format("is {}, but it must be from 1 (plane stress) to 3 (plane strain)", median.alpha));
+  for (const auto& [key, alpha] : {std::pair("alpha", median.alpha), {"alpha_threshold", median.alpha_threshold}}) {
+    if (alpha < 1 || alpha > 3)
+      node[key].fail(fmt::format("is {}, but it must be from 1 (plane stress) to 3 (plane strain)", alpha));
   }
-  if (median.flow_ratio < 0)
-    node["flow_ratio"].fail(fmt::format("is {}, but it must be from 0 to below 1", median.flow_ratio));
+  for (const auto& [key, ratio] :
+       {std::pair("flow_ratio", median.flow_ratio), {"flow_ratio_threshold", median.flow_ratio_threshold}}) {
+    if (ratio < 0) node[key].fail(fmt::format("is {}, but it must be from 0 to below 1", ratio));
+  }
 }
 
 void read_load(const Node& node, const Study& study, CrackOptions& options) {

@@ -11,12 +11,12 @@
 namespace rbmo::study {
 namespace {
 
-constexpr std::size_t most_inputs = 1000;
+constexpr std::size_t most_inputs = 1000, most_parts = 20;
 
 /// A distribution or a POD curve: the key `kind` names it, and the other keys are its numbers or its table.
 template <class Spec>
 Spec read_spec(const Node& node, const std::string& kind, const std::vector<std::string>& names,
-               std::span<const double> medians) {
+               std::span<const double> medians, const std::string& other_key = "") {
   if (!node[kind]) {
     for (const Node& entry : node.entries()) {
       if (entry.is_text() && entry.key() != "table")
@@ -29,12 +29,37 @@ Spec read_spec(const Node& node, const std::string& kind, const std::vector<std:
   for (const Node& entry : node.entries()) {
     if (entry.key() == "table" && name == "table") {
       table = read_points(entry, kind == "curve" ? io::detected_size_role : io::value_role, io::probability_role);
-    } else if (entry.key() != kind) {
+    } else if (entry.key() != kind && (other_key.empty() || entry.key() != other_key)) {
       keys[entry.key()] = entry.formula(names);
     }
   }
   return node.locate([&] {
     Spec spec(name, keys, table);
+    static_cast<void>(spec.at(medians));
+    return spec;
+  });
+}
+
+/// A part of a mixture has a weight as well, which the caller reads.
+DistributionSpec read_family(const Node& node, const std::vector<std::string>& names, std::span<const double> medians,
+                             bool is_part) {
+  if (!node["distribution"].is_text() || node["distribution"].text() != "mixture") {
+    return read_spec<DistributionSpec>(node, "distribution", names, medians, is_part ? "weight" : "");
+  }
+  if (is_part) node["distribution"].fail("is 'mixture' inside a mixture; list all the parts in one");
+  if (node["parts"].items().size() > most_parts) node["parts"].fail(fmt::format("is past the limit of {}", most_parts));
+  std::vector<DistributionSpec> parts;
+  std::vector<Formula> weights;
+  for (const Node& part : node["parts"].items()) {
+    parts.push_back(read_family(part, names, medians, true));
+    weights.push_back(part["weight"].formula(names));
+  }
+  std::map<std::string, Formula> keys;
+  for (const Node& entry : node.entries()) {
+    if (entry.key() != "distribution" && entry.key() != "parts") keys[entry.key()] = entry.formula(names);
+  }
+  return node.locate([&] {
+    DistributionSpec spec(parts, weights, keys);
     static_cast<void>(spec.at(medians));
     return spec;
   });
@@ -123,7 +148,7 @@ DistributionSpec read_distribution(const Node& node, const std::vector<std::stri
   if (node.is_number()) return Distribution(node.number());
   if (!node.is_table())
     node.fail("must be a number, or a table such as { distribution = \"normal\", mean = 1, sd = 0.1 }");
-  auto spec = read_spec<DistributionSpec>(node, "distribution", names, medians);
+  DistributionSpec spec = read_family(node, names, medians, false);
   if (!std::isfinite(spec.from_normal(0, medians)))
     node.fail("has numbers so large or small that its median overflows");
   return spec;

@@ -26,6 +26,13 @@ class RecipeReader {
     return add({key, member, rule, false});
   }
 
+  /// Without the key, the member follows the key `otherwise`.
+  RecipeReader& may(const std::string& key, double Values::*member, Rule rule, const std::string& otherwise) {
+    known_.push_back(key);
+    keys_.push_back({table_[key] ? key : otherwise, member, rule, false});
+    return *this;
+  }
+
   /// Refuses an unknown key before a missing one, since the first is often the second misspelt.
   [[nodiscard]] damage::Recipe<Values> read(const Values& defaults = {}) const {
     table_.allow(known_);

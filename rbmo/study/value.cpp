@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <sstream>
 #include <tuple>
 
 #include "libcore/error.hpp"
@@ -13,6 +14,16 @@ namespace rbmo::study {
 namespace {
 
 constexpr std::size_t deepest_key = 32, most_study_bytes = std::size_t{4} << 20;
+
+/// No key takes a date or a time of day, so one that stands without quotes is text.
+std::string date_text(const toml::node& node) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  if (const auto* date = node.as_date()) text << date->get();
+  if (const auto* time = node.as_time()) text << time->get();
+  if (const auto* both = node.as_date_time()) text << both->get();
+  return text.str();
+}
 
 Value convert(const toml::node& node, std::string key) {
   Value value{.key = std::move(key), .line = node.source().begin.line, .column = node.source().begin.column};
@@ -30,7 +41,7 @@ Value convert(const toml::node& node, std::string key) {
     value.number = node.as_boolean()->get() ? 1 : 0;
   } else {
     value.kind = Value::Kind::text;
-    value.text = node.is_string() ? node.as_string()->get() : "a date";
+    value.text = node.is_string() ? node.as_string()->get() : date_text(node);
   }
   return value;
 }
@@ -73,7 +84,9 @@ void mark(Value& value, const std::string& assignment) {
 Value parse_value(const std::string& text) {
   try {
     Value parsed = parse_toml("value = " + text, "");
-    if (parsed.children.size() == 1) return parsed.children.front();
+    const bool is_date =
+        text.find_first_of("\"'") == std::string::npos && parsed.children.at(0).kind == Value::Kind::text;
+    if (parsed.children.size() == 1 && !is_date) return parsed.children.front();
   } catch (const InputError&) {
     if (const auto number = parse_number(text)) return {.kind = Value::Kind::number, .number = *number};  // As in .5
   }

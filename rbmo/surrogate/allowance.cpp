@@ -1,7 +1,9 @@
 #include "rbmo/surrogate/allowance.hpp"
 
 #include <algorithm>
+#include <mutex>
 
+#include "libcore/parallel.hpp"
 #include "sampling/budget.hpp"
 
 namespace rbmo::surrogate {
@@ -14,7 +16,11 @@ std::size_t Allowance::left() const {
 }
 
 std::unique_ptr<damage::Growth> Allowance::run(std::span<const double> inputs) const {
-  if (left() == 0 || asked_++ >= limit_) throw sampling::BudgetSpent();
+  // Each run of a solver that is under way may yet be tried again, so near the limit they go one at a time.
+  std::shared_lock alongside_others(last_runs_guard_, std::defer_lock);
+  std::unique_lock alone(last_runs_guard_, std::defer_lock);
+  if (traits().runs_program) room() > 2 * thread_count() ? alongside_others.lock() : alone.lock();
+  if (room() == 0 || asked_++ >= limit_) throw sampling::BudgetSpent();
   return model_->grow(inputs);
 }
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <memory>
+#include <shared_mutex>
 
 #include "rbmo/damage/model.hpp"
 
@@ -27,6 +28,7 @@ class Allowance : public damage::DamageModel {
   std::shared_ptr<const DamageModel> model_;
   std::size_t limit_, earlier_runs_;
   mutable std::atomic<std::size_t> asked_ = 0;
+  mutable std::shared_mutex last_runs_guard_;
 };
 
 }  // namespace rbmo::surrogate

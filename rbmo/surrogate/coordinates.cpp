@@ -20,7 +20,7 @@ Coordinates::Coordinates(const std::vector<Joint>& populations) {
       const double median = medians[p][input], first = medians[0][input];
       varies = varies || !spec.is_constant() || median != first;
       skewed = skewed || own.from_normal(2) - median > 1.05 * (median - own.from_normal(-2)) || median > 2 * first ||
-               first > 2 * median;
+               first > 2 * median || own.part_count() > 0;
       least = std::min(least, own.from_normal(-6));
     }
     if (varies) axes_.push_back({input, skewed ? least / 10 : 0});

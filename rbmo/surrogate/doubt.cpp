@@ -18,8 +18,6 @@ using risk::Figures;
 using risk::Population;
 using risk::Sample;
 
-// A margin is known to be 1 or -1 away from the border, where it only ripples. A larger shift would turn the ripples.
-constexpr double widest_margin = 0.65;
 constexpr double twin_reach = 1.008;  // Near enough for a slope, and far enough for a solver that prints few digits.
 
 std::vector<double> values_of(const Figures& figures) {

@@ -5,6 +5,9 @@
 
 namespace rbmo::surrogate {
 
+/// A margin is known to be 1 or -1 away from the border, where it only ripples. A larger shift would turn the ripples.
+inline constexpr double widest_margin = 0.65;
+
 /// A fit as a model.
 class FittedModel : public damage::DamageModel {
  public:

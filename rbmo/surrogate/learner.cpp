@@ -7,8 +7,11 @@
 
 #include "kriging/design.hpp"
 #include "libcore/parallel.hpp"
+#include "libcore/text.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/risk/tally.hpp"
 #include "sampling/asis.hpp"
+#include "sampling/mixture_strata.hpp"
 #include "sampling/pilot.hpp"
 
 namespace rbmo::surrogate {
@@ -22,6 +25,11 @@ constexpr std::size_t most_learnt = 1200;  // A fit's time grows with the cube.
 constexpr std::size_t least_tests = 8, wanted_tests = 24;
 constexpr std::size_t least_true_samples = 512;
 constexpr double surrogate_part = 0.6;  // Of the error that is allowed; the rest is the sampling's.
+
+/// A smooth second way to fail is learnt in a round or two. A leap never is.
+constexpr std::size_t most_tail_rounds = 3;
+/// The probes are placed by a rough figure, and the final one may be lower by this factor.
+constexpr double slack = 2;
 
 sampling::PilotResult pilot_of(const Population& population, RandomStream random) {
   if (population.dimension() == 0) return {};
@@ -166,6 +174,13 @@ void Learner::explore(const risk::Problem& problem, Kind kind, std::size_t count
       kriging::latin_hypercube((count + 1) / 2, joint.dimension(), 2.5, random.child("near"));
   for (sampling::Point& u : kriging::latin_hypercube(count / 2, joint.dimension(), 4.5, random.child("far")))
     points.push_back(std::move(u));
+  // The parts of a mixture get their runs however rare they are.
+  if (const auto strata = sampling::mixture_strata(joint); !strata.empty()) {
+    const sampling::Proposal by_part(joint.dimension(), strata);
+    for (std::size_t i = 0; i < count / 2; ++i) {
+      points[2 * i] = by_part.draw(i, count / 2, random.child("mixtures").child(i));
+    }
+  }
   std::vector<Inputs> parts;
   for (sampling::Point& u : points) {
     if (kind == Kind::original && problem.evidence) static_cast<void>(problem.evidence(u));
@@ -188,9 +203,10 @@ void Learner::prepare(const risk::Problem& problem, bool with_repairs, bool more
   const std::size_t dimension = options_.fit.coordinates.dimension();
   const std::size_t count = std::clamp(std::min(options_.budget, most_learnt) / 5, dimension + 5, 16 * dimension + 16);
   if (!fit_) explore(problem, Kind::original, count, random_.child("original"), monitor);
+  tail_checks_.try_emplace("", problem, Kind::original);
   const risk::Repair& repair = problem.repair;
   if (with_repairs && repair.inputs && (repair.replaces_variables || problem.evidence) &&
-      explored_repairs_.insert(repair.name).second) {
+      tail_checks_.try_emplace("repair " + repair.name, problem, Kind::repaired).second) {
     explore(problem, Kind::repaired, std::min(count / 2, runs_left() / 4), random_.child("repair").child(repair.name),
             monitor);
   }
@@ -261,21 +277,104 @@ bool Learner::learn_from(const std::vector<Candidate>& candidates, std::size_t c
   return true;
 }
 
-void Learner::settle(const risk::Problem& problem, const risk::Plan& plan, const risk::CertifyOptions& options,
+risk::Problem Learner::at_its_worst(risk::Problem problem, double confidence) const {
+  const ByAspect errors = validation().errors;
+  ByAspect shift{};
+  for (const std::size_t aspect : {Aspect::life, Aspect::size, Aspect::strength}) {
+    if (!std::isnan(errors[aspect])) shift[aspect] = -coverage_factor(confidence) * errors[aspect];
+  }
+  shift[Aspect::broken] = widest_margin;
+  shift[Aspect::lasting] = -widest_margin;
+  problem.model = std::make_shared<FittedModel>(fit_, [shift](std::span<const double>) { return shift; });
+  return problem;
+}
+
+std::vector<TailCheck*> Learner::tail_checks(const risk::Problem& problem, const risk::Certificate& certificate) const {
+  std::vector<TailCheck*> checks = {&tail_checks_.at("")};
+  const auto repair = tail_checks_.find("repair " + problem.repair.name);
+  if (certificate.aims.repairs && repair != tail_checks_.end()) checks.push_back(&repair->second);
+  return checks;
+}
+
+bool Learner::learn_tails(const risk::Problem& fitted, const risk::Certificate& certificate, double error,
+                          std::size_t runs, RandomStream random, Monitor& monitor) const {
+  std::vector<Inputs> parts;
+  for (const TailCheck* check : tail_checks(fitted, certificate)) {
+    const Population population(fitted, check->kind());
+    for (const sampling::UnexplainedTail& tail : check->unexplained(fitted, certificate.figures)) {
+      if (tail.probability < negligible_risk(certificate.figures, error) || tail.is_leap || !tail.has_answer) continue;
+      // Across the start of the tail, with the other variables scattered.
+      for (std::size_t i = 0; i < population.dimension() + least_tests && parts.size() < runs; ++i) {
+        sampling::Point u = random.normals(population.dimension());
+        add_scaled(u, tail.from - 0.5 + 2 * random.uniform() - dot(u, tail.direction), tail.direction);
+        parts.push_back(population.draw(std::move(u), 0, random).part.inputs);
+      }
+    }
+  }
+  return learn(parts, 0, monitor);
+}
+
+std::string Learner::allow_for_tails(const risk::Problem& fitted, double error, risk::Certificate& certificate) const {
+  const risk::Figures figures = certificate.figures;
+  std::vector<std::string> places;
+  double hidden = 0;
+  std::size_t missing_runs = 0;
+  for (const TailCheck* check : tail_checks(fitted, certificate)) {
+    missing_runs += check->runs_needed(figures, slack * error);
+    for (const sampling::UnexplainedTail& tail : check->unexplained(fitted, figures)) {
+      hidden += tail.probability;
+      if (tail.probability >= negligible_risk(figures, error)) places.push_back(check->describe(fitted, tail));
+    }
+  }
+  allow_for_hidden_risk(certificate.figures, fitted, hidden);
+  if (places.empty() && missing_runs > 0) {
+    return fmt::format(
+        " to probe the model as far out as a risk of {:.2g} requires, which takes {} more; a rare flaw "
+        "may be missing from the figures",
+        figures.pof.value, missing_runs);
+  }
+  if (places.empty() || certificate.figures.worst_error(false) <= error) return "";
+  return fmt::format(
+      " to learn what the model does where {}: there it is worse than the surrogate says, or has no "
+      "answer, and could add {:.2g} to the risk. If that is a rare kind of flaw, make it a part of a "
+      "'mixture'",
+      list_words(places, "and where"), hidden);
+}
+
+void Learner::settle(const risk::Problem& fitted, const risk::Plan& plan, const risk::CertifyOptions& options,
                      double own_error, RandomStream random, risk::Certificate& certificate) const {
   const double error = options.accuracy.error;
   const auto reached = [&] { return certificate.figures.worst_error(options.pof_only); };
-  if (reached() > error && !options.pof_only && !problem.service.flight) {
-    risk::Problem real = problem;
+  // A figure at one value of the parameters is of other inputs than those that were probed.
+  std::string distrust = options.pof_only ? "" : allow_for_tails(fitted, error, certificate);
+  if (reached() > error && !options.pof_only && !fitted.service.flight) {
+    risk::Problem real = fitted;
     real.model = truth_;
-    const auto direct =
-        sample_truth(real, plan, certificate.aims, options.accuracy, truth_->room() / (more_plans_ ? 3 : 1), random);
-    if (direct && direct->figures.worst_error(false) < reached()) certificate = *direct;
+    Starts aims = certificate.aims;
+    bool covers_tails = true;
+    for (const TailCheck* check : tail_checks(fitted, certificate)) {
+      const auto tails = check->unexplained(fitted, certificate.figures);
+      covers_tails &= check->runs_needed(certificate.figures, slack * error) == 0 &&
+                      std::ranges::all_of(tails, &sampling::UnexplainedTail::has_answer);
+      if (tails.empty()) continue;
+      sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
+      if (check->kind() != Kind::original && fitted.is_linked()) along = Population::of_repairs(fitted)->adopt(along);
+      sampling::Proposal& aim = check->kind() == Kind::original ? aims.original : *aims.repairs;
+      aim = aim.mixed_with(along, 0.5);
+    }
+    const std::size_t runs = covers_tails ? truth_->room() / (more_plans_ ? 3 : 1) : 0;
+    const auto direct = sample_truth(real, plan, aims, options.accuracy, runs, random);
+    if (direct && direct->figures.worst_error(false) < reached()) {
+      certificate = *direct;
+      distrust.clear();
+    }
   }
   const std::string too_small =
       fmt::format("the budget of {} runs (accuracy.max_model_runs) is too small", options_.stated_budget);
   if (tests_.size() < least_tests && own_error > 0) {
     certificate.shortfall = too_small + " to measure the surrogate's error, so the intervals cannot be trusted";
+  } else if (!distrust.empty()) {
+    certificate.shortfall = too_small + distrust;
   } else if (certificate.shortfall.empty() || own_error > surrogate_part * error || reached() <= error) {
     certificate.shortfall = shortfall_of(certificate, options, too_small);
     if (reached() > error && learnt() >= most_learnt)
@@ -290,10 +389,11 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
                             : more_plans_    ? std::max(runs_left() / 3, 2 * wanted_tests)
                                              : runs_left();
   const std::size_t last_run = learnt() + spare;
-  for (std::size_t round = 0;; ++round) {
+  for (std::size_t round = 0, tail_rounds = 0;; ++round) {
     const RandomStream stream = random.child(round);
     risk::Problem fitted = problem;
     fitted.model = std::make_shared<FittedModel>(fit_);
+    fitted.check_evidence = {};
     const Starts renewed = options.pof_only ? starts : with_new_branches(fitted, starts, stream.child("pilot"));
     const auto certify_to = [&](double goal, const char* purpose) {
       return risk::certify(fitted, plan, renewed, {{goal, options.accuracy.confidence}, options.pof_only},
@@ -304,23 +404,42 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
                       options.pof_only ? 1024 : 4096, stream.child("doubt"));
     const double own_error = surrogate_error(certificate.figures, doubt, options.pof_only);
 
-    if (const std::size_t left = std::min(runs_left(), last_run - learnt());
-        left > 0 && (own_error > surrogate_part * error || tests_.size() < 2 * least_tests)) {
+    const auto spare_runs = [&] { return std::min(runs_left(), last_run - learnt()); };
+    // The probes come last, when the risk that they must support is known. Their runs are held back until then.
+    std::size_t held_back = 0;
+    for (const TailCheck* check : options.pof_only ? std::vector<TailCheck*>() : tail_checks(fitted, certificate)) {
+      held_back += check->runs_needed(certificate.figures, error) * (truth_->traits().runs_program ? 2 : 1);
+    }
+    if (held_back > 0 || tail_rounds > 0) held_back += std::min(wanted_tests, options_.budget / 16);
+    const std::size_t left = std::min(spare_runs(), truth_->left() - std::min(truth_->left(), held_back));
+    if (left > 0 && (own_error > surrogate_part * error || tests_.size() < 2 * least_tests)) {
       const std::size_t count =
           std::min(left, std::max(std::min(wanted_tests * 5 / 4, options_.budget / 5), learnt() / 4));
       if (learn_from(doubt.candidates(), count, stream.child("runs"), monitor)) continue;
+    }
+    const risk::Problem worst = at_its_worst(fitted, options.accuracy.confidence);
+    if (!options.pof_only) {
+      for (TailCheck* check : tail_checks(fitted, certificate))
+        check->probe(worst, truth_, certificate.figures, error, truth_->room());
+      if (tail_rounds++ < most_tail_rounds &&
+          learn_tails(worst, certificate, error, spare_runs() / 2, stream.child("tails"), monitor))
+        continue;
     }
 
     doubt.widen(certificate.figures);
     // The two errors compound a little, and the rough look knew neither exactly.
     const double finest = 0.3 * std::max(error, std::min(own_error, 1.0));
-    for (double goal = std::max(finest, 0.9 * (error - own_error) / (1 + own_error));
-         certificate.figures.worst_error(options.pof_only) > error; goal *= 0.7) {
+    const auto is_too_wide = [&] {
+      risk::Certificate widened = certificate;
+      if (!options.pof_only) allow_for_tails(worst, error, widened);
+      return widened.figures.worst_error(options.pof_only) > error;
+    };
+    for (double goal = std::max(finest, 0.9 * (error - own_error) / (1 + own_error)); is_too_wide(); goal *= 0.7) {
       certificate = certify_to(goal, "fine");
       doubt.widen(certificate.figures);
       if (goal <= finest || !certificate.shortfall.empty()) break;
     }
-    settle(problem, plan, options, own_error, stream.child("truth"), certificate);
+    settle(worst, plan, options, own_error, stream.child("truth"), certificate);
     return certificate;
   }
 }

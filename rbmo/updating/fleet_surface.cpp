@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kriging/gaussian_process.hpp"
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/updating/fleet_likelihood.hpp"
+#include "rbmo/updating/kriged_likelihood.hpp"
 #include "rbmo/updating/laplace.hpp"
 #include "rbmo/updating/sobol.hpp"
 #include "rbmo/updating/tempering.hpp"
@@ -17,65 +18,31 @@ namespace rbmo::updating {
 namespace {
 
 constexpr std::size_t runs_per_line = 50, most_lines = 4096;
-constexpr double drop_scale = 10, largest_drop = 300;
+/// How much farther from the peak the twin of a checked point lies.
+constexpr double twin_reach = 0.3;
 
-/// The posterior's drop from its peak, as that of its normal approximation times a kriged factor. Drops are squeezed by
-/// a logarithm, so that a steep side far out does not spoil the fit near the peak.
-class Surface {
- public:
-  Surface(const Peak& peak, double peak_value)
-      : centre_(peak.normal.mean),
-        axes_(principal_axes(peak.normal.covariance)),
-        most_(peak_value),
-        top_(peak_value - dot(centre_, centre_) / 2) {}
+double sd_of(const std::vector<double>& values) {
+  Rows rows;
+  for (const double value : values) rows.push_back({value});
+  const Draws each = equally_weighted(rows);
+  return std::sqrt(moments_of(each.points, each.weights).covariance[0][0]);
+}
 
-  [[nodiscard]] Point at(View z) const {
-    Point u = centre_;
-    for (std::size_t k = 0; k < axes_.size(); ++k) add_scaled(u, z[k], axes_[k]);
-    return u;
-  }
-
-  void add(const std::vector<Point>& points, const std::vector<double>& values) {
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      const Point z = whitened(points[i]);
-      const double drop = top_ - values[i] + dot(points[i], points[i]) / 2;
-      nodes_.push_back(z);
-      factors_.push_back(squeeze(std::clamp(drop, -0.9 * drop_scale, largest_drop)) - squeeze(dot(z, z) / 2));
-      most_ = std::max(most_, values[i]);
-    }
-    process_.emplace(nodes_, factors_, kriging::FitOptions{.linear_trend = false, .max_noise = 1e-4});
-  }
-
-  [[nodiscard]] double log_likelihood(View u) const {
-    const Point z = whitened(u);
-    const double drop = drop_scale * std::expm1(squeeze(dot(z, z) / 2) + process_->mean(z));
-    return std::min(top_ - drop + dot(u, u) / 2, most_ + 3);
-  }
-
-  [[nodiscard]] std::size_t nodes() const { return nodes_.size(); }
-
- private:
-  static double squeeze(double drop) { return std::log1p(drop / drop_scale); }
-
-  [[nodiscard]] Point whitened(View u) const {
-    Point z;
-    for (const Point& axis : axes_) z.push_back((dot(u, axis) - dot(centre_, axis)) / dot(axis, axis));
-    return z;
-  }
-
-  Point centre_;
-  Rows axes_;
-  double most_, top_;  // The largest log likelihood seen, and the log posterior at the peak.
-  std::vector<Point> nodes_;
-  std::vector<double> factors_;
-  std::optional<kriging::GaussianProcess> process_;
-};
+/// The standard error of the difference of two log likelihoods, from their values without each block of lines.
+double jackknife_error(std::vector<double> first, const std::vector<double>& second) {
+  add_scaled(first, -1, second);
+  first.resize(FleetLikelihood::blocks);
+  return sd_of(first) * std::sqrt(FleetLikelihood::blocks - 1.0);
+}
 
 /// Works in the space of the parameters that the findings depend on.
 class Fitter {
  public:
   Fitter(const Problem& problem, RandomStream random)
-      : problem_(problem), fleet_(problem, random.child("lines")), random_(random) {
+      : own_problem_(std::make_shared<const Problem>(problem)),
+        problem_(*own_problem_),
+        fleet_(problem_, random.child("lines")),
+        random_(random) {
     fleet_.set_lines(FleetLikelihood::blocks);
     const Point origin(problem.inputs.parameter_dimension());
     const double centre = fleet_.log_likelihood(origin);
@@ -99,6 +66,12 @@ class Fitter {
     return all;
   }
 
+  [[nodiscard]] Point chosen(View u) const {
+    Point own;
+    for (const std::size_t k : active) own.push_back(u[k]);
+    return own;
+  }
+
   Peak search() {
     std::vector<Point> starts = spread(4 * active.size() + 4, 1.5, 3.5);
     const std::vector<double> values = evaluate(starts);
@@ -113,8 +86,7 @@ class Fitter {
   /// Doubles the lines until they place the peak to the goal, and returns the error that is left. What many lines
   /// change is nearly linear in the parameters, so the surface is then fitted on few lines, with that change added.
   double add_lines(const Peak& peak, double goal) {
-    const std::size_t affordable = problem_.runs_left() / (4 * design_size() * runs_per_line);
-    const std::size_t most = std::min(problem_.model->traits().runs_program ? 32 : most_lines, affordable);
+    const std::size_t most = line_limit(4 * design_size());
     if (most < fleet_.lines()) fleet_.set_lines(FleetLikelihood::blocks);
     std::vector<Probe> probes = {probe(peak)};
     while (probes.back().error > goal && 2 * fleet_.lines() <= most) {
@@ -138,28 +110,64 @@ class Fitter {
   }
 
   /// Returns the surface with its error.
-  std::pair<std::shared_ptr<Surface>, double> fit(const Peak& peak, double goal) {
-    auto surface = std::make_shared<Surface>(peak, evaluate({peak.normal.mean})[0]);
+  std::pair<KrigedLikelihood, double> fit(const Peak& peak, double goal) const {
+    KrigedLikelihood surface(peak, evaluate({peak.normal.mean})[0]);
     std::vector<Point> points = spread(design_size(), 2.2, 4.5);
-    for (Point& point : points) point = surface->at(point);
-    surface->add(points, evaluate(points));
+    for (Point& point : points) point = surface.at(point);
+    surface.add(points, evaluate(points));
     double error = 0;
     for (std::size_t round = 0; round < 6; ++round) {
-      Target target{.dimension = active.size(), .smooth = [&](View u) { return surface->log_likelihood(u); }};
+      Target target{.dimension = active.size(), .smooth = [&](View u) { return surface.log_likelihood(u); }};
       const Swarm swarm = temper(target, random_.child("checks").child(round));
       points.resize(design_size() / 2);
       for (std::size_t i = 0; i < points.size(); ++i)
         points[i] = swarm.states[i * swarm.states.size() / points.size()].u;
       const std::vector<double> values = evaluate(points);
-      std::vector<Point> misses;
-      for (std::size_t i = 0; i < points.size(); ++i)
-        misses.push_back({values[i] - surface->log_likelihood(points[i])});
-      const Draws each = equally_weighted(misses);
-      error = std::sqrt(moments_of(each.points, each.weights).covariance[0][0]);
-      surface->add(points, values);
+      std::vector<double> misses = values;
+      for (std::size_t i = 0; i < points.size(); ++i) misses[i] -= surface.log_likelihood(points[i]);
+      error = sd_of(misses);
+      surface.add(points, values);
       if (error <= goal || problem_.runs_left() < 2 * points.size() * fleet_.lines() * runs_per_line) break;
     }
     return {surface, error};
+  }
+
+  /// The most lines with which this many evaluations can be afforded.
+  [[nodiscard]] std::size_t line_limit(std::size_t evaluations) const {
+    return std::min(problem_.model->traits().runs_program ? 32 : most_lines,
+                    problem_.runs_left() / (evaluations * runs_per_line));
+  }
+
+  [[nodiscard]] bool can_afford(std::size_t evaluations) const {
+    // Half of what is left stays for the risk itself.
+    return 2 * (evaluations * fleet_.lines() + 2 * lines) * runs_per_line <= problem_.runs_left();
+  }
+
+  /// The error of the log likelihood at `far` less that at the peak, as `evaluate` has them: what the most lines
+  /// change in it, joined with their own standard error.
+  [[nodiscard]] double line_error_at(const Point& peak, const Point& far) const {
+    const auto [rise, error] = rise_with(lines, peak, far);
+    const std::vector<double> own = evaluate({far, peak});
+    return std::hypot(rise - (own[0] - own[1]), error);
+  }
+
+  /// Adds lines until the rise from the peak to each of these places has an error of `goal`. False if none could be.
+  bool add_lines_for(const Point& peak, const Rows& places, double goal, std::size_t nodes) {
+    const std::size_t most = line_limit(4 * nodes), before = lines, nodes_before = fleet_.lines();
+    const auto is_rough = [&](const Point& far) { return rise_with(lines, peak, far).second > 0.7 * goal; };
+    while (2 * lines <= most && std::ranges::any_of(places, is_rough)) lines *= 2;
+    // The correction is linear about the peak. Where it does not reach so far, the nodes need all the lines.
+    const auto misfits = [&](const Point& far) { return line_error_at(peak, far) > goal; };
+    if (fleet_.lines() < lines && lines <= most && std::ranges::any_of(places, misfits)) {
+      fleet_.set_lines(lines);
+      correction_.clear();
+    }
+    return lines > before || fleet_.lines() > nodes_before;
+  }
+
+  [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const {
+    return sampling::evaluate(
+        {active.size(), [&](View u) { return fleet_.log_likelihood(whole(u)) + dot(correction_, u); }}, points);
   }
 
   [[nodiscard]] std::vector<std::string> unexplained(View parameters) const { return fleet_.unexplained(parameters); }
@@ -184,11 +192,7 @@ class Fitter {
       const std::vector<double> down = fleet_.jackknife(whole(peak.at(step)));
       result.slopes.push_back((up.back() - down.back()) / 2);
       result.bends.push_back((up.back() + down.back()) / 2 - centre);
-      std::vector<Point> slopes;
-      for (std::size_t b = 0; b < FleetLikelihood::blocks; ++b) slopes.push_back({(up[b] - down[b]) / 2});
-      const Draws each = equally_weighted(slopes);
-      result.error = std::hypot(result.error, std::sqrt(moments_of(each.points, each.weights).covariance[0][0] *
-                                                        (FleetLikelihood::blocks - 1)));
+      result.error = std::hypot(result.error, jackknife_error(up, down) / 2);
     }
     return result;
   }
@@ -208,11 +212,15 @@ class Fitter {
     return points;
   }
 
-  [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const {
-    return sampling::evaluate(
-        {active.size(), [&](View u) { return fleet_.log_likelihood(whole(u)) + dot(correction_, u); }}, points);
+  /// The log likelihood at `far` less that at `peak` on this many lines, and its standard error.
+  [[nodiscard]] std::pair<double, double> rise_with(std::size_t count, const Point& peak, const Point& far) const {
+    FleetLikelihood fine = fleet_;
+    fine.set_lines(count);
+    const std::vector<double> up = fine.jackknife(whole(far)), down = fine.jackknife(whole(peak));
+    return {up.back() - down.back(), jackknife_error(up, down)};
   }
 
+  std::shared_ptr<const Problem> own_problem_;  // The likelihood refers to it, in every copy of the fitter.
   const Problem& problem_;
   FleetLikelihood fleet_;
   RandomStream random_;
@@ -220,6 +228,84 @@ class Fitter {
 };
 
 }  // namespace
+
+struct FleetFit {
+  Fitter fitter;
+  Peak peak;
+  KrigedLikelihood surface;
+};
+
+namespace {
+
+void attach(FleetSurface& surface, FleetFit fit) {
+  surface.fit = std::make_shared<const FleetFit>(std::move(fit));
+  surface.lines = surface.fit->fitter.lines;
+  surface.nodes = surface.fit->surface.points().size();
+  surface.log_likelihood = [fit = surface.fit](View u) { return fit->surface.log_likelihood(fit->fitter.chosen(u)); };
+}
+
+}  // namespace
+
+std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const Rows& failures) {
+  const auto& [fitter, peak, kriged] = *surface.fit;
+  if (failures.empty() || !fitter.can_afford(failures.size() + 2)) return {};
+  FleetCheck check;
+  for (const Point& u : failures) check.points.push_back(fitter.chosen(u));
+  check.values = fitter.evaluate(check.points);
+  // The risk is wrong by the mean ratio of the two likelihoods over its failures, which a few points show roughly.
+  std::vector<double> ratios;
+  double mean = 0;
+  const auto count = static_cast<double>(failures.size());
+  for (std::size_t i = 0; i < failures.size(); ++i) {
+    const double miss = check.values[i] - kriged.log_likelihood(check.points[i]);
+    mean += ratios.emplace_back(std::exp(std::clamp(miss, -10.0, 10.0))) / count;
+  }
+  check.surface_error =
+      std::hypot(std::log(mean), sd_of(ratios) / mean / std::sqrt(count), surface.surface_error / std::sqrt(count));
+  check.line_error = fitter.line_error_at(peak.normal.mean, centroid(check.points));
+  return check;
+}
+
+std::optional<FleetSurface> refine_fleet_surface(const FleetSurface& surface, const std::vector<FleetCheck>& checks,
+                                                 double goal) {
+  FleetFit fit = *surface.fit;
+  const Point& centre = fit.peak.normal.mean;
+  Rows points, farther, places;
+  std::vector<double> values;
+  bool needs_lines = false, needs_nodes = false;
+  for (const FleetCheck& check : checks) {
+    needs_lines |= check.line_error > 0.7 * goal;
+    needs_nodes |= check.surface_error > 0.7 * goal;
+    places.push_back(centroid(check.points));
+    points.insert(points.end(), check.points.begin(), check.points.end());
+    values.insert(values.end(), check.values.begin(), check.values.end());
+    // A surface that falls too fast hides the risk that lies farther out, so half the points get a twin there.
+    for (std::size_t i = 1; i < check.points.size(); i += 2) {
+      farther.push_back(moved(check.points[i], twin_reach, moved(check.points[i], -1, centre)));
+    }
+  }
+  if (!fit.fitter.can_afford(farther.size())) return {};
+  if (needs_lines &&
+      fit.fitter.add_lines_for(centre, places, 0.7 * goal, surface.nodes + points.size() + farther.size())) {
+    points.insert(points.end(), fit.surface.points().begin(), fit.surface.points().end());
+    values = fit.fitter.evaluate(points);
+    fit.surface = KrigedLikelihood(fit.peak, fit.fitter.evaluate({centre})[0]);
+  } else if (!needs_nodes) {
+    return {};
+  }
+  for (const Point& u : farther) {
+    try {
+      values.push_back(fit.fitter.evaluate({u})[0]);
+      points.push_back(u);
+    } catch (const ModelError&) {
+      continue;  // No sample has gone so far. One that does will meet the same fault, and report it.
+    }
+  }
+  fit.surface.add(points, values);
+  FleetSurface refined = surface;
+  attach(refined, std::move(fit));
+  return refined;
+}
 
 FleetSurface fit_fleet_surface(const Problem& problem, double goal, RandomStream random, Monitor& monitor) {
   monitor.progress("fleet likelihood", 0);
@@ -232,15 +318,11 @@ FleetSurface fit_fleet_surface(const Problem& problem, double goal, RandomStream
     monitor.progress("fleet likelihood", 0.2);
     result.line_error = fitter.add_lines(peak, goal);
     monitor.progress("fleet likelihood", 0.4);
-    const auto fitted = fitter.fit(peak, goal / 2);
+    auto [surface, error] = fitter.fit(peak, goal / 2);
     result.peak = fitter.whole(peak.normal.mean);
-    result.nodes = fitted.first->nodes();
-    result.surface_error = fitted.second;
-    result.log_likelihood = [surface = fitted.first, active = fitter.active](View u) {
-      Point chosen;
-      for (const std::size_t k : active) chosen.push_back(u[k]);
-      return surface->log_likelihood(chosen);
-    };
+    result.surface_error = error;
+    result.check_size = 8 + 4 * fitter.active.size();
+    attach(result, {fitter, peak, std::move(surface)});
   }
   result.lines = fitter.lines;
   const std::vector<std::string> unexplained = fitter.unexplained(result.peak);

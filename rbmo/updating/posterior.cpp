@@ -87,13 +87,34 @@ bool warn_of_misfits(const std::vector<Observation>& observations, Peak peak, Mo
   return warned;
 }
 
+/// A law of the wrong shape leaves each size a little off, though none may be off by much.
+void warn_of_poor_fit(const std::vector<Observation>& observations, const Peak& peak, Monitor& monitor) {
+  constexpr double false_alarm_rate = 1e-3;
+  double count = 0, squares = 0;
+  for (std::size_t i = 0; i < observations.size(); ++i) {
+    if (!observations[i].value) continue;
+    ++count;
+    squares += std::pow(peak.residuals.at(2 * i), 2);
+  }
+  if (count < 3) return;
+  // Wilson and Hilferty's quantile of chi-squared. No freedom is taken off for the fit, which makes alarms rarer still.
+  const double variance = 2 / (9 * count);
+  if (squares <= count * std::pow(1 - variance - normal_quantile(false_alarm_rate) * std::sqrt(variance), 3)) return;
+  monitor.warn(
+      fmt::format("the {} measurements lie {:.2g} times as far from the model as their sd allows. Either that sd is "
+                  "too small or the model is not this crack's law, and the bounds are too narrow; see [model_error]",
+                  count, std::sqrt(squares / count)));
+}
+
 void warn_of_conflicts(const Posterior& posterior, Monitor& monitor) {
   const Problem& problem = *posterior.problem;
   const Point& peak = posterior.peak.normal.mean;
   const auto& observations = problem.evidence.observations;
   // A tilt moves the peak away from the observations on purpose.
-  if (!observations.empty() && !posterior.target.moments && warn_of_misfits(observations, posterior.peak, monitor))
-    return;
+  if (!observations.empty() && !posterior.target.moments) {
+    if (warn_of_misfits(observations, posterior.peak, monitor)) return;
+    warn_of_poor_fit(observations, posterior.peak, monitor);
+  }
   const double distance = norm(peak);
   if (distance > 3.5 + std::sqrt(static_cast<double>(peak.size())) / 2) {
     monitor.warn(
@@ -141,9 +162,9 @@ void sample(Posterior& posterior, const Swarm& swarm, const UpdateOptions& optio
   if (target.moments) {
     const std::size_t most =
         std::clamp<std::size_t>(posterior.problem->runs_left() / 4, 1024, (8 << 20) / (target.dimension + 4));
-    const double error =
+    posterior.tilt_error =
         refine_tilt(target, swarm.transport, std::min(options.location_goal, 0.004), most, random.child("tilt"));
-    posterior.location_error = std::hypot(posterior.location_error, error);
+    posterior.location_error = std::hypot(posterior.location_error, posterior.tilt_error);
   }
   McmcResult result = run_chains(target, swarm, options.mcmc, random.child("chains"));
   if (!result.converged) {

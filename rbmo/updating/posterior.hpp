@@ -32,6 +32,7 @@ struct Posterior {
   Draws draws;  // None from Laplace's method.
   /// The numerical standard error of its place, in its standard deviations, from a fleet's likelihood or constraints.
   double location_error = 0;
+  double tilt_error = 0;  // The part of it that the constraints give.
   std::string shortfall;  // What did not converge, if anything.
 
   std::optional<ChainSummary> chains;

@@ -4,18 +4,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/updating/far_out.hpp"
+#include "rbmo/updating/numerical_error.hpp"
 #include "rbmo/updating/part.hpp"
 #include "sampling/adaptive_importance.hpp"
 #include "sampling/form.hpp"
+#include "sampling/mixture_strata.hpp"
+#include "sampling/monte_carlo.hpp"
 #include "sampling/pilot.hpp"
 
 namespace rbmo::updating {
 namespace {
 
 constexpr std::size_t largest_round = 1 << 17;
+/// A pilot and the rounds that aim at the failures take up to about half of this.
+constexpr std::size_t runs_for_a_search = 60'000;
+/// A check that needs more samples than this has met a posterior that is nothing like Laplace's.
+constexpr std::size_t most_check_samples = 1 << 16;
+/// Each refinement of the posterior can move the risk farther out, but seldom more than twice.
+constexpr std::size_t most_refinements = 4;
 
 /// Far out, the figures mean little and may never settle, so they get little time.
 std::size_t most_samples_near(View centre) { return is_far_out(centre) ? 1 << 15 : 1 << 23; }
@@ -44,10 +55,11 @@ std::size_t next_round(std::size_t count, double error, double goal) {
   return static_cast<std::size_t>(std::clamp(wanted, 2048.0, static_cast<double>(std::min(4 * count, largest_round))));
 }
 
-Weigher normalise(const Posterior& posterior, double goal, RandomStream random) {
+Weigher normalise(const Posterior& posterior, double goal, RandomStream random,
+                  std::size_t limit = sampling::unlimited) {
   const Problem& problem = *posterior.problem;
   Weigher weigher{posterior.target, posterior.transport};
-  std::size_t most = weigher.most_samples = most_samples_near(posterior.peak.normal.mean);
+  std::size_t most = weigher.most_samples = std::min(limit, most_samples_near(posterior.peak.normal.mean));
   if (weigher.target.residuals && problem.model) {
     most = std::clamp<std::size_t>(problem.runs_left() / 4, 16, problem.model->traits().runs_program ? 512 : most);
   }
@@ -88,11 +100,16 @@ Risk first_order_risk(const Problem& problem, const std::function<Point(View)>& 
   sampling::FormResult result = sampling::form(state, {.further_starts = 0, .difference_step = step});
   if (!result.found) result = sampling::form(state, {.difference_step = step});
   if (!result.found) return {{std::nan("")}, "FORM found no design point; use 'mcmc'"};
-  return {{normal_cdf(-result.beta)}};
+  return {.pof = {normal_cdf(-result.beta)}, .design_point = place(result.design_point)};
 }
 
-sampling::Proposal aim_at_failures(const Problem& problem, const Weigher& weigher,
-                                   const std::function<double(const Point&)>& integrand, RandomStream random) {
+/// The probability of failure at a point that the transport has yet to move, times that point's weight.
+double weighted_failure(const Problem& problem, const Weigher& weigher, Point u) {
+  const double log_prior_weight = weigher.transport.move(u), failure = Part(problem, u).failure();
+  return failure > 0 ? failure * weigher.weight(u, log_prior_weight) : 0;
+}
+
+sampling::Proposal aim_at_failures(const Problem& problem, const Weigher& weigher, RandomStream random) {
   const std::size_t dimension = problem.inputs.dimension();
   const sampling::LimitState state{dimension, [&](View v) {
                                      Point u(v.begin(), v.end());
@@ -109,53 +126,61 @@ sampling::Proposal aim_at_failures(const Problem& problem, const Weigher& weighe
       components.push_back({reach * (branch.share + 0.1), around});
     }
   }
-  const sampling::Integrands integrands{
-      {0}, {1}, [&](const Point& v, RandomStream, std::span<double> values) { values[0] = integrand(v); }};
-  return sampling::aim(integrands, {dimension, components}, {}, random.child("aim")).proposal;
+  const sampling::Integrands integrands{{0}, {1}, [&](const Point& v, RandomStream, std::span<double> values) {
+                                          values[0] = weighted_failure(problem, weigher, v);
+                                        }};
+  const sampling::Proposal start =
+      sampling::with_strata({dimension, components}, sampling::mixture_strata(problem.inputs));
+  return sampling::aim(integrands, start, {}, random.child("aim")).proposal;
 }
 
-Risk sampled_risk(const Problem& problem, const Weigher& weigher, double location_error, RandomStream random,
-                  const std::function<void(double)>& progress) {
-  const auto integrand = [&](const Point& v) {
-    Point u = v;
-    const double log_prior_weight = weigher.transport.move(u), failure = Part(problem, u).failure();
-    return failure > 0 ? failure * weigher.weight(u, log_prior_weight) : 0;
-  };
-  const sampling::Proposal proposal = aim_at_failures(problem, weigher, integrand, random);
-  const double factor = coverage_factor(problem.accuracy.confidence);
-  const double goal = allowed_error(problem.accuracy);
+/// Where the risk comes from, as weighted points of the proposal.
+Draws failures_of(const Problem& problem, const Weigher& weigher, const sampling::Proposal& proposal,
+                  RandomStream random) {
+  constexpr std::size_t count = 2048;  // Enough to place their centre to a tenth of a standard deviation.
+  Draws failures{Rows(count), std::vector<double>(count)};
+  parallel_for(count, [&](std::size_t i) {
+    const Point& v = failures.points[i] = proposal.draw(i, count, random.child(i));
+    const double value = weighted_failure(problem, weigher, v);
+    failures.weights[i] = value > 0 ? value / proposal.density_ratio(v) : 0;
+  });
+  const double total = std::accumulate(failures.weights.begin(), failures.weights.end(), 0.0);
+  if (!(total > 0)) return {};
+  for (double& weight : failures.weights) weight /= total;
+  return failures;
+}
 
-  double sum = 0, squares = 0, sampling_error = infinity, fixed_error = 0, leverage = 0;
-  Point centre(weigher.target.dimension);
+Risk sampled_risk(const Problem& problem, const Weigher& weigher, const sampling::Proposal& proposal,
+                  double numerical_error, RandomStream random, const std::function<void(double)>& progress) {
+  const double factor = coverage_factor(problem.accuracy.confidence), goal = allowed_error(problem.accuracy);
+  const double fixed_error = std::hypot(weigher.error, numerical_error);
+  const double own_goal = std::sqrt(std::max(goal * goal - fixed_error * fixed_error, goal * goal / 4));
+  double sum = 0, squares = 0, sampling_error = infinity;
   std::size_t count = 0;
-  for (std::size_t round = 8192; round > 0;) {
-    Rows terms(round);
+  for (std::size_t round = std::clamp<std::size_t>(problem.runs_left() / 3, 256, 8192); round > 0;) {
+    std::vector<double> terms(round);
     parallel_for(round, [&](std::size_t i) {
-      terms[i] = proposal.draw(i, round, random.child("samples").child(count + i));
-      const double value = integrand(terms[i]), term = value > 0 ? value / proposal.density_ratio(terms[i]) : 0;
-      terms[i].resize(centre.size());
-      terms[i].push_back(term);
+      const Point v = proposal.draw(i, round, random.child("samples").child(count + i));
+      const double value = weighted_failure(problem, weigher, v);
+      terms[i] = value > 0 ? value / proposal.density_ratio(v) : 0;
     });
-    for (const Point& term : terms) {
-      sum += term.back();
-      squares += term.back() * term.back();
-      add_scaled(centre, term.back(), term);
+    for (const double term : terms) {
+      sum += term;
+      squares += term * term;
     }
     count += round;
     if (squares == 0) break;
     sampling_error = std::sqrt(std::max(squares / (sum * sum) - 1 / static_cast<double>(count), 0.0));
-    // To move the posterior by d standard deviations changes ln pof by d times the failures' mean place in it.
-    leverage = norm(centre) / sum;
-    fixed_error = std::hypot(weigher.error, leverage * location_error);
-    const double own_goal = std::sqrt(std::max(goal * goal - fixed_error * fixed_error, goal * goal / 4));
     progress(std::min(std::pow(own_goal / sampling_error, 2), 1.0));
     round =
         std::min({next_round(count, sampling_error, own_goal), weigher.most_samples - count, problem.runs_left() / 4});
     if (sampling_error <= own_goal || round < 256) round = 0;
   }
+
   const auto n = static_cast<double>(count);
   if (squares == 0) return {{0, 0, -std::log1p(-problem.accuracy.confidence) / (0.03 * n)}, "no failure was reached"};
-  Risk risk{positive_estimate(sum / n, sum / n * std::hypot(sampling_error, fixed_error), factor, 1), "", leverage};
+  Risk risk{positive_estimate(sum / n, sum / n * std::hypot(sampling_error, fixed_error), factor, 1), "",
+            numerical_error};
   if (risk.pof.relative_error() > problem.accuracy.error) {
     risk.shortfall = fmt::format("the error is {:.2g}% and accuracy.error asks for {:g}%",
                                  100 * risk.pof.relative_error(), 100 * problem.accuracy.error);
@@ -163,42 +188,92 @@ Risk sampled_risk(const Problem& problem, const Weigher& weigher, double locatio
   return risk;
 }
 
-}  // namespace
-
-Risk posterior_risk(const Posterior& posterior, RandomStream random, Monitor& monitor) {
-  const Problem& problem = *posterior.problem;
-  if (const auto seen = problem.evidence.last_seen();
-      seen && *seen >= problem.service->life && !problem.has_random_peaks()) {
-    monitor.warn("the part was seen whole at or after the end of its service life, so its risk within that life is 0");
-    return {{0, 0, 0}};
-  }
-  if (posterior.method == Method::laplace)
-    return first_order_risk(problem, [&](View v) { return posterior.peak.at(v); });
-  const Weigher weigher = normalise(posterior, problem.accuracy.error / 8, random.child("normalisation"));
-  return sampled_risk(problem, weigher, posterior.location_error, random,
-                      [&](double fraction) { monitor.progress("posterior risk", fraction); });
+NumericalError error_at_failures(const Posterior& posterior, const Weigher& weigher, const sampling::Proposal& proposal,
+                                 double allowed, RandomStream random) {
+  if (!posterior.fleet && posterior.tilt_error == 0) return {};
+  const Draws failures = failures_of(*posterior.problem, weigher, proposal, random.child("failures"));
+  return failures.points.empty() ? NumericalError()
+                                 : numerical_error(posterior, {failures}, allowed, random.child("check"));
 }
 
+}  // namespace
+
 Risk prior_risk(const Posterior& posterior, RandomStream random, Monitor& monitor) {
-  if (posterior.method == Method::laplace) {
-    return first_order_risk(*posterior.problem, [](View v) { return Point(v.begin(), v.end()); });
-  }
-  return sampled_risk(*posterior.problem, {}, 0, random,
+  const Problem& problem = *posterior.problem;
+  if (posterior.method == Method::laplace)
+    return first_order_risk(problem, [](View v) { return Point(v.begin(), v.end()); });
+  return sampled_risk(problem, {}, aim_at_failures(problem, {}, random), 0, random,
                       [&](double fraction) { monitor.progress("prior risk", fraction); });
+}
+
+sampling::ApproximationCheck check_first_order(const Posterior& posterior, const Risk& risk, bool of_prior,
+                                               RandomStream random) {
+  Problem problem = *posterior.problem;
+  const bool is_affordable = problem.accuracy.max_model_runs || !problem.model || !problem.model->traits().runs_program;
+  if (!is_affordable || problem.runs_left() < sampling::least_check_runs) return {};
+  problem.accuracy.error = std::max(problem.accuracy.error, 0.05);
+  const std::size_t before = problem.model_runs();
+  sampling::ApproximationCheck check;
+  try {
+    Weigher weigher =
+        of_prior ? Weigher()
+                 : normalise(posterior, problem.accuracy.error / 4, random.child("normalisation"), most_check_samples);
+    weigher.most_samples = std::min(weigher.most_samples, most_check_samples);
+    sampling::Proposal proposal;
+    if (problem.runs_left() >= runs_for_a_search) {
+      proposal = aim_at_failures(problem, weigher, random);
+    } else {
+      sampling::FormResult form;
+      form.design_point = risk.design_point;
+      std::ranges::copy(weigher.transport.invert(risk.design_point), form.design_point.begin());
+      form.beta = norm(form.design_point);
+      proposal = sampling::around_design_points(form);
+    }
+    const double error = of_prior || problem.runs_left() < runs_for_a_search
+                             ? 0
+                             : error_at_failures(posterior, weigher, proposal, infinity, random).error;
+    const Risk sampled = sampled_risk(problem, weigher, proposal, error, random, [](double) {});
+    if (sampled.pof.value > 0) check.pof = sampled.pof;
+  } catch (const ModelError&) {
+    check.pof.reset();  // The samples go farther out than FORM did. The figure is then reported as not checked.
+  } catch (const TargetError&) {
+    check.pof.reset();
+  }
+  check.runs = problem.model_runs() - before;
+  return check;
 }
 
 Learnt learn_with_risk(const Problem& problem, UpdateOptions options, double share, RandomStream random,
                        Monitor& monitor) {
-  const auto attempt = [&] {
-    Learnt learnt{learn(problem, options, random, monitor)};
-    if (problem.has_risk()) learnt.risk = posterior_risk(learnt.posterior, random.child("posterior risk"), monitor);
-    return learnt;
-  };
-  Learnt first = attempt();
-  const double allowed = share * allowed_error(problem.accuracy), leverage = first.risk ? first.risk->leverage : 0;
-  if (leverage * first.posterior.location_error <= allowed || problem.accuracy.max_model_runs) return first;
-  options.location_goal = 0.85 * allowed / leverage;
-  return attempt();
+  Posterior posterior = learn(problem, options, random, monitor);
+  if (!problem.has_risk()) return {posterior};
+  if (const auto seen = problem.evidence.last_seen();
+      seen && *seen >= problem.service->life && !problem.has_random_peaks()) {
+    monitor.warn("the part was seen whole at or after the end of its service life, so its risk within that life is 0");
+    return {posterior, Risk{{0, 0, 0}}};
+  }
+  if (posterior.method == Method::laplace) {
+    return {posterior, first_order_risk(problem, [&](View v) { return posterior.peak.at(v); })};
+  }
+
+  const double allowed = share * allowed_error(problem.accuracy);
+  const RandomStream stream = random.child("posterior risk");
+  for (std::size_t round = 0;; ++round) {
+    const Weigher weigher = normalise(posterior, problem.accuracy.error / 8, stream.child("normalisation"));
+    const sampling::Proposal proposal = aim_at_failures(problem, weigher, stream);
+    const bool may_refine = round < most_refinements && problem.runs_left() >= 2 * runs_for_a_search;
+    NumericalError found =
+        error_at_failures(posterior, weigher, proposal, may_refine ? allowed : infinity, stream.child(round));
+    const double tilt_goal = 0.85 * posterior.tilt_error * allowed / found.tilt_error;
+    const bool needs_tilt = may_refine && found.tilt_error > allowed && tilt_goal < 0.8 * options.location_goal;
+    if (!found.refined && !needs_tilt) {
+      if (!found.warning.empty()) monitor.warn(found.warning);
+      return {posterior, sampled_risk(problem, weigher, proposal, found.error, stream,
+                                      [&](double fraction) { monitor.progress("posterior risk", fraction); })};
+    }
+    if (needs_tilt) options.location_goal = tilt_goal;
+    posterior = learn(problem, options, random, monitor, found.refined ? std::move(found.refined) : posterior.fleet);
+  }
 }
 
 PosteriorMap map_of(const Posterior& posterior, double goal, RandomStream random) {

@@ -1,20 +1,25 @@
 #pragma once
 
 #include "rbmo/updating/posterior.hpp"
+#include "sampling/approximation_check.hpp"
 
 namespace rbmo::updating {
 
 /// The probability of failure within the service life, with no further inspection.
 struct Risk {
-  Estimate pof;           // NaN if FORM found no design point.
-  std::string shortfall;  // Why it misses the accuracy, if it does.
-  double leverage = 0;    // How far ln pof moves when the posterior moves by one of its standard deviations.
+  Estimate pof;                // NaN if FORM found no design point.
+  std::string shortfall;       // Why it misses the accuracy, if it does.
+  double numerical_error = 0;  // The relative standard error that the posterior's own numerical error gives it.
+  Point design_point;          // FORM's, in the prior's standard normal space; empty after sampling.
 };
 
-/// By FORM after Laplace's method, and else by importance sampling that is aimed at the posterior's failures.
-[[nodiscard]] Risk posterior_risk(const Posterior& posterior, RandomStream random, Monitor& monitor);
-/// The same before any evidence.
+/// The risk before any evidence: by FORM if the posterior is Laplace's, and else by importance sampling.
 [[nodiscard]] Risk prior_risk(const Posterior& posterior, RandomStream random, Monitor& monitor);
+
+/// Checks a risk by FORM, of the prior or of Laplace's posterior, by importance sampling of the model itself, if the
+/// runs can be afforded. Those of a solver can be only within a budget.
+[[nodiscard]] sampling::ApproximationCheck check_first_order(const Posterior& posterior, const Risk& risk,
+                                                             bool of_prior, RandomStream random);
 
 /// A posterior with its risk.
 struct Learnt {
@@ -22,8 +27,9 @@ struct Learnt {
   std::optional<Risk> risk;  // None if the problem does not say what failure is.
 };
 
-/// Learns, and learns again more closely if the error of the posterior's place is more than `share` of the standard
-/// error that the accuracy allows the risk.
+/// The risk is by FORM after Laplace's method, and else by importance sampling that is aimed at the posterior's
+/// failures. The posterior is then refined, where those failures lie, until its numerical error is within `share` of
+/// the standard error that the accuracy allows the risk.
 [[nodiscard]] Learnt learn_with_risk(const Problem& problem, UpdateOptions options, double share, RandomStream random,
                                      Monitor& monitor);
 

@@ -170,8 +170,9 @@ TEST_CASE("No method goes past its budget of runs or miscounts them", "[reliabil
   CAPTURE(method, limit);
   const Budget counter(parabola, unlimited);
   try {
-    const Reliability found = analyse(counter.state(), method, {.max_model_runs = limit}).reliability;
-    CHECK(found.runs == counter.spent());
+    const jobs::Analysis analysis = analyse(counter.state(), method, {.max_model_runs = limit});
+    const Reliability& found = analysis.reliability;
+    CHECK(found.runs + (analysis.check ? analysis.check->runs : 0) == counter.spent());
     CHECK((found.pof.value >= 0 && found.pof.value <= 1));
     if (method != Method::form && method != Method::sorm) {
       CHECK((found.pof.low <= 1.1 * parabola_pof && 0.9 * parabola_pof <= found.pof.high));

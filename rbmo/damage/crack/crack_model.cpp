@@ -12,6 +12,12 @@ constexpr double smooth_tolerance = 1e-7;
 /// A rate that is summed anew has a kink for each kind of cycle, and a finer tolerance would chase them all.
 constexpr double summed_tolerance = 1e-5;
 
+bool fits_newman_raju(const Dimensions& hole) {
+  constexpr double rounding = 1e-9;
+  const double ratio = hole.radius / hole.thickness;
+  return ratio >= 0.5 - rounding && ratio <= 2 + rounding;
+}
+
 }  // namespace
 
 class CrackModel::Part : public Growth {
@@ -132,6 +138,8 @@ std::unique_ptr<Growth> CrackModel::run(std::span<const double> inputs) const {
   require(values.law.n > 0 || options_.rates, "law.n");
   require(values.law.alpha > 0, "law.alpha");
   require(values.law.flow_ratio < 1, "law.flow_ratio");
+  require(values.law.alpha_threshold > 0, "law.alpha_threshold");
+  require(values.law.flow_ratio_threshold < 1, "law.flow_ratio_threshold");
   require(values.load.duration > 0, "load.duration");
   require(values.retardation.yield > 0, "retardation.yield");
   require(values.retardation.k > 0, "retardation.k");
@@ -159,6 +167,9 @@ void CrackModel::note_excursions(const Crack& crack, const CrackPath& path, cons
     note(too_long_, [&](const CrackState& state) {
       return state.lengths.surface > 1.000001 * geometry.trusted_size(state.is_through);
     });
+  }
+  if (geometry.shape == Shape::hole_corner && !fits_newman_raju(values.dimensions)) {
+    note(odd_hole_, [](const CrackState& state) { return !state.is_through; });
   }
   if (geometry.shape == Shape::table && crack.initial_size < options_.beta.x.front()) {
     note(below_beta_, [&](const CrackState& state) { return state.lengths.surface < options_.beta.x.front(); });
@@ -200,6 +211,14 @@ std::vector<std::string> CrackModel::warnings() const {
   warn_of_median_life(warnings);
   const std::string range = "the crack leaves the range of its stress intensity formula: ";
   too_deep_.report(range + "its depth is more than twice its surface length", runs(), warnings);
+  const Dimensions& median = options_.dimensions.median;
+  const std::string hole =
+      range + "the hole's radius over the thickness is outside 0.5 to 2, where Newman and Raju fitted it";
+  if (options_.shape == Shape::hole_corner && !fits_newman_raju(median)) {
+    warnings.push_back(fmt::format("{} (it is {:.3g} for the median part)", hole, median.radius / median.thickness));
+  } else {
+    odd_hole_.report(hole, runs(), warnings);
+  }
   too_long_.report(
       options_.shape == Shape::table    ? "the crack passes the range of model.geometry.table, whose last beta is kept"
       : is_part_through(options_.shape) ? range + "it spans more than half the width, or 80% once it is through"

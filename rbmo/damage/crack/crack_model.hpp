@@ -77,7 +77,7 @@ class CrackModel : public DamageModel {
   double cycles_in_pass_ = 1;
   std::vector<Cycle> cycles_;  // The spectrum over its peak.
   std::optional<PassTable> median_pass_;
-  mutable Excursions too_deep_, too_long_, below_beta_, beyond_rates_;
+  mutable Excursions too_deep_, too_long_, odd_hole_, below_beta_, beyond_rates_;
 };
 
 }  // namespace rbmo::damage

@@ -13,9 +13,8 @@ GrowthLaw::GrowthLaw(LawKind kind, const LawConstants& constants, const RateTabl
   if (kind == LawKind::forman) constants_.q = 1;
   if (kind == LawKind::table) constants_.n = table->exponent();
   if (kind == LawKind::nasgro) {
-    const double alpha = constants.alpha, s = constants.flow_ratio;
-    a0_ = (0.825 - 0.34 * alpha + 0.05 * alpha * alpha) * std::pow(std::cos(std::numbers::pi * s / 2), 1 / alpha);
-    a1_ = (0.415 - 0.071 * alpha) * s;
+    opening_ = Opening::of(constants.alpha, constants.flow_ratio);
+    threshold_opening_ = Opening::of(constants.alpha_threshold, constants.flow_ratio_threshold);
   }
 }
 
@@ -38,10 +37,16 @@ Drive GrowthLaw::drive(double k, double relative_length) const {
   return {k, constants_.threshold * fading / k, k / constants_.Kc};
 }
 
-double GrowthLaw::opening_ratio(double ratio) const {
-  if (ratio < 0) return a0_ + a1_ * std::max(ratio, -2.0);
-  const double a3 = 2 * a0_ + a1_ - 1, a2 = 1 - a0_ - a1_ - a3;
-  return std::max(ratio, a0_ + ratio * (a1_ + ratio * (a2 + ratio * a3)));
+GrowthLaw::Opening GrowthLaw::Opening::of(double alpha, double flow_ratio) {
+  return {
+      (0.825 - 0.34 * alpha + 0.05 * alpha * alpha) * std::pow(std::cos(std::numbers::pi * flow_ratio / 2), 1 / alpha),
+      (0.415 - 0.071 * alpha) * flow_ratio};
+}
+
+double GrowthLaw::Opening::at(double ratio) const {
+  if (ratio < 0) return a0 + a1 * std::max(ratio, -2.0);
+  const double a3 = 2 * a0 + a1 - 1, a2 = 1 - a0 - a1 - a3;
+  return std::max(ratio, a0 + ratio * (a1 + ratio * (a2 + ratio * a3)));
 }
 
 CycleTerms GrowthLaw::terms(double max, double min) const {
@@ -49,10 +54,11 @@ CycleTerms GrowthLaw::terms(double max, double min) const {
   const double ratio = min / max, n = constants_.n;
   if (kind_ == LawKind::table) return {max, min, 1, 0};
   if (kind_ == LawKind::nasgro) {
-    const double open = 1 - opening_ratio(ratio), rc = ratio * (ratio >= 0 ? constants_.Cth : constants_.Cth_negative);
-    if (open <= 0) return {};
-    const double threshold =
-        std::exp((1 + rc) * std::log((1 - ratio) / open) - (constants_.Cth - rc) * std::log(1 - a0_));
+    const double open = 1 - opening_.at(ratio), rc = ratio * (ratio >= 0 ? constants_.Cth : constants_.Cth_negative);
+    const double open_at_threshold = 1 - threshold_opening_.at(ratio);
+    if (open <= 0 || open_at_threshold <= 0) return {};
+    const double threshold = std::exp((1 + rc) * std::log((1 - ratio) / open_at_threshold) -
+                                      (constants_.Cth - rc) * std::log(1 - threshold_opening_.a0));
     return {max, min, std::pow(open * max, n), threshold / (max - min)};
   }
   const double tensile = 1 - std::max(ratio, 0.0), range = max * tensile;

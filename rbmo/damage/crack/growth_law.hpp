@@ -15,6 +15,7 @@ struct LawConstants {
 
   double n = 0, gamma = 1;
   double p = 0, q = 0, Cth = 0, Cth_negative = 0.1, alpha = 2, flow_ratio = 0.3;
+  double alpha_threshold = 2, flow_ratio_threshold = 0.3;  // For the crack opening within the threshold.
 
   bool operator==(const LawConstants&) const = default;
 };
@@ -58,12 +59,19 @@ class GrowthLaw {
   [[nodiscard]] double relative_rate(const CycleTerms& cycle, const Drive& drive) const;
 
  private:
-  [[nodiscard]] double opening_ratio(double ratio) const;
+  /// Newman's crack opening function.
+  struct Opening {
+    double a0 = 0, a1 = 0;
+
+    [[nodiscard]] static Opening of(double alpha, double flow_ratio);
+    /// The opening stress over the maximum, at this stress ratio.
+    [[nodiscard]] double at(double ratio) const;
+  };
 
   LawKind kind_;
   LawConstants constants_;
   const RateTable* table_;
-  double a0_ = 0, a1_ = 0;  // Of Newman's crack opening function.
+  Opening opening_, threshold_opening_;
 };
 
 }  // namespace rbmo::damage

@@ -126,7 +126,7 @@ TEST_CASE("Every planning command keeps to the budget and is right", "[surrogate
   CHECK(run({"optimize", "--quiet"}).estimate("pof").low < inspected_risk());
   const test::Run shared = run({"tradeoff", "--inspections", "1", "--sweep", "methods.eddy.cost=1,2"});
   check_holds(shared.estimate("rows.2.pof"), normal_cdf(-2.5));
-  CHECK(shared.number("stand_in.runs") == shared.number("model_runs"));
+  CHECK(shared.number("stand_in.runs") + 2 * 4 == shared.number("model_runs"));  // Two probes for each variable.
   const test::Run apart = run({"tradeoff", "--inspections", "0", "--sweep", "variables.x.mean=0,0.5"});
   check_holds(apart.estimate("rows.1.pof"), normal_cdf(-2));
 }
@@ -142,7 +142,8 @@ TEST_CASE("What a surrogate cannot learn goes into the interval", "[surrogate]")
   const test::Run run = run_with({"sample", "--seed", GENERATE("1", "2", "3")}, {rough_life});
   CHECK(run.status == 1);
   CHECK_THAT(run.err, says("max_model_runs"));
-  CHECK(run.number("model_runs") == 150);
+  CHECK(run.number("model_runs") <= 150);
+  CHECK(run.number("model_runs") >= 150 - 150 / 16);  // The rest was held back to follow up probes.
   CHECK(run.number("stand_in.rms_error.life") > 0.1);
   CHECK(run.estimate("pof_without_inspection").low <= truth);
   CHECK(run.estimate("pof_without_inspection").high >= truth);

@@ -135,10 +135,10 @@ TEST_CASE("The beam is updated through a model of the user's own", "[updating]")
   study.model = std::make_shared<example::BeamModel>();
   Monitor monitor;
   const RandomStream random(1);
-  const auto posterior = updating::learn(study::read_problem(study), {updating::Method::laplace}, random, monitor);
+  const auto [posterior, after] =
+      updating::learn_with_risk(study::read_problem(study), {updating::Method::laplace}, 1, random, monitor);
   CHECK(updating::prior_risk(posterior, random, monitor).pof.value == near(0.004405, 1e-3));
-  CHECK(updating::posterior_risk(posterior, random, monitor).pof.value ==
-        near(0.018455, 0.01));  // Of the normal distribution at the exact peak.
+  CHECK(after->pof.value == near(0.018455, 0.01));  // Of the normal distribution at the exact peak.
   CHECK(updating::marginals(posterior, 0.95, random)[0].spread.mean == near(0.97502, 1e-3));
   CHECK(study.model->runs() < 60);
 

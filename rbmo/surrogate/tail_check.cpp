@@ -1,0 +1,136 @@
+#include "rbmo/surrogate/tail_check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include "libcore/vectors.hpp"
+
+namespace rbmo::surrogate {
+namespace {
+
+using Kind = risk::Population::Kind;
+
+/// A life under 2% of the service is too short for any plan, so an error in it does not matter.
+constexpr double least_margin = -4;
+constexpr double greatest_margin = 12;
+
+std::vector<std::size_t> variables_of(const risk::Problem& problem, Kind kind) {
+  if (kind == Kind::original) return problem.inputs.random_inputs();
+  const Joint& repaired = *problem.repair.inputs;
+  std::vector<std::size_t> variables = repaired.random_inputs();
+  const std::vector<double> old_medians = problem.inputs.medians(), new_medians = repaired.medians();
+  std::erase_if(variables, [&](std::size_t input) {
+    const auto is_as_before = [&](double u) {
+      return repaired.inputs()[input].distribution.from_normal(u, new_medians) ==
+             problem.inputs.inputs()[input].distribution.from_normal(u, old_medians);
+    };
+    return repaired.inputs()[input].is_parameter || (!problem.evidence && is_as_before(-8) && is_as_before(8));
+  });
+  return variables;
+}
+
+std::vector<sampling::Point> directions_of(const Joint& inputs, const std::vector<std::size_t>& variables) {
+  std::vector<sampling::Point> directions;
+  directions.reserve(variables.size());
+  for (const std::size_t input : variables) directions.push_back(inputs.direction_of(input));
+  return directions;
+}
+
+std::vector<double> values_at(const risk::Problem& problem, Kind kind, sampling::Point u) {
+  if (kind != Kind::original) return problem.repair.inputs->values(u);
+  if (problem.evidence) static_cast<void>(problem.evidence(u));
+  return problem.inputs.values(u);
+}
+
+}  // namespace
+
+double negligible_risk(const risk::Figures& figures, double error) {
+  double least = figures.pof.value;
+  if (figures.pof_without_inspection.value > 0) least = std::min(least, figures.pof_without_inspection.value);
+  if (figures.max_sfpof) least = std::min(least, figures.max_sfpof->value);
+  return sampling::negligible_share * error * std::max(least, risk::least_risk);
+}
+
+void allow_for_hidden_risk(risk::Figures& figures, const risk::Problem& problem, double probability) {
+  if (probability == 0) return;
+  const auto raise = [](Estimate& estimate, double by, double ceiling) {
+    estimate.high = std::min(estimate.high + by, ceiling);
+  };
+  raise(figures.pof, probability, 1);
+  raise(figures.pof_without_inspection, probability, 1);
+  raise(figures.expected_repairs, probability, infinity);
+  if (figures.max_sfpof) raise(*figures.max_sfpof, probability, 1);
+  for (Estimate& find : figures.finds) raise(find, probability, 1);
+  for (risk::Moment& moment : figures.moments) {
+    raise(moment.pof, probability, 1);
+    raise(moment.pof_without_inspection, probability, 1);
+    if (moment.sfpof) raise(*moment.sfpof, probability, 1);
+  }
+  if (!figures.cost) return;
+  const double failures = probability * problem.service.failure_cost.value_or(0),
+               repairs = probability * problem.repair.cost;
+  raise(figures.cost->failure, failures, infinity);
+  raise(figures.cost->repair, repairs, infinity);
+  raise(figures.cost->total, failures + repairs, infinity);
+}
+
+TailCheck::TailCheck(const risk::Problem& problem, Kind kind)
+    : kind_(kind),
+      variables_(variables_of(problem, kind)),
+      probes_(directions_of(inputs_of(problem), variables_), least_margin) {}
+
+const Joint& TailCheck::inputs_of(const risk::Problem& problem) const {
+  return kind_ == Kind::original ? problem.inputs : *problem.repair.inputs;
+}
+
+double TailCheck::parts_at_risk(const risk::Figures& figures) const {
+  return kind_ == Kind::original ? 1 : std::max(figures.expected_repairs.value, risk::least_risk);
+}
+
+sampling::Responder TailCheck::responder(const risk::Problem& problem, bool inspects) const {
+  const double service = kind_ == Kind::original ? problem.service.life : problem.horizon();
+  return [&problem, kind = kind_, service, inspects](const sampling::Point& u) {
+    const std::vector<double> values = values_at(problem, kind, u);
+    const auto growth = problem.model->grow(values);
+    const double life = risk::typical_life(*growth, values, problem.service);
+    if (life <= 0) return sampling::Response{least_margin};
+    sampling::Response response{std::min(std::log(life / service), greatest_margin)};
+    const double size = growth->size(std::min(growth->life(), service) / 2);
+    if (inspects) response.log_size = std::log(std::max(size, 1e-300));
+    return response;
+  };
+}
+
+std::size_t TailCheck::runs_needed(const risk::Figures& figures, double error) const {
+  const double beyond = negligible_risk(figures, error) / parts_at_risk(figures);
+  return beyond >= 1 ? 0 : probes_.runs_to_reach(beyond);
+}
+
+void TailCheck::probe(const risk::Problem& problem, const std::shared_ptr<const damage::DamageModel>& truth,
+                      const risk::Figures& figures, double error, std::size_t runs) {
+  const std::size_t needed = runs_needed(figures, error);
+  if (needed > runs) return;
+  risk::Problem real = problem;
+  real.model = truth;
+  const double negligible = negligible_risk(figures, error) / parts_at_risk(figures);
+  if (needed > 0) probes_.reach(negligible, responder(real, true));
+  probes_.narrow(responder(real, true), responder(problem, !figures.finds.empty()), negligible,
+                 std::min(runs - needed, sampling::most_bisections));
+}
+
+std::vector<sampling::UnexplainedTail> TailCheck::unexplained(const risk::Problem& problem,
+                                                              const risk::Figures& figures) const {
+  std::vector<sampling::UnexplainedTail> tails = probes_.compare(responder(problem, !figures.finds.empty()));
+  for (sampling::UnexplainedTail& tail : tails) tail.probability *= parts_at_risk(figures);
+  return tails;
+}
+
+std::string TailCheck::describe(const risk::Problem& problem, const sampling::UnexplainedTail& tail) const {
+  const std::size_t input = variables_.at(tail.variable);
+  return fmt::format("{}{} is {} about {:.3g}", kind_ == Kind::original ? "" : "a repaired part's ",
+                     problem.inputs.names()[input], tail.is_upper ? "above" : "below",
+                     values_at(problem, kind_, scaled(tail.direction, tail.to))[input]);
+}
+
+}  // namespace rbmo::surrogate

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kriging/gaussian_process.hpp"
+#include "rbmo/updating/laplace.hpp"
+
+namespace rbmo::updating {
+
+/// A log likelihood from its values at some nodes. The posterior's drop from its peak is that of its normal
+/// approximation times a kriged factor. Drops are squeezed by a logarithm, so that a steep side far out does not spoil
+/// the fit near the peak.
+class KrigedLikelihood {
+ public:
+  KrigedLikelihood(const Peak& peak, double peak_value);
+
+  /// The point that is z standard deviations along the posterior's axes.
+  [[nodiscard]] Point at(View z) const;
+  /// Adds nodes, and fits anew.
+  void add(const std::vector<Point>& points, const std::vector<double>& values);
+  /// It needs at least one node.
+  [[nodiscard]] double log_likelihood(View u) const;
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+
+ private:
+  [[nodiscard]] Point whitened(View u) const;
+
+  Point centre_;
+  Rows axes_;
+  double most_, top_;                  // The largest log likelihood seen, and the log posterior at the peak.
+  std::vector<Point> points_, nodes_;  // The same places, before and after whitening.
+  std::vector<double> factors_;
+  std::optional<kriging::GaussianProcess> process_;
+};
+
+}  // namespace rbmo::updating
