@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "libcore/roots.hpp"
+#include "rbmo/damage/excursions.hpp"
 
 namespace rbmo::damage {
 namespace {
@@ -74,15 +75,32 @@ class ModelWithError : public DamageModel {
 
   std::size_t runs() const override { return model_->runs(); }
   ModelTraits traits() const override { return model_->traits(); }
-  std::vector<std::string> warnings() const override { return model_->warnings(); }
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = model_->warnings();
+    below_bands_.report(
+        "the crack starts far below the first band of model_error.sizes, where no test has shown the model's error",
+        runs(), all);
+    return all;
+  }
 
  private:
   std::unique_ptr<Growth> run(std::span<const double> inputs) const override {
-    return std::make_unique<StretchedGrowth>(model_->grow(inputs.first(model_->input_names().size())), error_, inputs);
+    std::unique_ptr<Growth> growth = model_->grow(inputs.first(model_->input_names().size()));
+    note_excursion(*growth);
+    return std::make_unique<StretchedGrowth>(std::move(growth), error_, inputs);
+  }
+
+  /// The tests began about one band below the first size, and half of that is far outside them.
+  void note_excursion(const Growth& growth) const {
+    const std::vector<double>& sizes = error_.sizes;
+    if (sizes.empty() || !(growth.life() > 0) || std::isinf(growth.life())) return;
+    const double least = sizes[0] * (sizes.size() > 1 ? sizes[0] / sizes[1] : 0.25) / 2;
+    if (growth.size(0) < least) below_bands_.add(age_at_size(growth, least) / growth.life());
   }
 
   std::shared_ptr<const DamageModel> model_;
   GrowthError error_;
+  mutable Excursions below_bands_;
 };
 
 }  // namespace

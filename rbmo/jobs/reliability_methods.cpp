@@ -83,6 +83,7 @@ class Analyst {
     }
     result_.reliability.runs = budget_.spent();
     if (method == Method::form || method == Method::sorm) check_approximation();
+    if (method == Method::importance || method == Method::subset) check_for_missed_regions(method);
     return result_;
   }
 
@@ -131,29 +132,49 @@ class Analyst {
     result_.beta = -normal_quantile(*result_.sorm->pof);
   }
 
-  /// The check uses the general method, so that it also finds what lies far from the design point.
-  void check_approximation() {
+  /// By the general method if there are runs for it, so that it also finds what lies far from the design point.
+  void make_check(std::size_t least_runs) {
     sampling::ApproximationCheck& check = result_.check.emplace();
     const std::size_t before = budget_.spent(), runs = state().affordable(std::min(budget_.left(), most_check_runs));
-    if (runs >= sampling::least_check_runs && (!facts_.is_costly || accuracy_.max_model_runs)) {
-      const Accuracy accuracy{std::max(accuracy_.error, 0.05), accuracy_.confidence, runs};
-      try {
-        if (runs >= 2 * least_search_runs()) {
-          check.pof = sampling::automatic(state(), {accuracy, {}, facts_.strata}, random_.child("check")).pof;
-        } else {
-          const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata);
-          check.pof = sampling::importance_sampling(state(), proposal, accuracy, random_.child("check")).pof;
-        }
-      } catch (const sampling::BudgetSpent&) {
-        check.pof.reset();
-      } catch (const ModelError& error) {
-        monitor_.warn(fmt::format("the model had no answer at a point of the check: {}", error.what()));
+    if (runs < least_runs || (facts_.is_costly && !accuracy_.max_model_runs)) return;
+    const Accuracy accuracy{std::max(accuracy_.error, 0.05), accuracy_.confidence, runs};
+    try {
+      if (runs >= 2 * least_search_runs()) {
+        check.pof = sampling::automatic(state(), {accuracy, {}, facts_.strata}, random_.child("check")).pof;
+      } else {
+        const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata);
+        check.pof = sampling::importance_sampling(state(), proposal, accuracy, random_.child("check")).pof;
       }
-      check.runs = budget_.spent() - before;
+    } catch (const sampling::BudgetSpent&) {
+      check.pof.reset();
+    } catch (const ModelError& error) {
+      monitor_.warn(fmt::format("the model had no answer at a point of the check: {}", error.what()));
     }
+    check.runs = budget_.spent() - before;
+  }
+
+  void check_approximation() {
+    make_check(sampling::least_check_runs);
     const std::string name = result_.sorm ? "SORM's probability" : "FORM's probability";
-    const std::string warning = check.warning(result_.reliability.pof.value, accuracy_.error, name, "--method auto");
+    const std::string warning =
+        result_.check->warning(result_.reliability.pof.value, accuracy_.error, name, "--method auto");
     if (!warning.empty()) monitor_.warn(warning);
+  }
+
+  /// These two methods look in one way only, and their intervals know nothing of what they miss.
+  void check_for_missed_regions(Method method) {
+    if (result_.reliability.stopped_because != sampling::StopReason::accurate) return;
+    make_check(2 * least_search_runs());
+    const std::string& name = reliability_method_names[static_cast<std::size_t>(method)];
+    if (!result_.check->pof) {
+      monitor_.warn(
+          fmt::format("the method '{}' can miss a region of failure, and was not checked for that, which takes "
+                      "up to {} more runs within accuracy.max_model_runs",
+                      name, 2 * least_search_runs()));
+    } else if (result_.check->pof->low > result_.reliability.pof.high * (1 + accuracy_.error)) {
+      monitor_.warn(fmt::format("the method '{}' has missed a region of failure: --method auto gives {:.3g}", name,
+                                result_.check->pof->value));
+    }
   }
 
   [[nodiscard]] std::size_t least_search_runs() const { return 8000 + 200 * state().dimension; }

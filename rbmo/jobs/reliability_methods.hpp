@@ -20,11 +20,11 @@ inline const std::vector<std::string> reliability_method_names = {"auto",       
                                                                   "importance", "subset", "asis", "kriging"};
 
 struct Analysis {
-  sampling::Reliability reliability;  // Its runs are all that were made.
+  sampling::Reliability reliability;  // Its runs are all that were made for it.
   double beta = 0;                    // FORM's; for the other methods, the one that the probability amounts to.
   sampling::FormResult form;
   std::optional<sampling::SormResult> sorm;
-  std::optional<sampling::ApproximationCheck> check;  // Of FORM and SORM. Its runs come on top of the method's.
+  std::optional<sampling::ApproximationCheck> check;  // Its runs come on top of the method's own.
   std::string distrust;                               // Why a surrogate's figure cannot be trusted, if it cannot.
 };
 

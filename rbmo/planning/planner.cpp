@@ -7,6 +7,7 @@
 #include "libcore/parallel.hpp"
 #include "rbmo/planning/slip.hpp"
 #include "rbmo/risk/aiming.hpp"
+#include "rbmo/risk/flight_spike.hpp"
 
 namespace rbmo::planning {
 namespace {
@@ -137,6 +138,8 @@ class Planner {
       return result;
     }
     risk::Certificate certificate = risk::certify(problem_, plan, starts_, {accuracy}, random, monitor_);
+    if (certificate.shortfall.empty())
+      certificate.shortfall = risk::find_flight_spike(problem_, plan, certificate.figures, stored_.original);
     result.figures = std::move(certificate.figures);
     result.certified = true;
     result.fresh_samples = certificate.samples;
@@ -162,6 +165,13 @@ class Planner {
     };
     std::vector<risk::Plan> chosen = {worst(&Totals::pof)};
     if (problem_.service.flight && worst(&Totals::sfpof) != chosen.front()) chosen.push_back(worst(&Totals::sfpof));
+    if (const auto inside = worse_inside_slip(*rater_, result.plan, chosen.front(), slip)) {
+      monitor_.warn(
+          "the risk is highest with an inspection that slips by less than plan.slip. That case is reported, "
+          "but the search tries only the ends of the slip");
+      if (problem_.service.flight && chosen.size() == 1) chosen.push_back(chosen.front());
+      chosen.front() = *inside;
+    }
     for (const risk::Plan& plan : chosen) {
       const Assessment rated = rate(plan, accuracy);
       result.slipped.push_back(rated);

@@ -36,6 +36,37 @@ GridPlan slipped(const GridPlan& plan, const SlipPattern& pattern, double slip, 
   return result;
 }
 
+std::optional<risk::Plan> worse_inside_slip(const Rater& rater, const risk::Plan& plan, const risk::Plan& worst_end,
+                                            double slip) {
+  constexpr double clearly_higher = 1.05;  // Less is within the scatter of the search's samples.
+  const Grid& grid = rater.grid();
+  const GridPlan nominal = grid.snap(plan);
+  const auto rate = [&](std::vector<GridPlan> plans) {
+    for (GridPlan& each : plans) std::ranges::sort(each);
+    return rater.rate(plans, false);
+  };
+  const double at_end = rate({grid.snap(worst_end)}).front().whole.pof;
+  const auto same_method = [](const Slot& one, const Slot& other) { return one.method == other.method; };
+  GridPlan worst = std::ranges::equal(grid.snap(worst_end), nominal, same_method) ? grid.snap(worst_end) : nominal;
+  double highest = 0;
+  const int steps = static_cast<int>(std::min(slip / grid.step(), 1e5) + 1e-7);
+  for (std::size_t i = 0; i < nominal.size(); ++i) {
+    std::vector<GridPlan> moved = {worst};
+    for (int time = std::max(nominal[i].time - steps, 0); time <= std::min(nominal[i].time + steps, grid.last());
+         ++time) {
+      if (std::abs(grid.time_of(time) - plan[i].time) <= slip)
+        moved.emplace_back(worst)[i] = slot_at(time, nominal[i].method);
+    }
+    const std::vector<Rating> ratings = rate(moved);
+    const auto top = std::ranges::max_element(ratings, {}, [](const Rating& rating) { return rating.whole.pof; });
+    worst = moved[static_cast<std::size_t>(top - ratings.begin())];
+    highest = top->whole.pof;
+  }
+  if (highest <= clearly_higher * at_end) return {};
+  std::ranges::sort(worst);
+  return grid.plan_of(worst);
+}
+
 std::vector<std::pair<double, double>> slip_windows(const Rater& rater, const risk::Plan& plan) {
   const Grid& grid = rater.grid();
   const GridPlan nominal = grid.snap(plan);

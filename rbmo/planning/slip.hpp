@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,6 +19,11 @@ using SlipPattern = std::vector<int>;
 [[nodiscard]] risk::Plan slipped(const risk::Plan& plan, const SlipPattern& pattern, double slip, double horizon);
 /// The same on the grid, with the slip rounded up to whole steps.
 [[nodiscard]] GridPlan slipped(const GridPlan& plan, const SlipPattern& pattern, double slip, const Grid& grid);
+
+/// Moves each inspection of `worst_end` in turn over the grid times within the slip of its place in the plan. Returns
+/// the worst that it finds, if that has a clearly higher risk.
+[[nodiscard]] std::optional<risk::Plan> worse_inside_slip(const Rater& rater, const risk::Plan& plan,
+                                                          const risk::Plan& worst_end, double slip);
 
 /// For each inspection, the times between which it alone may move before the risk doubles, as far as its neighbours.
 [[nodiscard]] std::vector<std::pair<double, double>> slip_windows(const Rater& rater, const risk::Plan& plan);

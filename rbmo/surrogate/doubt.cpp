@@ -100,6 +100,7 @@ class Replay {
       const double mass =
           figures_.pof.value > 0 ? std::min(sample.weight, figures_.pof.value / 64) : std::pow(sample.weight, 0.1);
       candidates.push_back({sample.part.inputs, influence, (blur + bound[Aspect::broken] / 100) * mass});
+      candidates.back().share = shares_[i][0];
       if (!problem_.service.flight || shares_[i][0] == 0) continue;
       candidates.back().crest = shares_[i][3] + shares_[i][0] / 4;
       candidates.back().twin = Population(problem_, kind_).draw(scaled(sample.u, twin_reach), 0, random_).part.inputs;

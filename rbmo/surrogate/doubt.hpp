@@ -33,6 +33,7 @@ struct Candidate {
   double influence = 0;  // How far the surrogate's error there could move the plan's figures.
   double obscurity = 0;  // How little is known there, if it is likely enough to hide a risk like the plan's.
   double crest = 0;      // Its share in the worst flights, and a little for any other failure. 0 without flights.
+  double share = 0;      // In the plan's risk.
   Inputs twin;           // With a crest: a part a little farther out, with which it shows the slope of the life.
 };
 

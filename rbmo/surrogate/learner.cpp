@@ -7,9 +7,7 @@
 
 #include "kriging/design.hpp"
 #include "libcore/parallel.hpp"
-#include "libcore/text.hpp"
-#include "libcore/vectors.hpp"
-#include "rbmo/risk/tally.hpp"
+#include "rbmo/surrogate/true_samples.hpp"
 #include "sampling/asis.hpp"
 #include "sampling/mixture_strata.hpp"
 #include "sampling/pilot.hpp"
@@ -23,13 +21,10 @@ using Starts = risk::ByPopulation<sampling::Proposal>;
 
 constexpr std::size_t most_learnt = 1200;  // A fit's time grows with the cube.
 constexpr std::size_t least_tests = 8, wanted_tests = 24;
-constexpr std::size_t least_true_samples = 512;
 constexpr double surrogate_part = 0.6;  // Of the error that is allowed; the rest is the sampling's.
 
 /// A smooth second way to fail is learnt in a round or two. A leap never is.
 constexpr std::size_t most_tail_rounds = 3;
-/// The probes are placed by a rough figure, and the final one may be lower by this factor.
-constexpr double slack = 2;
 
 sampling::PilotResult pilot_of(const Population& population, RandomStream random) {
   if (population.dimension() == 0) return {};
@@ -86,30 +81,28 @@ double surrogate_error(risk::Figures figures, const Doubt& doubt, bool pof_only)
   return figures.worst_error(pof_only);
 }
 
-/// A certificate from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
-/// None if those are too few for an interval.
-std::optional<risk::Certificate> sample_truth(const risk::Problem& problem, const risk::Plan& plan, const Starts& aims,
-                                              const Accuracy& accuracy, std::size_t runs, RandomStream random) {
-  const risk::Timeline timeline(problem, plan);
-  const std::optional<Population> repaired = aims.repairs ? Population::of_repairs(problem) : std::nullopt;
-  const std::size_t runs_each = 1 + (!repaired ? 0 : problem.is_linked() ? plan.size() + 1 : 1);
-  const std::size_t most = runs / runs_each / sampling::batch_count * sampling::batch_count;
-  if (most < least_true_samples) return {};
-  risk::Batches original(problem, timeline, Kind::original),
-      repairs(problem, timeline, repaired ? repaired->kind() : Kind::repaired);
-  risk::Certificate direct{.aims = aims};
-  for (std::size_t count = least_true_samples;;) {
-    const std::size_t more = count - original.sample_count();
-    original.draw({problem, Kind::original}, aims.original, more, random.child(0));
-    if (repaired) repairs.draw(*repaired, *aims.repairs, more, random.child(1));
-    direct.figures =
-        risk::reckon(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).figures;
-    direct.samples = original.sample_count() + repairs.sample_count();
-    direct.rounds.push_back({direct.samples, direct.figures.pof});
-    const double excess = direct.figures.worst_error(false) / accuracy.error;
-    if (excess <= 1 || count == most) return direct;
-    count = std::min(most, sampling::whole_batches(static_cast<double>(count) * std::min(4.0, 1.3 * excess * excess)));
-  }
+/// Whether an error is both large, and far beyond what kriging expected.
+bool is_surprise(const ByAspect& errors, const ByAspect& deviations) {
+  constexpr double large_error = 0.3, many_deviations = 10;
+  return std::ranges::any_of(std::array{Aspect::life, Aspect::size, Aspect::strength}, [&](std::size_t aspect) {
+    return std::abs(errors[aspect]) > std::max(large_error, many_deviations * deviations[aspect]);
+  });
+}
+
+/// Near a leap kriging is right almost everywhere and far off in a narrow band. By the rule of three, this many tests
+/// without a fault show that such a band holds less than the surrogate's part of the error.
+std::size_t audit_size(double error) {
+  constexpr double most = 150;
+  return static_cast<std::size_t>(std::min(std::ceil(3 / (surrogate_part * error)), most));
+}
+
+/// Whether two rough figures differ by far more than their sampling can explain.
+bool have_moved(const risk::Figures& before, const risk::Figures& after) {
+  const auto moved = [](const Estimate& a, const Estimate& b) {
+    constexpr double factor = 1.25;
+    return a.low > factor * b.high || b.low > factor * a.high;
+  };
+  return moved(before.pof, after.pof) || moved(before.pof_without_inspection, after.pof_without_inspection);
 }
 
 std::string shortfall_of(const risk::Certificate& certificate, const risk::CertifyOptions& options,
@@ -154,7 +147,10 @@ bool Learner::learn(const std::vector<Inputs>& parts, std::size_t tested, Monito
   if (growths.empty()) return false;
 
   fresh_tests = std::min(fresh_tests, growths.size());
-  const std::vector<ByAspect> deviations = fresh_tests > 0 ? fit_->deviations(fresh) : std::vector<ByAspect>();
+  const std::vector<ByAspect> deviations = fit_ ? fit_->deviations(fresh) : std::vector<ByAspect>();
+  for (std::size_t i = 0; fit_ && i < growths.size(); ++i) {
+    has_been_surprised_ |= is_surprise(fit_->errors(fresh[i], *growths[i]), deviations[i]);
+  }
   for (std::size_t i = 0; i < fresh_tests; ++i) {
     tests_.push_back(
         {fit_->errors(fresh[i], *growths[i]), deviations[i], growths[i]->life(), fit_->grow(fresh[i])->life()});
@@ -249,12 +245,14 @@ Bounds Learner::bounds(double confidence) const {
   return bounds;
 }
 
-// Drawn by their influence, the runs also measure the error just where it counts. A fifth look for surprises.
+// Drawn by their influence, the runs also measure the error just where it counts. A fifth look for surprises, and
+// a fifth go where the risk is, however sure kriging is of itself there.
 bool Learner::learn_from(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random,
                          Monitor& monitor) const {
   std::vector<const Candidate*> chosen;
   pick(candidates, &Candidate::crest, count / 4, random.child("crest"), chosen);
   const std::size_t twins = chosen.size();
+  pick(candidates, &Candidate::share, twins + count / 5, random.child("share"), chosen);
   pick(candidates, &Candidate::influence, count - twins - count / 5, random.child("influence"), chosen);
   const std::size_t influential = chosen.size();
   pick(candidates, &Candidate::obscurity, count - twins, random.child("obscurity"), chosen);
@@ -277,6 +275,16 @@ bool Learner::learn_from(const std::vector<Candidate>& candidates, std::size_t c
   return true;
 }
 
+bool Learner::audit(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random,
+                    Monitor& monitor) const {
+  std::vector<const Candidate*> chosen;
+  pick(candidates, &Candidate::share, count, random, chosen);
+  std::vector<Inputs> parts;
+  parts.reserve(chosen.size());
+  for (const Candidate* candidate : chosen) parts.push_back(candidate->inputs);
+  return learn(parts, parts.size(), monitor);
+}
+
 risk::Problem Learner::at_its_worst(risk::Problem problem, double confidence) const {
   const ByAspect errors = validation().errors;
   ByAspect shift{};
@@ -289,81 +297,31 @@ risk::Problem Learner::at_its_worst(risk::Problem problem, double confidence) co
   return problem;
 }
 
-std::vector<TailCheck*> Learner::tail_checks(const risk::Problem& problem, const risk::Certificate& certificate) const {
-  std::vector<TailCheck*> checks = {&tail_checks_.at("")};
+TailChecks Learner::tail_checks(const risk::Problem& problem, const risk::Certificate& certificate,
+                                const risk::CertifyOptions& options) const {
+  if (options.pof_only) return {};  // A figure at one value of the parameters has other inputs than were probed.
+  TailChecks checks = {&tail_checks_.at("")};
   const auto repair = tail_checks_.find("repair " + problem.repair.name);
   if (certificate.aims.repairs && repair != tail_checks_.end()) checks.push_back(&repair->second);
   return checks;
-}
-
-bool Learner::learn_tails(const risk::Problem& fitted, const risk::Certificate& certificate, double error,
-                          std::size_t runs, RandomStream random, Monitor& monitor) const {
-  std::vector<Inputs> parts;
-  for (const TailCheck* check : tail_checks(fitted, certificate)) {
-    const Population population(fitted, check->kind());
-    for (const sampling::UnexplainedTail& tail : check->unexplained(fitted, certificate.figures)) {
-      if (tail.probability < negligible_risk(certificate.figures, error) || tail.is_leap || !tail.has_answer) continue;
-      // Across the start of the tail, with the other variables scattered.
-      for (std::size_t i = 0; i < population.dimension() + least_tests && parts.size() < runs; ++i) {
-        sampling::Point u = random.normals(population.dimension());
-        add_scaled(u, tail.from - 0.5 + 2 * random.uniform() - dot(u, tail.direction), tail.direction);
-        parts.push_back(population.draw(std::move(u), 0, random).part.inputs);
-      }
-    }
-  }
-  return learn(parts, 0, monitor);
-}
-
-std::string Learner::allow_for_tails(const risk::Problem& fitted, double error, risk::Certificate& certificate) const {
-  const risk::Figures figures = certificate.figures;
-  std::vector<std::string> places;
-  double hidden = 0;
-  std::size_t missing_runs = 0;
-  for (const TailCheck* check : tail_checks(fitted, certificate)) {
-    missing_runs += check->runs_needed(figures, slack * error);
-    for (const sampling::UnexplainedTail& tail : check->unexplained(fitted, figures)) {
-      hidden += tail.probability;
-      if (tail.probability >= negligible_risk(figures, error)) places.push_back(check->describe(fitted, tail));
-    }
-  }
-  allow_for_hidden_risk(certificate.figures, fitted, hidden);
-  if (places.empty() && missing_runs > 0) {
-    return fmt::format(
-        " to probe the model as far out as a risk of {:.2g} requires, which takes {} more; a rare flaw "
-        "may be missing from the figures",
-        figures.pof.value, missing_runs);
-  }
-  if (places.empty() || certificate.figures.worst_error(false) <= error) return "";
-  return fmt::format(
-      " to learn what the model does where {}: there it is worse than the surrogate says, or has no "
-      "answer, and could add {:.2g} to the risk. If that is a rare kind of flaw, make it a part of a "
-      "'mixture'",
-      list_words(places, "and where"), hidden);
 }
 
 void Learner::settle(const risk::Problem& fitted, const risk::Plan& plan, const risk::CertifyOptions& options,
                      double own_error, RandomStream random, risk::Certificate& certificate) const {
   const double error = options.accuracy.error;
   const auto reached = [&] { return certificate.figures.worst_error(options.pof_only); };
-  // A figure at one value of the parameters is of other inputs than those that were probed.
-  std::string distrust = options.pof_only ? "" : allow_for_tails(fitted, error, certificate);
+  const TailChecks checks = tail_checks(fitted, certificate, options);
+  std::string distrust = allow_for_tails(checks, fitted, error, certificate.figures);
+  if (distrust.empty() && std::isinf(own_error) && reached() <= error) {
+    distrust =
+        " to test the surrogate where the risk lies, after runs that surprised it, so the intervals cannot be trusted";
+  }
   if (reached() > error && !options.pof_only && !fitted.service.flight) {
     risk::Problem real = fitted;
     real.model = truth_;
-    Starts aims = certificate.aims;
-    bool covers_tails = true;
-    for (const TailCheck* check : tail_checks(fitted, certificate)) {
-      const auto tails = check->unexplained(fitted, certificate.figures);
-      covers_tails &= check->runs_needed(certificate.figures, slack * error) == 0 &&
-                      std::ranges::all_of(tails, &sampling::UnexplainedTail::has_answer);
-      if (tails.empty()) continue;
-      sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
-      if (check->kind() != Kind::original && fitted.is_linked()) along = Population::of_repairs(fitted)->adopt(along);
-      sampling::Proposal& aim = check->kind() == Kind::original ? aims.original : *aims.repairs;
-      aim = aim.mixed_with(along, 0.5);
-    }
-    const std::size_t runs = covers_tails ? truth_->room() / (more_plans_ ? 3 : 1) : 0;
-    const auto direct = sample_truth(real, plan, aims, options.accuracy, runs, random);
+    const std::optional<Starts> aims = aims_into_tails(checks, fitted, certificate, error);
+    const std::size_t runs = truth_->room() / (more_plans_ ? 3 : 1);
+    const auto direct = aims ? sample_truth(real, plan, *aims, options.accuracy, runs, random) : std::nullopt;
     if (direct && direct->figures.worst_error(false) < reached()) {
       certificate = *direct;
       distrust.clear();
@@ -389,6 +347,8 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
                             : more_plans_    ? std::max(runs_left() / 3, 2 * wanted_tests)
                                              : runs_left();
   const std::size_t last_run = learnt() + spare;
+  std::optional<risk::Figures> tested;  // The figures at whose failures the error was last measured.
+  bool is_audited = false;              // Whether the last runs were those of an audit.
   for (std::size_t round = 0, tail_rounds = 0;; ++round) {
     const RandomStream stream = random.child(round);
     risk::Problem fitted = problem;
@@ -406,40 +366,53 @@ risk::Certificate Learner::certify(const risk::Problem& problem, const risk::Pla
 
     const auto spare_runs = [&] { return std::min(runs_left(), last_run - learnt()); };
     // The probes come last, when the risk that they must support is known. Their runs are held back until then.
+    const TailChecks checks = tail_checks(fitted, certificate, options);
     std::size_t held_back = 0;
-    for (const TailCheck* check : options.pof_only ? std::vector<TailCheck*>() : tail_checks(fitted, certificate)) {
+    for (const TailCheck* check : checks) {
       held_back += check->runs_needed(certificate.figures, error) * (truth_->traits().runs_program ? 2 : 1);
     }
     if (held_back > 0 || tail_rounds > 0) held_back += std::min(wanted_tests, options_.budget / 16);
     const std::size_t left = std::min(spare_runs(), truth_->left() - std::min(truth_->left(), held_back));
-    if (left > 0 && (own_error > surrogate_part * error || tests_.size() < 2 * least_tests)) {
+    // If the last runs have moved the risk, it now lies where the error has not been measured.
+    bool is_untested = tested && have_moved(*tested, certificate.figures);
+    if (left > 0 && (own_error > surrogate_part * error || tests_.size() < 2 * least_tests || is_untested)) {
+      tested = certificate.figures;
       const std::size_t count =
           std::min(left, std::max(std::min(wanted_tests * 5 / 4, options_.budget / 5), learnt() / 4));
+      is_audited = false;
       if (learn_from(doubt.candidates(), count, stream.child("runs"), monitor)) continue;
     }
+    if (has_been_surprised_ && !is_audited && !options.pof_only && certificate.figures.pof.value > 0) {
+      is_audited = left >= audit_size(error);
+      if (is_audited && audit(doubt.candidates(), audit_size(error), stream.child("audit"), monitor)) continue;
+      is_untested |= !is_audited;
+    }
     const risk::Problem worst = at_its_worst(fitted, options.accuracy.confidence);
-    if (!options.pof_only) {
-      for (TailCheck* check : tail_checks(fitted, certificate))
-        check->probe(worst, truth_, certificate.figures, error, truth_->room());
-      if (tail_rounds++ < most_tail_rounds &&
-          learn_tails(worst, certificate, error, spare_runs() / 2, stream.child("tails"), monitor))
+    for (TailCheck* check : checks) check->probe(worst, truth_, certificate.figures, error, truth_->room());
+    if (!checks.empty() && tail_rounds++ < most_tail_rounds) {
+      std::vector<Inputs> parts = parts_in_tails(checks, worst, certificate.figures, error, stream.child("tails"));
+      parts.resize(std::min(parts.size(), spare_runs() / 2));
+      if (learn(parts, 0, monitor)) {
+        if (!tested) tested = certificate.figures;
+        is_audited = false;
         continue;
+      }
     }
 
     doubt.widen(certificate.figures);
     // The two errors compound a little, and the rough look knew neither exactly.
     const double finest = 0.3 * std::max(error, std::min(own_error, 1.0));
     const auto is_too_wide = [&] {
-      risk::Certificate widened = certificate;
-      if (!options.pof_only) allow_for_tails(worst, error, widened);
-      return widened.figures.worst_error(options.pof_only) > error;
+      risk::Figures widened = certificate.figures;
+      allow_for_tails(checks, worst, error, widened);
+      return widened.worst_error(options.pof_only) > error;
     };
     for (double goal = std::max(finest, 0.9 * (error - own_error) / (1 + own_error)); is_too_wide(); goal *= 0.7) {
       certificate = certify_to(goal, "fine");
       doubt.widen(certificate.figures);
       if (goal <= finest || !certificate.shortfall.empty()) break;
     }
-    settle(worst, plan, options, own_error, stream.child("truth"), certificate);
+    settle(worst, plan, options, is_untested ? infinity : own_error, stream.child("truth"), certificate);
     return certificate;
   }
 }

@@ -69,18 +69,16 @@ class Learner : public risk::StandIn {
   /// Spends up to `count` runs on the candidates. False if none was new.
   bool learn_from(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random,
                   Monitor& monitor) const;
+  /// Spends `count` runs where the plan's risk is, and tests the fit on all of them. False if none was new.
+  bool audit(const std::vector<Candidate>& candidates, std::size_t count, RandomStream random, Monitor& monitor) const;
   /// The problem with the fit at its worst within the errors that have been measured, which `Doubt` allows for. Only
   /// what is worse still is news from a probe.
   [[nodiscard]] risk::Problem at_its_worst(risk::Problem problem, double confidence) const;
   /// The checks of the populations that the certificate has sampled.
-  [[nodiscard]] std::vector<TailCheck*> tail_checks(const risk::Problem& problem,
-                                                    const risk::Certificate& certificate) const;
-  /// Spends runs in the tails where probes contradict the fit. False if there are none that matter, or no runs.
-  bool learn_tails(const risk::Problem& fitted, const risk::Certificate& certificate, double error, std::size_t runs,
-                   RandomStream random, Monitor& monitor) const;
-  /// Widens the intervals by what the tails could hide, and returns why the figures cannot be trusted, if they cannot.
-  std::string allow_for_tails(const risk::Problem& fitted, double error, risk::Certificate& certificate) const;
-  /// Does what can still be done for figures that missed the accuracy, and says if they still do.
+  [[nodiscard]] TailChecks tail_checks(const risk::Problem& problem, const risk::Certificate& certificate,
+                                       const risk::CertifyOptions& options) const;
+  /// Does what can still be done for figures that missed the accuracy, and says if they still do. `own_error` is
+  /// the surrogate's, and is infinite if it is not known.
   void settle(const risk::Problem& problem, const risk::Plan& plan, const risk::CertifyOptions& options,
               double own_error, RandomStream random, risk::Certificate& certificate) const;
   void explore(const risk::Problem& problem, risk::Population::Kind kind, std::size_t count, RandomStream random,
@@ -94,6 +92,7 @@ class Learner : public risk::StandIn {
   mutable std::vector<SlopeTest> slope_tests_;
   mutable std::map<std::string, TailCheck> tail_checks_;  // One for each population that has had its first runs.
   mutable bool more_plans_ = false;
+  mutable bool has_been_surprised_ = false;  // By a run far from its prediction, as at a leap of the model.
 };
 
 }  // namespace rbmo::surrogate

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "libcore/text.hpp"
 #include "libcore/vectors.hpp"
 
 namespace rbmo::surrogate {
@@ -14,6 +15,10 @@ using Kind = risk::Population::Kind;
 /// A life under 2% of the service is too short for any plan, so an error in it does not matter.
 constexpr double least_margin = -4;
 constexpr double greatest_margin = 12;
+/// The probes are placed by a rough figure, and the final one may be lower by this factor.
+constexpr double slack = 2;
+/// Beyond one for each variable, which a plane through the tail takes.
+constexpr std::size_t extra_runs_in_a_tail = 8;
 
 std::vector<std::size_t> variables_of(const risk::Problem& problem, Kind kind) {
   if (kind == Kind::original) return problem.inputs.random_inputs();
@@ -43,8 +48,7 @@ std::vector<double> values_at(const risk::Problem& problem, Kind kind, sampling:
   return problem.inputs.values(u);
 }
 
-}  // namespace
-
+/// The probability that may be left beyond a probe: a small share of the error that the least risk is allowed.
 double negligible_risk(const risk::Figures& figures, double error) {
   double least = figures.pof.value;
   if (figures.pof_without_inspection.value > 0) least = std::min(least, figures.pof_without_inspection.value);
@@ -74,6 +78,8 @@ void allow_for_hidden_risk(risk::Figures& figures, const risk::Problem& problem,
   raise(figures.cost->repair, repairs, infinity);
   raise(figures.cost->total, failures + repairs, infinity);
 }
+
+}  // namespace
 
 TailCheck::TailCheck(const risk::Problem& problem, Kind kind)
     : kind_(kind),
@@ -131,6 +137,69 @@ std::string TailCheck::describe(const risk::Problem& problem, const sampling::Un
   return fmt::format("{}{} is {} about {:.3g}", kind_ == Kind::original ? "" : "a repaired part's ",
                      problem.inputs.names()[input], tail.is_upper ? "above" : "below",
                      values_at(problem, kind_, scaled(tail.direction, tail.to))[input]);
+}
+
+std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const risk::Problem& problem,
+                                                const risk::Figures& figures, double error, RandomStream random) {
+  std::vector<std::vector<double>> parts;
+  for (const TailCheck* check : checks) {
+    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, figures)) {
+      if (tail.probability < negligible_risk(figures, error) || tail.is_leap || !tail.has_answer) continue;
+      for (std::size_t i = 0; i < tail.direction.size() + extra_runs_in_a_tail; ++i) {
+        sampling::Point u = random.normals(tail.direction.size());
+        add_scaled(u, tail.from - 0.5 + 2 * random.uniform() - dot(u, tail.direction), tail.direction);
+        parts.push_back(values_at(problem, check->kind(), std::move(u)));
+      }
+    }
+  }
+  return parts;
+}
+
+std::string allow_for_tails(const TailChecks& checks, const risk::Problem& problem, double error,
+                            risk::Figures& figures) {
+  std::vector<std::string> places;
+  double hidden = 0;
+  std::size_t missing_runs = 0;
+  for (const TailCheck* check : checks) {
+    missing_runs += check->runs_needed(figures, slack * error);
+    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, figures)) {
+      hidden += tail.probability;
+      if (tail.probability >= negligible_risk(figures, error)) places.push_back(check->describe(problem, tail));
+    }
+  }
+  allow_for_hidden_risk(figures, problem, hidden);
+  if (places.empty() && missing_runs > 0) {
+    return fmt::format(
+        " to probe the model as far out as a risk of {:.2g} requires, which takes {} more; a rare flaw "
+        "may be missing from the figures",
+        figures.pof.value, missing_runs);
+  }
+  if (places.empty() || figures.worst_error(false) <= error) return "";
+  return fmt::format(
+      " to learn what the model does where {}: there it is worse than the surrogate says, or has no "
+      "answer, and could add {:.2g} to the risk. If that is a rare kind of flaw, make it a part of a "
+      "'mixture'",
+      list_words(places, "and where"), hidden);
+}
+
+std::optional<risk::ByPopulation<sampling::Proposal>> aims_into_tails(const TailChecks& checks,
+                                                                      const risk::Problem& problem,
+                                                                      const risk::Certificate& certificate,
+                                                                      double error) {
+  risk::ByPopulation<sampling::Proposal> aims = certificate.aims;
+  for (const TailCheck* check : checks) {
+    const std::vector<sampling::UnexplainedTail> tails = check->unexplained(problem, certificate.figures);
+    if (check->runs_needed(certificate.figures, slack * error) > 0 ||
+        !std::ranges::all_of(tails, &sampling::UnexplainedTail::has_answer))
+      return {};
+    if (tails.empty()) continue;
+    sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
+    if (check->kind() != Kind::original && problem.is_linked())
+      along = risk::Population::of_repairs(problem)->adopt(along);
+    sampling::Proposal& aim = check->kind() == Kind::original ? aims.original : *aims.repairs;
+    aim = aim.mixed_with(along, 0.5);
+  }
+  return aims;
 }
 
 }  // namespace rbmo::surrogate

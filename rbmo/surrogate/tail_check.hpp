@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -40,10 +41,21 @@ class TailCheck {
   sampling::TailProbes probes_;
 };
 
-/// The probability that may be left beyond a probe: a small share of the error that the least risk is allowed.
-[[nodiscard]] double negligible_risk(const risk::Figures& figures, double error);
+/// One for each population that a plan has.
+using TailChecks = std::vector<TailCheck*>;
 
-/// Raises the upper end of every interval by what failures of this probability could add.
-void allow_for_hidden_risk(risk::Figures& figures, const risk::Problem& problem, double probability);
+/// The inputs of parts across the start of each tail that matters and that a surrogate could learn.
+[[nodiscard]] std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const risk::Problem& problem,
+                                                              const risk::Figures& figures, double error,
+                                                              RandomStream random);
+
+/// Raises the upper end of every interval by what the tails could hide. If the figures then cannot be trusted, it
+/// returns the words that continue "the budget is too small".
+std::string allow_for_tails(const TailChecks& checks, const risk::Problem& problem, double error,
+                            risk::Figures& figures);
+
+/// The certificate's proposals with strata along the tails. None if even true samples would not settle those.
+[[nodiscard]] std::optional<risk::ByPopulation<sampling::Proposal>> aims_into_tails(
+    const TailChecks& checks, const risk::Problem& problem, const risk::Certificate& certificate, double error);
 
 }  // namespace rbmo::surrogate

@@ -216,6 +216,13 @@ TEST_CASE("The example of locations ranks the highest stress above the lowest", 
   CHECK(run.text(field(4, "name")) == "side-shell");
 }
 
+TEST_CASE("A launcher's only rank runs a batch by itself", "[batch]") {
+  const Batch batch(locations, "3,6");
+  const Run run = Running(batch.folder, batch.arguments(), "export OMPI_COMM_WORLD_SIZE=1 PMIX_RANK=0").wait();
+  CHECK(run.status == 0);
+  CHECK(run.number("work.processes") == 1);
+}
+
 // Hidden: CTest asks for it where the build has found MPI.
 TEST_CASE("A batch over MPI has the digits of a single process", "[.mpi]") {
   const Batch batch(locations + "broken,,,unknown\n", "3,6");

@@ -154,3 +154,64 @@ TEST_CASE("A parallel loop passes on the fault of its lowest index", "[parallel]
     for (int trial = 0; trial < 20; ++trial) CHECK_THROWS_WITH(parallel_for(5000, faulty), "37");
   });
 }
+
+TEST_CASE("Frechet's distribution, a shift and a coefficient of variation meet their closed forms", "[distribution]") {
+  const Distribution frechet("frechet", {{"shape", 3}, {"scale", 2}, {"shift", 5}});
+  for (const double u : {0.5, 3.0, 8.0}) {
+    CHECK(frechet.from_normal(u) == near(5 + 2 * std::pow(-std::log1p(-tail(u)), -1.0 / 3), 1e-10));
+    CHECK(frechet.from_normal(-u) == near(5 + 2 * std::pow(-std::log(tail(u)), -1.0 / 3), 1e-10));
+    CHECK(frechet.to_normal(frechet.from_normal(u)) == near(u, 1e-9));
+  }
+  CHECK(std::exp(frechet.log_pdf(7)) == near(1.5 / std::numbers::e, 1e-12));
+  CHECK(frechet.mean() == near(5 + 2 * std::tgamma(2.0 / 3), 1e-8));
+  CHECK(std::isinf(Distribution("frechet", {{"shape", 2}, {"scale", 1}}).sd()));
+
+  for (const char* family : {"normal", "lognormal", "weibull", "gumbel", "gamma", "beta", "frechet"}) {
+    const Distribution distribution(family, {{"mean", 0.4}, {"cov", 0.25}, {"shift", -3}});
+    INFO(family);
+    CHECK(distribution.mean() == near(-2.6, 1e-7));
+    CHECK(distribution.sd() == near(0.1, 1e-6));
+  }
+  CHECK(Distribution("normal", {{"mean", -4}, {"cov", 0.25}}).from_normal(1) == -3);
+  CHECK(Distribution("lognormal", {{"median", 2}, {"cov", 1}}).from_normal(1) ==
+        near(2 * std::exp(std::sqrt(std::log(2))), 1e-12));
+  CHECK(Distribution("uniform", {{"low", 0}, {"high", 2}, {"shift", 5}}).from_normal(0) == near(6, 1e-12));
+  CHECK(Distribution("exponential", {{"mean", 1}, {"shift", 5}, {"low", 7}}).from_normal(0) ==
+        near(7 + std::log(2), 1e-10));
+  CHECK_THROWS_WITH(Distribution("normal", {{"mean", 0}, {"cov", 0.1}}), says("give 'sd'"));
+  CHECK_THROWS_WITH(Distribution("normal", {{"mean", 1}, {"sd", 1}, {"cov", 0.1}}), says("two spellings"));
+}
+
+TEST_CASE("A mixture has the weighted probabilities and moments of its parts", "[distribution]") {
+  RandomStream random(3);
+  for (int trial = 0; trial < 40; ++trial) {
+    const double weight = std::pow(10, -9 * random.uniform()) / 2, far = 12 * random.normal(),
+                 sd = std::exp(random.normal());
+    const Distribution mixture({{1 - weight, Distribution("normal", {{"mean", 0}, {"sd", 1}})},
+                                {weight, Distribution("normal", {{"mean", far}, {"sd", sd}})}},
+                               {{"shift", 1}});
+    CAPTURE(weight, far, sd);
+    for (const double u : {0.3, 2.0, 5.0, 9.0}) {
+      const double high = mixture.from_normal(u) - 1, low = mixture.from_normal(-u) - 1;
+      CHECK((1 - weight) * tail(high) + weight * tail((high - far) / sd) == near(tail(u), 1e-8));
+      CHECK((1 - weight) * tail(-low) + weight * tail((far - low) / sd) == near(tail(u), 1e-8));
+    }
+    CHECK(mixture.mean() == Approx(1 + weight * far).margin(1e-9));
+    CHECK(mixture.sd() == near(std::sqrt(1 - weight + weight * (sd * sd + far * far * (1 - weight))), 1e-8));
+  }
+  CHECK_THROWS_WITH(Distribution({{0.9, lognormal(1)}, {0.01, lognormal(2)}}, {}), says("sum to 0.91"));
+}
+
+TEST_CASE("A mixture can be correlated", "[distribution]") {
+  const Distribution mixture({{0.7, lognormal(0.1)}, {0.3, Distribution("normal", {{"mean", 5}, {"sd", 0.2}})}}, {});
+  const Joint joint({{"a", mixture}, {"b", Distribution("normal", {{"mean", 0}, {"sd", 1}})}}, {{0, 1, 0.6}});
+  RandomStream random(4);
+  constexpr int count = 40'000;
+  double product = 0;
+  for (int i = 0; i < count; ++i) {
+    const std::vector<double> x = joint.values(random.normals(2));
+    product += x[0] * x[1] / count;
+  }
+  const double sd = mixture.sd(), error = std::hypot(sd, mixture.mean()) * 1.3 / std::sqrt(count);
+  CHECK(product == Approx(0.6 * sd).margin(4 * error));
+}

@@ -167,6 +167,29 @@ TEST_CASE("Each growth law agrees with quadrature", "[crack]") {
   }
 }
 
+TEST_CASE("The threshold of the NASGRO equation may have its own constraint and flow ratio", "[crack]") {
+  // At R = 0 the opening ratio is A0, so the threshold is dK1 (1 - A0)^-(1 + Cth) for a long crack.
+  const double a0 = (0.825 - 0.34 * 3 + 0.05 * 9) * pow(std::cos(pi * 0.1 / 2), 1.0 / 3);
+  const Law rate = [&](double k, double, double a) {
+    const double threshold = 1.3 * sqrt(a / (a + 0.0381e-3)) * pow(1 - a0, -2.2);
+    return 1.5e-10 * pow((1 - 0.325656) * k, 3.2) * pow(1 - threshold / k, 0.25) / (1 - k / 60);
+  };
+  CHECK(Grown({nasgro, "model.law.alpha_threshold=3", "model.law.flow_ratio_threshold=0.1"})->life() ==
+        near(quadrature_life(rate, {{100, 0}}), 1e-5));
+  // Left out, they follow the others from part to part.
+  CHECK(Grown({nasgro, "model.law.alpha=2*x"}, 1.25)->life() ==
+        near(Grown({nasgro, "model.law.alpha=2.5", "model.law.alpha_threshold=2.5"})->life(), 1e-9));
+  CHECK_THROWS_WITH(Grown({nasgro, "model.law.alpha_threshold=4"}), says("model.law.alpha_threshold is 4"));
+}
+
+TEST_CASE("A corner crack at a hole warns outside the radii that Newman and Raju fitted", "[crack]") {
+  const auto warnings = [](double radius) {
+    return Grown({fmt::format("model.geometry={{kind='hole-corner', radius={}, thickness=0.01}}", radius)}).warnings();
+  };
+  for (const double radius : {0.004, 0.021}) CHECK_THAT(warnings(radius), says("radius over the thickness"));
+  for (const double radius : {0.005, 0.02}) CHECK_THAT(warnings(radius), !says("radius over the thickness"));
+}
+
 TEST_CASE("A spectrum near the threshold agrees with quadrature", "[crack]") {
   for (const std::vector<double>& loads :
        {random_loads(), std::vector<double>{0, 140, 10, 60, 10, 60, 20, 90, 50, 100, 0, 50, 10, 60}}) {

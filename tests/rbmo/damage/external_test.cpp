@@ -163,6 +163,41 @@ TEST_CASE("A failed solver run is tried once more", "[external]") {
   CHECK(broken.saved(".csv").empty());
 }
 
+TEST_CASE("The columns of a solver's output can be named", "[external]") {
+  const Solver solver("echo 'step a c N'; echo '1 1 2 0'; echo '2 3 10 4'; echo '3 5 20 8'\n");
+  CHECK_THROWS_WITH(solver.life(), says("could each be the size") && says("model.output.columns"));
+  CHECK(solver.life({"model.output.columns.size='c'"}) == 6);
+}
+
+TEST_CASE("A solver sees its own folder as PWD, and none of a launcher's variables", "[external]") {
+  // A shell mends PWD by itself, so the environment is read as the program was given it.
+  const Solver solver("tr '\\0' '\\n' < /proc/$$/environ > \"$here/seen\"; pwd -P > \"$here/folder\"\n" + sound_script);
+  const auto seen_with = [&](const std::string& setup) {
+    fs::remove_all(solver.folder.path() / "study.out");
+    REQUIRE(test::Running(solver.folder, {"grow", solver.file}, setup).wait().status == 0);
+    return "\n" + read_bytes(solver.folder.path() / "seen");
+  };
+  const std::string seen = seen_with("export OMPI_COMM_WORLD_SIZE=1 PMIX_RANK=0 PMI_FD=5 OMPI_MCA_ess=pmi LICENCE=7");
+  CHECK_THAT(seen, says("\nPWD=" + read_bytes(solver.folder.path() / "folder")) && says("\nLICENCE=7\n"));
+  CHECK_THAT(seen, !says("\nOMPI_") && !says("\nPMI"));
+}
+
+TEST_CASE("A solver's second tries count in the budget of every command", "[external]") {
+  // Every first try fails.
+  const Solver solver("mark=\"$here/tried.$(basename \"$PWD\")\"; [ -e \"$mark\" ] || { : > \"$mark\"; exit 1; }\n" +
+                      sound_script);
+  test::Words words =
+      GENERATE(test::Words{"simulate", "--at", "none"}, test::Words{"reliability", "--method", "monte-carlo"},
+               test::Words{"reliability", "--method", "kriging"});
+  words.insert(words.end(), {solver.file, "--json", "--set", "accuracy.max_model_runs=61", "--set",
+                             "model.critical_size=5", "--set", "service.life=1.5"});
+  const test::Run run = test::run_program(solver.folder, words);
+  CAPTURE(words, run.err);
+  CHECK(solver.calls() <= 61);
+  CHECK(solver.calls() >= 40);
+  CHECK(run.number("model_runs") == static_cast<double>(solver.calls()));
+}
+
 TEST_CASE("A solver's faulty history is an error", "[external]") {
   CHECK_THROWS_WITH(Solver("echo '0 1'; echo '5 2'").life(), says("short of both"));
   CHECK_THROWS_WITH(Solver("echo '0 1'; echo '20 nan'").life(), says("standard output:2"));

@@ -52,3 +52,10 @@ TEST_CASE("Each POD curve follows its formula and keeps the digits of a rare mis
   CHECK(pod_of("curve='table',table=[[1,0.2],[3,0.6]]").found(2) == near(0.4, 1e-12));
   CHECK(pod_of("curve='perfect',ceiling=0.8").missed(1) == near(0.2, 1e-12));
 }
+
+TEST_CASE("A date or a time of day is text", "[study]") {
+  for (const std::string text : {"2026-01-31", "07:30:00", "2026-01-31 07:30:00"}) {
+    CHECK(rbmo::test::study_of("", {"title=" + text}).title == text);
+  }
+  CHECK(rbmo::test::study_of("title = 2026-01-31").title == "2026-01-31");
+}

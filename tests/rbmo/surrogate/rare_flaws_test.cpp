@@ -63,7 +63,8 @@ TEST_CASE("A rogue flaw that a surrogate cannot learn is named, and is within th
     const Run run = run_study(command, overrides);
     CAPTURE(share, is_normal, command, run.err);
     CHECK(run.status == 1);
-    CHECK_THAT(run.err, says("dice is") && says("max_model_runs"));
+    CHECK_THAT(run.err, says("max_model_runs"));
+    if (share < normal_cdf(-4.5)) CHECK_THAT(run.err, says("dice is"));  // Nearer in, the first runs may meet it.
     CHECK(run.number("model_runs") <= 200);
     CHECK(run.estimate("pof").high >= true_risk(share));
   }
@@ -93,12 +94,13 @@ TEST_CASE("A rare crack that inspections cannot see, or a tail without an answer
   const Run unanswered = run_with({"model.life='ln(20 / a0) / k + 0 * sqrt(5.6 - dice)'"});
   CHECK(unanswered.status != 0);
   CHECK_THAT(unanswered.err, says("dice"));
-  const Run unseen = run_with({"model.size='a0 * exp(k*t) * if(dice > 4.7, 1e-3, 1)'", "service.life=70"});
-  CHECK(unseen.status == 0);  // One part in a million adds nothing to so large a risk.
-  const Run hidden = run_with(
-      {"model.size='a0 * exp(k*t) * if(dice > 4.7, 1e-3, 1)'", "service.life=70", "methods.eddy.pod.median=0.02"});
-  CHECK(hidden.status == 1);
-  CHECK_THAT(hidden.err, says("dice is above"));
+  const Words keen = {"service.life=70", "methods.eddy.pod.median=0.012"};
+  CHECK(run_with(keen).status == 0);
+  const Run hidden = run_with({keen[0], keen[1], "model.size='a0 * exp(k*t) * if(dice > 5.4, 1e-3, 1)'"});
+  // Those parts are all missed, and fail as often as any part does without inspection.
+  const double truth = normal_cdf(-5.4) * hidden.number("pof_without_inspection.value");
+  CHECK(hidden.estimate("pof").high >= truth);
+  CHECK((hidden.status == 1 || hidden.estimate("pof").low <= truth));
 }
 
 TEST_CASE("The intervals hold the risk of a mixture with a rare part, with a budget and without", "[surrogate]") {

@@ -1,0 +1,73 @@
+#include "rbmo/risk/flight_spike.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "rbmo/risk/fate.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+/// A rate is taken from at least one flight and this many failures, if they are worth half as many equal ones. It is
+/// then too high by the factor in fewer than one window of a million. The short window serves for spikes that few
+/// samples hit.
+struct Window {
+  std::size_t failures;
+  double telling_factor;
+};
+constexpr std::array windows = {Window{8, 15}, Window{64, 2.5}};
+
+}  // namespace
+
+std::string find_flight_spike(const Problem& problem, const Plan& plan, const Figures& figures,
+                              const SampleSet& original) {
+  const std::optional<Estimate>& claimed = figures.max_sfpof;
+  if (!claimed || problem.inputs.dimension() == 0) return "";
+  const Timeline timeline(problem, plan);
+  Fates fates(problem, timeline);
+  std::vector<std::pair<double, double>> failures;  // Each time and probability.
+  double mass = 0;
+  for (const Sample& sample : original.samples) {
+    mass += sample.weight;
+    for (const Event& event : fates.of(sample, Population::Kind::original)) {
+      // A failure by a random peak load has no time of its own, and makes no spike.
+      if (event.kind != Event::Kind::failed || event.time != sample.part.survival.life()) continue;
+      if (!problem.service.peak_load || problem.service.peak_load->is_constant() || event.probability > 0.5) {
+        failures.emplace_back(event.time, sample.weight * event.probability);
+      }
+    }
+  }
+  std::ranges::sort(failures);
+
+  double highest = 0, when = 0;
+  for (const auto [window, telling_factor] : windows) {
+    double next_start = 0;
+    for (std::size_t first = 0; first + window <= failures.size(); ++first) {
+      const double from = failures[first].first;
+      if (from < next_start) continue;
+      next_start = from + *problem.service.flight / 2;
+      const double to = std::max(failures[first + window - 1].first, from + *problem.service.flight);
+      double sum = 0, squares = 0;
+      for (std::size_t i = first; i < failures.size() && failures[i].first <= to; ++i) {
+        sum += failures[i].second;
+        squares += failures[i].second * failures[i].second;
+      }
+      const double flights = (to - from) / *problem.service.flight;
+      const double rate = sum / (problem.is_conditioned() ? mass : 1) / flights;
+      if (2 * sum * sum < static_cast<double>(window) * squares ||
+          !(rate > std::max(highest, telling_factor * claimed->high)))
+        continue;
+      highest = rate;
+      when = problem.now + failures[first].first;
+    }
+  }
+  if (highest == 0) return "";
+  return fmt::format(
+      "max_sfpof is too low: near time {:.6g} many parts fail within a few flights of each other, at a "
+      "risk of {:.2g} or more in one flight. Give the life of that way to fail its scatter",
+      when, highest);
+}
+
+}  // namespace rbmo::risk
