@@ -7,6 +7,7 @@
 #include <optional>
 #include <set>
 
+#include "libcore/text.hpp"
 #include "rbmo/io/units.hpp"
 #include "rbmo/io/vocabulary.hpp"
 
@@ -21,6 +22,13 @@ constexpr std::size_t most_numeric_details = 2;
 constexpr std::ptrdiff_t weight_of_pure_numbers = 8;
 
 bool is_label(const Cell& cell) { return cell.is_word() && !result_word(cell.text); }
+
+/// Whether a word of the text is a number, as in "about 5" and "5 mm", but not in "R=0.5" or "gauge1".
+bool has_number_as_word(const Cell& cell) {
+  return std::ranges::any_of(split(cell.text, ' '),
+                             [](const std::string& word) { return Cell::of_text(word).is_number(); }) &&
+         cell.text.find('=') == std::string::npos;
+}
 
 std::vector<std::string> texts_of(const Row& row) {
   std::vector<std::string> texts;
@@ -163,7 +171,8 @@ class HeaderFinder {
 
   [[nodiscard]] bool is_units_row(const Row& row) const {
     if (row.is_comment || row.has_number()) return false;
-    const bool are_dashes = std::ranges::all_of(row.cells, [](const Cell& cell) { return cell.text == "-"; });
+    const bool are_dashes =
+        std::ranges::all_of(row.cells, [](const Cell& cell) { return cell.text == "-" || cell.text.empty(); });
     if (!are_dashes && std::ranges::none_of(row.cells, &Cell::is_word)) return false;
     return std::ranges::all_of(shape_.numeric, [&](std::size_t column) { return is_unit_or_rule(row[column].text); }) &&
            (are_dashes || std::ranges::any_of(shape_.numeric, [&](std::size_t c) { return row[c].is_word(); }));
@@ -174,6 +183,9 @@ class HeaderFinder {
     const std::vector<std::string> texts = texts_of(row);
     if (is_units_row(row)) return score_ > 0 || score(texts) == 0;
     if (!is_header_like(row) || shape_.fits(row) || score_ == 0) return false;
+    // "about 5" is a fault in the first row of data.
+    if (std::ranges::any_of(shape_.numeric, [&](std::size_t column) { return has_number_as_word(row[column]); }))
+      return false;
     if (shape_.numeric.size() == 1) return layout_.headers.size() == 1 && score(texts) == 1;
     std::set<std::string> names;
     for (const std::size_t column : shape_.numeric) {

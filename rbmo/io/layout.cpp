@@ -122,7 +122,8 @@ void select_data(Sheet& sheet, HeaderSearch& found) {
       totals.add(row);
     } else if (repeats_header(row, layout)) {
       continue;
-    } else if (i >= end || (layout.data_rows.empty() && found.shape.is_remark(row, sheet.separator))) {
+    } else if (i >= end ||
+               (layout.data_rows.empty() && layout.columns > 1 && found.shape.is_remark(row, sheet.separator))) {
       remarks.add(row);
     } else {
       layout.data_rows.push_back(i);

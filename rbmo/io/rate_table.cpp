@@ -34,8 +34,8 @@ std::optional<double> ratio_in(const std::string& header) {
   return number_of(std::string_view(name).substr(name.find_last_of("= ") + 1));
 }
 
-/// An empty corner marks a first row that holds the stress ratios.
-std::size_t first_row_of(const Table& table) { return table.is_missing(0, 0) ? 1 : 0; }
+/// An empty corner marks a first row that holds the stress ratios, unless the header does.
+std::size_t first_row_of(const Table& table) { return table.is_missing(0, 0) && !ratio_in(table.header(1)) ? 1 : 0; }
 
 /// In any units a rate is far smaller than the range of K that drives it.
 bool is_smaller(const Table& table, std::size_t column, std::size_t other) {
@@ -46,27 +46,43 @@ bool is_smaller(const Table& table, std::size_t column, std::size_t other) {
   refuse(table, fmt::format("no row has numbers in both {} and {}", table.describe(column), table.describe(other)));
 }
 
-std::string role_in_grid(const Columns& columns, std::size_t column) {
-  return fmt::format("{} {}", columns.has("rate") ? "dK" : "rate", column);
+std::size_t shared_column(const Columns& columns) { return columns[columns.has("rate") ? "rate" : "dK"]; }
+
+/// The column that the curves of a grid share: the one without a stress ratio in its header, or else the first.
+void find_shared_column(Columns& columns) {
+  const Table& table = columns.table();
+  std::vector<std::size_t> plain, others;
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (table.is_numeric(column)) (ratio_in(table.header(column)) ? others : plain).push_back(column);
+  }
+  const bool is_marked = plain.size() == 1 && !others.empty();
+  const std::size_t shared = is_marked ? plain[0] : 0;
+  const Quantity quantity = columns.quantity(shared);
+  const bool names_rate = quantity == Quantity::growth_rate;
+  const bool names_range = quantity == Quantity::stress_intensity_range || quantity == Quantity::stress_intensity ||
+                           quantity == Quantity::range;
+  if (!names_rate && !names_range && !columns.is_unnamed(shared) && quantity != Quantity::stress_ratio) {
+    columns.refuse(fmt::format("{} is {}, and not a range of K or a rate", table.describe(shared), name_of(quantity)),
+                   "dK");
+  }
+  const bool holds_rates = is_smaller(table, shared, is_marked ? others[0] : 1);
+  columns.assign(holds_rates ? "rate" : "dK", shared);
+  if (!names_rate && !names_range) columns.mark_as_guessed();
+  if (holds_rates ? names_range : names_rate) {
+    columns.warn(fmt::format("by its numbers {} holds {}, so its header is taken to describe the other columns",
+                             table.describe(shared), holds_rates ? "rates" : "ranges of K"));
+  }
 }
 
+/// Each curve's column gets the role "dK N" or "rate N".
 void find_grid(Columns& columns) {
   const Table& table = columns.table();
-  const Quantity corner = columns.quantity(0);
-  if (!columns.has("rate") && !columns.has("dK")) {
-    const bool names_rate = corner == Quantity::growth_rate, rate_is_first = is_smaller(table, 0, 1);
-    const bool names_range = corner == Quantity::stress_intensity_range || corner == Quantity::stress_intensity;
-    if (!names_rate && !names_range && !columns.is_unnamed(0) && corner != Quantity::stress_ratio) columns.need({"dK"});
-    columns.assign(rate_is_first ? "rate" : "dK", 0);
-    if (!names_rate && !names_range) columns.mark_as_guessed();
-    if (rate_is_first ? names_range : names_rate) {
-      columns.warn(fmt::format("by its numbers {} holds {}, so its header is taken to describe the other columns",
-                               table.describe(0), rate_is_first ? "rates" : "ranges of K"));
-    }
+  if (!columns.has("rate") && !columns.has("dK")) find_shared_column(columns);
+  const std::string role = columns.has("rate") ? "dK" : "rate";
+  for (std::size_t column = 0, count = 0; column < table.columns(); ++column) {
+    const bool is_remark = table.has_header() && !table.is_numeric(column) && !ratio_in(table.header(column));
+    if (!columns.is_taken(column) && !is_remark) columns.assign(fmt::format("{} {}", role, ++count), column);
   }
-  if (columns[columns.has("rate") ? "rate" : "dK"] != 0) refuse(table, "the shared column of a grid must be its first");
-  for (std::size_t column = 1; column < table.columns(); ++column)
-    columns.assign(role_in_grid(columns, column), column);
 }
 
 void find_rate_columns(Columns& columns) {
@@ -76,7 +92,7 @@ void find_rate_columns(Columns& columns) {
   }
   std::size_t ratios = 0, known = 0, rates = 0, ranges = 0;
   for (std::size_t column = 0; column < table.columns(); ++column) {
-    ratios += column > 0 && ratio_in(table.header(column)) ? 1 : 0;
+    ratios += ratio_in(table.header(column)) ? 1 : 0;
     known += columns.is_unnamed(column) ? 0 : 1;
     rates += columns.quantity(column) == Quantity::growth_rate ? 1 : 0;
     ranges += columns.quantity(column) == Quantity::stress_intensity_range ? 1 : 0;
@@ -120,10 +136,10 @@ std::vector<RateCurve> curves_in_rows(const Columns& columns, const std::vector<
   return curves;
 }
 
-double ratio_of_column(const Table& table, std::size_t column) {
+double ratio_of_column(const Table& table, std::size_t column, bool is_only_curve) {
   if (first_row_of(table) == 1) return table.number(0, column);
   const std::optional<double> ratio = ratio_in(table.header(column));
-  if (table.columns() == 2) return ratio && *ratio < 1 ? *ratio : 0;
+  if (is_only_curve) return ratio && *ratio < 1 ? *ratio : 0;
   if (!ratio) {
     refuse(table, fmt::format("give the stress ratio of {}: in its header, as in 'R=0.1', in a first row with an empty "
                               "corner, or in law.ratios",
@@ -134,19 +150,22 @@ double ratio_of_column(const Table& table, std::size_t column) {
 
 std::vector<RateCurve> curves_in_grid(const Columns& columns, const std::vector<double>& ratios) {
   const Table& table = columns.table();
-  if (!ratios.empty() && ratios.size() + 1 != table.columns()) {
-    refuse(table, fmt::format("its {} curves need as many stress ratios in law.ratios", table.columns() - 1));
+  const std::size_t shared = shared_column(columns), count = columns.assigned().size() - 1;
+  if (count == 0) refuse(table, "a table of rates needs two columns of numbers");
+  if (!ratios.empty() && ratios.size() != count) {
+    refuse(table, fmt::format("its {} curves need as many stress ratios in law.ratios", count));
   }
   std::vector<RateCurve> curves;
-  for (std::size_t column = 1; column < table.columns(); ++column) {
-    RateCurve& curve =
-        curves.emplace_back(RateCurve{ratios.empty() ? ratio_of_column(table, column) : ratios[column - 1]});
+  for (const auto& [role, column] : columns.assigned()) {
+    if (column == shared) continue;
+    const double ratio = ratios.empty() ? ratio_of_column(table, column, count == 1) : ratios[curves.size()];
+    RateCurve& curve = curves.emplace_back(RateCurve{ratio});
     // A curve may start later or end sooner than the others, but it has no gaps.
     std::size_t first = first_row_of(table), end = table.rows();
-    while (table.columns() > 2 && first < end && table.is_missing(first, column)) ++first;
-    while (table.columns() > 2 && first < end && table.is_missing(end - 1, column)) --end;
+    while (count > 1 && first < end && table.is_missing(first, column)) ++first;
+    while (count > 1 && first < end && table.is_missing(end - 1, column)) --end;
     for (std::size_t row = first; row < end; ++row) {
-      add_point(curve, table, row, columns.has("rate") ? column : 0, columns.has("rate") ? 0 : column);
+      add_point(curve, table, row, columns.has("rate") ? column : shared, columns.has("rate") ? shared : column);
     }
   }
   std::ranges::stable_sort(curves, {}, &RateCurve::ratio);

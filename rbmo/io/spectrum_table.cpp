@@ -85,6 +85,13 @@ std::vector<std::size_t> unnamed_columns(const Columns& columns) {
 /// Without a count each row is one cycle, unless another column looks like the count.
 void check_for_other_counts(Columns& columns, bool is_record) {
   const Table& table = columns.table();
+  for (std::size_t column = 0; column < table.columns() && !is_record; ++column) {
+    const Quantity quantity = columns.quantity(column);
+    const bool lacks_numbers = !columns.is_taken(column) && !table.is_numeric(column);
+    // Its cells are then refused by their lines.
+    if (lacks_numbers && (quantity == Quantity::count || quantity == Quantity::cycles))
+      return columns.assign("cycles", column);
+  }
   for (const std::size_t column : columns.unused()) {
     const Quantity quantity = columns.quantity(column);
     if (quantity == Quantity::cumulative_count && !is_running_number(table, column)) {

@@ -41,13 +41,14 @@ Read read(const std::string& list, const std::string& table, const std::string& 
 }  // namespace
 
 TEST_CASE("No row of findings is lost, whichever of its cells are empty", "[evidence]") {
-  const std::string table = GENERATE(
-      "size,clear\n0.5,\n0.75,\n,3\n", "size,clear\n,1\n0.5,\n,2\n0.75,\n",
-      "part,found,size\nA,no,\nB,no,\nC,yes,0.5\nD,yes,0.75\nE,no,\n",
-      "Part,Result,Crack length (mm)\nA,NRI,\nB,Hit,0.5\nC,No indication,\nD,FAIL,0.75\nE,pass,\n",
-      "part,size\nA,NRI\nB,clear\nC,0.5\nD,0.75\nE,no crack\n", "size\nNRI\n0.5\n0.75\nclear\nNRI\n",
-      "result,size,count\nclear,,3\nfound,0.5,1\nfound,0.75,1\n", "size,clear\n0.5,no\n,yes\n,yes\n0.75,no\n,yes\n",
-      "Fleet,North\nInspector no.,7\nbase,size,clear\nX,0.5,1\nY,0.75,2\n");
+  const std::string table =
+      GENERATE("size,clear\n0.5,\n0.75,\n,3\n", "size,clear\n,1\n0.5,\n,2\n0.75,\n",
+               "part,found,size\nA,no,\nB,no,\nC,yes,0.5\nD,yes,0.75\nE,no,\n",
+               "Part,Result,Crack length (mm)\nA,NRI,\nB,Hit,0.5\nC,No indication,\nD,FAIL,0.75\nE,pass,\n",
+               "part,size\nA,NRI\nB,clear\nC,0.5\nD,0.75\nE,no crack\n", "size\nNRI\n0.5\n0.75\nclear\nNRI\n",
+               "result,size,count\nclear,,3\nfound,0.5,1\nfound,0.75,1\n",
+               "size,clear\n0.5,no\n,yes\n,yes\n0.75,no\n,yes\n", "part,size,clear\n,-,-\nA,0.5,\nB,0.75,3\n",
+               "Fleet,North\nInspector no.,7\nbase,size,clear\nX,0.5,1\nY,0.75,2\n");
   CAPTURE(table);
   const Read got = read("findings", table);
   CHECK(got.found == std::vector{0.5, 0.75});
@@ -76,6 +77,7 @@ TEST_CASE("A result that could mean either is refused until the study says which
   CHECK(read("findings", table, "time = 5\nresults = { Fail = 'failed' }").failed == 1);
   CHECK_THROWS_WITH(read("findings", "result,size\npass,0.5\n"), says("found and accepted"));
   CHECK_THROWS_WITH(read("findings", "status,size\nyes,\nno,0.5\n"), says("whether the part passed"));
+  CHECK_THROWS_WITH(read("findings", "part,time,found,size\nA,about 5,no,\nB,5,yes,1\nC,5,yes,2\n"), says("e.csv:2"));
   CHECK_THROWS_WITH(read("findings", "found,clear\n3,57\n"), says("sizes or counts"));
   CHECK_THROWS_WITH(read("findings", "part,size\nA,\nB,0.5\n"), says("e.csv:2: size is missing"));
   CHECK_THROWS_WITH(read("findings", "part,found,size\nA,yes,\nB,yes,0.5\n"), says("needs its size"));

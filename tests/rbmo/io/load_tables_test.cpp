@@ -65,6 +65,8 @@ TEST_CASE("A spectrum that could mean two things is refused", "[spectrum]") {
   CHECK_THROWS_WITH(cycles_of("mean,cycles\n8,20\n"), says("alone describes no cycle"));
   CHECK_THROWS_WITH(cycles_of("range,R\n8,1\n"), says("s.txt:2"));
   CHECK_THROWS_WITH(cycles_of("5 1 1\n0 1 2\n"), says("s.txt:2: the max, 0, is below the min"));
+  CHECK_THROWS_WITH(cycles_of("range,mean,count\n6,5,\n4,5,\n"), says("s.txt:2"));
+  CHECK_THROWS_WITH(cycles_of("load\nabout 0.5\n8\n2\n"), says("s.txt:2"));
   CHECK_THROWS_WITH(cycles_of("0,1\n0,9\n"), says("2 columns"));
 }
 
@@ -75,6 +77,7 @@ TEST_CASE("Each form of a table of growth rates gives the same law", "[table]") 
                "dK,R=0,R=0.5\n1,1e-10,8e-10\n100,1e-4,8e-4\n", ",0,0.5\n1,1e-10,8e-10\n100,1e-4,8e-4\n",
                "\u0394K,0.5,0\nMPa\u221Am,m/cycle,m/cycle\n1,8e-10,1e-10\n10,8e-7,1e-7\n100,,1e-4\n",
                "Delta K;da/dN (R=0);da/dN (R=0,5)\n1;1e-10;8e-10\n100;1e-4;8e-4\n",
+               "R=0.5,dK,R=0,Remarks\n8e-10,1,1e-10,slow\n8e-4,100,1e-4,fast\n",
                "R,da/dN,dK\n0.5,8e-10,1\n0.5,8e-4,100\n0,1e-10,1\n0,1e-4,100\n");
   CAPTURE(text);
   const damage::RateTable rates = io::read_growth_rates(io::parse_table(text, {}, io::growth_rate_table()), {});

@@ -1,0 +1,1 @@
+<sst><si><r><t><![CDATA[si]]></t></r><r><t>ze_x000A_(mm)</t></r><rPh><t>x</t></rPh></si></sst>

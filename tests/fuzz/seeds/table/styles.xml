@@ -1,0 +1,1 @@
+<styleSheet><numFmts><numFmt numFmtId='164' formatCode='[hh]:mm:ss'/><numFmt numFmtId='165' formatCode='[Red]0.0 "mm";\-d'/></numFmts><cellXfs><xf/><xf numFmtId='14'/><xf numFmtId='164'/><xf numFmtId='165'/></cellXfs></styleSheet>

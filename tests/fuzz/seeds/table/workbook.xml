@@ -1,0 +1,1 @@
+<workbook><workbookPr date1904='1'/><sheets><sheet name='Data' r:id='1'/><sheet name='Old' state='hidden' r:id='1'/></sheets><calcPr fullCalcOnLoad='1'/></workbook>
