@@ -316,7 +316,8 @@ bool DataShape::is_remark(const Row& row, char separator) const {
   if (own_cells == 1 && is_label(row[0]) && (width > 1 || row[0].text.find(' ') != std::string::npos)) {
     return numeric[0] == 0 || row[0].text.find(' ') != std::string::npos;  // Else it is a part with empty cells.
   }
-  return row.cells.size() != width && is_label(row[numeric[0]]) && (separator == ' ' || !row.has_number());
+  return row.cells.size() != width && is_label(row[numeric[0]]) &&
+         (separator == ' ' || (numeric[0] == 0 && !row.has_number()));
 }
 
 HeaderSearch search_header(Sheet& sheet, const std::vector<std::string>& wanted) {

@@ -258,7 +258,7 @@ std::vector<Cycle> read_spectrum(const Columns& columns, std::optional<double> r
 
   // Ranges and means are what a rainflow counter writes. To count them again would join them into larger cycles.
   std::erase_if(blocks, [](const Cycle& cycle) { return cycle.count == 0 || cycle.max == cycle.min; });
-  std::ranges::rotate(blocks, std::ranges::max_element(blocks, {}, &Cycle::max));
+  std::rotate(blocks.begin(), std::ranges::max_element(blocks, {}, &Cycle::max), blocks.end());
   return blocks;
 }
 

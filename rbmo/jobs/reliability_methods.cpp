@@ -248,12 +248,13 @@ class Analyst {
     const double guess = trained.pof_history.empty() ? 0 : trained.pof_history.back();
     std::vector<sampling::UnexplainedTail> tails = probe_tails(guess, budget_.left() / 2);
     // The true model is sampled in those tails, so only the ones without an answer are left in doubt.
-    const auto unanswered = std::ranges::stable_partition(tails, &sampling::UnexplainedTail::has_answer);
-    std::vector<sampling::Component> strata = sampling::strata_along({tails.begin(), unanswered.begin()});
+    const auto unanswered =
+        std::stable_partition(tails.begin(), tails.end(), [](const auto& tail) { return tail.has_answer; });
+    std::vector<sampling::Component> strata = sampling::strata_along({tails.begin(), unanswered});
     for (sampling::Component& component : strata) component.share = 1;
     strata.insert(strata.end(), facts_.strata.begin(), facts_.strata.end());
     Reliability found = estimate(state(), {rest(), surrogate_, strata}, random_);
-    allow_for({unanswered.begin(), unanswered.end()}, found);
+    allow_for({unanswered, tails.end()}, found);
     return found;
   }
 
