@@ -13,8 +13,8 @@
 namespace rbmo::io {
 namespace {
 
-/// How well a header fits a role.
-enum Fit : int { none, by_unit, by_word, by_word_and_study_unit, by_name };
+/// How well a header fits a role. A word is preferred if it is one of the role's own, or has the study's unit.
+enum Fit : int { none, by_unit, by_word, by_preferred_word, by_name };
 
 /// Messages list no more columns than this.
 constexpr std::size_t most_listed = 6;
@@ -54,6 +54,12 @@ Columns::Columns(Table table, TableSource source, std::vector<Role> roles)
     : table_(std::move(table)), source_(std::move(source)), roles_(std::move(roles)), is_taken_(table_.columns()) {
   for (std::size_t column = 0; column < table_.columns(); ++column) {
     meanings_.push_back(meaning_of(table_.header(column)));
+    // In a table that has no sizes, "a" and "c" are only letters.
+    const auto takes_size = [](const Role& role) { return std::ranges::count(role.quantities, Quantity::size) > 0; };
+    if (table_.header(column).size() == 1 && quantity(column) == Quantity::size &&
+        std::ranges::none_of(roles_, takes_size)) {
+      meanings_.back() = {Quantity::symbol};
+    }
   }
   std::vector<std::string> names;
   for (const Role& role : roles_) names.push_back(role.name);
@@ -111,13 +117,16 @@ int Columns::fit(const Role& role, std::size_t column) const {
   const bool has_unit_of_rate = quantity == Quantity::growth_rate && !names_quantity;
   if (is_name_for(role.name, header) && !has_unit_of_rate) return by_name;
   if (role.is_numeric && !table_.is_numeric(column)) return none;
+  const auto is_whole_header = [&](const std::string& word) { return word.size() > 1 && is_name_for(word, header); };
+  if (names_quantity && std::ranges::any_of(role.symbols, is_whole_header)) return by_preferred_word;
   if (names_quantity && is_from_unit) return by_unit;
   if (names_quantity) {
     const auto [own, wanted] = units_of(header, role.name, source_);
-    return own && wanted && own->name == wanted->name ? by_word_and_study_unit : by_word;
+    return own && wanted && own->name == wanted->name ? by_preferred_word : by_word;
   }
   const std::vector<std::string> words = words_of(without_unit(header));
-  const bool is_symbol = !words.empty() && (words.size() == 1 || quantity == Quantity::symbol);
+  const bool is_symbol =
+      !words.empty() && (words.size() == 1 || (quantity == Quantity::symbol && !parse_number(words[1])));
   return is_symbol && std::ranges::count(role.symbols, words[0]) > 0 ? by_word : none;
 }
 
@@ -169,7 +178,8 @@ void Columns::need(const std::vector<std::string>& roles) {
     return is_unnamed(column) || std::ranges::any_of(missing, [&](const std::string& name) {
              const Role& role = role_named(name);
              return std::ranges::count(role.quantities, quantity(column)) > 0 ||
-                    (role.takes_any_quantity && quantity(column) != Quantity::index && missing.size() == 1);
+                    (role.takes_any_quantity && quantity(column) != Quantity::index &&
+                     quantity(column) != Quantity::density);
            });
   };
   std::erase_if(left, [&](std::size_t column) { return !suits(column); });
@@ -178,7 +188,7 @@ void Columns::need(const std::vector<std::string>& roles) {
   std::vector<std::string> guesses;
   for (std::size_t i = 0; i < missing.size(); ++i) {
     assign(missing[i], left[i]);
-    const bool is_plain = role_named(missing[i]).takes_any_quantity && missing.size() == 1;
+    const bool is_plain = role_named(missing[i]).takes_any_quantity && missing == std::vector<std::string>{"value"};
     if (!is_plain) guesses.push_back(fmt::format("{} as the {}", table_.describe(left[i]), missing[i]));
   }
   if (guesses.empty()) return;

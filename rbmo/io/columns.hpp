@@ -17,7 +17,7 @@ struct Role {
   std::vector<Quantity> quantities;  // Those that its header may name.
   std::vector<std::string> symbols;  // Other first words of its header. The user may call the role by these too.
   bool is_numeric = true;
-  bool takes_any_quantity = false;  // As the values of a distribution do.
+  bool takes_any_quantity = false;  // If no header names it. The values of a distribution may be of any.
 };
 
 inline const Role time_role = {"time", {Quantity::time, Quantity::cycles, Quantity::cumulative_count}};

@@ -21,6 +21,7 @@ inline const Role geometry_factor_role = {"beta", {Quantity::geometry_factor}, {
 /// Of a distribution, or of a POD curve.
 inline const Role value_role = {.name = "value", .symbols = {"x", "size"}, .takes_any_quantity = true};
 inline const Role detected_size_role = {"size", {Quantity::size}, {"x", "value"}};
-inline const Role probability_role = {"probability", {Quantity::probability}, {"y", "p", "f", "pod", "cdf"}};
+inline const Role probability_role = {
+    "probability", {Quantity::probability}, {"y", "p", "f", "pod", "cdf"}, true, true};
 
 }  // namespace rbmo::io

@@ -16,6 +16,8 @@ namespace {
 
 /// A solver's log or a test rig's settings may be this long above the header.
 constexpr std::size_t most_rows_with_words = 2000;
+/// Nor are more cells than this searched for meaning, which is slow beside reading numbers.
+constexpr std::size_t most_searched_cells = 100'000;
 /// More whole rows of numbers than this above a header are a table of their own, and not details of the test.
 constexpr std::size_t most_numeric_details = 2;
 /// A row of nothing but numbers says more about the data than a detail such as "Width (mm),50" does.
@@ -77,7 +79,12 @@ DataShape shape_of(const Sheet& sheet, std::size_t first_row, const Row& header)
 
 class HeaderFinder {
  public:
-  HeaderFinder(Sheet& sheet, const std::vector<std::string>& wanted) : sheet_(sheet), wanted_(wanted) {}
+  HeaderFinder(Sheet& sheet, const std::vector<std::string>& wanted) : sheet_(sheet), wanted_(wanted) {
+    for (std::size_t cells = 0;
+         searched_ < std::min(sheet.rows.size(), most_rows_with_words) && cells < most_searched_cells;) {
+      cells += sheet.rows[searched_++].cells.size();
+    }
+  }
 
   HeaderSearch find() {
     const std::optional<std::size_t> best = most_meaningful_row();
@@ -129,13 +136,12 @@ class HeaderFinder {
 
   [[nodiscard]] std::optional<std::size_t> most_meaningful_row() const {
     std::optional<std::size_t> best;
-    std::size_t most = 0, seen = 0, whole_rows = 0;
-    for (std::size_t i = 0; i < sheet_.rows.size() && seen < most_rows_with_words; ++i) {
+    std::size_t most = 0, whole_rows = 0;
+    for (std::size_t i = 0; i < searched_; ++i) {
       const Row& row = sheet_.rows[i];
       const bool is_whole = !row.is_comment && row.has_number() && std::ranges::none_of(row.cells, &Cell::is_word);
       if (is_whole && ++whole_rows > most_numeric_details) break;
       if (row.is_comment || row.has_number() || is_title(row)) continue;
-      ++seen;
       const auto is_result = [](const Cell& cell) { return result_word(cell.text).has_value(); };
       if (best && heads_results(sheet_.rows[*best]) && std::ranges::any_of(row.cells, is_result)) continue;
       const bool has_rows_below = i + 1 < sheet_.rows.size();
@@ -239,11 +245,9 @@ class HeaderFinder {
   }
 
   void scan() {
-    std::size_t with_words = 0;
-    for (std::size_t i = 0; i < sheet_.rows.size() && whole_rows_ <= most_numeric_details; ++i) {
+    for (std::size_t i = 0; i < searched_ && whole_rows_ <= most_numeric_details; ++i) {
       const Row& row = sheet_.rows[i];
       if (row.is_comment) continue;
-      if (++with_words > most_rows_with_words) break;
       if (!layout_.headers.empty() && i == first_row_ && continues_header(row)) {
         extend(i);
       } else if (starts_table(row)) {
@@ -272,10 +276,11 @@ class HeaderFinder {
       return row.cells.size() > 1 ? !is_units_row(row) && !is_title(row) : shape_.width == 1 || row[0].is_number();
     };
     const auto first = static_cast<std::size_t>(std::ranges::find_if(sheet_.rows, is_data) - sheet_.rows.begin());
-    for (std::size_t i = first - std::min(first, most_rows_with_words); i < first; ++i) {
+    for (std::size_t i = 0; i < first; ++i) {
+      if (i >= searched_ && i + 1 < first) continue;
       const Row& row = sheet_.rows[i];
       const std::size_t own = row.has_number() || is_title(row) ? 0 : score(texts_of(row));
-      if (row.is_comment && is_header_like(row) && row.cells.size() >= shape_.width) {
+      if ((row.is_comment || i >= searched_) && is_header_like(row) && row.cells.size() >= shape_.width) {
         if (own > 0 && own >= score_) {
           adopt(i);
         } else {
@@ -295,6 +300,7 @@ class HeaderFinder {
   const std::vector<std::string>& wanted_;
   DataShape shape_;
   Layout layout_;
+  std::size_t searched_ = 0;  // How many of the first rows may be the header.
   std::size_t first_row_ = 0, score_ = 0;
   bool header_has_numbers_ = false;
   std::size_t data_rows_ = 0, whole_rows_ = 0;  // Below the header so far: rows that fit, and rows of numbers alone.

@@ -99,6 +99,11 @@ void find_rate_columns(Columns& columns) {
   }
   const bool has_pair = (columns.has("rate") && columns.has("dK")) || (rates == 1 && ranges == 1 && ratios < 2);
   if (!has_pair && (table.columns() > 2 || known == 0 || ratios > 0)) return find_grid(columns);
+  // Beside a range of K, "crack growth" is that in one cycle.
+  for (std::size_t column = 0; table.columns() == 2 && column < 2 && rates == 0 && !columns.has("rate"); ++column) {
+    if (!columns.is_taken(column) && std::ranges::count(words_of(table.header(column)), "growth") > 0)
+      columns.assign("rate", column);
+  }
   columns.need({"dK", "rate"});
   if (columns.unused().empty()) return;
   columns.find("ratio");

@@ -25,12 +25,22 @@ std::vector<std::string> roles_of_blocks(const Columns& columns) {
 }
 
 /// Whether the column numbers its rows: 1, 2, 3 or 0, 0.5, 1.
-bool is_running_number(const Table& table, std::size_t column) {
-  if (table.rows() < 3 || !table.is_numeric(column)) return false;
+bool is_running_number(const Table& table, std::size_t column, std::size_t fewest_rows = 3) {
+  if (table.rows() < fewest_rows || !table.is_numeric(column)) return false;
   const std::vector<double> values = table.numbers(column);
+  if (values.size() == 1) return values[0] <= 1;
   const auto jumps = [](double before, double after) { return after < before || after > before + 1; };
   return values.front() <= 1 && values.back() >= values.front() + 1 &&
          std::ranges::adjacent_find(values, jumps) == values.end();
+}
+
+/// Whether the column rises by equal steps, as a clock does.
+bool rises_evenly(const Table& table, std::size_t column) {
+  if (table.rows() < 4 || !table.is_numeric(column)) return false;
+  const std::vector<double> values = table.numbers(column);
+  const double step = values[1] - values[0];
+  const auto differs = [&](double before, double after) { return std::abs(after - before - step) > 1e-6 * step; };
+  return step > 0 && std::ranges::adjacent_find(values, differs) == values.end();
 }
 
 bool never_falls(const Table& table, std::size_t column) {
@@ -46,7 +56,8 @@ bool never_falls(const Table& table, std::size_t column) {
 void find_count(Columns& columns, bool is_record) {
   const std::optional<std::size_t> column = columns.find("cycles");
   const Table& table = columns.table();
-  if (!column || columns.is_named_by_user("cycles") || !is_running_number(table, *column)) return;
+  if (!column || columns.is_named_by_user("cycles")) return;
+  if (!is_running_number(table, *column) && !(is_record && rises_evenly(table, *column))) return;
   const std::vector<std::string> words = words_of(table.header(*column));
   const bool is_singular = std::ranges::count(words, "cycle") > 0 && columns.quantity(*column) == Quantity::cycles;
   if (is_singular || is_record) columns.release("cycles");
@@ -99,12 +110,23 @@ void check_for_other_counts(Columns& columns, bool is_record) {
           fmt::format("{} is cumulative, but a spectrum needs the cycles of each row", table.describe(column)),
           "cycles");
     }
-    const bool may_count = quantity == Quantity::probability || quantity == Quantity::density ||
-                           (quantity == Quantity::time && !never_falls(table, column));
+    const bool is_order = quantity == Quantity::time || quantity == Quantity::index;
+    const bool is_clock = is_name_for("time", table.header(column)) || is_name_for("t", table.header(column));
+    const bool gives_order = is_record
+                                 ? quantity == Quantity::index || never_falls(table, column)
+                                 : is_running_number(table, column, 1) || (is_clock && never_falls(table, column));
+    const bool may_count = is_order ? !gives_order : quantity == Quantity::probability || quantity == Quantity::density;
     if (!may_count || columns.is_named_by_user("load")) continue;
     const std::string problem = fmt::format("{} may say how often each row occurs", table.describe(column));
-    if (!is_record) columns.refuse(problem, "cycles");
-    columns.warn(fmt::format("{}, but it is not used; if it should be, {}", problem, columns.how_to_name("cycles")));
+    if (is_record || rises_evenly(table, column)) {
+      columns.warn(fmt::format("{}, but it is not used; if it should be, {}", problem, columns.how_to_name("cycles")));
+    } else if (column + 1 == table.columns() && !is_clock) {  // Where the count stands without a header.
+      columns.warn(fmt::format("{} is taken as the cycles; to confirm that, {}", table.describe(column),
+                               columns.how_to_name("cycles")));
+      return columns.assign("cycles", column);
+    } else {
+      columns.refuse(problem, "cycles");
+    }
   }
 }
 
@@ -115,6 +137,10 @@ void find_by_position(Columns& columns) {
         "the table has 2 columns of numbers, but a spectrum without headers has one load a line, or rows "
         "of max, min and cycles; write decimal commas as points",
         "load");
+  }
+  if (columns.table().columns() == 1 && columns.quantity(0) == Quantity::index) {  // Such as "Sequence".
+    columns.warn(fmt::format("{} is taken as the load", columns.table().describe(0)));
+    return columns.assign("load", 0);
   }
   if (count <= 1) return columns.need({"load"});
   columns.need({"max", "min", "cycles"});
@@ -135,9 +161,13 @@ void find_spectrum_columns(Columns& columns, std::optional<double> ratio) {
   // A record's running mean or range describes no block.
   if (roles.size() == 1 && !lacks_level && roles[0] != "max" && !columns.is_named_by_user(roles[0]) &&
       columns.find("load")) {
-    columns.refuse(fmt::format("{} could be a record, or belong with {}", table.describe(columns["load"]),
-                               table.describe(columns[roles[0]])),
-                   "load");
+    const std::string problem =
+        fmt::format("{} could belong with {}", table.describe(columns["load"]), table.describe(columns[roles[0]]));
+    if (columns.find("cycles")) columns.refuse(problem + " as a max or as a mean", "max");
+    columns.warn(fmt::format("{}, but is taken as a record; if it is each cycle's maximum, {}", problem,
+                             columns.how_to_name("max")));
+    columns.release(roles[0]);
+    roles.clear();
   }
   find_count(columns, columns.has("load") && roles.empty());
   if (roles.empty() && !columns.has("load")) {
@@ -230,7 +260,7 @@ Cycle read_block(const Columns& columns, const std::vector<std::string>& roles, 
 
 TableKind spectrum_table(std::optional<double> ratio) {
   using enum Quantity;
-  return {{{"load", {load}, {"s", "p", "f", "value", "signal"}},
+  return {{{"load", {load}, {"stress", "s", "p", "f", "value", "signal"}},
            {"max", {max}},
            {"min", {min}},
            {"mean", {mean}},

@@ -18,16 +18,26 @@ using enum Quantity;
 /// Longer text is a remark, and is not searched for meaning.
 constexpr std::size_t longest_header = 200;
 
-/// Whether the words hold one of the phrases, which stand between commas.
-bool has_phrase(const Words& words, std::string_view phrases) {
-  std::string text = " ";
-  for (const std::string& word : words) text += word + " ";
-  return std::ranges::any_of(split(phrases, ','),
-                             [&](const std::string& phrase) { return text.find(" " + phrase + " ") != text.npos; });
+/// Whether the list, whose items stand between ", ", has this one.
+bool is_among(std::string_view item, std::string_view list) {
+  for (std::size_t at = 0; !item.empty() && (at = list.find(item, at)) != std::string_view::npos; ++at) {
+    const std::size_t end = at + item.size();
+    if ((at == 0 || list.substr(0, at).ends_with(", ")) && (end == list.size() || list[end] == ',')) return true;
+  }
+  return false;
 }
 
-bool is_among(const std::string& word, std::string_view list) {
-  return (", " + std::string(list) + ",").find(", " + word + ",") != std::string::npos;
+/// Whether neighbouring words make one of the list's phrases.
+bool has_phrase(const Words& words, std::string_view list) {
+  for (std::size_t first = 0; first < words.size(); ++first) {
+    std::string phrase = words[first];
+    for (std::size_t next = first + 1; list.find(phrase) != std::string_view::npos; ++next) {
+      if (is_among(phrase, list)) return true;
+      if (next == words.size()) break;
+      phrase.append(" ").append(words[next]);
+    }
+  }
+  return false;
 }
 
 struct Rule {
@@ -43,15 +53,15 @@ constexpr std::array overriding_rules = {
     Rule{stress_intensity_range,
          "dk, d k, deltak, delta k, del k, k range, range of k, intensity range, "
          "intensity factor range, sif range, dkeff"},
+    Rule{geometry_factor, "beta, geometry factor, correction, shape factor, geometry function, k k"},
     Rule{stress_intensity, "intensity, sif, kmax, ki, k max"},
     Rule{other,
-         "aspect, variance, cov, temperature, temp, width, thickness, radius, diameter, displacement, cmod, "
+         "aspect, variance, cov, temperature, temp, displacement, cmod, "
          "cod, cost, toughness, residual, strength, remaining, increment of, delta a, log, ln"},
     Rule{stress_ratio, "ratio, rratio"},
     Rule{cumulative_count, "cumulative cycles, cumulative count, cum cycles, cumulative occurrences, exceedances"},
     Rule{density, "pdf, density, exceedance, survival, miss probability, probability of miss, pnd"},
     Rule{probability, "probability, prob, pod, cdf, cumulative frequency, cumulative distribution"},
-    Rule{geometry_factor, "beta, geometry factor, correction, shape factor, geometry function"},
     Rule{clear, "clear, uncracked, no indication, no crack, no cracks, not found, nri, passed, ok"},
     Rule{failed, "failed, failures, broken, fractured"},
     Rule{method, "method, technique, ndt, nde, ndi"},
@@ -135,6 +145,7 @@ Quantity quantity_of(std::string_view name) {
     if (has_phrase(words, "result, outcome, status, finding, verdict, disposition")) return result;
   }
   if (has_phrase(words, "pass fail")) return result;
+  if (has_phrase(words, "time step")) return time;
   if (letter == size && noun == unknown) return size;
   const bool yields = noun == size || noun == index || noun == count || has_phrase(words, "cycles") ||
                       (noun == time && !has_phrase(words, "flight, block")) || (letter == time && noun == unknown);
@@ -155,7 +166,9 @@ std::vector<std::string> words_of(std::string_view text) {
       {"\u0394", " delta "}, {"\u2206", " delta "}, {"\u03C3", " sigma "}, {"\u03B2", " beta "}, {"\u221A", " sqrt "},
       {"\u00B5", "u"},       {"\u03BC", "u"},       {"MPa", "mpa"},        {"kN", "kn"},         {"PoD", "pod"}};
   std::string plain = with_plain_spaces(text.substr(0, longest_header));
-  for (const auto& [sign, word] : spelt_out) boost::replace_all(plain, sign, word);
+  for (const auto& [sign, word] : spelt_out) {
+    if (plain.find(sign) != std::string::npos) boost::replace_all(plain, sign, word);
+  }
   Words words;
   char last = ' ';
   for (const char c : plain) {
@@ -174,9 +187,10 @@ std::string with_plain_spaces(std::string_view text) {
   for (const char* blank : {"\u00A0", "\u202F", "\u2009", "\u200B", "\n", "\r", "\t"}) {
     if (spaced.find(blank) != std::string::npos) boost::replace_all(spaced, blank, " ");
   }
-  for (const std::string& piece : split(spaced, ' ')) {
-    if (!piece.empty()) plain += (plain.empty() ? "" : " ") + piece;
+  for (const char c : spaced) {
+    if (c != ' ' || (!plain.empty() && plain.back() != ' ')) plain += c;
   }
+  if (plain.ends_with(' ')) plain.pop_back();
   return plain;
 }
 

@@ -40,6 +40,14 @@ TEST_CASE("Each form of a spectrum gives the same cycles, with no warning", "[sp
   CHECK(warnings_of(text).empty());
 }
 
+TEST_CASE("A last column of another name counts the cycles, with a warning", "[spectrum]") {
+  for (const std::string header : {"max,min,flights", "max,min,number", "high,low,times", "a,b,c", "S1,S2,N"}) {
+    CAPTURE(header);
+    CHECK(cycles_of(header + "\n8,2,5\n8,2,7\n") == Cycles{{8, 2, 12}});
+    CHECK_FALSE(warnings_of(header + "\n8,2,5\n8,2,7\n").empty());
+  }
+}
+
 TEST_CASE("Cycles that were counted already are not counted again", "[spectrum]") {
   CHECK(cycles_of("range,mean,count\n2,1,1\n2,9,0.5\n2,7,1\n") == Cycles{{10, 8, 0.5}, {8, 6, 1}, {2, 0, 1}});
   CHECK(cycles_of("max,min\n2,0\n8,6\n") == Cycles{{8, 0, 1}});
@@ -61,7 +69,7 @@ TEST_CASE("A spectrum that could mean two things is refused", "[spectrum]") {
   CHECK_THROWS_WITH(cycles_of(gauges), says("could each be the load"));
   CHECK(cycles_of(spectrum_of(gauges, {}, {{"load", "Gauge 2"}})) == Cycles{{8, 2, 1}});
   CHECK_THROWS_WITH(cycles_of("level,exceedances\n1,1000\n2,100\n3,10\n"), says("cumulative"));
-  CHECK_THROWS_WITH(cycles_of("max,min,flights\n8,2,100\n9,2,10\n"), says("how often"));
+  CHECK_THROWS_WITH(cycles_of("flights,max,min\n100,8,2\n10,9,2\n"), says("how often"));
   CHECK_THROWS_WITH(cycles_of("mean,cycles\n8,20\n"), says("alone describes no cycle"));
   CHECK_THROWS_WITH(cycles_of("range,R\n8,1\n"), says("s.txt:2"));
   CHECK_THROWS_WITH(cycles_of("5 1 1\n0 1 2\n"), says("s.txt:2: the max, 0, is below the min"));
