@@ -19,20 +19,23 @@ constexpr double place_share = 0.35;
 /// The relative standard error to which the weights of the posterior's draws average 1. Plans scale them again.
 constexpr double normalisation_goal = 0.01;
 
-/// The monitor must outlive the checker.
-risk::EvidenceChecker checker_of(const updating::Posterior& posterior, Monitor& monitor) {
-  return [posterior, &monitor](const std::vector<risk::FailurePoints>& risks, double allowed, RandomStream random) {
-    std::vector<updating::Draws> failures;
-    failures.reserve(risks.size());
-    for (const risk::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
-    updating::NumericalError found = updating::numerical_error(posterior, failures, allowed, random);
-    if (!found.warning.empty()) monitor.warn(found.warning);
-    if (!found.refined) return risk::EvidenceCheck{found.error};
-    updating::Posterior refined = posterior;
-    refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
-    return risk::EvidenceCheck{found.error, updating::map_of(refined, normalisation_goal, random.child("map")),
-                               checker_of(refined, monitor)};
-  };
+/// `known` is the error of the risk without inspection, if that has been measured. The monitor must outlive the
+/// checker.
+risk::EvidenceChecker checker_of(const updating::Posterior& posterior, std::optional<double> known, Monitor& monitor) {
+  return
+      [posterior, known, &monitor](const std::vector<risk::FailurePoints>& risks, double allowed, RandomStream random) {
+        std::vector<updating::Draws> failures;
+        failures.reserve(risks.size());
+        for (const risk::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
+        if (known && failures.size() > 1) failures.pop_back();
+        updating::NumericalError found = updating::numerical_error(posterior, failures, allowed, random);
+        if (!found.warning.empty()) monitor.warn(found.warning);
+        if (!found.refined) return risk::EvidenceCheck{std::max(found.error, known.value_or(0))};
+        updating::Posterior refined = posterior;
+        refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
+        return risk::EvidenceCheck{found.error, updating::map_of(refined, normalisation_goal, random.child("map")),
+                                   checker_of(refined, known, monitor)};
+      };
 }
 
 }  // namespace
@@ -88,9 +91,10 @@ Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
   // Until a plan's own failures are known, those without inspection stand for them, or else a typical distance.
   constexpr double typical_leverage = 3;
   const bool is_measured = learnt.risk && posterior.method != updating::Method::laplace;
+  const std::optional<double> known = is_measured ? std::optional(learnt.risk->numerical_error) : std::nullopt;
   return {now, updating::map_of(posterior, normalisation_goal, random.child("map")),
-          is_measured ? learnt.risk->numerical_error : typical_leverage * posterior.location_error,
-          is_exact ? risk::EvidenceChecker() : checker_of(posterior, monitor)};
+          known.value_or(typical_leverage * posterior.location_error),
+          is_exact ? risk::EvidenceChecker() : checker_of(posterior, known, monitor)};
 }
 
 std::string describe_evidence(const study::Study& study) {

@@ -45,7 +45,10 @@ class Fitter {
         random_(random) {
     fleet_.set_lines(FleetLikelihood::blocks);
     const Point origin(problem.inputs.parameter_dimension());
+    const std::size_t runs_before = problem.model_runs();
     const double centre = fleet_.log_likelihood(origin);
+    // A solver's count is of no use, since it leaves out the runs that were saved earlier.
+    if (!problem.model->traits().runs_program) line_cost_ = (problem.model_runs() - runs_before) / fleet_.lines() + 1;
     for (std::size_t k = 0; k < origin.size(); ++k) {
       const auto matters = [&](double value) {
         Point u = origin;
@@ -140,29 +143,40 @@ class Fitter {
 
   [[nodiscard]] bool can_afford(std::size_t evaluations) const {
     // Half of what is left stays for the risk itself.
-    return 2 * (evaluations * fleet_.lines() + 2 * lines) * runs_per_line <= problem_.runs_left();
+    return 2 * (evaluations * fleet_.lines() + 2 * lines) * line_cost_ <= problem_.runs_left();
   }
 
-  /// The error of the log likelihood at `far` less that at the peak, as `evaluate` has them: what the most lines
-  /// change in it, joined with their own standard error.
-  [[nodiscard]] double line_error_at(const Point& peak, const Point& far) const {
+  /// What the most lines change in the rise of the log likelihood from the peak to `far`, as `evaluate` has it, and
+  /// their own standard error.
+  [[nodiscard]] std::pair<double, double> misfit_at(const Point& peak, const Point& far) const {
     const auto [rise, error] = rise_with(lines, peak, far);
+    if (lines == fleet_.lines() && dot(correction_, correction_) == 0) return {0, error};
     const std::vector<double> own = evaluate({far, peak});
-    return std::hypot(rise - (own[0] - own[1]), error);
+    return {rise - (own[0] - own[1]), error};
   }
 
-  /// Adds lines until the rise from the peak to each of these places has an error of `goal`. False if none could be.
+  /// Adds lines until the rise from the peak to each of these places has an error of `goal`. False if nothing changed.
   bool add_lines_for(const Point& peak, const Rows& places, double goal, std::size_t nodes) {
-    const std::size_t most = line_limit(4 * nodes), before = lines, nodes_before = fleet_.lines();
-    const auto is_rough = [&](const Point& far) { return rise_with(lines, peak, far).second > 0.7 * goal; };
+    const std::size_t most = line_limit(4 * nodes), before = lines;
+    const auto is_rough = [&](const Point& far) { return rise_with(lines, peak, far).second > goal; };
     while (2 * lines <= most && std::ranges::any_of(places, is_rough)) lines *= 2;
-    // The correction is linear about the peak. Where it does not reach so far, the nodes need all the lines.
-    const auto misfits = [&](const Point& far) { return line_error_at(peak, far) > goal; };
-    if (fleet_.lines() < lines && lines <= most && std::ranges::any_of(places, misfits)) {
-      fleet_.set_lines(lines);
-      correction_.clear();
+    // A small misfit is taken up by the linear correction. A large one is not linear, so the nodes need all the lines.
+    constexpr double small_misfit = 6;  // In units of the goal.
+    bool has_changed = lines > before;
+    correction_.resize(active.size());
+    for (const Point& far : places) {
+      const double misfit = misfit_at(peak, far).first;
+      const Point way = moved(far, -1, peak);
+      if (std::abs(misfit) < goal / 2 || fleet_.lines() == lines) continue;
+      has_changed = true;
+      if (std::abs(misfit) > small_misfit * goal && lines <= most) {
+        fleet_.set_lines(lines);
+        correction_.assign(active.size(), 0);
+      } else {
+        add_scaled(correction_, misfit / dot(way, way), way);
+      }
     }
-    return lines > before || fleet_.lines() > nodes_before;
+    return has_changed;
   }
 
   [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const {
@@ -224,7 +238,8 @@ class Fitter {
   const Problem& problem_;
   FleetLikelihood fleet_;
   RandomStream random_;
-  Point correction_;  // The slope of what more lines would add to the log likelihood.
+  std::size_t line_cost_ = runs_per_line;  // In model runs.
+  Point correction_;                       // The slope of what more lines would add to the log likelihood.
 };
 
 }  // namespace
@@ -262,7 +277,8 @@ std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const
   }
   check.surface_error =
       std::hypot(std::log(mean), sd_of(ratios) / mean / std::sqrt(count), surface.surface_error / std::sqrt(count));
-  check.line_error = fitter.line_error_at(peak.normal.mean, centroid(check.points));
+  const auto [misfit, error] = fitter.misfit_at(peak.normal.mean, centroid(check.points));
+  check.line_error = std::hypot(misfit, error);
   return check;
 }
 

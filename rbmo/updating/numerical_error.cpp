@@ -52,6 +52,21 @@ Rows typical_failures(const Posterior& posterior, const Draws& failures, std::si
   return points;
 }
 
+/// A few points first, and more only if those leave a doubt.
+std::optional<FleetCheck> check_at(const Posterior& posterior, const Draws& failures, RandomStream random) {
+  constexpr std::size_t first_size = 4;
+  constexpr double negligible_share = 0.06;  // Of accuracy.error: an eighth of the standard error that it allows.
+  const FleetSurface& fleet = *posterior.fleet;
+  auto first = check_fleet_surface(fleet, typical_failures(posterior, failures, first_size, random.child(0)));
+  if (!first || first->surface_error < negligible_share * posterior.problem->accuracy.error) return first;
+  auto full = check_fleet_surface(fleet, typical_failures(posterior, failures, fleet.check_size, random.child(1)));
+  return full ? full : first;
+}
+
+/// The fit is tested on draws of the posterior, which reach about this many standard deviations. Beyond them it has
+/// been seen to be wrong by this much in the logarithm for each one more.
+constexpr double tested_reach = 2, error_beyond = 0.5;
+
 }  // namespace
 
 NumericalError numerical_error(const Posterior& posterior, const std::vector<Draws>& risks, double allowed,
@@ -64,15 +79,16 @@ NumericalError numerical_error(const Posterior& posterior, const std::vector<Dra
     const double leverage = leverage_of(posterior, risks[i]);
     double own = 0;
     if (fleet && fleet->fit) {
-      const auto check =
-          check_fleet_surface(*fleet, typical_failures(posterior, risks[i], fleet->check_size, random.child(i)));
+      const auto check = check_at(posterior, risks[i], random.child(i));
       if (check) {
         own = checks.emplace_back(*check).error();
       } else {
-        own = leverage * std::hypot(fleet->line_error, fleet->surface_error);
+        own = leverage * std::hypot(fleet->line_error, fleet->surface_error) +
+              error_beyond * std::max(leverage - tested_reach, 0.0);
         result.warning = fmt::format(
             "accuracy.max_model_runs leaves no runs to check the likelihood of the findings where the risk comes from, "
-            "{:.0f} of the posterior's standard deviations out; the intervals hold only its error near the peak",
+            "{:.0f} of the posterior's standard deviations out; the intervals are widened by a guess at its error "
+            "there",
             std::ceil(leverage));
       }
     }

@@ -136,6 +136,17 @@ TEST_CASE("Intervals hold the risk after a strong observation", "[coverage]") { 
 TEST_CASE("Intervals hold the risk under a mild constraint", "[coverage]") { check_coverage(constraint(0.11)); }
 TEST_CASE("Intervals hold the risk under a strong constraint", "[coverage]") { check_coverage(constraint(0.05)); }
 
+TEST_CASE("Under a budget the interval holds the risk after findings, however few runs are left", "[coverage]") {
+  const Route route = findings(40, {});
+  const double truth = route.risk(false);
+  const Run ample = run_study({"evaluate", "--at", "none"}, {route.evidence, "accuracy.max_model_runs=190000"});
+  CHECK(ample.estimate("pof").relative_error() < 0.1);
+  CHECK(ample.number("pof.value") == near(truth, 2 * ample.estimate("pof").relative_error()));
+  const Run tight = run_study({"evaluate", "--at", "none"}, {route.evidence, "accuracy.max_model_runs=22000"});
+  CHECK(tight.number("model_runs") <= 22000);
+  CHECK(tight.number("pof.value") == near(truth, 2 * tight.estimate("pof").relative_error()));
+}
+
 TEST_CASE("Laplace's risk is checked by importance sampling, or said to be unchecked", "[coverage]") {
   const Route route = observation(1.0, 1.0);
   for (const std::string budget : {"", "accuracy.max_model_runs=20000"}) {
