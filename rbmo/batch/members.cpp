@@ -57,7 +57,8 @@ std::size_t find_header(const io::Sheet& sheet, const io::TableSource& source) {
     if (header != rows.end()) return static_cast<std::size_t>(header - rows.begin());
   }
   throw InputError(sheet.file +
-                   ": the table needs a header with keys of the study, such as: name, variables.a0.mean, service.life");
+                   ": the table needs a header with keys of the study, such as: name, variables.a0.mean, service.life; "
+                   "or else give each column its key with --column KEY=HEADER");
 }
 
 /// Each column's role is "name", or the key that it sets.

@@ -200,6 +200,10 @@ Meaning meaning_of(std::string_view header) {
   const Quantity by_name = quantity_of(name);
   const Quantity by_unit = quantity_of_unit(name.size() < header.size() ? header.substr(name.size()) : header);
   if (by_unit == growth_rate) return {growth_rate};
+  // What follows the name may be more than a unit, as in "Stress (max)" and "Stress (MPa) min".
+  const Words rest = words_of(header.substr(name.size()));
+  if (const Quantity part = first_match(load_rules, rest); by_name == load && part != unknown) return {part};
+  if (by_name == size && first_match(overriding_rules, rest) == sd) return {sd};
   if (by_name != unknown || by_unit == unknown) return {by_name};
   return {by_unit, true};
 }

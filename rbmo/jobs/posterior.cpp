@@ -14,7 +14,7 @@ namespace rbmo::jobs {
 namespace {
 
 /// Of the standard error that the accuracy allows a risk, the posterior's place may take this share.
-constexpr double place_share = 0.35;
+constexpr double place_share = 0.5;
 
 /// The relative standard error to which the weights of the posterior's draws average 1. Plans scale them again.
 constexpr double normalisation_goal = 0.01;

@@ -104,10 +104,9 @@ void apply_result(const Record& record, updating::Finding& finding) {
     finding.missed = !finding.sizes.empty();
     if (!finding.missed && !has_counts) finding.clear = parts;
   } else if (finding.sizes.empty()) {
-    const bool says_not_clear = record.has("clear") && io::result_word(record.text("clear")) == io::ResultWord::no;
-    if (result || (says_not_clear && !has_counts))
-      record.fail("size", "is missing: a crack that was found needs its size");
-    if (!record.has("clear") && !record.has("failed")) {
+    if (result) record.fail("size", "is missing: a crack that was found needs its size");
+    const auto is_count = [&](const std::string& key) { return record.has(key) && !io::result_word(record.text(key)); };
+    if (!has_counts && !is_count("clear") && !is_count("failed")) {
       record.fail(
           "size",
           "is missing: give the size found, a result such as 'clear', or the number of parts as 'clear' or 'failed'");

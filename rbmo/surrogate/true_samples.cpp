@@ -32,6 +32,7 @@ std::optional<risk::Certificate> sample_truth(const risk::Problem& problem, cons
     if (repaired) repairs.draw(*repaired, *aims.repairs, more, random.child(1));
     direct.figures =
         risk::reckon(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).figures;
+    risk::widen(direct.figures, coverage_factor(accuracy.confidence) * problem.evidence_error);
     direct.samples = original.sample_count() + repairs.sample_count();
     direct.rounds.push_back({direct.samples, direct.figures.pof});
     const double excess = direct.figures.worst_error(false) / accuracy.error;

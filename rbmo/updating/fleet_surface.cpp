@@ -20,6 +20,11 @@ namespace {
 constexpr std::size_t runs_per_line = 50, most_lines = 4096;
 /// How much farther from the peak the twin of a checked point lies.
 constexpr double twin_reach = 0.3;
+/// Roughly the share of a risk that lies around the twin of its farthest checked point, two standard deviations of
+/// its failures out.
+constexpr double share_beyond = 0.05;
+
+Point twin_of(const Point& point, const Point& peak) { return moved(point, twin_reach, moved(point, -1, peak)); }
 
 double sd_of(const std::vector<double>& values) {
   Rows rows;
@@ -142,8 +147,9 @@ class Fitter {
   }
 
   [[nodiscard]] bool can_afford(std::size_t evaluations) const {
-    // Half of what is left stays for the risk itself.
-    return 2 * (evaluations * fleet_.lines() + 2 * lines) * line_cost_ <= problem_.runs_left();
+    // The rest stays for the risk itself, for which even a surrogate takes some hundreds.
+    const std::size_t left = problem_.runs_left(), kept = std::max<std::size_t>(left / 4, 500);
+    return (evaluations * fleet_.lines() + 2 * lines) * line_cost_ + kept <= left;
   }
 
   /// What the most lines change in the rise of the log likelihood from the peak to `far`, as `evaluate` has it, and
@@ -182,6 +188,15 @@ class Fitter {
   [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const {
     return sampling::evaluate(
         {active.size(), [&](View u) { return fleet_.log_likelihood(whole(u)) + dot(correction_, u); }}, points);
+  }
+
+  /// For a point where no sample has been. None if the model has no answer: a sample that goes there will report it.
+  [[nodiscard]] std::optional<double> try_evaluate(const Point& point) const {
+    try {
+      return evaluate({point})[0];
+    } catch (const ModelError&) {
+      return {};
+    }
   }
 
   [[nodiscard]] std::vector<std::string> unexplained(View parameters) const { return fleet_.unexplained(parameters); }
@@ -263,7 +278,7 @@ void attach(FleetSurface& surface, FleetFit fit) {
 
 std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const Rows& failures) {
   const auto& [fitter, peak, kriged] = *surface.fit;
-  if (failures.empty() || !fitter.can_afford(failures.size() + 2)) return {};
+  if (failures.empty() || !fitter.can_afford(failures.size() + 3)) return {};
   FleetCheck check;
   for (const Point& u : failures) check.points.push_back(fitter.chosen(u));
   check.values = fitter.evaluate(check.points);
@@ -277,6 +292,12 @@ std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const
   }
   check.surface_error =
       std::hypot(std::log(mean), sd_of(ratios) / mean / std::sqrt(count), surface.surface_error / std::sqrt(count));
+  // Where the surface falls too fast it draws no failures, so it is also tested beyond the farthest of them.
+  const Point beyond = twin_of(check.points.back(), peak.normal.mean);
+  if (const std::optional<double> value = fitter.try_evaluate(beyond)) {
+    const double miss = std::min(*value - kriged.log_likelihood(beyond), 10.0);
+    check.surface_error = std::hypot(check.surface_error, std::log1p(share_beyond * std::abs(std::expm1(miss))));
+  }
   const auto [misfit, error] = fitter.misfit_at(peak.normal.mean, centroid(check.points));
   check.line_error = std::hypot(misfit, error);
   return check;
@@ -297,7 +318,7 @@ std::optional<FleetSurface> refine_fleet_surface(const FleetSurface& surface, co
     values.insert(values.end(), check.values.begin(), check.values.end());
     // A surface that falls too fast hides the risk that lies farther out, so half the points get a twin there.
     for (std::size_t i = 1; i < check.points.size(); i += 2) {
-      farther.push_back(moved(check.points[i], twin_reach, moved(check.points[i], -1, centre)));
+      farther.push_back(twin_of(check.points[i], centre));
     }
   }
   if (!fit.fitter.can_afford(farther.size())) return {};
@@ -310,11 +331,9 @@ std::optional<FleetSurface> refine_fleet_surface(const FleetSurface& surface, co
     return {};
   }
   for (const Point& u : farther) {
-    try {
-      values.push_back(fit.fitter.evaluate({u})[0]);
+    if (const std::optional<double> value = fit.fitter.try_evaluate(u)) {
+      values.push_back(*value);
       points.push_back(u);
-    } catch (const ModelError&) {
-      continue;  // No sample has gone so far. One that does will meet the same fault, and report it.
     }
   }
   fit.surface.add(points, values);

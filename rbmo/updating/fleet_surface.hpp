@@ -36,7 +36,8 @@ struct FleetCheck {
 [[nodiscard]] FleetSurface fit_fleet_surface(const Problem& problem, double goal, RandomStream random,
                                              Monitor& monitor);
 
-/// `failures` are equally weighted parameters in standard normal space. None if the budget does not allow the runs.
+/// `failures` are equally weighted parameters in standard normal space, the farthest from the peak last. None if the
+/// budget does not allow the runs.
 [[nodiscard]] std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const Rows& failures);
 
 /// A surface that has learnt the checks' points, on as many lines as it takes for an error of `goal` there.

@@ -78,6 +78,7 @@ TEST_CASE("A result that could mean either is refused until the study says which
   CHECK_THROWS_WITH(read("findings", "result,size\npass,0.5\n"), says("found and accepted"));
   CHECK_THROWS_WITH(read("findings", "status,size\nyes,\nno,0.5\n"), says("whether the part passed"));
   CHECK_THROWS_WITH(read("findings", "part,time,found,size\nA,about 5,no,\nB,5,yes,1\nC,5,yes,2\n"), says("e.csv:2"));
+  CHECK_THROWS_WITH(read("findings", "failed,size\nno,1.5\nno,\n"), says("e.csv:3: size is missing"));
   CHECK_THROWS_WITH(read("findings", "found,clear\n3,57\n"), says("sizes or counts"));
   CHECK_THROWS_WITH(read("findings", "part,size\nA,\nB,0.5\n"), says("e.csv:2: size is missing"));
   CHECK_THROWS_WITH(read("findings", "part,found,size\nA,yes,\nB,yes,0.5\n"), says("needs its size"));

@@ -34,7 +34,8 @@ TEST_CASE("Each form of a spectrum gives the same cycles, with no warning", "[sp
                "time,load\n0,2\n1,8\n2,2\n3,8\n", "Load step,Time,Sxx\n1,0,2\n2,1,8\n3,2,2\n4,3,8\n",
                "Force,Time (s)\n2,0\n8,1\n2,2\n8,3\n", "Cycle,Stress\n1,2\n1,8\n2,2\n2,8\n",
                ",load\n0,2\n1,8\n2,2\n3,8\n", "# Block load spectrum\n8 2 2\n",
-               "Max,Min,Number\nstress,stress,of cycles\n8,2,2\n", "Load history\n2\n8\n2\n8\n");
+               "Max,Min,Number\nstress,stress,of cycles\n8,2,2\n", "Stress (min),Stress (max),n\n2,8,2\n",
+               "Stress (MPa),Stress (MPa),Cycles\nMin,Max,\n2,8,2\n", "Load history\n2\n8\n2\n8\n");
   CAPTURE(text);
   CHECK(cycles_of(text) == Cycles{{8, 2, 2}});
   CHECK(warnings_of(text).empty());

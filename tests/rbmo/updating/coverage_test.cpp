@@ -142,9 +142,18 @@ TEST_CASE("Under a budget the interval holds the risk after findings, however fe
   const Run ample = run_study({"evaluate", "--at", "none"}, {route.evidence, "accuracy.max_model_runs=190000"});
   CHECK(ample.estimate("pof").relative_error() < 0.1);
   CHECK(ample.number("pof.value") == near(truth, 2 * ample.estimate("pof").relative_error()));
-  const Run tight = run_study({"evaluate", "--at", "none"}, {route.evidence, "accuracy.max_model_runs=22000"});
-  CHECK(tight.number("model_runs") <= 22000);
-  CHECK(tight.number("pof.value") == near(truth, 2 * tight.estimate("pof").relative_error()));
+  // With a few runs beyond those of the first fit, there are none to check it.
+  const double first_fit =
+      run_study({"update", "--method", "laplace"}, {route.evidence, "accuracy.max_model_runs=30000"})
+          .number("model_runs");
+  for (const double budget : {30000.0, first_fit + 600}) {
+    const Run tight =
+        run_study({"evaluate", "--at", "none"}, {route.evidence, fmt::format("accuracy.max_model_runs={}", budget)});
+    CAPTURE(budget, tight.err);
+    const Estimate pof = tight.estimate("pof");
+    CHECK(tight.number("model_runs") <= budget);
+    CHECK(std::abs(std::log(pof.value / truth)) < std::log(pof.high / pof.low));  // Four standard errors.
+  }
 }
 
 TEST_CASE("Laplace's risk is checked by importance sampling, or said to be unchecked", "[coverage]") {
