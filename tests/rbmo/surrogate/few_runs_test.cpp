@@ -143,7 +143,7 @@ TEST_CASE("What a surrogate cannot learn goes into the interval", "[surrogate]")
   CHECK(run.status == 1);
   CHECK_THAT(run.err, says("max_model_runs"));
   CHECK(run.number("model_runs") <= 150);
-  CHECK(run.number("model_runs") >= 150 - 150 / 16);  // The rest was held back to follow up probes.
+  CHECK(run.number("model_runs") >= 150 - 150.0 / 16);  // The rest was held back to follow up probes.
   CHECK(run.number("stand_in.rms_error.life") > 0.1);
   CHECK(run.estimate("pof_without_inspection").low <= truth);
   CHECK(run.estimate("pof_without_inspection").high >= truth);

@@ -136,6 +136,36 @@ TEST_CASE("Intervals hold the risk after a strong observation", "[coverage]") { 
 TEST_CASE("Intervals hold the risk under a mild constraint", "[coverage]") { check_coverage(constraint(0.11)); }
 TEST_CASE("Intervals hold the risk under a strong constraint", "[coverage]") { check_coverage(constraint(0.05)); }
 
+TEST_CASE("Intervals hold a risk that lies far out in the posterior of the mean flaw", "[coverage]") {
+  // For exponential flaws and an exponential POD, the chance to have a flaw in a range and be missed is closed.
+  const auto critical = [](double time) { return 30 * std::exp(-0.2 * time); };
+  const auto missed_between = [](double mu, double time, double least, double most) {
+    const double rate = 1 / mu + std::exp(0.2 * time) / 2;
+    return (std::exp(-rate * least) - std::exp(-rate * most)) / (rate * mu);
+  };
+  const auto likelihood = [&](double mu) { return std::pow(missed_between(mu, 5, 0, critical(5)), 150); };
+  const bool is_inspected = GENERATE(false, true);
+  const auto risk = [&](double mu) {
+    if (!is_inspected) return std::exp(-critical(14) / mu);
+    return missed_between(mu, 8, critical(14), critical(8)) + std::exp(-critical(8) / mu);
+  };
+  const double truth = over_prior([&](double mu) { return likelihood(mu) * risk(mu); }) / over_prior(likelihood);
+  int held = 0;
+  for (int seed = 1; seed <= 10; ++seed) {
+    const Run run = run_study(is_inspected ? Words{"evaluate", "--at", "8"} : Words{"update"},
+                              {"variables={a0={distribution='exponential', mean='mu'}}",
+                               "model={kind='formula', life='ln(30 / a0) / 0.2', size='a0 * exp(0.2 * t)'}",
+                               "methods.eddy.pod={curve='exponential', mean=2}", "findings=[{time=5, clear=150}]",
+                               fmt::format("seed={}", seed)});
+    const Estimate pof = run.estimate("pof");
+    CAPTURE(is_inspected, seed, truth, run.err);
+    CHECK(run.status == 0);
+    CHECK(pof.relative_error() <= 0.05);
+    held += pof.low <= truth && truth <= pof.high ? 1 : 0;
+  }
+  CHECK(held >= 7);  // Fewer has a chance of 0.1%.
+}
+
 TEST_CASE("Under a budget the interval holds the risk after findings, however few runs are left", "[coverage]") {
   const Route route = findings(40, {});
   const double truth = route.risk(false);
