@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 #include <string>
 
@@ -71,7 +70,7 @@ bool starts_with_error(std::string_view text) {
 
 bool is_missing_mark(std::string_view cell) {
   constexpr std::array marks = {"", "na", "n/a", "#n/a", "n.a.", "nan", "-nan", "null", "none", "-", "--", "?", "."};
-  return cell.size() <= 4 && std::ranges::any_of(marks, [&](const char* mark) { return boost::iequals(cell, mark); });
+  return cell.size() <= 4 && std::ranges::count(marks, lower_case(cell)) > 0;
 }
 
 }  // namespace rbmo::io

@@ -131,6 +131,7 @@ char find_separator(std::string_view text) {
 
 Row row_of(std::size_t line, const std::vector<std::string>& texts, bool is_comment) {
   Row row{.line = line, .is_comment = is_comment};
+  row.cells.reserve(texts.size());
   for (const std::string& text : texts) row.cells.push_back(Cell::of_text(text));
   return row;
 }

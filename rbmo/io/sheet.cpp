@@ -12,8 +12,8 @@ namespace rbmo::io {
 namespace {
 
 Cell::Kind kind_of(std::string_view text) {
-  if (is_missing_mark(text)) return Cell::Kind::missing;
   if (cell_number(text)) return Cell::Kind::numeral;
+  if (is_missing_mark(text)) return Cell::Kind::missing;
   const bool is_rule = text.find_first_not_of('-') == std::string_view::npos;
   const bool has_only_digits_and_marks = text.find_first_not_of("0123456789.,+-*()") == std::string_view::npos;
   const bool is_infinity = text.size() <= 4 && lower_case(text).ends_with("inf");
@@ -28,6 +28,8 @@ Cell::Kind kind_of(std::string_view text) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
+  const auto is_visible = [](unsigned char c) { return c > ' ' && c < 0x80; };
+  if (!text.empty() && is_visible(text.front()) && is_visible(text.back())) return text;
   for (std::size_t before = std::string_view::npos; text.size() != before;) {
     before = text.size();
     for (const std::string_view blank : {" ", "\t", "\n", "\r", "\f", "\u00A0", "\u200B"}) {
