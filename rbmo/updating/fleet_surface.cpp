@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "libcore/error.hpp"
@@ -20,11 +21,16 @@ namespace {
 constexpr std::size_t runs_per_line = 50, most_lines = 4096;
 /// How much farther from the peak the twin of a checked point lies.
 constexpr double twin_reach = 0.3;
+/// The same for the twins of the farthest point. The kriging is exact up to its last node and may drop steeply right
+/// after it, so the nodes must reach to where the risk has died out.
+constexpr std::array outer_reaches = {0.15, 0.45, 0.6, 0.8};
 /// Roughly the share of a risk that lies around the twin of its farthest checked point, two standard deviations of
 /// its failures out.
 constexpr double share_beyond = 0.05;
 
-Point twin_of(const Point& point, const Point& peak) { return moved(point, twin_reach, moved(point, -1, peak)); }
+Point twin_of(const Point& point, const Point& peak, double reach = twin_reach) {
+  return moved(point, reach, moved(point, -1, peak));
+}
 
 double sd_of(const std::vector<double>& values) {
   Rows rows;
@@ -320,6 +326,7 @@ std::optional<FleetSurface> refine_fleet_surface(const FleetSurface& surface, co
     for (std::size_t i = 1; i < check.points.size(); i += 2) {
       farther.push_back(twin_of(check.points[i], centre));
     }
+    for (const double reach : outer_reaches) farther.push_back(twin_of(check.points.back(), centre, reach));
   }
   if (!fit.fitter.can_afford(farther.size())) return {};
   if (needs_lines &&
