@@ -143,7 +143,23 @@ class Fitter {
       surface.add(points, values);
       if (error <= goal || problem_.runs_left() < 2 * points.size() * fleet_.lines() * runs_per_line) break;
     }
+    remove_false_peaks(surface);
     return {surface, error};
+  }
+
+  /// Puts a node on each second peak of the surface, until one proves real or none is left. A false peak with a few
+  /// per cent of the posterior is seldom drawn as a test point, and it lowers every risk by that share.
+  void remove_false_peaks(KrigedLikelihood& surface) const {
+    Rows directions = spread(32 * active.size() * active.size(), 1, infinity);
+    directions.pop_back();  // The origin.
+    for (std::size_t i = 0; i < design_size() && problem_.runs_left() >= 2 * fleet_.lines() * line_cost_; ++i) {
+      const std::optional<Point> point = surface.second_peak(directions);
+      const std::optional<double> value = point ? try_evaluate(*point) : std::nullopt;
+      if (!point || !value) return;
+      const bool is_real = surface.log_likelihood(*point) < *value + 1;
+      surface.add({*point}, {*value});
+      if (is_real) return;
+    }
   }
 
   /// The most lines with which this many evaluations can be afforded.
@@ -344,6 +360,7 @@ std::optional<FleetSurface> refine_fleet_surface(const FleetSurface& surface, co
     }
   }
   fit.surface.add(points, values);
+  fit.fitter.remove_false_peaks(fit.surface);
   FleetSurface refined = surface;
   attach(refined, std::move(fit));
   return refined;

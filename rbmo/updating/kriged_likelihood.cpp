@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libcore/vectors.hpp"
+
 namespace rbmo::updating {
 namespace {
 
@@ -41,6 +43,28 @@ double KrigedLikelihood::log_likelihood(View u) const {
   const Point z = whitened(u);
   const double drop = drop_scale * std::expm1(squeeze(dot(z, z) / 2) + process_->mean(z));
   return std::min(top_ - drop + dot(u, u) / 2, most_ + 3);
+}
+
+std::optional<Point> KrigedLikelihood::second_peak(const Rows& directions) const {
+  constexpr double step = 0.25;  // In standard deviations of the posterior.
+  constexpr int steps = 60;
+  constexpr double least_rise = 1, negligible_drop = 10;  // Of the log posterior.
+  std::optional<Point> found;
+  double highest = top_ - negligible_drop;
+  for (const Point& direction : directions) {
+    double valley = top_;
+    for (int i = 1; i <= steps; ++i) {
+      const Point z = moved(Point(direction.size()), i * step / norm(direction), direction), u = at(z);
+      const double height = log_likelihood(u) - dot(u, u) / 2;
+      valley = std::min(valley, height);
+      const auto is_near = [&](const Point& node) { return norm(moved(node, -1, z)) < step / 2; };
+      if (height > std::max(highest, valley + least_rise) && std::ranges::none_of(nodes_, is_near)) {
+        highest = height;
+        found = u;
+      }
+    }
+  }
+  return found;
 }
 
 Point KrigedLikelihood::whitened(View u) const {

@@ -21,6 +21,9 @@ class KrigedLikelihood {
   void add(const std::vector<Point>& points, const std::vector<double>& values);
   /// It needs at least one node.
   [[nodiscard]] double log_likelihood(View u) const;
+  /// The highest point of the posterior that lies behind a valley, seen from the peak along these directions of z, and
+  /// that is not at a node. Kriging can overshoot after a steep drop, and so make up a second peak.
+  [[nodiscard]] std::optional<Point> second_peak(const Rows& directions) const;
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
 
  private:
