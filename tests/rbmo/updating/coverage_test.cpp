@@ -166,6 +166,28 @@ TEST_CASE("Intervals hold a risk that lies far out in the posterior of the mean 
   CHECK(held >= 7);  // Fewer has a chance of 0.1%.
 }
 
+TEST_CASE("Kriging makes up no second peak beyond the steep side of a likelihood", "[coverage]") {
+  // Two small finds rule out tiny flaws, so the likelihood drops steeply just below the posterior of their mean.
+  const double growth = std::exp(0.2 * 5);
+  double total = 0, risk = 0;
+  for (int i = 0; i < 4000; ++i) {
+    const double mu = 0.01 + 1e-4 * (i + 0.5), clear = 1 / (1 + mu * growth / 2);
+    const double finds = std::exp(-(0.9 + 1.4) / growth / mu) / (mu * mu);
+    const double weight = std::exp(-std::pow((mu - 0.2) / 0.05, 2) / 2) * std::pow(clear, 200) * finds;
+    total += weight;
+    risk += weight * std::exp(-30 * std::exp(-0.2 * 15) / mu);
+  }
+  const int seed = GENERATE(108, 115);  // With these the kriging overshoots, by 6 to 8% of the posterior.
+  const Run run =
+      run_study({"update"}, {"parameters={mu={distribution='normal', mean=0.2, sd=0.05, low=0.01}}",
+                             "variables={a0={distribution='exponential', mean='mu'}}",
+                             "model={kind='formula', life='ln(30 / a0) / 0.2', size='a0 * exp(0.2 * t)'}",
+                             "service.life=15", "methods.eddy.pod={curve='exponential', mean=2}",
+                             "findings=[{time=5, clear=200, found=[0.9, 1.4]}]", fmt::format("seed={}", seed)});
+  CAPTURE(seed, run.err);
+  CHECK(run.number("pof.value") == near(risk / total, 2 * run.estimate("pof").relative_error()));
+}
+
 TEST_CASE("Under a budget the interval holds the risk after findings, however few runs are left", "[coverage]") {
   const Route route = findings(40, {});
   const double truth = route.risk(false);
