@@ -1,6 +1,6 @@
 // One batch over the locations of a structure, beside a sample of the same locations run one by one.
 // Its argument is the number of locations. Run it from the root of the checkout.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
 // Time and memory of whole jobs. Each group's first job is the baseline of the others.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 // Times the fit and the predictions of kriging. Its arguments are two files of numbers: a line for each point, with its
 // value last. It trains on the first and predicts the second.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

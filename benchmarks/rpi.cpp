@@ -1,7 +1,7 @@
 // Plans a second for 4 inspections with poor repair on the plate: the tuned RPI beside the scalar one.
 // It prints CSV for rpi.py, and with a folder as its argument writes the same tables there for NumPy.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <cmath>
@@ -9,7 +9,7 @@
 #include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/jobs/planning_case.hpp"
-#include "rbmo/risk/history.hpp"
+#include "rbmo/samples/history.hpp"
 #include "tests/support/plain_rpi.hpp"
 
 namespace {
@@ -29,12 +29,12 @@ double seconds_of(const Work& work, int repeats = 9) {
   return least;
 }
 
-risk::SampleSet stored_set(const risk::Problem& problem, risk::Population::Kind kind, const sampling::Proposal& design,
-                           std::size_t count) {
-  risk::SampleSet set = risk::Population(problem, kind).draw_set(design, count, 0, RandomStream(1));
+samples::SampleSet stored_set(const samples::PlanningProblem& problem, samples::Population::Kind kind,
+                              const sampling::Proposal& design, std::size_t count) {
+  samples::SampleSet set = samples::Population(problem, kind).draw_set(design, count, 0, RandomStream(1));
   parallel_for(count, [&](std::size_t i) {
-    risk::Part& part = set.samples[i].part;
-    part.growth = std::make_shared<risk::History>(risk::History::of(*part.growth, problem.horizon()));
+    samples::Part& part = set.samples[i].part;
+    part.growth = std::make_shared<samples::History>(samples::History::of(*part.growth, problem.horizon()));
   });
   return set;
 }
@@ -45,8 +45,8 @@ void write_array(const std::filesystem::path& path, const std::vector<Item>& ite
 }
 
 /// Rows of weights, of lives, and of the chance to miss at each age, with the samples by rising life.
-std::vector<float> table_for_numpy(const risk::Problem& problem, const planning::Grid& grid,
-                                   const risk::SampleSet& set) {
+std::vector<float> table_for_numpy(const samples::PlanningProblem& problem, const planning::Grid& grid,
+                                   const samples::SampleSet& set) {
   const auto columns = planning::columns_of(set, problem.horizon(), false, RandomStream(1));
   const planning::MissTable table(problem, grid, columns, std::nullopt, RandomStream(1));
   std::vector<float> values;
@@ -79,9 +79,9 @@ double kernel_speed(std::size_t floats) {
 
 int main(int count, char** words) {
   const study::Study study = study::read_study(study::Node::load("data/plate.toml", {"plan.repair=poor"}));
-  Monitor monitor;
-  const risk::Problem problem = jobs::problem_of(study, monitor);
-  jobs::Stock stock(study, jobs::Stock::Use::none, monitor);
+  Context context;
+  const samples::PlanningProblem problem = jobs::problem_of(study, context);
+  jobs::Stock stock(study, jobs::Stock::Use::none, context);
   stock.provide(study, problem, true);
   const auto designs = risk::designs_of(stock.sets(problem, true));
   const planning::Grid grid(study.plan, problem.horizon(), 1);
@@ -90,9 +90,9 @@ int main(int count, char** words) {
   fmt::print("samples,scalar,one_thread,two_threads,first_pof,in_first_cache,in_second_cache,in_memory\n");
   const std::array limits = {kernel_speed(4096), kernel_speed(102'400), kernel_speed(std::size_t{1} << 27)};
   for (const std::size_t samples : {1024, 20'032, 200'000}) {
-    const risk::ByPopulation<risk::SampleSet> sets{
-        stored_set(problem, risk::Population::Kind::original, designs.original, samples),
-        stored_set(problem, risk::Population::Kind::repaired, *designs.repairs, samples)};
+    const risk::ByPopulation<samples::SampleSet> sets{
+        stored_set(problem, samples::Population::Kind::original, designs.original, samples),
+        stored_set(problem, samples::Population::Kind::repaired, *designs.repairs, samples)};
     std::vector<GridPlan> plans;
     while (plans.size() < std::max<std::size_t>(5000, 100'000'000 / samples))
       plans.push_back(grid.random_plan(4, RandomStream(plans.size())));
@@ -103,13 +103,13 @@ int main(int count, char** words) {
       for (std::size_t i = 0; i < scalar.size(); ++i)
         scalar[i] = test::plain_rpi(original, repaired, grid.plan_of(plans[i]), pods, problem.horizon()).pof;
     });
-    const planning::Rater rater(problem, grid, sets, RandomStream(1));
+    const planning::GridEvaluator evaluator(problem, grid, sets, RandomStream(1));
     std::vector<planning::Rating> ratings;
     std::array<double, 2> speeds{};
     for (const std::size_t threads : {1, 2}) {
       with_threads(threads, [&] {
         speeds[threads - 1] =
-            static_cast<double>(plans.size()) / seconds_of([&] { ratings = rater.rate(plans, false); });
+            static_cast<double>(plans.size()) / seconds_of([&] { ratings = evaluator.rate(plans, false); });
       });
     }
     for (std::size_t i = 0; i < scalar.size(); ++i) {

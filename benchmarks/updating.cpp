@@ -1,11 +1,11 @@
 // The posterior of a fleet's mean flaw, beside a Markov chain that works out the likelihood anew at each step.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 
 #include "libcore/parallel.hpp"
+#include "rbmo/inference/fleet_likelihood.hpp"
 #include "rbmo/study/read_evidence.hpp"
-#include "rbmo/updating/fleet_likelihood.hpp"
 
 namespace {
 
@@ -14,17 +14,17 @@ using namespace rbmo;
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 /// Teardowns of plates whose mean flaw is 0.11 mm, spread evenly over `times` ages from 2 to 8 years.
-updating::Problem fleet_of(std::size_t finds, std::size_t times) {
+inference::UpdatingProblem fleet_of(std::size_t finds, std::size_t times) {
   const study::Study study = study::read_study(study::Node::load("data/fleet_flaw_mean.toml"));
   const study::Study truth = study::read_study(study.root.with({"variables.a0.mean=0.11"}));
-  updating::Problem problem = study::read_problem(study);
+  inference::UpdatingProblem problem = study::read_problem(study);
   problem.evidence.findings.clear();
   RandomStream random(1);
   for (std::size_t i = 0; i < finds; ++i) {
     const double time = 2 + 6 * (static_cast<double>(i % times) + 0.5) / static_cast<double>(times);
     const auto growth = truth.model->grow(truth.inputs.values(random.normals(truth.inputs.dimension())));
-    updating::Finding& finding =
-        problem.evidence.findings.emplace_back(updating::Finding{"a find", time, study.methods[0]});
+    inference::Finding& finding =
+        problem.evidence.findings.emplace_back(inference::Finding{"a find", time, study.methods[0]});
     if (time < growth->life()) finding.sizes = {growth->size(time)};
     finding.failed = finding.sizes.empty() ? 1 : 0;
   }
@@ -32,15 +32,15 @@ updating::Problem fleet_of(std::size_t finds, std::size_t times) {
 }
 
 void compare(std::size_t finds, std::size_t times) {
-  const updating::Problem problem = fleet_of(finds, times);
-  Monitor monitor;
+  const inference::UpdatingProblem problem = fleet_of(finds, times);
+  Context context;
   double start = cpu_seconds();
-  const updating::Posterior posterior = updating::learn(problem, {updating::Method::mcmc}, RandomStream(1), monitor);
+  const inference::Posterior posterior = inference::learn(problem, {inference::Method::mcmc}, RandomStream(1), context);
   const double seconds = cpu_seconds() - start;
   const std::size_t runs = problem.model_runs();
 
   constexpr int timed_steps = 5;
-  updating::FleetLikelihood direct(problem, RandomStream(1));
+  inference::FleetLikelihood direct(problem, RandomStream(1));
   direct.set_lines(posterior.fleet->lines);
   start = cpu_seconds();
   for (int i = 0; i < timed_steps; ++i) static_cast<void>(direct.log_likelihood(posterior.fleet->peak));

@@ -9,7 +9,8 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-semantic-interposition)
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-semantic-interposition
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)  # GCC takes each file of a unity build for a header.
 if(RBMO_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -20,10 +21,22 @@ if(CCACHE_PROGRAM)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE_PROGRAM})
 endif()
 
-# One layer of the tree: a static library of every source file below the current folder.
-function(rbmo_layer name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+# Most of a file's compile time goes into templates of the standard library that its neighbours use too, so the files of
+# a layer are compiled together. Names in their unnamed namespaces must therefore differ.
+option(RBMO_UNITY "Compile the files of a layer together, which more than halves the time" ON)
+
+# One layer: a static library of every source file below `folder`. It sees its own headers and those of the layers that
+# it links, and no others, so a dependency that points backwards does not compile.
+function(rbmo_layer name folder)
+  get_filename_component(folder ${folder} ABSOLUTE)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(${name} STATIC ${sources})
-  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  file(RELATIVE_PATH place ${PROJECT_SOURCE_DIR} ${folder})
+  set(view ${PROJECT_BINARY_DIR}/include/${name})
+  get_filename_component(parent ${view}/${place} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${folder} ${view}/${place} SYMBOLIC)
+  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${view}>)
   target_link_libraries(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_BATCH_SIZE 16)
 endfunction()

@@ -36,7 +36,7 @@ struct Problem {
 
   // For each point, so that the first step has a sensible length.
   Score at(std::span<const double> parameters) {
-    stop_if_asked();
+    throw_if_cancelled();
     Score result = score(correlation_at(parameters));
     result.gradient.back() *= noise_stretch;
     const auto rates = parameters.first(parameters.size() - 1);

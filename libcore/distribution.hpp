@@ -20,6 +20,8 @@ class Distribution {
   explicit Distribution(double constant) : low_(constant), high_(constant) {}
   /// Throws `KeyError`.
   Distribution(const std::string& family, const Keys& keys, const Points& table = {});
+  /// A family of the caller's own.
+  explicit Distribution(std::shared_ptr<const Family> family) : family_(std::move(family)) {}
   /// A mixture. Throws `KeyError`.
   Distribution(std::vector<MixturePart> parts, const Keys& keys);
 

@@ -1,6 +1,6 @@
 #include "libcore/distribution_families.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>

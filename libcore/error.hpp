@@ -32,6 +32,21 @@ class KeyError : public InputError {
   std::string problem_;
 };
 
+/// An option of an analysis is wrong. Each front end spells its name in its own way, as the command line does "--at".
+class OptionError : public InputError {
+ public:
+  /// `option` is the member of the options struct. `problem` continues a sentence whose subject it is.
+  OptionError(std::string option, std::string problem)
+      : InputError(option + " " + problem), option_(std::move(option)), problem_(std::move(problem)) {}
+
+  [[nodiscard]] const std::string& option() const { return option_; }
+  [[nodiscard]] const std::string& problem() const { return problem_; }
+
+ private:
+  std::string option_;
+  std::string problem_;
+};
+
 /// The model gave no answer: a NaN, or a solver that failed. The program exits with status 2.
 class ModelError : public Error {
  public:

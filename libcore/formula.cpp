@@ -1,6 +1,6 @@
 #include "libcore/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 #include <tbb/enumerable_thread_specific.h>
 

@@ -1,6 +1,6 @@
 #include "libcore/formula_conditions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

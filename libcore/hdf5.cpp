@@ -166,7 +166,7 @@ void read_objects(hid_t file, Archive& archive) {
   checked(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_NATIVE, collect_name<H5L_info_t>, &paths),
           "its groups cannot be listed");
   for (const std::string& path : paths) {
-    stop_if_asked();
+    throw_if_cancelled();
     const std::string what = "'" + path + "' cannot be read";
     const Handle object(H5Oopen(file, path.c_str(), H5P_DEFAULT), what);
     read_attributes(object, path, archive);
@@ -215,7 +215,7 @@ std::string encode(const Archive& archive) {
     H5Pset_obj_track_times(options, false);
     const Handle file(H5Fcreate("rbmo-image-in-memory", H5F_ACC_TRUNC, options, access), what);
     for (const auto& [key, array] : archive) {
-      stop_if_asked();
+      throw_if_cancelled();
       write(file, key, array);
     }
     checked(H5Fflush(file, H5F_SCOPE_GLOBAL), what);

@@ -1,27 +1,56 @@
 #include "libcore/parallel.hpp"
 
 #include <tbb/global_control.h>
+#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <optional>
+#include <utility>
 
+#include "libcore/context.hpp"
 #include "libcore/error.hpp"
 
 namespace rbmo {
 namespace {
 
-std::atomic<bool> stop_asked = false;
+/// The context for which this thread is working. A damage model's loops can thus be cancelled without being handed it.
+thread_local const Context* current_context = nullptr;
+
+class ContextScope {
+ public:
+  explicit ContextScope(const Context* context) : outer_(std::exchange(current_context, context)) {}
+  ~ContextScope() { current_context = outer_; }
+  ContextScope(const ContextScope&) = delete;
+  ContextScope& operator=(const ContextScope&) = delete;
+
+ private:
+  const Context* outer_;
+};
 
 }  // namespace
 
+void Context::run(const std::function<void()>& work) const {
+  const auto scoped_work = [&] {
+    const ContextScope scope(this);
+    work();
+  };
+  if (threads == 0 || threads == thread_count()) return scoped_work();
+  // An arena alone cannot have more threads than there are cores. The limit is the whole process's, so it only rises.
+  std::optional<tbb::global_control> limit;
+  if (threads > static_cast<std::size_t>(tbb::info::default_concurrency())) {
+    limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  tbb::task_arena(static_cast<int>(threads)).execute(scoped_work);
+}
+
 void with_threads(std::size_t threads, const std::function<void()>& work) {
-  if (threads == 0) return work();
-  // An arena alone cannot have more threads than there are cores.
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads)).execute(work);
+  Context context;
+  context.threads = threads;
+  context.run(work);
 }
 
 std::size_t thread_count() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
@@ -31,10 +60,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   std::atomic<std::size_t> first_fault = count;
   std::exception_ptr fault;
   std::mutex guard;
-  const auto run_range = [&](const tbb::blocked_range<std::size_t>& range) {
+  const auto run_range = [&, context = current_context](const tbb::blocked_range<std::size_t>& range) {
+    const ContextScope scope(context);
     for (std::size_t i = range.begin(); i < range.end() && i < first_fault.load(std::memory_order_relaxed); ++i) {
       try {
-        stop_if_asked();
+        throw_if_cancelled();
         body(i);
       } catch (...) {
         const std::lock_guard lock(guard);
@@ -50,10 +80,8 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   if (fault) std::rethrow_exception(fault);
 }
 
-void request_stop(bool stop) noexcept { stop_asked = stop; }
-
-void stop_if_asked() {
-  if (stop_asked.load(std::memory_order_relaxed)) throw Interrupted();
+void throw_if_cancelled() {
+  if (current_context != nullptr && current_context->is_cancelled()) throw Interrupted();
 }
 
 }  // namespace rbmo

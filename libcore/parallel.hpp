@@ -5,7 +5,7 @@
 
 namespace rbmo {
 
-/// Runs `work` with exactly this many threads at its disposal, or with one for each core if `threads` is 0.
+/// Runs `work` in a context of its own, with this many threads.
 void with_threads(std::size_t threads, const std::function<void()>& work);
 
 /// How many threads a parallel loop may use here.
@@ -15,10 +15,8 @@ void with_threads(std::size_t threads, const std::function<void()>& work);
 /// the thread count changes no digit. If calls throw, the exception of the lowest index is passed on.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
 
-/// Asks all work in the process to stop, or takes that back. It is safe in a signal handler.
-void request_stop(bool stop = true) noexcept;
-
-/// Throws `Interrupted` if a stop was asked for. `parallel_for` calls it for each index; long serial loops must too.
-void stop_if_asked();
+/// Throws `Interrupted` if the `Context` whose work this is has been cancelled. `parallel_for` calls it for each index;
+/// long serial loops must too.
+void throw_if_cancelled();
 
 }  // namespace rbmo

@@ -9,7 +9,7 @@
 namespace rbmo {
 
 /// Counter-based random numbers (Philox 4x64). A stream follows from the seed and its path alone, as in
-/// `RandomStream(seed).child("certificate").child(i)`, so that no digit depends on which thread draws it.
+/// `RandomStream(seed).child("verification").child(i)`, so that no digit depends on which thread draws it.
 class RandomStream {
  public:
   explicit RandomStream(std::uint64_t seed) : key_{seed, 0} {}

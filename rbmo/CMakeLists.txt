@@ -1,7 +1,25 @@
-rbmo_layer(rbmo_field
-  PUBLIC rbmo_kriging nlohmann_json::nlohmann_json
-  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::expat PkgConfig::hwy PkgConfig::libzip PkgConfig::nlopt TBB::tbb
-    Threads::Threads tomlplusplus::tomlplusplus)
+# Each folder is a layer, and uses only layers above it.
+rbmo_layer(rbmo_damage damage PUBLIC rbmo_core PRIVATE Boost::headers Threads::Threads)
+rbmo_layer(rbmo_inspection inspection PUBLIC rbmo_core)
+rbmo_layer(rbmo_maintenance maintenance PUBLIC rbmo_inspection)
+rbmo_layer(rbmo_samples samples PUBLIC rbmo_damage rbmo_kriging rbmo_maintenance)
+rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE TBB::tbb)
+rbmo_layer(rbmo_surrogate surrogate PUBLIC rbmo_risk)
+rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk PRIVATE PkgConfig::hwy)
+rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)
+rbmo_layer(rbmo_calibration calibration PUBLIC rbmo_inference PRIVATE PkgConfig::nlopt)
+rbmo_layer(rbmo_prognosis prognosis PUBLIC rbmo_inference)
+
+# Highway compiles this file once for each instruction set.
+set_source_files_properties(planning/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+file(GLOB_RECURSE upper CONFIGURE_DEPENDS io/*.cpp study/*.cpp report/*.cpp jobs/*.cpp batch/*.cpp)
+add_library(rbmo_field STATIC ${upper})
+set_target_properties(rbmo_field PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
+target_include_directories(rbmo_field PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(rbmo_field
+  PUBLIC rbmo_surrogate rbmo_planning rbmo_calibration rbmo_prognosis nlohmann_json::nlohmann_json
+  PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip Threads::Threads tomlplusplus::tomlplusplus)
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)

@@ -69,8 +69,8 @@ Proposal combine(const std::vector<Fit>& fits, const std::vector<double>& shares
 
 }  // namespace
 
-AimedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
-                  RandomStream random) {
+FittedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
+                   RandomStream random) {
   const std::size_t count = integrands.figure.size(), dimension = start.dimension();
   if (dimension == 0) return {.proposal = start, .means = std::vector<double>(count), .settled = true};
   const double enough = 60 + 8 * std::min(static_cast<double>(dimension), 40.0);
@@ -79,7 +79,7 @@ AimedProposal aim(const Integrands& integrands, const Proposal& start, const Imp
 
   std::vector<Fit> fits(count);
   std::vector<double> shares(count), earlier(count);
-  AimedProposal result;
+  FittedProposal result;
   for (std::size_t round = 0;; ++round) {
     parallel_for(count, [&](std::size_t k) {
       const std::vector<WeightedPoint> points = pool.weighted(k);

@@ -27,7 +27,7 @@ struct ImportanceOptions {
   double defensive_share = 0.12;  // What the starting proposal keeps in the result.
 };
 
-struct AimedProposal {
+struct FittedProposal {
   Proposal proposal;
   std::vector<double> means;  // Of the integrands: rough, and slightly biased. Estimate them from fresh draws.
   std::size_t evaluations = 0;
@@ -35,7 +35,7 @@ struct AimedProposal {
 };
 
 /// Fits a mixture to the integrands by rounds of importance sampling, each weighted against all rounds so far.
-[[nodiscard]] AimedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
-                                RandomStream random);
+[[nodiscard]] FittedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
+                                 RandomStream random);
 
 }  // namespace rbmo::sampling

@@ -1,6 +1,6 @@
 #include "sampling/approximation_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rbmo::sampling {
 namespace {

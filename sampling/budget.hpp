@@ -4,18 +4,12 @@
 #include <cstddef>
 #include <limits>
 
-#include "libcore/error.hpp"
+#include "libcore/run_budget.hpp"
 #include "sampling/limit_state.hpp"
 
 namespace rbmo::sampling {
 
 inline constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
-
-/// A method needed more runs of g than it was allowed, before it had any result.
-class BudgetSpent : public TargetError {
- public:
-  BudgetSpent() : TargetError("the budget of model runs was spent before there was a result") {}
-};
 
 /// Counts the runs of g, and throws `BudgetSpent` in place of any past the limit.
 class Budget {

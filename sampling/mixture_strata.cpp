@@ -11,7 +11,7 @@ namespace {
 /// Each part is cut at these of its own standard normal values. The slices get equal shares, which favours its tails.
 constexpr std::array cuts = {-4.5, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.5};
 /// A thinner stratum would lose the digits of its probability, and one farther out has none that counts.
-constexpr double thinnest = 1e-9, farthest = 12;
+constexpr double thinnest = 1e-9, farthest_part = 12;
 constexpr double strata_share = 0.25;
 
 /// Cuts the most probable stratum in two, which leaves the distribution of the samples as it is.
@@ -30,7 +30,7 @@ Strata strata_of(const Distribution& mixture, std::size_t part, Point direction)
   Strata strata{.direction = std::move(direction)};
   for (const double cut : cuts) {
     const double edge = mixture.to_normal(mixture.from_normal_in_part(part, cut));
-    if (std::abs(edge) < farthest && (strata.edges.empty() || edge > strata.edges.back() + thinnest)) {
+    if (std::abs(edge) < farthest_part && (strata.edges.empty() || edge > strata.edges.back() + thinnest)) {
       strata.edges.push_back(edge);
     }
   }

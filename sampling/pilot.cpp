@@ -16,7 +16,7 @@
 namespace rbmo::sampling {
 namespace {
 
-constexpr double farthest = 12;  // In any one variable: the distributions are exact this far.
+constexpr double farthest_pilot_point = 12;  // In any one variable: the distributions are exact this far.
 
 struct Region {
   Cloud failures;
@@ -53,7 +53,7 @@ Cloud scatter(const LimitState& state, std::size_t count, double widest, RandomS
   for (std::size_t i = 0; i < count; ++i) {
     const double spread = 1.5 + (widest - 1.5) * static_cast<double>(i) / static_cast<double>(count);
     Point& point = cloud.points.emplace_back(random.normals(state.dimension));
-    for (double& x : point) x = std::clamp(spread * x, -farthest, farthest);
+    for (double& x : point) x = std::clamp(spread * x, -farthest_pilot_point, farthest_pilot_point);
   }
   cloud.values = evaluate(state, cloud.points);
   return cloud;
@@ -77,8 +77,9 @@ PilotResult only_downhill(const Descent& descent, const Cloud& wide) {
   Point direction = descent.thresholds.empty() ? downhill(descent.last) : unit(centroid(descent.last.points));
   if (norm(direction) == 0) direction = downhill(wide);
   if (norm(direction) == 0) return result;
-  const double distance = descent.pof > 0 ? -normal_quantile(std::min(descent.pof, 0.9999))
-                                          : std::clamp(dot(direction, centroid(descent.last.points)), 0.0, farthest);
+  const double distance = descent.pof > 0
+                              ? -normal_quantile(std::min(descent.pof, 0.9999))
+                              : std::clamp(dot(direction, centroid(descent.last.points)), 0.0, farthest_pilot_point);
   result.branches.push_back({std::move(direction), 1, distance});
   return result;
 }

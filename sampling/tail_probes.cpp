@@ -13,7 +13,7 @@ namespace rbmo::sampling {
 namespace {
 
 /// In standard deviations. Nearer in, the surrogate's own runs are dense; farther out, no risk is resolved.
-constexpr double nearest = 1, least_reach = 3, farthest = 10;
+constexpr double nearest_probe = 1, least_reach = 3, farthest_probe = 10;
 /// The claimed risk moves a little as the surrogate learns, which should not cost another set of probes.
 constexpr double spare_reach = 0.5;
 /// Bisection stops at this width, which leaves a tail's probability within a factor of about 1.5.
@@ -32,7 +32,7 @@ constexpr double ample_margin = 8;
 constexpr double scatter_per_leap = 1.0 / 3;
 
 double distance_for(double probability) {
-  return std::clamp(-normal_quantile(std::min(probability, 0.5)), least_reach, farthest);
+  return std::clamp(-normal_quantile(std::min(probability, 0.5)), least_reach, farthest_probe);
 }
 
 /// The standard deviation of the margin, to first order.
@@ -86,7 +86,7 @@ void TailProbes::add_probe(Ray& ray, double distance, const Responder& truth) {
 
 void TailProbes::reach(double probability, const Responder& truth) {
   if (runs_to_reach(probability) == 0) return;
-  const double distance = std::min(distance_for(probability) + spare_reach, farthest);
+  const double distance = std::min(distance_for(probability) + spare_reach, farthest_probe);
   parallel_for(rays_.size(), [&](std::size_t i) { add_probe(rays_[i], distance, truth); });
   reach_ = distance;
 }
@@ -103,7 +103,7 @@ std::vector<UnexplainedTail> TailProbes::compare(const Responder& surrogate) con
   for (std::size_t i = 0; i < rays_.size(); ++i) {
     UnexplainedTail worst{
         .variable = i / 2, .direction = rays_[i].direction, .is_upper = i % 2 == 0, .has_answer = rays_[i].has_answer};
-    double before = nearest;
+    double before = nearest_probe;
     for (const auto& [distance, truth] : rays_[i].probes) {
       const Response predicted = surrogate(scaled(rays_[i].direction, distance));
       const double margin = bounded(truth.margin), leap = bounded(predicted.margin) - margin;

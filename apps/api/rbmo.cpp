@@ -1,6 +1,6 @@
 #include "apps/api/rbmo.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>
@@ -29,11 +29,13 @@ class CallersFunction : public damage::GrowthFunction {
   Model model_;
 };
 
+Context all_runs;  // What `stop` cancels.
+
 /// A stop holds until every run that it was meant for has ended.
 class RunUnderWay {
  public:
   RunUnderWay() {
-    if (count_++ == 0) request_stop(false);
+    if (count_++ == 0) all_runs.cancel(false);
   }
   ~RunUnderWay() { --count_; }
   RunUnderWay(const RunUnderWay&) = delete;
@@ -61,13 +63,13 @@ Results execute(const Request& request) {
   const cli::Command& command = cli::find_command(request.command);
   std::vector<std::string> words = request.arguments;
   words.insert(words.end(), {"--", request.file});
-  cli::Invocation call;
+  cli::Invocation call{.context = Context(&all_runs)};
   cli::parse_arguments(command, words, call);
   call.refuse({"help"}, "is for the command line");
   if (request.text || request.model) load_study(request, command, call);
 
   const Outcome outcome = cli::execute(command, call);
-  Results results{json_text(outcome.results, 2), outcome.summary, call.monitor.warnings(), call.out()};
+  Results results{json_text(outcome.results, 2), outcome.summary, call.context.warnings(), call.out()};
   if (outcome.shortfall.empty()) return results;
   TargetError error(outcome.shortfall);
   error.results = std::move(results);
@@ -117,7 +119,7 @@ Results run(const Request& request) {
   }
 }
 
-void stop() noexcept { request_stop(); }
+void stop() noexcept { all_runs.cancel(); }
 
 std::string version() { return RBMO_VERSION; }
 

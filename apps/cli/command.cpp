@@ -1,6 +1,6 @@
 #include "apps/cli/command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -159,7 +159,7 @@ std::vector<Option> Command::all_options() const {
 
 void warn_of_tables(Invocation& call) {
   for (const io::TableSummary& table : tables_of(call)) {
-    for (const std::string& warning : table.warnings) call.monitor.warn(warning);
+    for (const std::string& warning : table.warnings) call.context.warn(warning);
   }
 }
 
@@ -167,15 +167,16 @@ Outcome execute(const Command& command, Invocation& call) {
   const bool writes = command.writes_results || call.has("out");
   if (writes) check_writable(call.out());
   Outcome outcome;
-  with_threads(call.whole("threads", 1, 1024).value_or(0), [&] { outcome = command.run(call); });
+  call.context.threads = call.whole("threads", 1, 1024).value_or(0);
+  call.context.run([&] { outcome = command.run(call); });
   if (call.loaded_study && call.loaded_study->model) {
-    for (const std::string& warning : call.loaded_study->model->warnings()) call.monitor.warn(warning);
+    for (const std::string& warning : call.loaded_study->model->warnings()) call.context.warn(warning);
   }
   warn_of_tables(call);
   Json results = common_results(command, call);
   results.update(outcome.results);
   results["tables"] = report::tables_json(tables_of(call));
-  results["warnings"] = call.monitor.warnings();
+  results["warnings"] = call.context.warnings();
   if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
   outcome.results = std::move(results);
   if (auto page = report::html_report(outcome, origin_of(command, call)))

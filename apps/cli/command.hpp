@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "rbmo/report/outcome.hpp"
 #include "rbmo/study/study.hpp"
 
@@ -18,7 +18,7 @@ class Invocation {
  public:
   std::vector<std::string> operands;
   std::map<std::string, std::vector<std::string>> options;  // Those that were given; a flag has no values.
-  Monitor monitor;
+  Context context;
 
   [[nodiscard]] bool has(const std::string& option) const { return options.contains(option); }
   [[nodiscard]] std::vector<std::string> all(const std::string& option) const;

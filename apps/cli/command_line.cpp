@@ -1,6 +1,6 @@
 #include "apps/cli/command_line.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/program_options.hpp>
 #include <sstream>

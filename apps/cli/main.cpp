@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <cstdio>
@@ -12,6 +12,8 @@ namespace rbmo::cli {
 namespace {
 
 enum Status { done = 0, target_missed = 1, bad_input = 2, internal_fault = 70, interrupted = 130 };
+
+Context program;  // Signals cancel it.
 
 int complain(Status status, std::string_view message) {
   clear_progress();
@@ -36,13 +38,13 @@ int run(const std::vector<std::string>& words) {
     return done;
   }
   const Command& command = find_command(words[0]);
-  Invocation call;
+  Invocation call{.context = Context(&program)};
   parse_arguments(command, {words.begin() + 1, words.end()}, call);
   if (call.has("help")) {
     print(command_help(command));
     return done;
   }
-  attach_to_terminal(call.monitor, !call.has("quiet"));
+  attach_to_terminal(call.context, !call.has("quiet"));
   const Outcome outcome = execute(command, call);
   clear_progress();
   if (call.has("json")) {
@@ -61,7 +63,7 @@ int main(int count, char** words) {
   using namespace rbmo::cli;
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     // A signal that the caller ignores, as nohup does, stays ignored.
-    if (std::signal(signal, [](int) { request_stop(); }) == SIG_IGN && signal == SIGHUP) std::signal(signal, SIG_IGN);
+    if (std::signal(signal, [](int) { program.cancel(); }) == SIG_IGN && signal == SIGHUP) std::signal(signal, SIG_IGN);
   }
   std::signal(SIGXFSZ, SIG_IGN);  // A cap on file size then gives an error that can be reported.
   try {

@@ -81,7 +81,7 @@ class MpiCrew : public batch::Crew {
 
 [[noreturn]] void help(const batch::Work& work) {
   for (;;) {
-    stop_if_asked();
+    throw_if_cancelled();
     const auto message = try_receive();
     if (!message) {
       std::this_thread::sleep_for(std::chrono::milliseconds(2));

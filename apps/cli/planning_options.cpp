@@ -1,6 +1,6 @@
 #include "apps/cli/planning_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -59,7 +59,7 @@ jobs::PlanRequest read_plan_request(Invocation& call) {
   if (call.has("repair")) study.plan.repair = study.repair_names()[call.choice("repair", study.repair_names())];
   jobs::PlanRequest request{.times = given_times(call),
                             .methods = names_in(call, "method", study.method_names()),
-                            .certify = !call.has("no-certify"),
+                            .verify = !call.has("no-certify"),
                             .fresh = call.has("fresh")};
   if (!request.times && !request.methods.empty()) {
     study.plan.methods = study.method_names();

@@ -1,6 +1,6 @@
 #include "apps/cli/table_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rbmo::cli {
 

@@ -1,6 +1,6 @@
 #include "apps/cli/terminal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -9,7 +9,7 @@
 namespace rbmo::cli {
 namespace {
 
-std::string shown;  // The bar that is on the screen. The monitor lets one thread call at a time.
+std::string shown;  // The bar that is on the screen. The context lets one thread call at a time.
 
 void draw(std::string_view stage, double fraction) {
   constexpr std::size_t width = 24;
@@ -21,12 +21,12 @@ void draw(std::string_view stage, double fraction) {
 
 }  // namespace
 
-void attach_to_terminal(Monitor& monitor, bool show_progress) {
-  monitor.on_warning = [](const std::string& message) {
+void attach_to_terminal(Context& context, bool show_progress) {
+  context.on_warning = [](const std::string& message) {
     clear_progress();
     fmt::print(stderr, "warning: {}\n", message);
   };
-  if (show_progress && ::isatty(STDERR_FILENO) != 0) monitor.on_progress = draw;
+  if (show_progress && ::isatty(STDERR_FILENO) != 0) context.on_progress = draw;
 }
 
 void clear_progress() {

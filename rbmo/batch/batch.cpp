@@ -1,6 +1,6 @@
 #include "rbmo/batch/batch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 
 #include <algorithm>
@@ -103,9 +103,9 @@ Work work_of(const BatchOptions& options, const StudyRunner& runner) {
 }
 
 Outcome run(const std::vector<Member>& members, const BatchOptions& options, const StudyRunner& runner, Crew* crew,
-            Monitor& monitor) {
+            Context& context) {
   std::vector<Task> tasks(members.size());
-  monitor.progress("reading the studies", 0);
+  context.progress("reading the studies", 0);
   parallel_for(tasks.size(), [&](std::size_t i) {
     tasks[i].order.member = members[i];
     try {
@@ -129,7 +129,7 @@ Outcome run(const std::vector<Member>& members, const BatchOptions& options, con
     if (!task.figures.is_null() && !task.has_failed()) ++counts.resumed;
   }
   const auto show = [&](std::size_t count) {
-    monitor.progress(fmt::format("{} of {} studies", count, tasks.size()),
+    context.progress(fmt::format("{} of {} studies", count, tasks.size()),
                      static_cast<double>(count) / static_cast<double>(tasks.size()));
   };
   show(ended);
@@ -146,7 +146,7 @@ Outcome run(const std::vector<Member>& members, const BatchOptions& options, con
   std::vector<Json> entries;
   for (const Task& task : tasks) entries.push_back(entry_of(task));
   counts.processes = 1 + (crew != nullptr ? crew->helpers() : 0);
-  return report::batch_outcome(std::move(entries), counts, options.out, monitor);
+  return report::batch_outcome(std::move(entries), counts, options.out, context);
 }
 
 }  // namespace rbmo::batch

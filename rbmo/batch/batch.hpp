@@ -1,6 +1,6 @@
 #pragma once
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "rbmo/batch/crew.hpp"
 #include "rbmo/batch/order.hpp"
 
@@ -18,6 +18,6 @@ struct BatchOptions {
 /// Runs each member that is not finished yet, and ranks them all. `crew` may be null.
 /// Throws `InputError` if not one study can be read. Throws `FileError` if another batch has the folder.
 [[nodiscard]] Outcome run(const std::vector<Member>& members, const BatchOptions& options, const StudyRunner& runner,
-                          Crew* crew, Monitor& monitor);
+                          Crew* crew, Context& context);
 
 }  // namespace rbmo::batch

@@ -22,7 +22,7 @@ std::vector<std::string> share_out(const std::vector<std::string>& orders, const
     };
     for (std::size_t helper = 0; helper < crew->helpers(); ++helper) feed(helper);
     while (!busy.empty()) {
-      stop_if_asked();
+      throw_if_cancelled();
       if (auto reply = crew->poll()) {
         replies[busy.extract(reply->helper).mapped()] = std::move(reply->text);
         on_reply();
@@ -37,7 +37,7 @@ std::vector<std::string> share_out(const std::vector<std::string>& orders, const
   // A thread that finds no order left goes on to help with the loops inside the others' studies.
   parallel_for(thread_count(), [&](std::size_t /*thread*/) {
     for (std::size_t i = next++; i < orders.size(); i = next++) {
-      stop_if_asked();
+      throw_if_cancelled();
       replies[i] = work(orders[i]);
       on_reply();
     }

@@ -1,6 +1,6 @@
 #include "rbmo/batch/order.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <new>
 

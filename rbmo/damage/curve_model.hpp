@@ -4,7 +4,7 @@
 
 #include "libcore/points.hpp"
 #include "rbmo/damage/excursions.hpp"
-#include "rbmo/damage/recipe.hpp"
+#include "rbmo/damage/parameter_expressions.hpp"
 #include "rbmo/damage/size_curve.hpp"
 
 namespace rbmo::damage {
@@ -19,7 +19,7 @@ struct CurveValues {
 struct CurveOptions {
   Definitions definitions;
   SizeCurve growth;
-  Recipe<CurveValues> values;
+  ParameterExpressions<CurveValues> values;
   std::optional<Points> stress_intensity;  // Size, and K for a unit of stress.
   std::vector<std::string> warnings;
 };

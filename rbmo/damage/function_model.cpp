@@ -1,6 +1,6 @@
 #include "rbmo/damage/function_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

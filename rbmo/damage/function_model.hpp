@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rbmo/damage/recipe.hpp"
+#include "rbmo/damage/parameter_expressions.hpp"
 #include "rbmo/damage/size_curve.hpp"
 
 namespace rbmo::damage {
@@ -25,7 +25,7 @@ struct FunctionValues {
 struct FunctionOptions {
   std::shared_ptr<const GrowthFunction> function;
   Definitions definitions;
-  Recipe<FunctionValues> values;
+  ParameterExpressions<FunctionValues> values;
   Interpolation interpolation = Interpolation::linear;
   double service_life = infinity;
 };

@@ -7,9 +7,9 @@
 namespace rbmo::damage {
 namespace {
 
-class Part : public Growth {
+class StrainLifeGrowth : public Growth {
  public:
-  explicit Part(double life) : life_(life) {}
+  explicit StrainLifeGrowth(double life) : life_(life) {}
   double life() const override { return life_; }
   double size(double /*age*/) const override { return 0; }
 
@@ -43,13 +43,13 @@ double cycles_to_failure(const StrainLife& v) {
 }  // namespace
 
 StrainLifeModel::StrainLifeModel(std::vector<std::string> input_names, Definitions definitions,
-                                 Recipe<StrainLife> values)
+                                 ParameterExpressions<StrainLife> values)
     : DamageModel(std::move(input_names)), definitions_(std::move(definitions)), values_(std::move(values)) {}
 
 std::unique_ptr<Growth> StrainLifeModel::run(std::span<const double> inputs) const {
   const StrainLife values = values_.at(definitions_.extend(inputs), *this);
   if (values.modulus <= 0) fail("model.modulus is not above 0; give its distribution a lower bound with 'low'", inputs);
-  return std::make_unique<Part>(cycles_to_failure(values));
+  return std::make_unique<StrainLifeGrowth>(cycles_to_failure(values));
 }
 
 }  // namespace rbmo::damage

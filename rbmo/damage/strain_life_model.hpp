@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rbmo/damage/recipe.hpp"
+#include "rbmo/damage/parameter_expressions.hpp"
 
 namespace rbmo::damage {
 
@@ -12,7 +12,8 @@ struct StrainLife {
 /// A life N, in cycles, with no size.
 class StrainLifeModel : public DamageModel {
  public:
-  StrainLifeModel(std::vector<std::string> input_names, Definitions definitions, Recipe<StrainLife> values);
+  StrainLifeModel(std::vector<std::string> input_names, Definitions definitions,
+                  ParameterExpressions<StrainLife> values);
 
   [[nodiscard]] ModelTraits traits() const override { return {.has_size = false}; }
 
@@ -20,7 +21,7 @@ class StrainLifeModel : public DamageModel {
   [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
 
   Definitions definitions_;
-  Recipe<StrainLife> values_;
+  ParameterExpressions<StrainLife> values_;
 };
 
 }  // namespace rbmo::damage

@@ -1,6 +1,6 @@
 #include "rbmo/inspection/pod.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "rbmo/io/curve_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rbmo::io {
 namespace {

@@ -1,6 +1,6 @@
 #include "rbmo/io/header_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "rbmo/io/spectrum_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -197,7 +197,7 @@ void find_spectrum_columns(Columns& columns, std::optional<double> ratio) {
           "amplitudes need a mean or a stress ratio: give model.load.ratio (-1 if fully reversed), or add a column",
           "mean");
     }
-    if (role == "max" && !columns.has("cycles") && !ratio) {  // Such as "Peak load" over peaks and valleys.
+    if (role == "max" && !columns.has("cycles") && !ratio) {  // Such as "MapEstimate load" over peaks and valleys.
       const std::size_t column = columns["max"];
       columns.release("max");
       columns.assign("load", column);

@@ -155,7 +155,7 @@ Quantity quantity_of(std::string_view name) {
   return noun != unknown ? noun : letter;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_small(char c) { return c >= 'a' && c <= 'z'; }
 bool is_capital(char c) { return c >= 'A' && c <= 'Z'; }
 
@@ -172,8 +172,8 @@ std::vector<std::string> words_of(std::string_view text) {
   Words words;
   char last = ' ';
   for (const char c : plain) {
-    const bool is_in_word = is_digit(c) || is_small(c) || is_capital(c) || static_cast<unsigned char>(c) >= 0x80;
-    if (is_in_word && (last == ' ' || is_digit(c) != is_digit(last) || (is_capital(c) && is_small(last)))) {
+    const bool is_in_word = is_ascii_digit(c) || is_small(c) || is_capital(c) || static_cast<unsigned char>(c) >= 0x80;
+    if (is_in_word && (last == ' ' || is_ascii_digit(c) != is_ascii_digit(last) || (is_capital(c) && is_small(last)))) {
       words.emplace_back();
     }
     if (is_in_word) words.back() += is_capital(c) ? static_cast<char>(c - 'A' + 'a') : c;

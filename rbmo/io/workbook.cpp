@@ -1,6 +1,6 @@
 #include "rbmo/io/workbook.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <map>

@@ -1,6 +1,6 @@
 #include "rbmo/io/worksheet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "rbmo/jobs/calibrate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -11,22 +11,22 @@
 
 namespace rbmo::jobs {
 
-Outcome calibrate(const study::Study& study, Monitor& monitor) {
+Outcome calibrate(const study::Study& study, Context& context) {
   const study::CalibrationSettings settings = study::read_calibration(study);
-  const updating::Problem problem{.inputs = study.inputs, .model = study.model, .accuracy = study.accuracy};
-  const updating::Calibration calibration = updating::calibrate(problem, settings.curves, settings.fit, monitor);
+  const inference::UpdatingProblem problem{.inputs = study.inputs, .model = study.model, .accuracy = study.accuracy};
+  const calibration::Calibration calibration = calibration::calibrate(problem, settings.curves, settings.fit, context);
   std::vector<std::string> held;
   for (const std::size_t input : study.inputs.random_inputs()) {
     if (std::ranges::count(settings.fit.fit, input) == 0) held.push_back(study.inputs.names()[input]);
   }
   if (!held.empty()) {
-    monitor.warn(
+    context.warn(
         fmt::format("the fit holds {} at the median. Any scatter that this caused in the tests is now in the "
                     "fitted variables too.",
                     list_words(held, "and")));
   }
 
-  const auto stopped = [&](const updating::TestCurve& curve) {
+  const auto stopped = [&](const calibration::TestCurve& curve) {
     return std::ranges::max(curve.sizes) < calibration.most_size * (1 - 1e-6);
   };
   const auto run_outs = std::ranges::count_if(settings.curves, stopped);
@@ -36,14 +36,14 @@ Outcome calibrate(const study::Study& study, Monitor& monitor) {
   if (!calibration.converged) outcome.shortfall = "the fit did not settle; list fewer variables in calibration.fit";
   report::add_variables(outcome, calibration, study.inputs.names());
   if (settings.cross_validate) {
-    const updating::CrossValidation result =
-        updating::cross_validate(problem, settings.curves, settings.fit, calibration, settings.validation,
-                                 RandomStream(study.seed).child("calibrate"), monitor);
+    const calibration::CrossValidation result =
+        calibration::cross_validate(problem, settings.curves, settings.fit, calibration, settings.validation,
+                                    RandomStream(study.seed).child("calibrate"), context);
     report::add_validation(outcome, result, settings);
     if (result.unsettled > 0)
-      monitor.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", result.unsettled));
+      context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", result.unsettled));
     if (result.curves.size() < settings.curves.size()) {
-      monitor.warn(fmt::format("curves that do not pass all the observed sizes are not validated: {}",
+      context.warn(fmt::format("curves that do not pass all the observed sizes are not validated: {}",
                                settings.curves.size() - result.curves.size()));
     }
   }

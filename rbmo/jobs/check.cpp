@@ -1,6 +1,6 @@
 #include "rbmo/jobs/check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -85,7 +85,7 @@ void add_plan(const study::Study& study, Outcome& outcome) {
   outcome.summary +=
       fmt::format("\nService life: {}\n", report::with_unit(rounded(study.service->life), study.units.time));
   if (study.methods.empty()) return;
-  for (const risk::Repair& repair : study.repairs) outcome.summary += report::repair_in_words(repair) + "\n";
+  for (const maintenance::Repair& repair : study.repairs) outcome.summary += report::repair_in_words(repair) + "\n";
   planning::PlanOptions plan = study.plan;
   plan.now = time_now(study, study::read_problem(study).evidence);
   if (plan.now >= study.service->life) {

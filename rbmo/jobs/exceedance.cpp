@@ -1,6 +1,6 @@
 #include "rbmo/jobs/exceedance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -39,22 +39,23 @@ void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& n
   outcome.files["exceedance.csv"] = csv;
 }
 
-Outcome spread_of(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
+Outcome spread_of(const study::Study& study, const PlanRequest& request, std::size_t draws, Context& context) {
   check_study(study);
-  const auto [problem, stock, averaged] = solve(study, request, monitor);
-  risk::Problem unlinked = problem;
+  const auto [problem, stock, averaged] = solve(study, request, context);
+  samples::PlanningProblem unlinked = problem;
   unlinked.repair.kept.clear();
   const auto sets = stock.sets(unlinked, !averaged.plan.empty());
   const risk::Exceedance spread =
       risk::exceedance(problem, averaged.plan, risk::designs_of(sets),
                        {study.accuracy, draws, study.root["observations"] || study.root["constraints"]},
-                       RandomStream(study.seed).child("exceedance"), monitor);
+                       RandomStream(study.seed).child("exceedance"), context);
 
-  const report::PlanContext context{study, problem};
-  Outcome outcome{.results = report::rated_plan_json(context, averaged), .charts = report::assumptions_json(context)};
+  const report::PlanContext plan_context{study, problem};
+  Outcome outcome{.results = report::rated_plan_json(plan_context, averaged),
+                  .charts = report::assumptions_json(plan_context)};
   if (!averaged.plan.empty()) outcome.charts["repair_in_words"] = report::repair_in_words(problem.repair);
   outcome.results["nominal"] = spread.nominal.pof;
-  std::vector<report::Row> rows = {{"averaged over the parameters", report::with_interval(averaged.figures.pof)},
+  std::vector<report::Row> rows = {{"averaged over the parameters", report::with_interval(averaged.metrics.pof)},
                                    {"at their medians (nominal)", report::with_interval(spread.nominal.pof)}};
   for (const int percent : {50, 90, 95}) {
     const Estimate point = spread.quantile(percent / 100.0, study.accuracy.confidence);
@@ -66,10 +67,11 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
   outcome.summary = fmt::format(
       "Probability of failure with {}; repair: {}\n\n{}\nFrom {} draws of the parameters; --draws narrows the points' "
       "intervals.\n",
-      report::plan_in_words(context, averaged.plan), problem.repair.name, report::aligned(rows), spread.draws.size());
+      report::plan_in_words(plan_context, averaged.plan), problem.repair.name, report::aligned(rows),
+      spread.draws.size());
   // A given plan is here to be looked into, whatever its risk.
-  if (const std::string over = report::limit_shortfall(context, averaged); !over.empty()) {
-    request.times ? monitor.warn(over) : outcome.miss(over);
+  if (const std::string over = report::limit_shortfall(plan_context, averaged); !over.empty()) {
+    request.times ? context.warn(over) : outcome.miss(over);
   }
   outcome.miss(averaged.inaccuracy);
   if (averaged.inaccuracy.empty() && !spread.shortfall.empty())
@@ -80,9 +82,9 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
 
 }  // namespace
 
-Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws, Monitor& monitor) {
-  return within_budget(study, monitor,
-                       [&](const study::Study& own) { return spread_of(own, request, draws, monitor); });
+Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws, Context& context) {
+  return within_budget(study, context,
+                       [&](const study::Study& own) { return spread_of(own, request, draws, context); });
 }
 
 }  // namespace rbmo::jobs

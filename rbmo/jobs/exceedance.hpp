@@ -7,6 +7,6 @@ namespace rbmo::jobs {
 
 /// The spread of a plan's risk over the parameters. Without times in the request, the plan is the best one.
 [[nodiscard]] Outcome exceedance(const study::Study& study, const PlanRequest& request, std::size_t draws,
-                                 Monitor& monitor);
+                                 Context& context);
 
 }  // namespace rbmo::jobs

@@ -6,6 +6,6 @@
 namespace rbmo::jobs {
 
 /// `run`, `optimize` and `evaluate`.
-[[nodiscard]] Outcome plan(const study::Study& study, const PlanRequest& request, Monitor& monitor);
+[[nodiscard]] Outcome plan(const study::Study& study, const PlanRequest& request, Context& context);
 
 }  // namespace rbmo::jobs

@@ -1,6 +1,6 @@
 #include "rbmo/jobs/planning_case.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -16,11 +16,11 @@ const Item& named(const std::vector<Item>& items, const std::string& name) {
   return *std::ranges::find(items, name, &Item::name);
 }
 
-void check_search(const study::Study& study, const risk::Problem& problem) {
+void check_search(const study::Study& study, const samples::PlanningProblem& problem) {
   if (problem.methods.empty() && study.plan.most_count > 0) {
     study.root["methods"].fail("is missing: a plan needs a method, such as [methods.eddy] with a pod");
   }
-  if (study.plan.objective == planning::Objective::cost && !problem.has_costs()) {
+  if (study.plan.objective == planning::ObjectiveKind::cost && !problem.has_costs()) {
     study.root["plan"]["objective"].fail(
         "is 'cost', but nothing has one: give service.failure_cost, or a method's or a repair's cost");
   }
@@ -28,28 +28,29 @@ void check_search(const study::Study& study, const risk::Problem& problem) {
 
 }  // namespace
 
-risk::Problem problem_of(const study::Study& study, Monitor& monitor) {
+samples::PlanningProblem problem_of(const study::Study& study, Context& context) {
   static_cast<void>(study.need_sizes());
   static_cast<void>(study.need_service());
-  Start start = posterior_for_planning(study, monitor);
-  risk::Problem problem{.model = study.model,
-                        .inputs = study.inputs,
-                        .service = study.need_service(),
-                        .repair = named(study.repairs, study.plan.repair),
-                        .safe_stays_safe = study.plan.safe_stays_safe,
-                        .now = start.now,
-                        .evidence = std::move(start.evidence),
-                        .evidence_error = start.evidence_error,
-                        .check_evidence = std::move(start.check_evidence)};
+  Start start = posterior_for_planning(study, context);
+  samples::PlanningProblem problem{.model = study.model,
+                                   .inputs = study.inputs,
+                                   .service = study.need_service(),
+                                   .repair = named(study.repairs, study.plan.repair),
+                                   .safe_stays_safe = study.plan.safe_stays_safe,
+                                   .now = start.now,
+                                   .evidence = std::move(start.evidence),
+                                   .evidence_error = start.evidence_error,
+                                   .check_evidence = std::move(start.check_evidence)};
   for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
   if (problem.safe_stays_safe) {
-    monitor.warn(
+    context.warn(
         "safe_stays_safe leaves out the harm that a repair can do to a safe part, so the risk may be understated");
   }
   return problem;
 }
 
-risk::Plan given_plan(const study::Study& study, const PlanRequest& request, risk::Problem& problem) {
+maintenance::Schedule given_plan(const study::Study& study, const PlanRequest& request,
+                                 samples::PlanningProblem& problem) {
   const std::vector<double>& times = *request.times;
   const std::vector<std::string>& names = request.methods.empty() ? study.plan.methods : request.methods;
   if (times.size() > planning::most_inspections) {
@@ -68,7 +69,7 @@ risk::Plan given_plan(const study::Study& study, const PlanRequest& request, ris
   }
 
   problem.methods.clear();
-  risk::Plan plan;
+  maintenance::Schedule plan;
   for (std::size_t i = 0; i < times.size(); ++i) {
     if (times[i] < problem.now || times[i] > problem.service.life) {
       throw InputError(fmt::format("--at has {}, but an inspection must lie between {} and the end of service, {}",
@@ -80,36 +81,36 @@ risk::Plan given_plan(const study::Study& study, const PlanRequest& request, ris
     if (method == problem.methods.size()) problem.methods.push_back(named(study.methods, name));
     plan.push_back({times[i] - problem.now, method});
   }
-  std::ranges::stable_sort(plan, {}, &risk::Inspection::time);
+  std::ranges::stable_sort(plan, {}, &maintenance::Inspection::time);
   return plan;
 }
 
-Stock stock_for(const study::Study& study, const risk::Problem& problem, bool fresh, Monitor& monitor) {
+Stock stock_for(const study::Study& study, const samples::PlanningProblem& problem, bool fresh, Context& context) {
   const bool storable = !problem.is_conditioned() && problem.model == study.model && !study.out.empty();
-  return {study, !storable ? Stock::Use::none : fresh ? Stock::Use::replace : Stock::Use::reuse, monitor};
+  return {study, !storable ? Stock::Use::none : fresh ? Stock::Use::replace : Stock::Use::reuse, context};
 }
 
-planning::Assessment solve(const study::Study& study, const risk::Problem& problem,
-                           const std::optional<risk::Plan>& plan, const PlanRequest& request, Stock& stock,
-                           Monitor& monitor) {
+planning::Assessment solve(const study::Study& study, const samples::PlanningProblem& problem,
+                           const std::optional<maintenance::Schedule>& plan, const PlanRequest& request, Stock& stock,
+                           Context& context) {
   if (!plan) check_search(study, problem);
   const bool with_repairs = plan ? !plan->empty() : study.plan.most_count > 0;
-  prepare_stand_in(problem, with_repairs, request, monitor);
+  prepare_stand_in(problem, with_repairs, request, context);
   stock.provide(study, problem, with_repairs);
-  planning::PlannerOptions options{study.plan, study.accuracy, request.certify, request.extras};
+  planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
   options.plan.now = problem.now;
   const RandomStream random = RandomStream(study.seed).child("stage 2");
-  return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, monitor)
-              : planning::optimise(problem, stock.sets(problem, with_repairs), options, random, monitor);
+  return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, context)
+              : planning::optimize(problem, stock.sets(problem, with_repairs), options, random, context);
 }
 
-Solution solve(const study::Study& study, const PlanRequest& request, Monitor& monitor) {
-  risk::Problem problem = problem_of(study, monitor);
-  const std::optional<risk::Plan> given =
+Solution solve(const study::Study& study, const PlanRequest& request, Context& context) {
+  samples::PlanningProblem problem = problem_of(study, context);
+  const std::optional<maintenance::Schedule> given =
       request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
   use_stand_in(study, problem);
-  Stock stock = stock_for(study, problem, request.fresh, monitor);
-  planning::Assessment result = solve(study, problem, given, request, stock, monitor);
+  Stock stock = stock_for(study, problem, request.fresh, context);
+  planning::Assessment result = solve(study, problem, given, request, stock, context);
   return {std::move(problem), std::move(stock), std::move(result)};
 }
 

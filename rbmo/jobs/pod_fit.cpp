@@ -1,6 +1,6 @@
 #include "rbmo/jobs/pod_fit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -24,7 +24,7 @@ struct Trials {
   std::string size_label, response_label;
 };
 
-Trials read_trials(const io::Columns& columns, const std::string& response, bool log_size, Monitor& monitor) {
+Trials read_trials(const io::Columns& columns, const std::string& response, bool log_size, Context& context) {
   const Table& table = columns.table();
   const std::size_t size_column = columns["size"];
   Trials trials{columns[response]};
@@ -45,7 +45,7 @@ Trials read_trials(const io::Columns& columns, const std::string& response, bool
   }
   if (trials.rows.empty()) throw InputError(table.name() + ": no row has both a size and a response");
   if (!gaps.empty()) {
-    monitor.warn(fmt::format("rows without a size or a response are left out: {}, from line {}", gaps.size(), gaps[0]));
+    context.warn(fmt::format("rows without a size or a response are left out: {}, from line {}", gaps.size(), gaps[0]));
   }
   return trials;
 }
@@ -81,15 +81,15 @@ std::string study_line(const PodFit& fit) {
 }
 
 Outcome describe(const PodFit& fit, const Trials& trials, std::size_t advised, const std::string& heading,
-                 Monitor& monitor) {
+                 Context& context) {
   const double a50 = fit.size_found_with(0.5), a90 = fit.size_found_with(0.9), a90_95 = fit.upper_bound(0.9);
   const auto [least, most] = std::ranges::minmax(trials.sizes);
   if (trials.sizes.size() < advised) {
-    monitor.warn(fmt::format("{} trials are few, and the bound is less sure than it says; aim for {} or more",
+    context.warn(fmt::format("{} trials are few, and the bound is less sure than it says; aim for {} or more",
                              trials.sizes.size(), advised));
   }
   if (a50 < least || a90 > most) {
-    monitor.warn(fmt::format("a50 or a90 lies outside the sizes tested, {} to {}, so it is extrapolated", least, most));
+    context.warn(fmt::format("a50 or a90 lies outside the sizes tested, {} to {}, so it is extrapolated", least, most));
   }
   Outcome outcome;
   outcome.results = {{"a50", a50},
@@ -124,9 +124,9 @@ Outcome describe(const PodFit& fit, const Trials& trials, std::size_t advised, c
 io::TableKind trials_table() { return {{io::size_role, {"hit"}, {"signal"}}}; }
 
 Outcome pod_from_hits(const io::Columns& columns, const io::ResultMeanings& meanings,
-                      const inspection::HitMissOptions& options, Monitor& monitor) {
+                      const inspection::HitMissOptions& options, Context& context) {
   const Table& table = columns.table();
-  const Trials trials = read_trials(columns, "hit", options.log_size, monitor);
+  const Trials trials = read_trials(columns, "hit", options.log_size, context);
   std::vector<bool> hits;
   for (const std::size_t row : trials.rows) {
     hits.push_back(io::read_result(columns, row, "hit", std::nullopt, meanings) == io::InspectionResult::found);
@@ -137,19 +137,19 @@ Outcome pod_from_hits(const io::Columns& columns, const io::ResultMeanings& mean
       fit, trials, 60,
       fmt::format("POD from {} hits in {} trials ({} in {})", count, hits.size(),
                   inspection::link_names[static_cast<std::size_t>(fit.link)], fit.log_size ? "ln size" : "size"),
-      monitor);
+      context);
   outcome.results["hits"] = count;
   outcome.results["data"]["hit"] = hits;
   return outcome;
 }
 
-Outcome pod_from_signals(const io::Columns& columns, const inspection::SignalOptions& options, Monitor& monitor) {
+Outcome pod_from_signals(const io::Columns& columns, const inspection::SignalOptions& options, Context& context) {
   const Table& table = columns.table();
   if (options.noise >= options.saturation) throw InputError("--noise must be below --saturation");
   if (options.log_signal && (options.threshold <= 0 || options.saturation <= 0)) {
     throw InputError("with --log-signal, --threshold and --saturation must be above 0");
   }
-  const Trials trials = read_trials(columns, "signal", options.log_size, monitor);
+  const Trials trials = read_trials(columns, "signal", options.log_size, context);
   std::vector<double> signals;
   for (const std::size_t row : trials.rows) {
     signals.push_back(table.number(row, trials.response_column));
@@ -158,13 +158,13 @@ Outcome pod_from_signals(const io::Columns& columns, const inspection::SignalOpt
     }
   }
   if (options.threshold < options.noise || options.threshold > options.saturation) {
-    monitor.warn("the threshold lies outside the range from the noise to the saturation, where no signal can be read");
+    context.warn("the threshold lies outside the range from the noise to the saturation, where no signal can be read");
   }
   const auto fit = name_the_file(table, [&] { return inspection::fit_signal(trials.sizes, signals, options); });
   Outcome outcome = describe(
       fit.curve, trials, 40,
       fmt::format("POD from {} signals ({} in the noise, {} saturated)", signals.size(), fit.in_noise, fit.saturated),
-      monitor);
+      context);
   outcome.results["signal"] = {{"log_signal", options.log_signal}, {"threshold", options.threshold},
                                {"intercept", fit.intercept},       {"slope", fit.slope},
                                {"scatter", fit.scatter},           {"in_noise", fit.in_noise},

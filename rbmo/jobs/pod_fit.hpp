@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "rbmo/inspection/pod_fit.hpp"
 #include "rbmo/io/evidence_table.hpp"
 #include "rbmo/report/outcome.hpp"
@@ -14,10 +14,10 @@ namespace rbmo::jobs {
 
 /// A POD curve from a column of sizes and a column of hits and misses. Rows that lack either are left out.
 [[nodiscard]] Outcome pod_from_hits(const io::Columns& columns, const io::ResultMeanings& meanings,
-                                    const inspection::HitMissOptions& options, Monitor& monitor);
+                                    const inspection::HitMissOptions& options, Context& context);
 
 /// A POD curve from a column of sizes and a column of signals. Rows that lack either are left out.
 [[nodiscard]] Outcome pod_from_signals(const io::Columns& columns, const inspection::SignalOptions& options,
-                                       Monitor& monitor);
+                                       Context& context);
 
 }  // namespace rbmo::jobs

@@ -1,14 +1,14 @@
 #include "rbmo/jobs/posterior.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "rbmo/inference/numerical_error.hpp"
+#include "rbmo/inference/posterior_risk.hpp"
 #include "rbmo/study/read_calibration.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/study/read_prognosis.hpp"
-#include "rbmo/updating/numerical_error.hpp"
-#include "rbmo/updating/posterior_risk.hpp"
 
 namespace rbmo::jobs {
 namespace {
@@ -19,28 +19,29 @@ constexpr double place_share = 0.5;
 /// The relative standard error to which the weights of the posterior's draws average 1. Plans scale them again.
 constexpr double normalisation_goal = 0.01;
 
-/// `known` is the error of the risk without inspection, if that has been measured. The monitor must outlive the
+/// `known` is the error of the risk without inspection, if that has been measured. The context must outlive the
 /// checker.
-risk::EvidenceChecker checker_of(const updating::Posterior& posterior, std::optional<double> known, Monitor& monitor) {
-  return
-      [posterior, known, &monitor](const std::vector<risk::FailurePoints>& risks, double allowed, RandomStream random) {
-        std::vector<updating::Draws> failures;
-        failures.reserve(risks.size());
-        for (const risk::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
-        if (known && failures.size() > 1) failures.pop_back();
-        updating::NumericalError found = updating::numerical_error(posterior, failures, allowed, random);
-        if (!found.warning.empty()) monitor.warn(found.warning);
-        if (!found.refined) return risk::EvidenceCheck{std::max(found.error, known.value_or(0))};
-        updating::Posterior refined = posterior;
-        refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
-        return risk::EvidenceCheck{found.error, updating::map_of(refined, normalisation_goal, random.child("map")),
-                                   checker_of(refined, known, monitor)};
-      };
+samples::EvidenceChecker checker_of(const inference::Posterior& posterior, std::optional<double> known,
+                                    Context& context) {
+  return [posterior, known, &context](const std::vector<samples::FailurePoints>& risks, double allowed,
+                                      RandomStream random) {
+    std::vector<inference::Draws> failures;
+    failures.reserve(risks.size());
+    for (const samples::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
+    if (known && failures.size() > 1) failures.pop_back();
+    inference::NumericalError found = inference::numerical_error(posterior, failures, allowed, random);
+    if (!found.warning.empty()) context.warn(found.warning);
+    if (!found.refined) return samples::EvidenceCheck{std::max(found.error, known.value_or(0))};
+    inference::Posterior refined = posterior;
+    refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
+    return samples::EvidenceCheck{found.error, inference::map_of(refined, normalisation_goal, random.child("map")),
+                                  checker_of(refined, known, context)};
+  };
 }
 
 }  // namespace
 
-double time_now(const study::Study& study, const updating::Evidence& evidence) {
+double time_now(const study::Study& study, const inference::Evidence& evidence) {
   const double seen = evidence.last_seen().value_or(0);
   if (const study::Node now = study.root["plan"]["now"]; now && study.plan.now < seen) {
     now.fail(
@@ -49,8 +50,8 @@ double time_now(const study::Study& study, const updating::Evidence& evidence) {
   return std::max(study.plan.now, seen);
 }
 
-Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
-  const updating::Problem problem = study::read_problem(study);
+Start posterior_for_planning(const study::Study& study, Context& context) {
+  const inference::UpdatingProblem problem = study::read_problem(study);
   const double now = time_now(study, problem.evidence);
   if (problem.evidence.empty()) return {now};
   if (now >= study.need_service().life) {
@@ -58,47 +59,47 @@ Start posterior_for_planning(const study::Study& study, Monitor& monitor) {
         "is {}, but the part was observed at time {}, so no service is left to plan", study.service->life, now));
   }
   if (!study.root["plan"]["now"] && now == 0 && !problem.evidence.findings.empty()) {
-    monitor.warn(
+    context.warn(
         "the plan is for a new part of this fleet. For the parts in service, give their age as --now or plan.now.");
   }
   const RandomStream random = RandomStream(study.seed).child("update");
-  updating::UpdateOptions options = study::read_update(study).options;
+  inference::PosteriorOptions options = study::read_update(study).options;
   // Under a budget a surrogate stands in for the model, and no runs are left to weigh each sample by the observations.
   const bool approximate = study.accuracy.max_model_runs && !problem.evidence.observations.empty();
   if (approximate) {
-    options.method = updating::Method::laplace;
+    options.method = inference::Method::laplace;
     options.checks_normality = true;
-    monitor.warn(
+    context.warn(
         "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
         "its error");
   }
   const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
   const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
-  const updating::Learnt learnt = is_exact || is_costly
-                                      ? updating::Learnt{updating::learn(problem, options, random, monitor)}
-                                      : updating::learn_with_risk(problem, options, place_share, random, monitor);
-  const updating::Posterior& posterior = learnt.posterior;
-  if (posterior.method == updating::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
-    monitor.warn(
+  const inference::PosteriorWithRisk learnt =
+      is_exact || is_costly ? inference::PosteriorWithRisk{inference::learn(problem, options, random, context)}
+                            : inference::learn_with_risk(problem, options, place_share, random, context);
+  const inference::Posterior& posterior = learnt.posterior;
+  if (posterior.method == inference::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
+    context.warn(
         "the constraints are met in Laplace's approximation of the posterior, and the intervals do not hold its error; "
         "use update.method = \"mcmc\"");
   }
   if (!posterior.shortfall.empty()) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
-    monitor.warn(posterior.shortfall);
+    context.warn(posterior.shortfall);
   }
-  if (approximate) return {now, updating::normal_map_of(posterior)};
+  if (approximate) return {now, inference::normal_map_of(posterior)};
   // Until a plan's own failures are known, those without inspection stand for them, or else a typical distance.
   constexpr double typical_leverage = 3;
-  const bool is_measured = learnt.risk && posterior.method != updating::Method::laplace;
+  const bool is_measured = learnt.risk && posterior.method != inference::Method::laplace;
   const std::optional<double> known = is_measured ? std::optional(learnt.risk->numerical_error) : std::nullopt;
-  return {now, updating::map_of(posterior, normalisation_goal, random.child("map")),
+  return {now, inference::map_of(posterior, normalisation_goal, random.child("map")),
           known.value_or(typical_leverage * posterior.location_error),
-          is_exact ? risk::EvidenceChecker() : checker_of(posterior, known, monitor)};
+          is_exact ? samples::EvidenceChecker() : checker_of(posterior, known, context)};
 }
 
 std::string describe_evidence(const study::Study& study) {
-  const updating::Evidence evidence = study::read_problem(study).evidence;
+  const inference::Evidence evidence = study::read_problem(study).evidence;
   static_cast<void>(study::read_update(study));
   static_cast<void>(time_now(study, evidence));
   std::string lines;
@@ -109,7 +110,7 @@ std::string describe_evidence(const study::Study& study) {
   }
   if (!evidence.findings.empty()) {
     double found = 0, missed = 0, clear = 0, failed = 0;
-    for (const updating::Finding& finding : evidence.findings) {
+    for (const inference::Finding& finding : evidence.findings) {
       (finding.missed ? missed : found) += static_cast<double>(finding.sizes.size());
       clear += finding.clear;
       failed += finding.failed;

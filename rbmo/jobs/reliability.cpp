@@ -1,6 +1,6 @@
 #include "rbmo/jobs/reliability.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -32,7 +32,7 @@ std::string shortfall_of(const sampling::Reliability& found, const Accuracy& acc
 
 }  // namespace
 
-Outcome reliability(const study::Study& study, ReliabilityMethod method, Monitor& monitor) {
+Outcome reliability(const study::Study& study, ReliabilityMethod method, Context& context) {
   ModelFacts facts{.strata = sampling::mixture_strata(study.inputs),
                    .is_costly = study.model && study.model->traits().runs_program};
   for (const std::size_t input : study.inputs.random_inputs()) {
@@ -40,7 +40,7 @@ Outcome reliability(const study::Study& study, ReliabilityMethod method, Monitor
     facts.directions.push_back(study.inputs.direction_of(input));
   }
   Analysis analysis = analyse(limit_state_of(study), method, study.accuracy,
-                              RandomStream(study.seed).child("reliability"), monitor, facts);
+                              RandomStream(study.seed).child("reliability"), context, facts);
   if (facts.is_costly) {  // With the solver's second tries.
     const std::size_t calls = study.model->runs(), for_check = analysis.check ? analysis.check->runs : 0;
     analysis.reliability.runs = std::max(analysis.reliability.runs, calls - std::min(calls, for_check));

@@ -1,6 +1,6 @@
 #include "rbmo/jobs/reliability_methods.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>
@@ -62,12 +62,12 @@ class NearestFailure {
 
 class Analyst {
  public:
-  Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Monitor& monitor,
+  Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
           const ModelFacts& facts)
       : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
         accuracy_(accuracy),
         random_(random),
-        monitor_(monitor),
+        context_(context),
         facts_(facts),
         probes_(facts.directions.empty() ? identity_rows(state.dimension) : facts.directions, 0) {}
 
@@ -96,7 +96,7 @@ class Analyst {
   void need_design_point(std::size_t max_runs) {
     const sampling::FormResult& form = result_.form = sampling::form(state(), {.max_runs = max_runs});
     if (form.found && form.out_of_runs)
-      monitor_.warn("accuracy.max_model_runs cut short the search for other design points");
+      context_.warn("accuracy.max_model_runs cut short the search for other design points");
     if (form.found) return;
     if (form.out_of_runs)
       throw TargetError("the budget of accuracy.max_model_runs was spent before a design point was found");
@@ -116,13 +116,13 @@ class Analyst {
     double elsewhere = 0;
     for (const sampling::DesignPoint& other : form.others) elsewhere += normal_cdf(-std::abs(other.beta));
     if (elsewhere > accuracy_.error * normal_cdf(-std::abs(form.beta))) {
-      monitor_.warn(
+      context_.warn(
           fmt::format("there are {} design points, and this figure is for the nearest alone; --method auto "
                       "allows for all",
                       form.others.size() + 1));
     }
     if (!form.smooth)
-      monitor_.warn("g has a corner or noise at the design point, so this figure may be far out; use --method auto");
+      context_.warn("g has a corner or noise at the design point, so this figure may be far out; use --method auto");
     if (!second_order) return;
     result_.sorm = sampling::sorm(state(), form);
     if (!form.smooth || !result_.sorm->pof) {
@@ -145,10 +145,10 @@ class Analyst {
         const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata);
         check.pof = sampling::importance_sampling(state(), proposal, accuracy, random_.child("check")).pof;
       }
-    } catch (const sampling::BudgetSpent&) {
+    } catch (const BudgetSpent&) {
       check.pof.reset();
     } catch (const ModelError& error) {
-      monitor_.warn(fmt::format("the model had no answer at a point of the check: {}", error.what()));
+      context_.warn(fmt::format("the model had no answer at a point of the check: {}", error.what()));
     }
     check.runs = budget_.spent() - before;
   }
@@ -158,7 +158,7 @@ class Analyst {
     const std::string name = result_.sorm ? "SORM's probability" : "FORM's probability";
     const std::string warning =
         result_.check->warning(result_.reliability.pof.value, accuracy_.error, name, "--method auto");
-    if (!warning.empty()) monitor_.warn(warning);
+    if (!warning.empty()) context_.warn(warning);
   }
 
   /// These two methods look in one way only, and their intervals know nothing of what they miss.
@@ -167,12 +167,12 @@ class Analyst {
     make_check(2 * least_search_runs());
     const std::string& name = reliability_method_names[static_cast<std::size_t>(method)];
     if (!result_.check->pof) {
-      monitor_.warn(
+      context_.warn(
           fmt::format("the method '{}' can miss a region of failure, and was not checked for that, which takes "
                       "up to {} more runs within accuracy.max_model_runs",
                       name, 2 * least_search_runs()));
     } else if (result_.check->pof->low > result_.reliability.pof.high * (1 + accuracy_.error)) {
-      monitor_.warn(fmt::format("the method '{}' has missed a region of failure: --method auto gives {:.3g}", name,
+      context_.warn(fmt::format("the method '{}' has missed a region of failure: --method auto gives {:.3g}", name,
                                 result_.check->pof->value));
     }
   }
@@ -237,9 +237,9 @@ class Analyst {
     const auto estimate = method == Method::asis ? sampling::stratified : sampling::automatic;
     try {
       if (budget_.left() >= least_search_runs()) return estimate(state(), {rest(), {}, facts_.strata}, random_);
-    } catch (const sampling::BudgetSpent&) {  // The pilot took half of the runs; the other half goes on below.
+    } catch (const BudgetSpent&) {  // The pilot took half of the runs; the other half goes on below.
     }
-    monitor_.warn(
+    context_.warn(
         "accuracy.max_model_runs is too small to search for failures on the model, so a surrogate chose "
         "where to sample; a way to fail that it has missed may be missing from the figure");
     const kriging::RamOptions training{std::min<std::size_t>(budget_.left() / 3, 600), 20, 0.02, 0};
@@ -271,7 +271,7 @@ class Analyst {
   sampling::Budget budget_;
   const Accuracy& accuracy_;
   RandomStream random_;
-  Monitor& monitor_;
+  Context& context_;
   const ModelFacts& facts_;
   sampling::TailProbes probes_;
   std::optional<LimitState> surrogate_;
@@ -281,8 +281,8 @@ class Analyst {
 }  // namespace
 
 Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy, RandomStream random,
-                 Monitor& monitor, const ModelFacts& facts) {
-  if (state.dimension > 0) return Analyst(state, accuracy, random, monitor, facts).run(method);
+                 Context& context, const ModelFacts& facts) {
+  if (state.dimension > 0) return Analyst(state, accuracy, random, context, facts).run(method);
   if (method == Method::form || method == Method::sorm)
     throw TargetError("there is no design point: no variable is random");
   const double pof = state.g({}) <= 0 ? 1 : 0;

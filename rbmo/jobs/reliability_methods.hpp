@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "libcore/random.hpp"
 #include "sampling/approximation_check.hpp"
 #include "sampling/form.hpp"
@@ -39,6 +39,6 @@ struct ModelFacts {
 /// Runs one method within `accuracy.max_model_runs`. A method that samples is followed by a short search for the design
 /// point, if runs are left. Throws `TargetError` if there is no figure at all.
 [[nodiscard]] Analysis analyse(const sampling::LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
-                               RandomStream random, Monitor& monitor, const ModelFacts& facts = {});
+                               RandomStream random, Context& context, const ModelFacts& facts = {});
 
 }  // namespace rbmo::jobs

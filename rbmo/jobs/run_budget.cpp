@@ -1,11 +1,11 @@
 #include "rbmo/jobs/run_budget.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "libcore/text.hpp"
-#include "rbmo/surrogate/learner.hpp"
+#include "rbmo/surrogate/adaptive_surrogate.hpp"
 #include "sampling/budget.hpp"
 
 namespace rbmo::jobs {
@@ -16,38 +16,38 @@ using surrogate::Aspect;
 constexpr std::size_t ample_runs = 200'000;  // Enough for most plans on the true model.
 constexpr std::size_t reserved_runs = 2000;
 
-const surrogate::Learner* learner_of(const risk::Problem& problem) {
-  return dynamic_cast<const surrogate::Learner*>(problem.model.get());
+const surrogate::AdaptiveSurrogate* learner_of(const samples::PlanningProblem& problem) {
+  return dynamic_cast<const surrogate::AdaptiveSurrogate*>(problem.model.get());
 }
 
 }  // namespace
 
-Outcome within_budget(const study::Study& study, Monitor& monitor,
+Outcome within_budget(const study::Study& study, Context& context,
                       const std::function<Outcome(const study::Study&)>& job) {
   const std::size_t budget = study.accuracy.max_model_runs.value_or(0);
   if (budget == 0 && study.model && study.model->traits().runs_program) {
-    monitor.warn(
+    context.warn(
         "without accuracy.max_model_runs, the solver is run for every sample: tens of thousands of times. "
         "With a budget of a few hundred runs, a surrogate stands in.");
   }
   if (budget < ample_runs || !study.model) return job(study);
   study::Study capped = study;
   capped.accuracy.max_model_runs.reset();
-  capped.model = std::make_shared<surrogate::Allowance>(study.model, budget - reserved_runs);
+  capped.model = std::make_shared<damage::BudgetedModel>(study.model, budget - reserved_runs);
   try {
     return job(capped);
-  } catch (const sampling::BudgetSpent&) {
-    monitor.warn(fmt::format(
+  } catch (const BudgetSpent&) {
+    context.warn(fmt::format(
         "accuracy.max_model_runs = {} was nearly spent on the true model, so a surrogate took over", budget));
   }
   return job(study);
 }
 
-void use_stand_in(const study::Study& study, risk::Problem& problem) {
+void use_stand_in(const study::Study& study, samples::PlanningProblem& problem) {
   const std::optional<std::size_t> budget = study.accuracy.max_model_runs;
   if (!budget) return;
   std::vector<Joint> populations{study.inputs};
-  for (const risk::Repair& repair : study.repairs) {
+  for (const maintenance::Repair& repair : study.repairs) {
     if (repair.replaces_variables) populations.push_back(*repair.inputs);
   }
   const surrogate::Coordinates coordinates(populations);
@@ -62,22 +62,23 @@ void use_stand_in(const study::Study& study, risk::Problem& problem) {
   const bool with_strength = problem.service.peak_load && study.model->traits().has_strength;
   const surrogate::FitSettings fit{coordinates, problem.service.life, with_strength,
                                    std::min(study.accuracy.error, 0.1) / 200};
-  problem.model = std::make_shared<surrogate::Learner>(study.model, surrogate::LearnerOptions{fit, left, *budget},
-                                                       RandomStream(study.seed).child("stand-in"));
+  problem.model = std::make_shared<surrogate::AdaptiveSurrogate>(
+      study.model, surrogate::SurrogateOptions{fit, left, *budget}, RandomStream(study.seed).child("stand-in"));
 }
 
-void prepare_stand_in(const risk::Problem& problem, bool with_repairs, const PlanRequest& request, Monitor& monitor) {
-  const surrogate::Learner* learner = learner_of(problem);
+void prepare_stand_in(const samples::PlanningProblem& problem, bool with_repairs, const PlanRequest& request,
+                      Context& context) {
+  const surrogate::AdaptiveSurrogate* learner = learner_of(problem);
   if (learner == nullptr) return;
-  if (!request.certify) {
+  if (!request.verify) {
     throw InputError(
         "--no-certify cannot go with accuracy.max_model_runs: only a certificate allows for the surrogate's error");
   }
-  learner->prepare(problem, with_repairs, !request.extras && !request.times, monitor);
+  learner->prepare(problem, with_repairs, !request.extras && !request.times, context);
 }
 
-void describe_stand_in(const risk::Problem& problem, Outcome& outcome) {
-  const surrogate::Learner* learner = learner_of(problem);
+void describe_stand_in(const samples::PlanningProblem& problem, Outcome& outcome) {
+  const surrogate::AdaptiveSurrogate* learner = learner_of(problem);
   if (learner == nullptr || learner->learnt() == 0) return;
   if (outcome.results.contains("store")) {  // Stage 1 knows nothing of the surrogate's error, so it has no interval.
     Json& store = outcome.results["store"];

@@ -1,6 +1,6 @@
 #include "rbmo/jobs/sample.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/jobs/run_budget.hpp"
 #include "rbmo/report/format.hpp"
@@ -10,11 +10,11 @@ namespace rbmo::jobs {
 namespace {
 
 /// A surrogate's samples are not stored, so all that is left to give is the risk without inspection.
-Outcome sample_stand_in(const study::Study& study, const risk::Problem& problem, Monitor& monitor) {
-  Stock stock(study, Stock::Use::none, monitor);
+Outcome sample_stand_in(const study::Study& study, const samples::PlanningProblem& problem, Context& context) {
+  Stock stock(study, Stock::Use::none, context);
   const PlanRequest request{.times = std::vector<double>(), .extras = false};
-  const planning::Assessment result = solve(study, problem, risk::Plan(), request, stock, monitor);
-  const Estimate& pof = result.figures.pof_without_inspection;
+  const planning::Assessment result = solve(study, problem, maintenance::Schedule(), request, stock, context);
+  const Estimate& pof = result.metrics.pof_without_inspection;
   Outcome outcome{
       .results = {{"pof_without_inspection", pof}, {"model_runs", study.model->runs()}},
       .summary = fmt::format("Risk without inspection: {}\n\n{} model runs. A surrogate's samples are not stored.\n",
@@ -24,18 +24,18 @@ Outcome sample_stand_in(const study::Study& study, const risk::Problem& problem,
   return outcome;
 }
 
-Outcome sampled(const study::Study& study, bool fresh, Monitor& monitor) {
+Outcome sampled(const study::Study& study, bool fresh, Context& context) {
   static_cast<void>(study.need_sizes());
-  risk::Problem problem{.model = study.model, .inputs = study.inputs, .service = study.need_service()};
+  samples::PlanningProblem problem{.model = study.model, .inputs = study.inputs, .service = study.need_service()};
   use_stand_in(study, problem);
-  if (has_stand_in(problem)) return sample_stand_in(study, problem, monitor);
-  Stock stock = stock_for(study, problem, fresh, monitor);
+  if (risk::has_stand_in(problem)) return sample_stand_in(study, problem, context);
+  Stock stock = stock_for(study, problem, fresh, context);
   stock.provide(study, problem, false);
-  for (const risk::Repair& repair : study.repairs) {
+  for (const maintenance::Repair& repair : study.repairs) {
     problem.repair = repair;
     if (repair.replaces_variables) stock.provide(study, problem, true);
   }
-  const store::Store& store = stock.contents();
+  const samples::SampleStore& store = stock.contents();
   const std::vector<std::string> repairs = stock.current_repairs(study);
   Outcome outcome{.results = {{"pof_without_inspection", store.original.samples.pof},
                               {"model_runs", study.model->runs()},
@@ -43,7 +43,7 @@ Outcome sampled(const study::Study& study, bool fresh, Monitor& monitor) {
                   .summary = report::store_summary(store, repairs)};
   outcome.summary +=
       fmt::format("\n{} model runs. The samples are in {}\n", study.model->runs(), (study.out / "samples.h5").string());
-  const auto check = [&](const std::string& figure, const risk::SampledPopulation& population) {
+  const auto check = [&](const std::string& figure, const samples::SampledPopulation& population) {
     if (population.converged) return;
     outcome.miss(fmt::format("accuracy.error = {} was not met in {} samples: {} is {}", study.accuracy.error,
                              population.set.samples.size(), figure, report::with_interval(population.pof)));
@@ -55,8 +55,8 @@ Outcome sampled(const study::Study& study, bool fresh, Monitor& monitor) {
 
 }  // namespace
 
-Outcome sample(const study::Study& study, bool fresh, Monitor& monitor) {
-  return within_budget(study, monitor, [&](const study::Study& own) { return sampled(own, fresh, monitor); });
+Outcome sample(const study::Study& study, bool fresh, Context& context) {
+  return within_budget(study, context, [&](const study::Study& own) { return sampled(own, fresh, context); });
 }
 
 }  // namespace rbmo::jobs

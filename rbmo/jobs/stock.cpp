@@ -1,6 +1,6 @@
 #include "rbmo/jobs/stock.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "libcore/text.hpp"
 #include "rbmo/study/read_external.hpp"
@@ -8,18 +8,19 @@
 namespace rbmo::jobs {
 namespace {
 
-using Kind = risk::Population::Kind;
+using Kind = samples::Population::Kind;
 
 constexpr std::size_t linked_samples = 12288;
-constexpr std::size_t searched_forebears = 3;  // Repairs this many inspections apart share a draw, in the search alone.
+constexpr std::size_t searched_predecessors =
+    3;  // Repairs this many inspections apart share a draw, in the search alone.
 
 std::string repair_fingerprint(const study::Study& study, const std::string& name) {
   return digest(study.root["repairs"][name]["variables"].fingerprint());
 }
 
-store::Store load_or_explain(const std::filesystem::path& file) {
+samples::SampleStore load_or_explain(const std::filesystem::path& file) {
   try {
-    return store::load(file);
+    return samples::load(file);
   } catch (const FileError& error) {
     throw FileError(fmt::format("{}. It is left as it is: give --fresh to replace it, or another folder with --out.",
                                 error.what()));
@@ -39,7 +40,7 @@ std::string sample_fingerprint(const study::Study& study) {
   return digest(text);
 }
 
-Stock::Stock(const study::Study& study, Use use, Monitor& monitor) : monitor_(&monitor) {
+Stock::Stock(const study::Study& study, Use use, Context& context) : context_(&context) {
   if (use != Use::none) file_ = study.out / "samples.h5";
   std::error_code unreachable;  // Writing will say why.
   if (use == Use::reuse && std::filesystem::exists(file_, unreachable)) store_ = load_or_explain(file_);
@@ -47,24 +48,24 @@ Stock::Stock(const study::Study& study, Use use, Monitor& monitor) : monitor_(&m
     store_ = {.fingerprint = fingerprint};
 }
 
-std::optional<std::string> Stock::repair_name(const risk::Problem& problem) {
+std::optional<std::string> Stock::repair_name(const samples::PlanningProblem& problem) {
   if (!problem.repair.replaces_variables && !problem.is_conditioned()) return {};
   return problem.repair.name;
 }
 
-void Stock::provide(const study::Study& study, const risk::Problem& problem, bool with_repairs) {
+void Stock::provide(const study::Study& study, const samples::PlanningProblem& problem, bool with_repairs) {
   const RandomStream random = RandomStream(study.seed).child("stage 1");
   bool grown = false;
-  const auto fill = [&](store::StoredPopulation& population, Kind kind, const Joint& joint, RandomStream stream) {
-    grown = risk::sample_population(problem, kind, study.accuracy, stream, *monitor_, population.samples) || grown;
-    for (risk::Sample& sample : population.samples.set.samples) {
+  const auto fill = [&](samples::StoredPopulation& population, Kind kind, const Joint& joint, RandomStream stream) {
+    grown = samples::sample_population(problem, kind, study.accuracy, stream, *context_, population.samples) || grown;
+    for (samples::Sample& sample : population.samples.set.samples) {
       if (sample.part.scores.empty()) sample.part.scores = joint.scores(sample.u);
     }
   };
   fill(store_.original, Kind::original, problem.inputs, random.child("original"));
   if (const auto name = repair_name(problem); name && with_repairs && problem.repair.inputs) {
     const std::string fingerprint = repair_fingerprint(study, *name);
-    store::StoredPopulation& population = store_.repairs[*name];
+    samples::StoredPopulation& population = store_.repairs[*name];
     if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
     fill(population, Kind::repaired, *problem.repair.inputs, random.child("repair").child(*name));
   }
@@ -80,23 +81,23 @@ void Stock::provide(const study::Study& study, const risk::Problem& problem, boo
                   {"cost", study.units.cost}};
   store_.variable_names = study.inputs.names();
   if (file_.empty()) return;
-  monitor_->progress("writing the samples", 1);
-  store::save(store_, file_);
+  context_->progress("writing the samples", 1);
+  samples::save(store_, file_);
 }
 
-risk::ByPopulation<risk::SampleSet> Stock::sets(const risk::Problem& problem, bool with_repairs) const {
-  risk::ByPopulation<risk::SampleSet> sets{store_.original.samples.set};
+risk::ByPopulation<samples::SampleSet> Stock::sets(const samples::PlanningProblem& problem, bool with_repairs) const {
+  risk::ByPopulation<samples::SampleSet> sets{store_.original.samples.set};
   if (!with_repairs || !problem.repair.inputs) return sets;
   const auto name = repair_name(problem);
-  const risk::SampleSet& repaired = name ? store_.repairs.at(*name).samples.set : sets.original;
+  const samples::SampleSet& repaired = name ? store_.repairs.at(*name).samples.set : sets.original;
   if (!problem.is_linked()) {
     sets.repairs = repaired;
     return sets;
   }
   // What a repair keeps may change without making the store stale, so linked samples are drawn when they are needed.
-  const risk::Population linked(problem, Kind::linked);
+  const samples::Population linked(problem, Kind::linked);
   sets.repairs = linked.draw_set(linked.adopt(repaired.design), std::max(linked_samples, repaired.samples.size()),
-                                 searched_forebears, RandomStream(store_.seed).child("linked"));
+                                 searched_predecessors, RandomStream(store_.seed).child("linked"));
   return sets;
 }
 

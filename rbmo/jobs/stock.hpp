@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "rbmo/risk/certificate.hpp"
-#include "rbmo/store/sample_store.hpp"
+#include "rbmo/risk/verification.hpp"
+#include "rbmo/samples/sample_store.hpp"
 #include "rbmo/study/study.hpp"
 
 namespace rbmo::jobs {
@@ -23,17 +23,18 @@ class Stock {
   };
 
   /// Throws `FileError` if the folder has a samples.h5 that cannot be read.
-  Stock(const study::Study& study, Use use, Monitor& monitor);
+  Stock(const study::Study& study, Use use, Context& context);
 
   /// Makes sure of the samples for the problem, and saves any that are new. The study must have this stock's
   /// fingerprint.
-  void provide(const study::Study& study, const risk::Problem& problem, bool with_repairs);
+  void provide(const study::Study& study, const samples::PlanningProblem& problem, bool with_repairs);
   /// The sets for a problem that was provided for.
-  [[nodiscard]] risk::ByPopulation<risk::SampleSet> sets(const risk::Problem& problem, bool with_repairs) const;
+  [[nodiscard]] risk::ByPopulation<samples::SampleSet> sets(const samples::PlanningProblem& problem,
+                                                            bool with_repairs) const;
 
   /// A copy that leaves the folder alone.
   [[nodiscard]] Stock detached() const;
-  [[nodiscard]] const store::Store& contents() const { return store_; }
+  [[nodiscard]] const samples::SampleStore& contents() const { return store_; }
   /// The stored repairs that this study has. Others are kept for the studies that made them.
   [[nodiscard]] std::vector<std::string> current_repairs(const study::Study& study) const;
   /// Whether all samples so far came from the file.
@@ -42,11 +43,11 @@ class Stock {
 
  private:
   /// The name of the population of repaired parts; none where the original's samples serve.
-  [[nodiscard]] static std::optional<std::string> repair_name(const risk::Problem& problem);
+  [[nodiscard]] static std::optional<std::string> repair_name(const samples::PlanningProblem& problem);
 
   std::filesystem::path file_;
-  Monitor* monitor_;
-  store::Store store_;
+  Context* context_;
+  samples::SampleStore store_;
   bool reused_ = true;
 };
 

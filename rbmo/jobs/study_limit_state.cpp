@@ -4,7 +4,7 @@
 
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/surrogate/allowance.hpp"
+#include "rbmo/damage/budgeted_model.hpp"
 
 namespace rbmo::jobs {
 
@@ -19,13 +19,13 @@ sampling::LimitState limit_state_of(const study::Study& study) {
             }};
   }
   const damage::DamageModel& model = study.need_damage_model();
-  const risk::Service& service = study.need_service();
+  const maintenance::Service& service = study.need_service();
   if (service.peak_load)
     study.root["service"]["peak_load"].fail("is not allowed for by 'rbmo reliability'; use 'rbmo evaluate'");
   sampling::LimitState state{inputs.dimension()};
   std::shared_ptr<const damage::DamageModel> source = study.model;
   if (study.accuracy.max_model_runs && model.traits().runs_program) {  // The solver's second tries count too.
-    const auto allowance = std::make_shared<surrogate::Allowance>(study.model, *study.accuracy.max_model_runs);
+    const auto allowance = std::make_shared<damage::BudgetedModel>(study.model, *study.accuracy.max_model_runs);
     state.room = [allowance] { return allowance->room(); };
     source = allowance;
   }

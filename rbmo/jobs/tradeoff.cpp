@@ -1,6 +1,6 @@
 #include "rbmo/jobs/tradeoff.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -21,20 +21,20 @@ bool needs_own_runs(const std::string& key) {
          std::ranges::none_of(std::array{"methods", "plan", "service.failure_cost", "service.discount_rate"}, under);
 }
 
-risk::Problem budgeted_problem(const study::Study& study, Monitor& monitor) {
-  risk::Problem problem = problem_of(study, monitor);
+samples::PlanningProblem budgeted_problem(const study::Study& study, Context& context) {
+  samples::PlanningProblem problem = problem_of(study, context);
   use_stand_in(study, problem);
   return problem;
 }
 
 class Tradeoff {
  public:
-  Tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor)
+  Tradeoff(const study::Study& study, const TradeoffRequest& request, Context& context)
       : study_(study),
         request_(request),
-        monitor_(monitor),
-        base_(budgeted_problem(study, monitor)),
-        stock_(stock_for(study, base_, request.fresh, monitor)) {}
+        context_(context),
+        base_(budgeted_problem(study, context)),
+        stock_(stock_for(study, base_, request.fresh, context)) {}
 
   std::vector<Line> run() {
     if (request_.key.empty()) {
@@ -55,59 +55,59 @@ class Tradeoff {
   }
 
   [[nodiscard]] std::size_t model_runs() const { return study_.model->runs() + other_runs_; }
-  [[nodiscard]] const risk::Problem& base() const { return base_; }
+  [[nodiscard]] const samples::PlanningProblem& base() const { return base_; }
 
  private:
   /// A budget is for the whole sweep: its values share one surrogate, or else get equal shares of the runs.
   void add_variant(study::Study variant, Stock& shared, const std::string& value) {
-    const auto add = [&](const study::Study& study, const risk::Problem& problem) {
-      const bool fits = stock_.is_saved() && !problem.is_conditioned() && !has_stand_in(problem) &&
+    const auto add = [&](const study::Study& study, const samples::PlanningProblem& problem) {
+      const bool fits = stock_.is_saved() && !problem.is_conditioned() && !risk::has_stand_in(problem) &&
                         sample_fingerprint(study) == sample_fingerprint(study_);
-      Stock own(study, Stock::Use::none, monitor_);
+      Stock own(study, Stock::Use::none, context_);
       add_lines(study, problem, fits ? shared : own, value);
     };
     std::optional<std::size_t>& budget = variant.accuracy.max_model_runs;
     if (budget && !needs_own_runs(request_.key)) {
       variant.model = study_.model;
       budget = study_.accuracy.max_model_runs;
-      risk::Problem problem = problem_of(variant, monitor_);
+      samples::PlanningProblem problem = problem_of(variant, context_);
       problem.model = base_.model;
       return add(variant, problem);
     }
     if (budget && request_.key != "accuracy.max_model_runs") {
       budget = (*budget - std::min(*budget, study_.model->runs())) / request_.values.size();
-      monitor_.warn(
+      context_.warn(
           fmt::format("each value of {} needs runs of its own, so each has a budget of {}", request_.key, *budget));
     }
     const std::ptrdiff_t before = std::ssize(lines_);
-    static_cast<void>(within_budget(variant, monitor_, [&](const study::Study& study) {
+    static_cast<void>(within_budget(variant, context_, [&](const study::Study& study) {
       lines_.erase(lines_.begin() + before, lines_.end());
-      add(study, budgeted_problem(study, monitor_));
+      add(study, budgeted_problem(study, context_));
       return Outcome();
     }));
     other_runs_ += variant.model->runs();
-    for (const std::string& warning : variant.model->warnings()) monitor_.warn(warning);
+    for (const std::string& warning : variant.model->warnings()) context_.warn(warning);
   }
 
-  void add_lines(study::Study study, risk::Problem problem, Stock& stock, const std::string& value) {
+  void add_lines(study::Study study, samples::PlanningProblem problem, Stock& stock, const std::string& value) {
     const planning::PlanOptions limits = study.plan;
-    if (study.plan.objective == planning::Objective::fewest) {
+    if (study.plan.objective == planning::ObjectiveKind::fewest) {
       if (!limits.max_sfpof)
-        study.plan.objective = planning::Objective::pof;  // With one count, "fewest" seeks the widest margin.
+        study.plan.objective = planning::ObjectiveKind::pof;  // With one count, "fewest" seeks the widest margin.
     } else {
       study.plan.max_pof = study.plan.max_sfpof = std::nullopt;
     }
-    std::optional<planning::Assessment> unattended;
+    std::optional<planning::Assessment> uninspected;
     for (const std::string& repair : request_.repairs) {
-      problem.repair = *std::ranges::find(study.repairs, repair, &risk::Repair::name);
+      problem.repair = *std::ranges::find(study.repairs, repair, &maintenance::Repair::name);
       for (const std::string& method : request_.methods) {
         problem.methods = {*std::ranges::find(study.methods, method, &inspection::Method::name)};
         for (std::size_t count = 0; count <= request_.most_inspections; ++count) {
           study.plan.least_count = study.plan.most_count = count;
-          const PlanRequest request{.certify = request_.certify, .extras = false};
+          const PlanRequest request{.verify = request_.verify, .extras = false};
           const planning::Assessment best =
-              count == 0 && unattended ? *unattended : solve(study, problem, {}, request, stock, monitor_);
-          if (count == 0) unattended = best;
+              count == 0 && uninspected ? *uninspected : solve(study, problem, {}, request, stock, context_);
+          if (count == 0) uninspected = best;
           lines_.emplace_back(report::PlanContext{study, problem}, best, limits, value);
         }
       }
@@ -116,18 +116,18 @@ class Tradeoff {
 
   const study::Study& study_;
   const TradeoffRequest& request_;
-  Monitor& monitor_;
-  risk::Problem base_;
+  Context& context_;
+  samples::PlanningProblem base_;
   Stock stock_;
   std::vector<Line> lines_;
   std::size_t other_runs_ = 0;
 };
 
-Outcome table_outcome(const study::Study& study, const TradeoffRequest& request, Monitor& monitor) {
+Outcome table_outcome(const study::Study& study, const TradeoffRequest& request, Context& context) {
   if (request.methods.empty())
     study.root["methods"].fail("is missing: a trade-off needs a method, such as [methods.eddy] with a pod");
-  Tradeoff work(study, request, monitor);
-  Outcome outcome = report::tradeoff_outcome(work.run(), study, request.key, request.certify);
+  Tradeoff work(study, request, context);
+  Outcome outcome = report::tradeoff_outcome(work.run(), study, request.key, request.verify);
   outcome.results["model_runs"] = work.model_runs();
   describe_stand_in(work.base(), outcome);
   return outcome;
@@ -135,9 +135,9 @@ Outcome table_outcome(const study::Study& study, const TradeoffRequest& request,
 
 }  // namespace
 
-Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor) {
-  if (needs_own_runs(request.key)) return table_outcome(study, request, monitor);
-  return within_budget(study, monitor, [&](const study::Study& own) { return table_outcome(own, request, monitor); });
+Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Context& context) {
+  if (needs_own_runs(request.key)) return table_outcome(study, request, context);
+  return within_budget(study, context, [&](const study::Study& own) { return table_outcome(own, request, context); });
 }
 
 }  // namespace rbmo::jobs

@@ -13,11 +13,11 @@ struct TradeoffRequest {
   std::vector<std::string> methods, repairs;
   std::string key;  // A key of the study to sweep, or empty.
   std::vector<std::string> values;
-  bool certify = true;
+  bool verify = true;
   bool fresh = false;
 };
 
 /// The best plan for each count of inspections, method, repair and value of the swept key.
-[[nodiscard]] Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Monitor& monitor);
+[[nodiscard]] Outcome tradeoff(const study::Study& study, const TradeoffRequest& request, Context& context);
 
 }  // namespace rbmo::jobs

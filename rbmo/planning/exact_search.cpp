@@ -8,19 +8,19 @@ namespace {
 
 constexpr std::size_t plans_at_once = 16384;
 
-struct Search {
-  Judge& judge;
+struct BranchAndBound {
+  Objective& judge;
   std::size_t inspections;
-  Tried best;
-  Monitor& monitor;
+  Candidate best;
+  Context& context;
 
   /// Goes through every plan that begins with one of the starts, which have the same length.
   void descend(std::vector<GridPlan> starts) {
     if (starts.empty()) return;
-    const Grid& grid = judge.rater().grid();
+    const Grid& grid = judge.evaluator().grid();
     const std::size_t more = inspections - starts.front().size();
     if (more == 0) {
-      monitor.progress("trying every plan", inspections == 0 ? 1 : 1.0 * starts.back().front().time / grid.last());
+      context.progress("trying every plan", inspections == 0 ? 1 : 1.0 * starts.back().front().time / grid.last());
       return judge.sift(std::move(starts), best);
     }
     const std::vector<Score> bounds = judge.bounds(starts, more);
@@ -43,8 +43,8 @@ struct Search {
 
 }  // namespace
 
-Tried exact_search(Judge& judge, std::size_t inspections, Tried best, Monitor& monitor) {
-  Search search{judge, inspections, std::move(best), monitor};
+Candidate exact_search(Objective& judge, std::size_t inspections, Candidate best, Context& context) {
+  BranchAndBound search{judge, inspections, std::move(best), context};
   search.descend({GridPlan()});
   return search.best;
 }

@@ -1,6 +1,6 @@
 #include "rbmo/planning/grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -71,13 +71,13 @@ GridPlan Grid::random_plan(std::size_t inspections, RandomStream random) const {
 
 double Grid::time_of(int time) const { return tidy(time * step_); }
 
-risk::Plan Grid::plan_of(const GridPlan& plan) const {
-  risk::Plan result;
+maintenance::Schedule Grid::plan_of(const GridPlan& plan) const {
+  maintenance::Schedule result;
   for (const Slot& slot : plan) result.push_back({time_of(slot.time), slot.method});
   return result;
 }
 
-GridPlan Grid::snap(const risk::Plan& plan) const {
+GridPlan Grid::snap(const maintenance::Schedule& plan) const {
   GridPlan result;
   for (const auto& [time, method] : plan)
     result.push_back(slot_at(std::min<int>(last_, static_cast<int>(std::lround(time / step_))), method));

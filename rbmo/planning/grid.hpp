@@ -6,7 +6,7 @@
 
 #include "libcore/random.hpp"
 #include "rbmo/planning/options.hpp"
-#include "rbmo/risk/problem.hpp"
+#include "rbmo/samples/problem.hpp"
 
 namespace rbmo::planning {
 
@@ -46,9 +46,9 @@ class Grid {
   [[nodiscard]] GridPlan random_plan(std::size_t inspections, RandomStream random) const;
 
   [[nodiscard]] double time_of(int time) const;
-  [[nodiscard]] risk::Plan plan_of(const GridPlan& plan) const;
+  [[nodiscard]] maintenance::Schedule plan_of(const GridPlan& plan) const;
   /// The nearest grid times, which need not be allowed ones.
-  [[nodiscard]] GridPlan snap(const risk::Plan& plan) const;
+  [[nodiscard]] GridPlan snap(const maintenance::Schedule& plan) const;
 
  private:
   double step_;

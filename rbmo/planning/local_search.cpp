@@ -23,16 +23,16 @@ GridPlan shifted(GridPlan plan, std::size_t from, std::size_t to, int steps) {
 }
 
 /// Scores the plans that the grid allows, and keeps the best if it beats `best`. Returns them, the best first.
-std::vector<Tried> try_plans(Judge& judge, std::vector<GridPlan> plans, Tried& best) {
-  std::erase_if(plans, [&](const GridPlan& plan) { return !judge.rater().grid().allows(plan); });
-  std::vector<Tried> tried = judge.score(plans);
+std::vector<Candidate> try_plans(Objective& judge, std::vector<GridPlan> plans, Candidate& best) {
+  std::erase_if(plans, [&](const GridPlan& plan) { return !judge.evaluator().grid().allows(plan); });
+  std::vector<Candidate> tried = judge.score(plans);
   std::ranges::sort(tried, better);
   if (!tried.empty() && tried.front().score < best.score) best = tried.front();
   return tried;
 }
 
 /// Plans that make several of the helpful moves at once, which saves a long plan hundreds of rounds.
-std::vector<GridPlan> joint_moves(const Tried& start, const std::vector<Tried>& moves) {
+std::vector<GridPlan> joint_moves(const Candidate& start, const std::vector<Candidate>& moves) {
   std::vector<GridPlan> plans;
   GridPlan joint = start.plan;
   for (std::size_t rank = 1; rank <= moves.size() && moves[rank - 1].score < start.score; ++rank) {
@@ -44,8 +44,8 @@ std::vector<GridPlan> joint_moves(const Tried& start, const std::vector<Tried>& 
   return plans;
 }
 
-bool take_step(Judge& judge, Tried& best, int size) {
-  const Tried start = best;
+bool take_step(Objective& judge, Candidate& best, int size) {
+  const Candidate start = best;
   const std::size_t count = start.plan.size();
   std::vector<GridPlan> singles, runs;
   for (std::size_t i = 0; i < count; ++i) {
@@ -56,7 +56,7 @@ bool take_step(Judge& judge, Tried& best, int size) {
       for (std::size_t to = i + 2; count <= few_inspections && to < count; ++to)
         runs.push_back(shifted(start.plan, i, to, steps));
     }
-    for (std::size_t method = 0; method < judge.rater().grid().methods(); ++method) {
+    for (std::size_t method = 0; method < judge.evaluator().grid().methods(); ++method) {
       singles.emplace_back(start.plan)[i] = slot_at(start.plan[i].time, method);
     }
   }
@@ -66,9 +66,9 @@ bool take_step(Judge& judge, Tried& best, int size) {
 }
 
 /// Takes one inspection out and puts it anywhere else, which crosses a closed window or a ridge of risk.
-bool relocate(Judge& judge, Tried& best) {
-  const Grid& grid = judge.rater().grid();
-  const Tried start = best;
+bool relocate(Objective& judge, Candidate& best) {
+  const Grid& grid = judge.evaluator().grid();
+  const Candidate start = best;
   const std::size_t places = start.plan.size() <= few_inspections ? 100 : 10;
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < start.plan.size(); ++i) {
@@ -86,9 +86,9 @@ bool relocate(Judge& judge, Tried& best) {
 
 }  // namespace
 
-std::optional<Tried> best_even_plan(Judge& judge, std::size_t inspections) {
+std::optional<Candidate> best_even_plan(Objective& judge, std::size_t inspections) {
   if (inspections == 0) return judge.score({GridPlan()}).front();
-  const Grid& grid = judge.rater().grid();
+  const Grid& grid = judge.evaluator().grid();
   const int gaps = static_cast<int>(inspections) - 1, longest = gaps == 0 ? grid.gap() : (grid.last() - 1) / gaps;
   const auto plans_within = [&](int first, int interval, int reach, int first_stride, int interval_stride) {
     std::vector<GridPlan> plans;
@@ -106,7 +106,7 @@ std::optional<Tried> best_even_plan(Judge& judge, std::size_t inspections) {
   // A fine grid is walked coarsely first. Windows may leave few even plans, so with them every one is looked at.
   const bool open = static_cast<int>(grid.times().size()) == grid.last();
   const int stride = open ? (grid.last() + 99) / 100 : 1;
-  Tried best;
+  Candidate best;
   try_plans(judge, plans_within(0, 0, grid.last() + grid.gap(), stride, open ? (longest + 99) / 100 : 1), best);
   if (best.plan.empty()) return {};
   for (GridPlan centre; stride > 1 && centre != best.plan;) {
@@ -119,8 +119,8 @@ std::optional<Tried> best_even_plan(Judge& judge, std::size_t inspections) {
   return best;
 }
 
-Tried refine(Judge& judge, Tried start) {
-  const std::size_t spacing = static_cast<std::size_t>(judge.rater().grid().last()) / (start.plan.size() + 1);
+Candidate refine(Objective& judge, Candidate start) {
+  const std::size_t spacing = static_cast<std::size_t>(judge.evaluator().grid().last()) / (start.plan.size() + 1);
   do {
     for (auto size = static_cast<int>(std::bit_floor(spacing / 4 + 1)); size >= 1; size /= 2) {
       while (take_step(judge, start, size)) continue;
@@ -129,21 +129,22 @@ Tried refine(Judge& judge, Tried start) {
   return start;
 }
 
-Tried random_search(Judge& judge, std::size_t inspections, std::size_t count, std::vector<Tried> starts,
-                    RandomStream random) {
+Candidate random_search(Objective& judge, std::size_t inspections, std::size_t count, std::vector<Candidate> starts,
+                        RandomStream random) {
   const double plan_bytes = 400 + 16 * static_cast<double>(inspections);  // Four copies, with their figures.
   check_memory(static_cast<double>(count) * plan_bytes, "the search's plans", "lower plan.plans");
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < count; ++i)
-    plans.push_back(judge.rater().grid().random_plan(inspections, random.child(i)));
-  std::vector<Tried> tried = judge.score(plans);
+    plans.push_back(judge.evaluator().grid().random_plan(inspections, random.child(i)));
+  std::vector<Candidate> tried = judge.score(plans);
   std::ranges::sort(tried, better);
-  tried.erase(std::unique(tried.begin(), tried.end(), [](const Tried& a, const Tried& b) { return a.plan == b.plan; }),
-              tried.end());
+  tried.erase(
+      std::unique(tried.begin(), tried.end(), [](const Candidate& a, const Candidate& b) { return a.plan == b.plan; }),
+      tried.end());
   starts.insert(starts.end(), tried.begin(), tried.begin() + std::min<std::ptrdiff_t>(std::ssize(tried), 4));
   std::ranges::sort(starts, better);
   if (inspections > few_inspections) starts.resize(1);
-  for (Tried& start : starts) start = refine(judge, start);
+  for (Candidate& start : starts) start = refine(judge, start);
   return std::ranges::min(starts, better);
 }
 

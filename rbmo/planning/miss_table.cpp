@@ -15,9 +15,9 @@ constexpr std::size_t cache_floats = 110'000;  // Under half of a common second-
 
 std::size_t rounded_up(std::size_t count, std::size_t multiple) { return (count + multiple - 1) / multiple * multiple; }
 
-void add_columns(const risk::Sample& sample, double horizon, RandomStream random, std::vector<Column>& columns) {
-  const risk::Survival& survival = sample.part.survival;
-  double broken = survival.failed_by(risk::last_age(survival.life(), horizon));
+void add_columns(const samples::Sample& sample, double horizon, RandomStream random, std::vector<Column>& columns) {
+  const samples::Survival& survival = sample.part.survival;
+  double broken = survival.failed_by(samples::last_age(survival.life(), horizon));
   if (survival.life() <= 0 || broken < (survival.life() <= horizon ? 1e-6 : 1e-22)) broken = 0;
   columns.push_back({&sample, sample.weight * (1 - broken), survival.life()});
   const int stretches = broken > 1e-3 ? 4 : 2;
@@ -38,7 +38,7 @@ Floats::Floats(std::size_t count) : values_(nullptr, std::free) {
   std::memset(values_.get(), 0, bytes);
 }
 
-std::vector<Column> columns_of(const risk::SampleSet& set, double horizon, bool normalise, RandomStream random) {
+std::vector<Column> columns_of(const samples::SampleSet& set, double horizon, bool normalise, RandomStream random) {
   std::vector<Column> columns;
   double mass = 0;
   for (std::size_t i = 0; i < set.samples.size(); ++i) {
@@ -55,8 +55,8 @@ double MissTable::bytes(const Grid& grid, std::size_t columns) {
   return 1.1 * sizeof(float) * static_cast<double>(columns * grid.methods()) * (grid.last() + 1);
 }
 
-MissTable::MissTable(const risk::Problem& problem, const Grid& grid, const std::vector<Column>& columns,
-                     std::optional<std::size_t> forebear, RandomStream random)
+MissTable::MissTable(const samples::PlanningProblem& problem, const Grid& grid, const std::vector<Column>& columns,
+                     std::optional<std::size_t> predecessor, RandomStream random)
     : methods_(grid.methods()),
       ages_(static_cast<std::size_t>(grid.last()) + 1),
       block_size_(
@@ -70,8 +70,8 @@ MissTable::MissTable(const risk::Problem& problem, const Grid& grid, const std::
   for (int age = 0; age <= grid.last(); ++age) times.push_back(grid.time_of(age));
 
   parallel_for(columns.size(), [&](std::size_t j) {
-    const risk::Part& part = forebear ? columns[j].sample->forebears[*forebear] : columns[j].sample->part;
-    lives_[j] = forebear ? part.survival.age_of(random.child(j).uniform()) : columns[j].life;
+    const samples::Part& part = predecessor ? columns[j].sample->predecessors[*predecessor] : columns[j].sample->part;
+    lives_[j] = predecessor ? part.survival.age_of(random.child(j).uniform()) : columns[j].life;
     weights_.data()[j] = static_cast<float>(columns[j].weight * weight_scale);
     float* const top = misses_.data() + j / block_size_ * methods_ * ages_ * stride_ + j % block_size_;
     std::vector<double> sizes;
@@ -86,7 +86,7 @@ MissTable::MissTable(const risk::Problem& problem, const Grid& grid, const std::
     }
   });
 
-  if (forebear) return;
+  if (predecessor) return;
 
   first_finds_.resize(block_count() * methods_ * ages_);
   parallel_for(block_count(), [&, kernel = best_kernel()](std::size_t block) {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "rbmo/planning/grid.hpp"
-#include "rbmo/risk/population.hpp"
+#include "rbmo/samples/population.hpp"
 
 namespace rbmo::planning {
 
@@ -21,14 +21,14 @@ class Floats {
 
 /// A sample with one age of failure: a column of a table.
 struct Column {
-  const risk::Sample* sample;
+  const samples::Sample* sample;
   double weight;
   double life;
 };
 
 /// The columns of a set, by rising life. A part that peak loads may break becomes several, with ages drawn from ever
 /// earlier stretches of its survival curve. With `normalise`, the weights are scaled to sum to 1.
-[[nodiscard]] std::vector<Column> columns_of(const risk::SampleSet& set, double horizon, bool normalise,
+[[nodiscard]] std::vector<Column> columns_of(const samples::SampleSet& set, double horizon, bool normalise,
                                              RandomStream random);
 
 /// The chance to miss a crack, by method, age on the grid, and column. It is 1 once the part has failed, so a product
@@ -38,9 +38,9 @@ class MissTable {
   /// Weights are kept times this, so that a float reaches down to risks of 1e-60.
   static constexpr double weight_scale = 0x1p90;
 
-  /// `forebear` chooses one of each sample's forebears in place of its own part.
-  MissTable(const risk::Problem& problem, const Grid& grid, const std::vector<Column>& columns,
-            std::optional<std::size_t> forebear, RandomStream random);
+  /// `predecessor` chooses one of each sample's predecessors in place of its own part.
+  MissTable(const samples::PlanningProblem& problem, const Grid& grid, const std::vector<Column>& columns,
+            std::optional<std::size_t> predecessor, RandomStream random);
   [[nodiscard]] static double bytes(const Grid& grid, std::size_t columns);
 
   [[nodiscard]] std::size_t block_count() const { return (lives_.size() + block_size_ - 1) / block_size_; }
@@ -60,7 +60,7 @@ class MissTable {
   /// How many columns have failed by this age, in steps.
   [[nodiscard]] std::size_t failed_by(int age) const { return failed_by_[static_cast<std::size_t>(age)]; }
   /// How many fail before the end of service, if they start at this time.
-  [[nodiscard]] std::size_t failing(int birth) const { return failing_[static_cast<std::size_t>(birth)]; }
+  [[nodiscard]] std::size_t failing(int renewal) const { return failing_[static_cast<std::size_t>(renewal)]; }
   /// The weight of the first `count` columns, without the scale.
   [[nodiscard]] double mass(std::size_t count) const { return masses_[count]; }
 

@@ -11,7 +11,7 @@ namespace rbmo::planning {
 inline constexpr std::size_t most_inspections = 200;
 inline constexpr std::size_t most_grid_times = 10'000;
 
-enum class Objective { pof, cost, fewest };
+enum class ObjectiveKind { pof, cost, fewest };
 inline const std::vector<std::string> objective_names = {"pof", "cost", "fewest"};
 
 enum class SearchKind { automatic, random, exact };
@@ -27,10 +27,10 @@ struct PlanOptions {
   std::vector<std::pair<double, double>> windows;  // When the part can be inspected; none means always.
   double slip = 0;                                 // How early or late each inspection may turn out to be.
   double now = 0;                                  // The part has served this long, and the plan starts here.
-  Objective objective = Objective::pof;
+  ObjectiveKind objective = ObjectiveKind::pof;
   std::optional<double> max_pof, max_sfpof;
   SearchKind search = SearchKind::automatic;
-  std::size_t plans = 5000;  // Tried by the random search, for each count of inspections.
+  std::size_t plans = 5000;  // Candidate by the random search, for each count of inspections.
   bool safe_stays_safe = false;
 };
 

@@ -10,8 +10,8 @@
 namespace rbmo::planning {
 
 struct RatedPlan {
-  risk::Plan plan;
-  risk::Figures figures;
+  maintenance::Schedule plan;
+  risk::RiskMetrics metrics;
 };
 
 struct SearchRecord {
@@ -22,14 +22,14 @@ struct SearchRecord {
 };
 
 struct Assessment : RatedPlan {
-  bool certified = false;
+  bool verified = false;
   std::size_t fresh_samples = 0;
   std::vector<RatedPlan> slipped;  // With a slip: the worst for the risk, then any other for the single-flight risk.
   std::string inaccuracy;          // Which figures missed the accuracy, if any did.
   std::vector<std::pair<double, double>> slip_windows;  // One for each inspection, or none without `extras`.
   std::optional<RatedPlan> even;
   std::optional<SearchRecord> search;
-  std::vector<risk::Round> rounds;  // Of its certificate.
+  std::vector<risk::Round> rounds;  // Of its verification.
   RiskMap map;
 
   /// The figures that a limit applies to: the worst within the slip.
@@ -42,17 +42,18 @@ struct Assessment : RatedPlan {
 struct PlannerOptions {
   PlanOptions plan;
   Accuracy accuracy;
-  bool certify = true;  // Or else take the quick figures from the samples at hand.
-  bool extras = true;   // The best even plan, the slip windows and the map.
+  bool verify = true;  // Or else take the quick figures from the samples at hand.
+  bool extras = true;  // The best even plan, the slip windows and the map.
 };
 
 /// The figures of a given plan.
-[[nodiscard]] Assessment assess(const risk::Problem& problem, const risk::ByPopulation<risk::SampleSet>& sets,
-                                const risk::Plan& plan, const PlannerOptions& options, RandomStream random,
-                                Monitor& monitor);
+[[nodiscard]] Assessment assess(const samples::PlanningProblem& problem,
+                                const risk::ByPopulation<samples::SampleSet>& sets, const maintenance::Schedule& plan,
+                                const PlannerOptions& options, RandomStream random, Context& context);
 
-/// Searches, certifies the winner, and while the two disagree adds samples aimed at it and searches again.
-[[nodiscard]] Assessment optimise(const risk::Problem& problem, const risk::ByPopulation<risk::SampleSet>& sets,
-                                  const PlannerOptions& options, RandomStream random, Monitor& monitor);
+/// Searches, verifies the winner, and while the two disagree adds samples aimed at it and searches again.
+[[nodiscard]] Assessment optimize(const samples::PlanningProblem& problem,
+                                  const risk::ByPopulation<samples::SampleSet>& sets, const PlannerOptions& options,
+                                  RandomStream random, Context& context);
 
 }  // namespace rbmo::planning

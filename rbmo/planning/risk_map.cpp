@@ -2,10 +2,10 @@
 
 namespace rbmo::planning {
 
-RiskMap risk_map(const Rater& rater, const risk::Plan& plan) {
+RiskMap risk_map(const GridEvaluator& evaluator, const maintenance::Schedule& plan) {
   constexpr int most_times = 51;
   if (plan.size() != 2) return {};
-  const Grid& grid = rater.grid();
+  const Grid& grid = evaluator.grid();
   const int stride = grid.last() / most_times + 1;
   RiskMap map;
   std::vector<GridPlan> plans;
@@ -15,7 +15,7 @@ RiskMap risk_map(const Rater& rater, const risk::Plan& plan) {
       plans.push_back({slot_at(first, plan.at(0).method), slot_at(second, plan.at(1).method)});
     }
   }
-  const std::vector<Rating> ratings = rater.rate(plans, false);
+  const std::vector<Rating> ratings = evaluator.rate(plans, false);
   for (std::size_t i = 0; i < plans.size(); ++i) {
     if (plans[i][0].time == plans[i][1].time) map.pof.emplace_back();
     map.pof.back().push_back(ratings[i].whole.pof);

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "rbmo/planning/rater.hpp"
+#include "rbmo/planning/grid_evaluator.hpp"
 
 namespace rbmo::planning {
 
@@ -13,6 +13,6 @@ struct RiskMap {
 };
 
 /// With the methods of this plan, whatever the windows and the gap. Empty unless it has two inspections.
-[[nodiscard]] RiskMap risk_map(const Rater& rater, const risk::Plan& plan);
+[[nodiscard]] RiskMap risk_map(const GridEvaluator& evaluator, const maintenance::Schedule& plan);
 
 }  // namespace rbmo::planning

@@ -1,6 +1,6 @@
 #include "rbmo/planning/search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -17,15 +17,15 @@ constexpr double cheap_work = 2e10, most_exact_work = 1e14;
 
 class Search {
  public:
-  Search(const Rater& rater, const PlanOptions& options, const std::vector<GridPlan>& hints, RandomStream random,
-         Monitor& monitor)
-      : judge_(rater, options),
+  Search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& hints,
+         RandomStream random, Context& context)
+      : objective_(evaluator, options),
         options_(options),
         hints_(hints),
         random_(random),
-        monitor_(monitor),
+        context_(context),
         least_(options.least_count),
-        most_(std::min(options.most_count, rater.grid().capacity())) {
+        most_(std::min(options.most_count, evaluator.grid().capacity())) {
     if (least_ > most_) {
       throw InputError(fmt::format(
           "{} inspections do not fit: plan.step, plan.min_gap and plan.windows leave room for {}", least_, most_));
@@ -34,24 +34,25 @@ class Search {
 
   SearchResult run() {
     SearchResult result;
-    const bool fewest = options_.objective == Objective::fewest;
+    const bool fewest = options_.objective == ObjectiveKind::fewest;
     result.best = fewest ? fewest_within_limits() : best_of_all_counts();
     const std::size_t count = result.best.plan.size();
-    result.even = best_even_plan(judge_, count);
+    result.even = best_even_plan(objective_, count);
     result.proven_best = true;
     for (std::size_t n = least_; n <= (fewest && result.best.score.excess == 0 ? count : most_); ++n) {
-      const bool ruled_out = !fewest && judge_.bound(n) >= result.best.score;
+      const bool ruled_out = !fewest && objective_.bound(n) >= result.best.score;
       result.proven_best = result.proven_best && (ruled_out || (found_.contains(n) && is_exact(n)));
     }
-    result.plans_evaluated = judge_.plans_evaluated();
-    result.has_totals = judge_.needs_time();
-    result.tried = judge_.take_tried();
+    result.plans_evaluated = objective_.plans_evaluated();
+    result.has_totals = objective_.needs_time();
+    result.tried = objective_.take_tried();
     return result;
   }
 
  private:
   [[nodiscard]] double exact_work(std::size_t count) const {
-    return judge_.rater().grid().plan_count(count) * judge_.rater().work(count) * (judge_.needs_time() ? 2 : 1);
+    return objective_.evaluator().grid().plan_count(count) * objective_.evaluator().work(count) *
+           (objective_.needs_time() ? 2 : 1);
   }
 
   [[nodiscard]] bool is_exact(std::size_t count) const {
@@ -60,47 +61,48 @@ class Search {
   }
 
   /// With a `bar`, an exact search only proves that no plan beats it, if that is so.
-  const Tried& best_with(std::size_t count, const Tried& bar = {}) {
+  const Candidate& best_with(std::size_t count, const Candidate& bar = {}) {
     if (found_.contains(count)) return found_[count];
     if (is_exact(count) && exact_work(count) > most_exact_work) {
       throw InputError(
           fmt::format("an exact search cannot go through the {:.2g} plans with {} inspections: take a larger "
                       "plan.step, a lower plan.max_inspections, or the search 'auto'",
-                      judge_.rater().grid().plan_count(count), count));
+                      objective_.evaluator().grid().plan_count(count), count));
     }
-    monitor_.progress(fmt::format("searching plans of {} inspections", count), 0);
+    context_.progress(fmt::format("searching plans of {} inspections", count), 0);
     std::vector<GridPlan> hints = hints_;
     std::erase_if(hints, [&](const GridPlan& plan) { return plan.size() != count; });
-    std::vector<Tried> starts = judge_.score(hints);
-    if (const auto even = best_even_plan(judge_, count)) starts.push_back(*even);
+    std::vector<Candidate> starts = objective_.score(hints);
+    if (const auto even = best_even_plan(objective_, count)) starts.push_back(*even);
     if (count == 0) return found_[count] = starts.front();
 
     const std::size_t random_plans =
         is_exact(count) || !hints.empty() ? std::min<std::size_t>(options_.plans, 200) : options_.plans;
-    Tried best = random_search(judge_, count, options_.search == SearchKind::random ? options_.plans : random_plans,
-                               starts, random_.child(count));
+    Candidate best =
+        random_search(objective_, count, options_.search == SearchKind::random ? options_.plans : random_plans, starts,
+                      random_.child(count));
     if (is_exact(count)) {
-      const Tried proven = exact_search(judge_, count, better(bar, best) ? bar : best, monitor_);
+      const Candidate proven = exact_search(objective_, count, better(bar, best) ? bar : best, context_);
       if (proven.plan.size() == count) best = proven;
     }
     return found_[count] = best;
   }
 
   /// Counts are tried from the likelier end, and but for an exact search given up after three that bring nothing.
-  Tried best_of_all_counts() {
-    const bool rising = options_.objective == Objective::cost;
+  Candidate best_of_all_counts() {
+    const bool rising = options_.objective == ObjectiveKind::cost;
     std::size_t first = rising ? least_ : most_;
     // With a limit, most of the way up may be out of reach; the fewest inspections that meet it are found in leaps.
-    Tried best;
+    Candidate best;
     if (rising && (options_.max_pof || options_.max_sfpof) && options_.search != SearchKind::exact) {
       best = fewest_within_limits();
       if (best.score.excess > 0) return best;
       first = best.plan.size();
     }
     for (std::size_t count = first, idle = 0; count >= least_ && count <= most_; count += rising ? 1 : -1) {
-      if (rising && judge_.bound(count) >= best.score) break;
+      if (rising && objective_.bound(count) >= best.score) break;
       if (idle >= (rising ? 3 : 1) && !is_exact(count)) break;
-      const Tried& found = best_with(count, best);
+      const Candidate& found = best_with(count, best);
       idle = better(best, found) ? idle + 1 : 0;
       if (idle == 0) best = found;
     }
@@ -108,7 +110,7 @@ class Search {
   }
 
   /// Leaps up and then halves the gap, as more inspections seldom raise the risk. An exact search takes every count.
-  Tried fewest_within_limits() {
+  Candidate fewest_within_limits() {
     const auto meets = [&](std::size_t count) { return best_with(count).score.excess == 0; };
     std::size_t low = least_, high = least_;
     while (!meets(high)) {
@@ -128,20 +130,20 @@ class Search {
     return best_with(high);
   }
 
-  Judge judge_;
+  Objective objective_;
   const PlanOptions& options_;
   const std::vector<GridPlan>& hints_;
   RandomStream random_;
-  Monitor& monitor_;
+  Context& context_;
   std::size_t least_, most_;
-  std::map<std::size_t, Tried> found_;
+  std::map<std::size_t, Candidate> found_;
 };
 
 }  // namespace
 
-SearchResult search(const Rater& rater, const PlanOptions& options, const std::vector<GridPlan>& hints,
-                    RandomStream random, Monitor& monitor) {
-  return Search(rater, options, hints, random, monitor).run();
+SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& hints,
+                    RandomStream random, Context& context) {
+  return Search(evaluator, options, hints, random, context).run();
 }
 
 }  // namespace rbmo::planning

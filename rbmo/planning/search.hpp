@@ -3,23 +3,23 @@
 #include <optional>
 #include <vector>
 
-#include "libcore/monitor.hpp"
-#include "rbmo/planning/judge.hpp"
+#include "libcore/context.hpp"
+#include "rbmo/planning/objective.hpp"
 
 namespace rbmo::planning {
 
 struct SearchResult {
-  Tried best;                 // If no plan is within the limits, the nearest.
-  std::optional<Tried> even;  // The best evenly spaced plan with as many inspections.
-  bool proven_best = false;   // On the grid, for these samples.
+  Candidate best;                 // If no plan is within the limits, the nearest.
+  std::optional<Candidate> even;  // The best evenly spaced plan with as many inspections.
+  bool proven_best = false;       // On the grid, for these samples.
   std::size_t plans_evaluated = 0;
-  std::vector<Tried> tried;
+  std::vector<Candidate> tried;
   bool has_totals = false;  // Whether the plans' costs and single-flight risks were reckoned.
 };
 
-/// The best plan for the rater's samples, over the options' counts of inspections. `hints` are good plans to start
+/// The best plan for the evaluator's samples, over the options' counts of inspections. `hints` are good plans to start
 /// from. Throws `InputError` if the inspections do not fit on the grid, or an exact search would take hours.
-[[nodiscard]] SearchResult search(const Rater& rater, const PlanOptions& options, const std::vector<GridPlan>& hints,
-                                  RandomStream random, Monitor& monitor);
+[[nodiscard]] SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options,
+                                  const std::vector<GridPlan>& hints, RandomStream random, Context& context);
 
 }  // namespace rbmo::planning

@@ -15,8 +15,9 @@ std::vector<SlipPattern> slip_patterns(std::size_t inspections) {
   return patterns;
 }
 
-risk::Plan slipped(const risk::Plan& plan, const SlipPattern& pattern, double slip, double horizon) {
-  risk::Plan result;
+maintenance::Schedule slipped(const maintenance::Schedule& plan, const SlipPattern& pattern, double slip,
+                              double horizon) {
+  maintenance::Schedule result;
   for (std::size_t i = 0; i < plan.size(); ++i) {
     const double time = tidy(std::max(0.0, plan[i].time + pattern[i] * slip));
     if (time <= horizon) result.push_back({time, plan[i].method});
@@ -36,14 +37,15 @@ GridPlan slipped(const GridPlan& plan, const SlipPattern& pattern, double slip, 
   return result;
 }
 
-std::optional<risk::Plan> worse_inside_slip(const Rater& rater, const risk::Plan& plan, const risk::Plan& worst_end,
-                                            double slip) {
+std::optional<maintenance::Schedule> worse_inside_slip(const GridEvaluator& evaluator,
+                                                       const maintenance::Schedule& plan,
+                                                       const maintenance::Schedule& worst_end, double slip) {
   constexpr double clearly_higher = 1.05;  // Less is within the scatter of the search's samples.
-  const Grid& grid = rater.grid();
+  const Grid& grid = evaluator.grid();
   const GridPlan nominal = grid.snap(plan);
   const auto rate = [&](std::vector<GridPlan> plans) {
     for (GridPlan& each : plans) std::ranges::sort(each);
-    return rater.rate(plans, false);
+    return evaluator.rate(plans, false);
   };
   const double at_end = rate({grid.snap(worst_end)}).front().whole.pof;
   const auto same_method = [](const Slot& one, const Slot& other) { return one.method == other.method; };
@@ -67,10 +69,10 @@ std::optional<risk::Plan> worse_inside_slip(const Rater& rater, const risk::Plan
   return grid.plan_of(worst);
 }
 
-std::vector<std::pair<double, double>> slip_windows(const Rater& rater, const risk::Plan& plan) {
-  const Grid& grid = rater.grid();
+std::vector<std::pair<double, double>> slip_windows(const GridEvaluator& evaluator, const maintenance::Schedule& plan) {
+  const Grid& grid = evaluator.grid();
   const GridPlan nominal = grid.snap(plan);
-  const double doubled = 2 * rater.rate(std::vector<GridPlan>{nominal}, false).front().whole.pof;
+  const double doubled = 2 * evaluator.rate(std::vector<GridPlan>{nominal}, false).front().whole.pof;
 
   const auto reach = [&](std::size_t i, int direction) {
     const bool outermost = direction < 0 ? i == 0 : i + 1 == plan.size();
@@ -80,8 +82,8 @@ std::vector<std::pair<double, double>> slip_windows(const Rater& rater, const ri
     for (int time = nominal[i].time; time != bound + direction; time += direction) {
       moved.emplace_back(nominal)[i] = slot_at(time, nominal[i].method);
     }
-    const std::vector<Rating> ratings = rater.rate(moved, false);
-    const double limit = !outermost ? plan[neighbour].time : direction < 0 ? 0 : rater.problem().horizon();
+    const std::vector<Rating> ratings = evaluator.rate(moved, false);
+    const double limit = !outermost ? plan[neighbour].time : direction < 0 ? 0 : evaluator.problem().horizon();
     for (std::size_t k = 1; k < ratings.size(); ++k) {
       const double before = ratings[k - 1].whole.pof, after = ratings[k].whole.pof;
       if (after <= doubled) continue;

@@ -6,7 +6,7 @@
 
 namespace rbmo::planning {
 
-Totaliser::Totaliser(const risk::Problem& problem, const Grid& grid) : problem_(problem) {
+Totaliser::Totaliser(const samples::PlanningProblem& problem, const Grid& grid) : problem_(problem) {
   for (int time = 0; time <= grid.last() + 1; ++time) {
     edges_.push_back(std::min(time * grid.step(), problem.horizon()));
     discounts_.push_back(problem.discount(edges_.back()));
@@ -46,15 +46,15 @@ Rating Totaliser::operator()(const GridPlan& plan, const Course& course) const {
   for (std::size_t i = 0, first = 0; i <= plan.size(); ++i) {
     if (i == plan.size()) rating.accrued = sums;
     const std::size_t end = i < plan.size() ? plan[i].time : course.failed.size();
-    sums.pof += course.failed_at_birth[i];
-    sums.cost += course.failed_at_birth[i] * discounts_[first] * failure_cost;
+    sums.pof += course.failed_at_renewal[i];
+    sums.cost += course.failed_at_renewal[i] * discounts_[first] * failure_cost;
     for (std::size_t step = first; step < end; ++step) {
       sums.pof += course.failed[step];
       sums.cost += course.failed[step] * middle_discounts_[step] * failure_cost;
     }
     if (problem_.service.flight && first < end) {
       const double in_flight =
-          std::max(course.failed_at_birth[i], peak_rate(course.failed, first, end) * *problem_.service.flight);
+          std::max(course.failed_at_renewal[i], peak_rate(course.failed, first, end) * *problem_.service.flight);
       sums.sfpof = std::max(sums.sfpof, in_flight / std::max(1 - sums.pof, 0.1));
     }
     if (i == plan.size()) break;

@@ -167,7 +167,7 @@ std::string shortfall_of(const Entries& entries, const std::map<std::string, std
 
 }  // namespace
 
-Outcome batch_outcome(Entries entries, const BatchWork& work, const std::filesystem::path& out, Monitor& monitor) {
+Outcome batch_outcome(Entries entries, const BatchWork& work, const std::filesystem::path& out, Context& context) {
   std::vector<std::pair<double, std::size_t>> order;
   for (std::size_t i = 0; i < entries.size(); ++i)
     order.emplace_back(has_failed(entries[i]) ? -infinity : -number_of(entries[i]["pof"]["value"]), i);
@@ -183,7 +183,7 @@ Outcome batch_outcome(Entries entries, const BatchWork& work, const std::filesys
     if (!entry["warnings"].empty()) ++warned;
   }
   if (warned > 0)
-    monitor.warn(
+    context.warn(
         fmt::format("there are warnings for {}; {} lists them", studies(warned), (out / "report.html").string()));
 
   Outcome outcome{

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "rbmo/report/outcome.hpp"
 
 namespace rbmo::report {
@@ -17,6 +17,6 @@ struct BatchWork {
 
 /// Ranks the studies, highest risk first, below those whose risk is not known. docs/batch.md gives an entry's fields.
 [[nodiscard]] Outcome batch_outcome(std::vector<Json> entries, const BatchWork& work, const std::filesystem::path& out,
-                                    Monitor& monitor);
+                                    Context& context);
 
 }  // namespace rbmo::report

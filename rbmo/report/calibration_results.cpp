@@ -1,6 +1,6 @@
 #include "rbmo/report/calibration_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -9,9 +9,10 @@
 
 namespace rbmo::report {
 
-void add_variables(Outcome& outcome, const updating::Calibration& calibration, const std::vector<std::string>& names) {
+void add_variables(Outcome& outcome, const calibration::Calibration& calibration,
+                   const std::vector<std::string>& names) {
   std::vector<Row> rows = {{"variable", "distribution", "mean", "sd"}};
-  for (const updating::FittedVariable& variable : calibration.variables) {
+  for (const calibration::FittedVariable& variable : calibration.variables) {
     const Distribution distribution = variable.distribution();
     const std::string family = variable.logarithmic ? "lognormal" : "normal";
     const double mean = distribution.mean(), sd = distribution.sd();
@@ -42,10 +43,10 @@ void add_variables(Outcome& outcome, const updating::Calibration& calibration, c
                            {"scatter of sizes within a band", fmt::format("{:.2f}%", 100 * error.size_scatter)}}));
 }
 
-void add_specimens(Outcome& outcome, const updating::Calibration& calibration,
-                   const std::vector<updating::TestCurve>& curves, const std::vector<std::string>& names) {
+void add_specimens(Outcome& outcome, const calibration::Calibration& calibration,
+                   const std::vector<calibration::TestCurve>& curves, const std::vector<std::string>& names) {
   Row header = {"specimen"};
-  for (const updating::FittedVariable& variable : calibration.variables) header.push_back(names[variable.input]);
+  for (const calibration::FittedVariable& variable : calibration.variables) header.push_back(names[variable.input]);
   std::string& csv = outcome.files["specimens.csv"] = csv_line(header);
   for (std::size_t c = 0; c < curves.size(); ++c) {
     Json entry = {
@@ -61,7 +62,7 @@ void add_specimens(Outcome& outcome, const updating::Calibration& calibration,
   }
 }
 
-void add_validation(Outcome& outcome, const updating::CrossValidation& result,
+void add_validation(Outcome& outcome, const calibration::CrossValidation& result,
                     const study::CalibrationSettings& settings) {
   Json& json = outcome.results["cross_validation"] = {{"observe", result.observe},
                                                       {"to", result.to},
@@ -74,7 +75,7 @@ void add_validation(Outcome& outcome, const updating::CrossValidation& result,
                                                       {"run_outs_too_long", result.run_outs_too_long}};
   std::string& csv = outcome.files["cross_validation.csv"] =
       csv_line({"specimen", "seen_until", "median", "low", "high", "true_life"});
-  for (const updating::HeldOut& one : result.curves) {
+  for (const calibration::HeldOut& one : result.curves) {
     const std::string& name = settings.curves[one.curve].name;
     const double truth = one.true_life.value_or(NAN);
     json["specimens"].push_back({{"name", name},

@@ -7,10 +7,11 @@ namespace rbmo::report {
 
 // Each adds its part to the results, the summary and the files. `names` are those of the study's inputs.
 
-void add_variables(Outcome& outcome, const updating::Calibration& calibration, const std::vector<std::string>& names);
-void add_specimens(Outcome& outcome, const updating::Calibration& calibration,
-                   const std::vector<updating::TestCurve>& curves, const std::vector<std::string>& names);
-void add_validation(Outcome& outcome, const updating::CrossValidation& result,
+void add_variables(Outcome& outcome, const calibration::Calibration& calibration,
+                   const std::vector<std::string>& names);
+void add_specimens(Outcome& outcome, const calibration::Calibration& calibration,
+                   const std::vector<calibration::TestCurve>& curves, const std::vector<std::string>& names);
+void add_validation(Outcome& outcome, const calibration::CrossValidation& result,
                     const study::CalibrationSettings& settings);
 
 }  // namespace rbmo::report

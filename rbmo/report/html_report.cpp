@@ -1,6 +1,6 @@
 #include "rbmo/report/html_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "libcore/text.hpp"
 #include "rbmo/report/findings.hpp"

@@ -30,11 +30,11 @@ Json pod_json(const PlanContext& context) {
 }
 
 /// A part that fails is followed to the median age of its failures, which peak loads may bring before its life ends.
-Json curve_json(const risk::Part& part, bool fails, const risk::Problem& problem) {
+Json curve_json(const samples::Part& part, bool fails, const samples::PlanningProblem& problem) {
   constexpr int steps = 30;
-  const risk::Survival& survival = part.survival;
+  const samples::Survival& survival = part.survival;
   const double stop = fails ? survival.age_of(survival.failed_by(problem.horizon()) / 2) : problem.horizon();
-  const double end = std::min(stop, risk::last_age(survival.life(), problem.horizon()));
+  const double end = std::min(stop, samples::last_age(survival.life(), problem.horizon()));
   std::vector<double> times, sizes;
   for (int i = 0; i <= steps; ++i) {
     const double left = 1 - 1.0 * i / steps, age = end * (1 - left * left);  // Finer toward the end, where cracks race.
@@ -45,20 +45,20 @@ Json curve_json(const risk::Part& part, bool fails, const risk::Problem& problem
 }
 
 /// The histories at even steps of probability among the parts that fail, and among those that do not.
-Json growth_curves_json(const risk::SampleSet& set, const risk::Problem& problem) {
-  std::vector<const risk::Sample*> samples;
-  for (const risk::Sample& sample : set.samples) {
+Json growth_curves_json(const samples::SampleSet& set, const samples::PlanningProblem& problem) {
+  std::vector<const samples::Sample*> samples;
+  for (const samples::Sample& sample : set.samples) {
     if (sample.weight > 0 && sample.part.survival.life() > 0) samples.push_back(&sample);
   }
-  std::ranges::stable_sort(samples, {}, [](const risk::Sample* sample) { return sample->part.survival.life(); });
+  std::ranges::stable_sort(samples, {}, [](const samples::Sample* sample) { return sample->part.survival.life(); });
   Json curves = Json::array();
   for (const bool fails : {true, false}) {
     std::vector<double> below = {0};
-    for (const risk::Sample* sample : samples) {
+    for (const samples::Sample* sample : samples) {
       const double failed = sample->part.survival.failed_by(problem.horizon());
       below.push_back(below.back() + sample->weight * (fails ? failed : 1 - failed));
     }
-    const int count = !(below.back() > risk::least_risk) ? 0 : fails ? 12 : 6;
+    const int count = !(below.back() > samples::least_risk) ? 0 : fails ? 12 : 6;
     for (int i = 0; i < count; ++i) {
       const auto next = std::ranges::lower_bound(below, below.back() * (i + 0.5) / count) - below.begin();
       curves.push_back(curve_json(samples[static_cast<std::size_t>(next - 1)]->part, fails, problem));
@@ -70,7 +70,7 @@ Json growth_curves_json(const risk::SampleSet& set, const risk::Problem& problem
 /// The best plans of the search, and an even pick of the rest.
 Json plans_json(const PlanContext& context, const planning::SearchRecord& search) {
   constexpr std::size_t best = 100, others = 1100;
-  const std::vector<planning::Tried>& tried = search.last.tried;
+  const std::vector<planning::Candidate>& tried = search.last.tried;
   Json plans = Json::array();
   for (std::size_t i = 0; i < tried.size(); i += i < best ? 1 : tried.size() / others + 1) {
     const auto& [plan, totals, score] = tried[i];
@@ -84,7 +84,7 @@ Json plans_json(const PlanContext& context, const planning::SearchRecord& search
 
 }  // namespace
 
-Json plan_charts(const PlanContext& context, const planning::Assessment& result, const risk::SampleSet& set) {
+Json plan_charts(const PlanContext& context, const planning::Assessment& result, const samples::SampleSet& set) {
   Json json = {{"pod_curves", pod_json(context)},
                {"growth_curves", growth_curves_json(set, context.problem)},
                {"has_peak_loads", context.problem.service.peak_load.has_value()}};

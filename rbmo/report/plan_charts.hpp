@@ -7,6 +7,6 @@ namespace rbmo::report {
 
 /// What the report draws of a plan beyond its results. `set` holds the samples of the original part.
 [[nodiscard]] Json plan_charts(const PlanContext& context, const planning::Assessment& result,
-                               const risk::SampleSet& set);
+                               const samples::SampleSet& set);
 
 }  // namespace rbmo::report

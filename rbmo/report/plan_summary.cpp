@@ -1,6 +1,6 @@
 #include "rbmo/report/plan_summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -16,7 +16,7 @@ std::string inspections_table(const PlanContext& context, const planning::Assess
   if (!result.slip_windows.empty()) rows[0].emplace_back("may slip, before the risk doubles");
   for (std::size_t i = 0; i < result.plan.size(); ++i) {
     rows.push_back({cell(context.absolute(result.plan[i].time)), context.problem.methods[result.plan[i].method].name,
-                    rounded(result.figures.finds[i].value)});
+                    rounded(result.metrics.finds[i].value)});
     if (result.slip_windows.empty()) continue;
     const auto [from, to] = result.slip_windows[i];
     rows.back().push_back(fmt::format("{} to {}", rounded(context.absolute(from)), rounded(context.absolute(to))));
@@ -37,15 +37,15 @@ std::string shares_line(const std::vector<std::string>& names, const std::vector
 
 std::string even_line(const PlanContext& context, const planning::Assessment& result) {
   if (!result.even || result.plan.size() < 2) return "";
-  const auto& [plan, figures] = *result.even;
+  const auto& [plan, metrics] = *result.even;
   const std::string& unit = context.study.units.time;
   std::string text =
       fmt::format("Best evenly spaced plan: first at {}, then every {}", cell(context.absolute(plan[0].time)),
                   with_unit(cell(planning::tidy(plan[1].time - plan[0].time)), unit));
   if (plan == result.plan) return text + " (the same plan)\n";
-  text += fmt::format(" by {}: risk {}", context.problem.methods[plan[0].method].name, with_interval(figures.pof));
-  if (figures.max_sfpof) text += ", worst flight " + rounded(figures.max_sfpof->value);
-  if (figures.cost) text += ", cost " + rounded(figures.cost->total.value);
+  text += fmt::format(" by {}: risk {}", context.problem.methods[plan[0].method].name, with_interval(metrics.pof));
+  if (metrics.max_sfpof) text += ", worst flight " + rounded(metrics.max_sfpof->value);
+  if (metrics.cost) text += ", cost " + rounded(metrics.cost->total.value);
   return text + "\n";
 }
 
@@ -57,7 +57,7 @@ std::string provenance(const PlanContext& context, const planning::Assessment& r
         result.search->last.proven_best ? "proven the best on the grid, for its samples" : "not proven the best");
   }
   const double percent = 100 * context.study.accuracy.confidence;
-  if (result.certified)
+  if (result.verified)
     return text + fmt::format("Certified on {} fresh samples; intervals are at {:g}% confidence.\n",
                               result.fresh_samples, percent);
   return text + "NOT CERTIFIED: this is the quick figure from the stored samples, and may be far too low.\n";
@@ -65,23 +65,24 @@ std::string provenance(const PlanContext& context, const planning::Assessment& r
 
 }  // namespace
 
-std::string times_text(const PlanContext& context, const risk::Plan& plan, const std::string& separator) {
+std::string times_text(const PlanContext& context, const maintenance::Schedule& plan, const std::string& separator) {
   std::string text;
-  for (const risk::Inspection& inspection : plan)
+  for (const maintenance::Inspection& inspection : plan)
     text += (text.empty() ? "" : separator) + cell(context.absolute(inspection.time));
   return text;
 }
 
-std::string plan_in_words(const PlanContext& context, const risk::Plan& plan) {
+std::string plan_in_words(const PlanContext& context, const maintenance::Schedule& plan) {
   if (plan.empty()) return "no inspection";
   std::vector<std::string> methods;
-  for (const risk::Inspection& inspection : plan) methods.push_back(context.problem.methods[inspection.method].name);
+  for (const maintenance::Inspection& inspection : plan)
+    methods.push_back(context.problem.methods[inspection.method].name);
   if (std::ranges::count(methods, methods[0]) == std::ssize(methods)) methods.resize(1);
   return fmt::format("{} inspection{} at {} by {}", plan.size(), plan.size() == 1 ? "" : "s",
                      with_unit(times_text(context, plan, ", "), context.study.units.time), list_words(methods, "and"));
 }
 
-std::vector<std::string> repair_inputs(const risk::Repair& repair, bool kept) {
+std::vector<std::string> repair_inputs(const maintenance::Repair& repair, bool kept) {
   std::vector<std::string> names;
   if (!repair.inputs) return names;
   for (const std::size_t i : repair.inputs->random_inputs()) {
@@ -90,22 +91,22 @@ std::vector<std::string> repair_inputs(const risk::Repair& repair, bool kept) {
   return names;
 }
 
-std::string repair_in_words(const risk::Repair& repair) {
+std::string repair_in_words(const maintenance::Repair& repair) {
   if (!repair.inputs) return "Repair ideal: a repaired part never fails.";
   const auto redrawn = repair_inputs(repair, false), kept = repair_inputs(repair, true);
   return fmt::format("Repair {}: redraws {}{}.", repair.name, redrawn.empty() ? "nothing" : list_words(redrawn, "and"),
                      kept.empty() ? "" : "; keeps " + list_words(kept, "and"));
 }
 
-std::string figures_summary(const PlanContext& context, const risk::Figures& figures) {
-  std::vector<Row> rows = {{"probability of failure", with_interval(figures.pof)},
-                           {"without inspection", with_interval(figures.pof_without_inspection)}};
-  if (figures.max_sfpof) {
+std::string figures_summary(const PlanContext& context, const risk::RiskMetrics& metrics) {
+  std::vector<Row> rows = {{"probability of failure", with_interval(metrics.pof)},
+                           {"without inspection", with_interval(metrics.pof_without_inspection)}};
+  if (metrics.max_sfpof) {
     rows.push_back({"in the worst flight",
-                    with_interval(*figures.max_sfpof) + ", near " + rounded(context.absolute(figures.max_sfpof_time))});
+                    with_interval(*metrics.max_sfpof) + ", near " + rounded(context.absolute(metrics.max_sfpof_time))});
   }
-  rows.push_back({"expected repairs", with_interval(figures.expected_repairs)});
-  if (const auto& cost = figures.cost) {
+  rows.push_back({"expected repairs", with_interval(metrics.expected_repairs)});
+  if (const auto& cost = metrics.cost) {
     rows.push_back({"expected present cost", with_unit(with_interval(cost->total), context.study.units.cost)});
     rows.push_back({"", fmt::format("inspection {}, repair {}, failure {}", rounded(cost->inspection.value),
                                     rounded(cost->repair.value), rounded(cost->failure.value))});
@@ -120,17 +121,17 @@ std::string assessment_summary(const PlanContext& context, const planning::Asses
                                                  : "No plan meets the limit. Nearest plan";
   std::string text = study.title.empty() ? "" : study.title + "\n\n";
   text += fmt::format("{}: {}\n\n", label, plan_in_words(context, result.plan));
-  text += figures_summary(context, result.figures) + "\n" + inspections_table(context, result);
+  text += figures_summary(context, result.metrics) + "\n" + inspections_table(context, result);
   if (!result.slipped.empty()) {
     text += fmt::format("Worst risk within a slip of {}: {}", with_unit(cell(study.plan.slip), study.units.time),
                         with_interval(result.worst_pof()));
-    text += result.figures.max_sfpof ? "; in one flight " + with_interval(result.worst_sfpof()) + "\n" : "\n";
+    text += result.metrics.max_sfpof ? "; in one flight " + with_interval(result.worst_sfpof()) + "\n" : "\n";
   }
   if (context.problem.now > 0)
     text += fmt::format("The figures are for a part that has survived until {}.\n",
                         with_unit(cell(context.problem.now), study.units.time));
   if (context.problem.evidence) text += "The figures are averaged over the posterior of the study's evidence.\n";
-  text += even_line(context, result) + shares_line(study.inputs.names(), result.figures.shares);
+  text += even_line(context, result) + shares_line(study.inputs.names(), result.metrics.shares);
   if (!result.plan.empty()) text += repair_in_words(context.problem.repair) + "\n";
   return text + provenance(context, result);
 }

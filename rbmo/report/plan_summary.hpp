@@ -11,19 +11,20 @@ namespace rbmo::report {
 /// What gives a plan's numbers their names and units.
 struct PlanContext {
   const study::Study& study;
-  const risk::Problem& problem;
+  const samples::PlanningProblem& problem;
 
   /// A time of the plan, counted from the start of service.
   [[nodiscard]] double absolute(double time) const { return planning::tidy(problem.now + time); }
 };
 
-[[nodiscard]] std::string times_text(const PlanContext& context, const risk::Plan& plan, const std::string& separator);
+[[nodiscard]] std::string times_text(const PlanContext& context, const maintenance::Schedule& plan,
+                                     const std::string& separator);
 /// "2 inspections at 4.2, 6.9 year by magnetic"
-[[nodiscard]] std::string plan_in_words(const PlanContext& context, const risk::Plan& plan);
+[[nodiscard]] std::string plan_in_words(const PlanContext& context, const maintenance::Schedule& plan);
 /// The names of the random inputs that the repair keeps, or of those that it draws anew.
-[[nodiscard]] std::vector<std::string> repair_inputs(const risk::Repair& repair, bool kept);
-[[nodiscard]] std::string repair_in_words(const risk::Repair& repair);
-[[nodiscard]] std::string figures_summary(const PlanContext& context, const risk::Figures& figures);
+[[nodiscard]] std::vector<std::string> repair_inputs(const maintenance::Repair& repair, bool kept);
+[[nodiscard]] std::string repair_in_words(const maintenance::Repair& repair);
+[[nodiscard]] std::string figures_summary(const PlanContext& context, const risk::RiskMetrics& metrics);
 [[nodiscard]] std::string assessment_summary(const PlanContext& context, const planning::Assessment& result);
 
 /// Which of the study's limits the plan misses; empty if it meets them.

@@ -1,15 +1,15 @@
 #include "rbmo/report/prognosis_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/report/format.hpp"
 
 namespace rbmo::report {
 
-using updating::Forecast;
-using updating::Observation;
+using inference::Observation;
+using prognosis::Forecast;
 
-void add_forecasts(Outcome& outcome, const std::vector<Forecast>& forecasts, const updating::Evidence& evidence,
+void add_forecasts(Outcome& outcome, const std::vector<Forecast>& forecasts, const inference::Evidence& evidence,
                    const study::PrognosisSettings& settings) {
   std::vector<Row> rows = {{"time", "size", "remaining life", fmt::format("{:g}% bounds", 100 * settings.level),
                             settings.true_life ? "true" : ""}};
@@ -38,7 +38,7 @@ void add_forecasts(Outcome& outcome, const std::vector<Forecast>& forecasts, con
 
 void add_metrics(Outcome& outcome, const std::vector<Forecast>& forecasts, const study::PrognosisSettings& settings,
                  double robustness, const std::string& varied) {
-  const updating::PrognosisMetrics m = updating::prognosis_metrics(forecasts, *settings.true_life, settings.metrics);
+  const prognosis::PrognosisMetrics m = prognosis::prognosis_metrics(forecasts, *settings.true_life, settings.metrics);
   const auto or_null = [](std::optional<double> value) { return value.value_or(NAN); };
   const auto or_none = [](std::optional<double> value) { return value ? rounded(*value) : "none"; };
   outcome.results["true_life"] = *settings.true_life;

@@ -6,11 +6,11 @@
 namespace rbmo::report {
 
 /// Adds the remaining life after each measurement to the results, the summary and the files.
-void add_forecasts(Outcome& outcome, const std::vector<updating::Forecast>& forecasts,
-                   const updating::Evidence& evidence, const study::PrognosisSettings& settings);
+void add_forecasts(Outcome& outcome, const std::vector<prognosis::Forecast>& forecasts,
+                   const inference::Evidence& evidence, const study::PrognosisSettings& settings);
 
 /// Adds how they compare with the settings' true life. `varied` names the input that the robustness is to.
-void add_metrics(Outcome& outcome, const std::vector<updating::Forecast>& forecasts,
+void add_metrics(Outcome& outcome, const std::vector<prognosis::Forecast>& forecasts,
                  const study::PrognosisSettings& settings, double robustness, const std::string& varied);
 
 }  // namespace rbmo::report

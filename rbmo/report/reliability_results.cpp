@@ -1,6 +1,6 @@
 #include "rbmo/report/reliability_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -41,7 +41,7 @@ std::vector<double> importance_factors(const Joint& inputs, Point direction) {
     for (std::size_t j = k + 1; j < random.size(); ++j) direction[k] -= column[random[j]] * direction[j];
     direction[k] /= column[random[k]];
   }
-  std::vector<double> factors = unit(direction);
+  std::vector<double> factors = rbmo::unit(direction);
   for (double& factor : factors) factor *= factor;
   return factors;
 }

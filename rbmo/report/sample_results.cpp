@@ -1,13 +1,13 @@
 #include "rbmo/report/sample_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/report/format.hpp"
 
 namespace rbmo::report {
 namespace {
 
-Json population_json(const risk::SampledPopulation& population) {
+Json population_json(const samples::SampledPopulation& population) {
   const kriging::RamResult& surrogate = population.surrogate;
   const kriging::Validation& check = surrogate.validation;
   return {{"samples", population.set.samples.size()},
@@ -23,7 +23,7 @@ Json population_json(const risk::SampledPopulation& population) {
               {"predicted", check.predicted}}}}}};
 }
 
-Row population_row(const std::string& name, const risk::SampledPopulation& population) {
+Row population_row(const std::string& name, const samples::SampledPopulation& population) {
   const kriging::Validation& check = population.surrogate.validation;
   return {name, std::to_string(population.set.samples.size()), with_interval(population.pof),
           std::to_string(population.surrogate.points.size()),
@@ -34,13 +34,13 @@ Row population_row(const std::string& name, const risk::SampledPopulation& popul
 
 }  // namespace
 
-Json store_json(const store::Store& store, const std::vector<std::string>& repairs, bool reused) {
+Json store_json(const samples::SampleStore& store, const std::vector<std::string>& repairs, bool reused) {
   Json json = {{"reused", reused}, {"original", population_json(store.original.samples)}, {"repairs", Json::object()}};
   for (const std::string& name : repairs) json["repairs"][name] = population_json(store.repairs.at(name).samples);
   return json;
 }
 
-std::string store_summary(const store::Store& store, const std::vector<std::string>& repairs) {
+std::string store_summary(const samples::SampleStore& store, const std::vector<std::string>& repairs) {
   std::vector<Row> rows = {
       {"population", "samples", "risk without inspection", "kriging points", "its error on independent points"},
       population_row("original", store.original.samples)};

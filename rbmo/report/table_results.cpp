@@ -1,6 +1,6 @@
 #include "rbmo/report/table_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

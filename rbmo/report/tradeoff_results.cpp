@@ -1,6 +1,6 @@
 #include "rbmo/report/tradeoff_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -14,36 +14,35 @@ using Line = TradeoffLine;
 /// Marks the lines that no other beats in both cost and risk. Of equal lines, the first is marked.
 void mark_front(std::vector<Line>& lines) {
   const auto point = [](const Line& line) {
-    return std::pair(line.best.figures.cost->total.value, line.best.figures.pof.value);
+    return std::pair(line.best.metrics.cost->total.value, line.best.metrics.pof.value);
   };
   for (Line& line : lines) {
     const auto beats = [&](const Line& other) {
-      if (!other.best.figures.cost) return false;
+      if (!other.best.metrics.cost) return false;
       return point(other) == point(line)
                  ? &other < &line
                  : point(other).first <= point(line).first && point(other).second <= point(line).second;
     };
-    line.on_front = line.best.figures.cost && std::ranges::none_of(lines, beats);
+    line.on_front = line.best.metrics.cost && std::ranges::none_of(lines, beats);
   }
 }
 
-std::string table_of(const std::vector<Line>& lines, const study::Study& study, const std::string& key,
-                     bool certified) {
+std::string table_of(const std::vector<Line>& lines, const study::Study& study, const std::string& key, bool verified) {
   const bool costs = std::ranges::any_of(lines, &Line::on_front), limits = study.plan.max_pof || study.plan.max_sfpof;
   std::vector<Row> rows = {{key, "repair", "method", "count", "probability of failure",
                             study.service->flight ? "worst flight" : "", costs ? "cost" : "", "", "times"}};
   for (const Line& line : lines) {
-    const risk::Figures& figures = line.best.figures;
+    const risk::RiskMetrics& metrics = line.best.metrics;
     rows.push_back({line.value, line.repair, line.method, std::to_string(line.best.plan.size()),
-                    with_interval(figures.pof), figures.max_sfpof ? with_interval(*figures.max_sfpof) : "",
-                    figures.cost ? rounded(figures.cost->total.value) : "",
+                    with_interval(metrics.pof), metrics.max_sfpof ? with_interval(*metrics.max_sfpof) : "",
+                    metrics.cost ? rounded(metrics.cost->total.value) : "",
                     std::string(line.on_front ? "*" : "") + (line.meets_limits ? "" : "!"), line.times});
   }
   std::string text = aligned(rows) + "\n";
   if (costs) text += "* on the front: no other plan here is both cheaper and safer\n";
   if (limits) text += "! over a limit of the study\n";
-  return text + (certified ? "Each figure is certified on fresh samples.\n"
-                           : "NOT CERTIFIED: these risks may be far too low.\n");
+  return text + (verified ? "Each figure is certified on fresh samples.\n"
+                          : "NOT CERTIFIED: these risks may be far too low.\n");
 }
 
 std::string csv_of(const std::vector<Line>& lines, const std::string& key) {
@@ -53,11 +52,11 @@ std::string csv_of(const std::vector<Line>& lines, const std::string& key) {
   if (!key.empty()) header.insert(header.begin(), key);
   std::string text = csv_line(header);
   for (const Line& line : lines) {
-    const risk::Figures& figures = line.best.figures;
+    const risk::RiskMetrics& metrics = line.best.metrics;
     Row row = {line.repair, line.method, std::to_string(line.best.plan.size()), line.times};
     for (const std::optional<Estimate>& estimate :
-         {std::optional(figures.pof), figures.max_sfpof, std::optional(figures.expected_repairs),
-          figures.cost ? std::optional(figures.cost->total) : std::nullopt}) {
+         {std::optional(metrics.pof), metrics.max_sfpof, std::optional(metrics.expected_repairs),
+          metrics.cost ? std::optional(metrics.cost->total) : std::nullopt}) {
       add_cells(row, estimate);
     }
     row.insert(row.end(), {line.on_front ? "1" : "0", line.meets_limits ? "1" : "0"});
@@ -96,10 +95,10 @@ TradeoffLine::TradeoffLine(const PlanContext& context, const planning::Assessmen
   json["proven_best"] = result.search->last.proven_best;
 }
 
-Outcome tradeoff_outcome(std::vector<Line> lines, const study::Study& study, const std::string& key, bool certified) {
+Outcome tradeoff_outcome(std::vector<Line> lines, const study::Study& study, const std::string& key, bool verified) {
   mark_front(lines);
-  Outcome outcome{.results = {{"certified", certified}, {"rows", Json::array()}},
-                  .summary = (study.title.empty() ? "" : study.title + "\n\n") + table_of(lines, study, key, certified),
+  Outcome outcome{.results = {{"certified", verified}, {"rows", Json::array()}},
+                  .summary = (study.title.empty() ? "" : study.title + "\n\n") + table_of(lines, study, key, verified),
                   .files = {{"tradeoff.csv", csv_of(lines, key)}},
                   .charts = common_assumptions(lines)};
   if (!key.empty()) outcome.results["sweep"] = key;

@@ -20,6 +20,6 @@ struct TradeoffLine {
 
 /// `key` is the swept key, or empty.
 [[nodiscard]] Outcome tradeoff_outcome(std::vector<TradeoffLine> lines, const study::Study& study,
-                                       const std::string& key, bool certified);
+                                       const std::string& key, bool verified);
 
 }  // namespace rbmo::report

@@ -1,16 +1,16 @@
 #include "rbmo/report/update_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/report/format.hpp"
 
 namespace rbmo::report {
 namespace {
 
-using updating::Method;
-using updating::Posterior;
-using updating::Quantity;
-using updating::Spread;
+using inference::Method;
+using inference::Posterior;
+using inference::Quantity;
+using inference::Spread;
 
 Json json_of(const Spread& spread) {
   return {
@@ -32,11 +32,11 @@ Row heading(const std::string& first, double level) {
 }
 
 /// Repeated tests of one quantity give a knockdown factor.
-void add_knockdown(Outcome& outcome, const updating::Evidence& evidence, const study::UpdateSettings& settings,
+void add_knockdown(Outcome& outcome, const inference::Evidence& evidence, const study::UpdateSettings& settings,
                    const Quantity& quantity, const Spread& spread) {
   std::size_t count = 0;
   double variance = 0;
-  for (const updating::Observation& observation : evidence.observations) {
+  for (const inference::Observation& observation : evidence.observations) {
     if (observation.of.name != quantity.name) continue;
     ++count;
     variance += observation.sd * observation.sd;
@@ -45,7 +45,7 @@ void add_knockdown(Outcome& outcome, const updating::Evidence& evidence, const s
   if (count < (settings.knockdown_tests ? 1 : 2) || !(centre > 0)) return;
   const std::size_t tests = settings.knockdown_tests.value_or(count);
   const double cov = settings.knockdown_cov.value_or(std::sqrt(variance / static_cast<double>(count)) / centre);
-  const double factor = updating::knockdown_factor(tests, cov);
+  const double factor = inference::knockdown_factor(tests, cov);
   outcome.results["knockdown"][quantity.name] = {
       {"tests", tests}, {"cov", cov}, {"factor", factor}, {"conservative", factor * centre}};
   outcome.summary += fmt::format("Knockdown of {} for the worst of {} tests: {:.4f}, which gives {}\n", quantity.name,
@@ -54,11 +54,11 @@ void add_knockdown(Outcome& outcome, const updating::Evidence& evidence, const s
 
 }  // namespace
 
-void add_marginals(Outcome& outcome, const Posterior& posterior, const std::vector<updating::Marginal>& marginals) {
-  const updating::Problem& problem = *posterior.problem;
+void add_marginals(Outcome& outcome, const Posterior& posterior, const std::vector<inference::Marginal>& marginals) {
+  const inference::UpdatingProblem& problem = *posterior.problem;
   std::vector<Row> rows = {heading("posterior", problem.accuracy.confidence)};
   std::string& csv = outcome.files["posterior.csv"] = csv_line({"name", "mean", "sd", "mode", "median", "low", "high"});
-  for (const updating::Marginal& marginal : marginals) {
+  for (const inference::Marginal& marginal : marginals) {
     const Input& input = problem.inputs.inputs()[marginal.input];
     const Spread& spread = marginal.spread;
     Json& entry = outcome.results["posterior"][input.name] = json_of(spread);
@@ -79,7 +79,7 @@ void add_marginals(Outcome& outcome, const Posterior& posterior, const std::vect
 
 void add_predictions(Outcome& outcome, const Posterior& posterior, const study::UpdateSettings& settings,
                      const std::vector<Quantity>& quantities, const std::vector<Spread>& spreads) {
-  const updating::Problem& problem = *posterior.problem;
+  const inference::UpdatingProblem& problem = *posterior.problem;
   std::vector<Row> rows = {heading("prediction", problem.accuracy.confidence)};
   for (std::size_t i = 0; i < quantities.size(); ++i) {
     const Quantity& quantity = quantities[i];
@@ -99,7 +99,7 @@ void add_predictions(Outcome& outcome, const Posterior& posterior, const study::
     if (quantities[i].kind != Quantity::Kind::size)
       add_knockdown(outcome, problem.evidence, settings, quantities[i], spreads[i]);
   }
-  for (const updating::Observation& seen : problem.evidence.observations) {
+  for (const inference::Observation& seen : problem.evidence.observations) {
     if (!seen.is_timed() || !seen.value) continue;
     outcome.results["measured"].push_back({{"time", seen.of.at}, {"size", *seen.value}, {"sd", seen.sd}});
   }
@@ -125,7 +125,7 @@ void add_diagnostics(Outcome& outcome, const Posterior& posterior, std::size_t m
                         {"surface_error", fleet->surface_error}};
   }
   for (std::size_t k = 0; k < posterior.target.tilt.size(); ++k) {
-    const updating::Constraint& constraint = posterior.problem->evidence.constraints[k];
+    const inference::Constraint& constraint = posterior.problem->evidence.constraints[k];
     results["constraints"].push_back(
         {{"of", constraint.text}, {"mean", constraint.mean}, {"multiplier", posterior.target.tilt[k]}});
   }

@@ -38,7 +38,7 @@ sampling::Proposal without_axes(const sampling::Proposal& design, std::size_t co
 }
 
 /// The evidence about the variables, for the parameters that it moves `origin` to.
-Evidence given_parameters(const Evidence& evidence, const sampling::Point& origin) {
+samples::Evidence given_parameters(const samples::Evidence& evidence, const sampling::Point& origin) {
   return [=](sampling::Point& u) {
     u.insert(u.begin(), origin.begin(), origin.end());
     const double weight = evidence(u);
@@ -48,9 +48,9 @@ Evidence given_parameters(const Evidence& evidence, const sampling::Point& origi
 }
 
 /// The weight that the evidence and the survival until now give to the parameters, averaged over the parts.
-double weight_of(const Problem& problem, const sampling::Point& origin, RandomStream random) {
+double weight_of(const samples::PlanningProblem& problem, const sampling::Point& origin, RandomStream random) {
   if (!problem.is_conditioned()) return 1;
-  const Population population(problem, Population::Kind::original);
+  const samples::Population population(problem, samples::Population::Kind::original);
   double sum = 0;
   for (std::size_t i = 0; i < weighing_parts; ++i) {
     sampling::Point u = random.normals(population.dimension());
@@ -60,8 +60,9 @@ double weight_of(const Problem& problem, const sampling::Point& origin, RandomSt
   return sum / weighing_parts;
 }
 
-Certificate certify_at(Problem problem, std::span<const double> parameters, const Plan& plan,
-                       ByPopulation<sampling::Proposal> starts, const Accuracy& accuracy, RandomStream random) {
+Verification certify_at(samples::PlanningProblem problem, std::span<const double> parameters,
+                        const maintenance::Schedule& plan, ByPopulation<sampling::Proposal> starts,
+                        const Accuracy& accuracy, RandomStream random) {
   const std::size_t axes = problem.inputs.parameter_dimension();
   problem.inputs = with_parameters(problem.inputs, parameters);
   problem.evidence_error = 0;
@@ -71,10 +72,10 @@ Certificate certify_at(Problem problem, std::span<const double> parameters, cons
     problem.repair.inputs = with_parameters(*problem.repair.inputs, parameters);
     std::erase_if(problem.repair.kept, [&](std::size_t input) { return input < parameters.size(); });
     starts.repairs = without_axes(*starts.repairs, axes);
-    if (problem.is_linked()) starts.repairs = Population::of_repairs(problem)->adopt(*starts.repairs);
+    if (problem.is_linked()) starts.repairs = samples::Population::of_repairs(problem)->adopt(*starts.repairs);
   }
-  Monitor quiet;
-  return certify(problem, plan, starts, {accuracy, true}, random, quiet);
+  Context quiet;
+  return verify(problem, plan, starts, {accuracy, true}, random, quiet);
 }
 
 }  // namespace
@@ -101,8 +102,9 @@ Estimate Exceedance::quantile(double probability, double confidence) const {
           probability + reach >= 1 ? 1 : draws[rank_at(probability + reach)].pof.high};
 }
 
-Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulation<sampling::Proposal>& starts,
-                      const ExceedanceOptions& options, RandomStream random, Monitor& monitor) {
+Exceedance exceedance(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
+                      const ByPopulation<sampling::Proposal>& starts, const ExceedanceOptions& options,
+                      RandomStream random, Context& context) {
   const Joint& joint = problem.inputs;
   const auto parameter_count = static_cast<std::size_t>(std::ranges::count_if(joint.inputs(), &Input::is_parameter));
   std::vector<ParameterDraw> draws;
@@ -130,14 +132,14 @@ Exceedance exceedance(const Problem& problem, const Plan& plan, const ByPopulati
   std::atomic<std::size_t> done = 0;
   parallel_for(draws.size(), [&](std::size_t i) {
     draws[i].weight = weight_of(problem, origins[i], random.child("weights").child(i));
-    Problem known = problem;
-    known.evidence =
-        problem.evidence && options.evidence_of_part ? given_parameters(problem.evidence, origins[i]) : Evidence();
-    const Certificate certificate =
+    samples::PlanningProblem known = problem;
+    known.evidence = problem.evidence && options.evidence_of_part ? given_parameters(problem.evidence, origins[i])
+                                                                  : samples::Evidence();
+    const Verification verification =
         certify_at(known, draws[i].parameters, plan, starts, options.accuracy, random.child(i));
-    draws[i].pof = certificate.figures.pof;
-    shortfalls[i] = certificate.shortfall;
-    monitor.progress("certifying at each draw of the parameters",
+    draws[i].pof = verification.metrics.pof;
+    shortfalls[i] = verification.shortfall;
+    context.progress("certifying at each draw of the parameters",
                      static_cast<double>(++done) / static_cast<double>(draws.size()));
   });
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "rbmo/risk/certificate.hpp"
+#include "rbmo/risk/verification.hpp"
 
 namespace rbmo::risk {
 
@@ -26,14 +26,14 @@ struct Exceedance {
   std::string shortfall;
 
   /// The risk that is not exceeded with this probability. Its interval comes from the scatter between the designs,
-  /// and from the certificate of the draw at each end.
+  /// and from the verification of the draw at each end.
   [[nodiscard]] Estimate quantile(double probability, double confidence) const;
 };
 
-/// Certifies the plan at each of many draws of the parameters. `starts` are the designs of stage 1, with the repaired
+/// Verifies the plan at each of many draws of the parameters. `starts` are the designs of stage 1, with the repaired
 /// parts' own in place of a linked one.
-[[nodiscard]] Exceedance exceedance(const Problem& problem, const Plan& plan,
+[[nodiscard]] Exceedance exceedance(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                     const ByPopulation<sampling::Proposal>& starts, const ExceedanceOptions& options,
-                                    RandomStream random, Monitor& monitor);
+                                    RandomStream random, Context& context);
 
 }  // namespace rbmo::risk

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "rbmo/risk/fate.hpp"
+#include "rbmo/risk/event_tree.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -12,36 +12,39 @@ constexpr std::size_t sample_count = 2048;
 
 }  // namespace
 
-std::vector<FailurePoints> failure_points(const Problem& problem, const Plan& plan,
-                                          const ByPopulation<sampling::Proposal>& proposals, RandomStream random) {
+std::vector<samples::FailurePoints> failure_points(const samples::PlanningProblem& problem,
+                                                   const maintenance::Schedule& plan,
+                                                   const ByPopulation<sampling::Proposal>& proposals,
+                                                   RandomStream random) {
   const Timeline timeline(problem, plan);
-  Fates fates(problem, timeline);
-  std::vector<FailurePoints> risks(plan.empty() ? 1 : 2);
-  const auto add = [&](FailurePoints& risk, const Sample& sample, double probability) {
+  EventTree event_tree(problem, timeline);
+  std::vector<samples::FailurePoints> risks(plan.empty() ? 1 : 2);
+  const auto add = [&](samples::FailurePoints& risk, const samples::Sample& sample, double probability) {
     if (!(sample.weight * probability > 0)) return;
     risk.points.emplace_back(sample.u).resize(problem.inputs.dimension());
     risk.weights.push_back(sample.weight * probability);
   };
-  const auto count = [&](const Population& population, const sampling::Proposal& proposal, RandomStream stream) {
+  const auto count = [&](const samples::Population& population, const sampling::Proposal& proposal,
+                         RandomStream stream) {
     const std::size_t earlier_repairs = plan.size() > 1 ? 1 : 0;
-    for (const Sample& sample : population.draw_set(proposal, sample_count, earlier_repairs, stream).samples) {
+    for (const samples::Sample& sample : population.draw_set(proposal, sample_count, earlier_repairs, stream).samples) {
       double failure = 0;
-      for (const Event& event : fates.of(sample, population.kind())) {
+      for (const Event& event : event_tree.of(sample, population.kind())) {
         if (event.kind != Event::Kind::found) failure += event.probability;
       }
       add(risks[0], sample, failure);
-      if (!plan.empty() && population.kind() == Population::Kind::original) {
+      if (!plan.empty() && population.kind() == samples::Population::Kind::original) {
         add(risks[1], sample, sample.part.survival.failed_by(problem.horizon()));
       }
     }
   };
-  count({problem, Population::Kind::original}, proposals.original, random.child("original"));
+  count({problem, samples::Population::Kind::original}, proposals.original, random.child("original"));
   // A repaired part that keeps nothing owes nothing to the evidence.
   if (proposals.repairs && problem.is_linked())
-    count(*Population::of_repairs(problem), *proposals.repairs, random.child("repairs"));
+    count(*samples::Population::of_repairs(problem), *proposals.repairs, random.child("repairs"));
 
-  std::erase_if(risks, [](const FailurePoints& risk) { return risk.points.empty(); });
-  for (FailurePoints& risk : risks) {
+  std::erase_if(risks, [](const samples::FailurePoints& risk) { return risk.points.empty(); });
+  for (samples::FailurePoints& risk : risks) {
     const double total = std::accumulate(risk.weights.begin(), risk.weights.end(), 0.0);
     for (double& weight : risk.weights) weight /= total;
   }

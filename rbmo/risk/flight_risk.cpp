@@ -15,11 +15,11 @@ constexpr double smoothing_bias = 0.01;  // What is then left, for a peak of nor
 
 std::vector<double> flight_risks(const Timeline& timeline, const Outcomes& outcomes, double flight) {
   std::vector<double> rates(timeline.cell_count()), risks(rates.size());
-  double failed = 0, at_birth = 0, alive_at_birth = 1;
+  double failed = 0, at_renewal = 0, alive_at_renewal = 1;
   for (std::size_t interval = 0; interval <= timeline.plan().size(); ++interval) {
-    if (at_birth == 0) alive_at_birth = 1 - failed;
-    at_birth += outcomes.failed_at_birth[interval];
-    failed += outcomes.failed_at_birth[interval];
+    if (at_renewal == 0) alive_at_renewal = 1 - failed;
+    at_renewal += outcomes.failed_at_renewal[interval];
+    failed += outcomes.failed_at_renewal[interval];
     const std::size_t first = timeline.first_cell(interval), end = timeline.first_cell(interval + 1);
     if (first == end) continue;
     for (std::size_t cell = first; cell < end; ++cell) {
@@ -39,8 +39,8 @@ std::vector<double> flight_risks(const Timeline& timeline, const Outcomes& outco
       follow_trend(first, first + 1);
       follow_trend(end - 1, end - 2);
     }
-    risks[first] += at_birth / std::max(alive_at_birth, 1e-3);
-    at_birth = 0;
+    risks[first] += at_renewal / std::max(alive_at_renewal, 1e-3);
+    at_renewal = 0;
   }
   for (double& risk : risks) risk = std::min(risk, 1.0);
   return risks;

@@ -9,7 +9,7 @@ namespace rbmo::risk {
 
 /// For each cell, the largest chance of failing in one of its flights, given survival until then.
 /// It is the cell's mean, but for the first and last cell of an interval, where a rising trend is followed to the
-/// flight at the very end. Parts that fail at birth count in the first flight.
+/// flight at the very end. Parts that fail at renewal count in the first flight.
 [[nodiscard]] std::vector<double> flight_risks(const Timeline& timeline, const Outcomes& outcomes, double flight);
 
 /// Each cell's flight risk, with its standard error.

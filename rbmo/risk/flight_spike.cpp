@@ -1,11 +1,11 @@
 #include "rbmo/risk/flight_spike.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "rbmo/risk/fate.hpp"
+#include "rbmo/risk/event_tree.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -21,17 +21,17 @@ constexpr std::array windows = {Window{8, 15}, Window{64, 2.5}};
 
 }  // namespace
 
-std::string find_flight_spike(const Problem& problem, const Plan& plan, const Figures& figures,
-                              const SampleSet& original) {
-  const std::optional<Estimate>& claimed = figures.max_sfpof;
+std::string find_flight_spike(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
+                              const RiskMetrics& metrics, const samples::SampleSet& original) {
+  const std::optional<Estimate>& claimed = metrics.max_sfpof;
   if (!claimed || problem.inputs.dimension() == 0) return "";
   const Timeline timeline(problem, plan);
-  Fates fates(problem, timeline);
+  EventTree event_tree(problem, timeline);
   std::vector<std::pair<double, double>> failures;  // Each time and probability.
   double mass = 0;
-  for (const Sample& sample : original.samples) {
+  for (const samples::Sample& sample : original.samples) {
     mass += sample.weight;
-    for (const Event& event : fates.of(sample, Population::Kind::original)) {
+    for (const Event& event : event_tree.of(sample, samples::Population::Kind::original)) {
       // A failure by a random peak load has no time of its own, and makes no spike.
       if (event.kind != Event::Kind::failed || event.time != sample.part.survival.life()) continue;
       if (!problem.service.peak_load || problem.service.peak_load->is_constant() || event.probability > 0.5) {

@@ -21,7 +21,8 @@ struct Flaw {
 
 class Simulator {
  public:
-  Simulator(const Problem& problem, const Plan& plan) : problem_(problem), plan_(plan) {
+  Simulator(const samples::PlanningProblem& problem, const maintenance::Schedule& plan)
+      : problem_(problem), plan_(plan) {
     if (problem.repair.inputs) redraw_.emplace(*problem.repair.inputs, problem.repair.kept);
   }
 
@@ -91,8 +92,8 @@ class Simulator {
     return infinity;
   }
 
-  const Problem& problem_;
-  const Plan& plan_;
+  const samples::PlanningProblem& problem_;
+  const maintenance::Schedule& plan_;
   std::optional<Redraw> redraw_;
 };
 
@@ -136,22 +137,22 @@ struct Sums {
   }
 };
 
-Figures figures_of(const Problem& problem, const Sums& sums, double confidence) {
-  Figures figures{sums.chance(failed, confidence), sums.chance(failed_unattended, confidence),
-                  sums.amount(repairs, confidence)};
+RiskMetrics figures_of(const samples::PlanningProblem& problem, const Sums& sums, double confidence) {
+  RiskMetrics metrics{sums.chance(failed, confidence), sums.chance(failed_unattended, confidence),
+                      sums.amount(repairs, confidence)};
   if (problem.has_costs()) {
-    figures.cost = {sums.amount(cost, confidence), sums.amount(inspection_cost, confidence),
+    metrics.cost = {sums.amount(cost, confidence), sums.amount(inspection_cost, confidence),
                     sums.amount(repair_cost, confidence), sums.amount(failure_cost, confidence)};
   }
-  for (std::size_t i = first_find; i < sums.first.size(); ++i) figures.finds.push_back(sums.chance(i, confidence));
-  if (figures.expected_repairs.value == 0 && !figures.finds.empty()) figures.expected_repairs = figures.finds.front();
-  return figures;
+  for (std::size_t i = first_find; i < sums.first.size(); ++i) metrics.finds.push_back(sums.chance(i, confidence));
+  if (metrics.expected_repairs.value == 0 && !metrics.finds.empty()) metrics.expected_repairs = metrics.finds.front();
+  return metrics;
 }
 
 }  // namespace
 
-Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOptions& options, RandomStream random,
-                    Monitor& monitor) {
+Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
+                    const SimulationOptions& options, RandomStream random, Context& context) {
   constexpr std::size_t chunks = 256;
   const Simulator simulator(problem, plan);
   const std::size_t width = first_find + plan.size(), most = options.parts.value_or(options.most_parts);
@@ -166,7 +167,7 @@ Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOp
       std::vector<double> record;
       Sums own(width);
       for (std::size_t i = chunk; i < count; i += chunks) {
-        stop_if_asked();
+        throw_if_cancelled();
         record.assign(width, 0);
         const double weight = simulator.run(random.child(result.parts + i), record);
         own.add(weight, record);
@@ -177,14 +178,14 @@ Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOp
     result.parts += count;
     if (!(sums.weights > 0)) throw TargetError("no simulated part survives until plan.now");
 
-    result.figures = figures_of(problem, sums, options.accuracy.confidence);
+    result.metrics = figures_of(problem, sums, options.accuracy.confidence);
     double error =
-        std::max(result.figures.pof.relative_error(), result.figures.pof_without_inspection.relative_error());
-    if (result.figures.expected_repairs.value > 0)
-      error = std::max(error, result.figures.expected_repairs.relative_error());
+        std::max(result.metrics.pof.relative_error(), result.metrics.pof_without_inspection.relative_error());
+    if (result.metrics.expected_repairs.value > 0)
+      error = std::max(error, result.metrics.expected_repairs.relative_error());
     result.converged = error <= options.accuracy.error;
     const double spent = static_cast<double>(result.parts) / static_cast<double>(most);
-    monitor.progress("simulating",
+    context.progress("simulating",
                      options.parts ? spent : std::max(spent, std::pow(options.accuracy.error / error, 2)));
   }
   return result;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "libcore/monitor.hpp"
+#include "libcore/context.hpp"
 #include "libcore/random.hpp"
-#include "rbmo/risk/figures.hpp"
+#include "rbmo/risk/metrics.hpp"
 
 namespace rbmo::risk {
 
@@ -15,14 +15,14 @@ struct SimulationOptions {
 };
 
 struct Simulation {
-  Figures figures;  // Without curves, shares and single-flight risk.
+  RiskMetrics metrics;  // Without curves, shares and single-flight risk.
   std::size_t parts = 0;
   bool converged = false;
 };
 
 /// Plain event simulation: each part is drawn, flown, inspected with dice, and repaired or not. As a check on the
-/// certificate, it shares nothing with it but the inputs, the model and the POD.
-[[nodiscard]] Simulation simulate(const Problem& problem, const Plan& plan, const SimulationOptions& options,
-                                  RandomStream random, Monitor& monitor);
+/// verification, it shares nothing with it but the inputs, the model and the POD.
+[[nodiscard]] Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
+                                  const SimulationOptions& options, RandomStream random, Context& context);
 
 }  // namespace rbmo::risk

@@ -12,12 +12,12 @@
 namespace rbmo::risk {
 namespace {
 
-using Kind = Population::Kind;
+using Kind = samples::Population::Kind;
 using sampling::batch_count;
 
 }  // namespace
 
-Tally::Tally(const Problem& problem, const Timeline& timeline, Kind kind)
+Tally::Tally(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind)
     : problem_(&problem),
       timeline_(&timeline),
       kind_(kind),
@@ -25,27 +25,27 @@ Tally::Tally(const Problem& problem, const Timeline& timeline, Kind kind)
       cells_(timeline.cell_count()),
       width_(spread_at() + problem.inputs.names().size() + 1),
       sums_(width_ * (kind == Kind::repaired ? inspections_ + 1 : 1)),
-      unattended_(kind == Kind::original ? cells_ : 0) {}
+      uninspected_(kind == Kind::original ? cells_ : 0) {}
 
-void Tally::add(const Sample& sample, double weight, const std::vector<Event>& events) {
+void Tally::add(const samples::Sample& sample, double weight, const std::vector<Event>& events) {
   if (weight == 0) return;
-  const Survival& survival = sample.part.survival;
+  const samples::Survival& survival = sample.part.survival;
   mass_ += weight;
   failing_mass_ += weight * survival.failed_by(problem_->horizon());
 
-  double failures = 0;  // Of the birth at hand: a birth's events stand together.
+  double failures = 0;  // Of the renewal at hand: a renewal's events stand together.
   for (std::size_t e = 0; e < events.size(); ++e) {
     const Event& event = events[e];
-    double* sums = &sums_[event.birth * width_];
+    double* sums = &sums_[event.renewal * width_];
     const double mass = weight * event.probability;
     if (event.kind == Event::Kind::found) {
       sums[event.place] += mass;
     } else {
-      sums[(event.kind == Event::Kind::failed ? cells_at() : births_at()) + event.place] += mass;
+      sums[(event.kind == Event::Kind::failed ? cells_at() : renewals_at()) + event.place] += mass;
       sums[width_ - 1] += mass * problem_->discount(event.time);
       failures += mass;
     }
-    if (failures == 0 || (e + 1 < events.size() && events[e + 1].birth == event.birth)) continue;
+    if (failures == 0 || (e + 1 < events.size() && events[e + 1].renewal == event.renewal)) continue;
     const std::vector<double>& scores = sample.part.scores;
     for (std::size_t i = 0; i < scores.size(); ++i) {
       if (scores[i] != 0) sums[spread_at() + i] += failures * (scores[i] * scores[i] - 1);
@@ -59,14 +59,14 @@ void Tally::add(const Sample& sample, double weight, const std::vector<Event>& e
   double before = 0;
   for (auto edge = onset; edge != edges.end() && before < 1; ++edge) {
     const double after = survival.failed_by(*edge);
-    unattended_[static_cast<std::size_t>(edge - edges.begin()) - 1] += weight * (after - before);
+    uninspected_[static_cast<std::size_t>(edge - edges.begin()) - 1] += weight * (after - before);
     before = after;
   }
 }
 
 void Tally::add(const Tally& other, double factor) {
   add_scaled(sums_, factor, other.sums_);
-  add_scaled(unattended_, factor, other.unattended_);
+  add_scaled(uninspected_, factor, other.uninspected_);
   mass_ += factor * other.mass_;
   failing_mass_ += factor * other.failing_mass_;
 }
@@ -101,40 +101,41 @@ Outcomes integrate(const Tally& original, const Tally* repairs) {
   }
   const auto part = [&](std::size_t from, std::size_t to) { return std::vector<double>(&sums[from], &sums[to]); };
   Outcomes outcomes{.found = part(0, original.cells_at()),
-                    .failed = part(original.cells_at(), original.births_at()),
-                    .failed_at_birth = part(original.births_at(), original.spread_at()),
-                    .unattended = std::vector<double>(original.cells_),
+                    .failed = part(original.cells_at(), original.renewals_at()),
+                    .failed_at_renewal = part(original.renewals_at(), original.spread_at()),
+                    .uninspected = std::vector<double>(original.cells_),
                     .spread = part(original.spread_at(), original.width_ - 1),
                     .discounted_failures = sums.back()};
-  add_scaled(outcomes.unattended, scale(original), original.unattended_);
+  add_scaled(outcomes.uninspected, scale(original), original.uninspected_);
   return outcomes;
 }
 
-Batches::Batches(const Problem& problem, const Timeline& timeline, Kind kind)
+Batches::Batches(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind)
     : problem_(&problem), timeline_(&timeline), kind_(kind), tallies_(batch_count, Tally(problem, timeline, kind)) {}
 
-void Batches::count(const std::vector<Sample>& samples) {
+void Batches::count(const std::vector<samples::Sample>& samples) {
   parallel_for(batch_count, [&](std::size_t batch) {
-    Fates fates(*problem_, *timeline_);
+    EventTree event_tree(*problem_, *timeline_);
     for (std::size_t i = batch; i < samples.size(); i += batch_count) {
-      stop_if_asked();
+      throw_if_cancelled();
       tallies_[batch].add(samples[i], samples[i].weight * static_cast<double>(samples.size()),
-                          fates.of(samples[i], kind_));
+                          event_tree.of(samples[i], kind_));
     }
   });
   sample_count_ += samples.size();
 }
 
-void Batches::draw(const Population& population, const sampling::Proposal& proposal, std::size_t count,
+void Batches::draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
                    RandomStream random) {
   const std::size_t earlier_repairs = std::max<std::size_t>(timeline_->plan().size(), 1) - 1;
   parallel_for(batch_count, [&](std::size_t batch) {
-    Fates fates(*problem_, *timeline_);
+    EventTree event_tree(*problem_, *timeline_);
     for (std::size_t i = batch; i < count; i += batch_count) {
-      stop_if_asked();
+      throw_if_cancelled();
       const RandomStream own = random.child(sample_count_ + i);
-      const Sample sample = population.draw(proposal.draw(i, count, own), earlier_repairs, own.child("forebears"));
-      tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u), fates.of(sample, kind_));
+      const samples::Sample sample =
+          population.draw(proposal.draw(i, count, own), earlier_repairs, own.child("forebears"));
+      tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u), event_tree.of(sample, kind_));
     }
   });
   sample_count_ += count;

@@ -8,7 +8,7 @@ namespace rbmo::risk {
 namespace {
 
 /// The inner edges of one interval, falling.
-std::vector<double> inner_edges(double start, double end, const Problem& problem) {
+std::vector<double> inner_edges(double start, double end, const samples::PlanningProblem& problem) {
   std::vector<double> edges;
   const double horizon = problem.horizon();
   if (!problem.service.flight) {
@@ -29,7 +29,8 @@ std::vector<double> inner_edges(double start, double end, const Problem& problem
 
 }  // namespace
 
-Timeline::Timeline(const Problem& problem, Plan plan) : plan_(std::move(plan)), edges_{0} {
+Timeline::Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan)
+    : plan_(std::move(plan)), edges_{0} {
   const std::size_t count = plan_.size();
   for (std::size_t i = 0; i <= count; ++i) {
     first_cells_.push_back(edges_.size() - 1);
@@ -43,13 +44,13 @@ Timeline::Timeline(const Problem& problem, Plan plan) : plan_(std::move(plan)), 
 
   std::map<std::pair<long long, std::size_t>, std::size_t> known;
   look_numbers_.resize(count * count);
-  for (std::size_t birth = 0; birth < count; ++birth) {
-    for (std::size_t i = birth; i < count; ++i) {
-      const Look look{plan_[i].time - start(birth), plan_[i].method};
+  for (std::size_t renewal = 0; renewal < count; ++renewal) {
+    for (std::size_t i = renewal; i < count; ++i) {
+      const Look look{plan_[i].time - start(renewal), plan_[i].method};
       const auto [place, is_new] =
           known.try_emplace({std::llround(look.age / problem.horizon() * 1e12), look.method}, looks_.size());
       if (is_new) looks_.push_back(look);
-      look_numbers_[birth * count + i] = place->second;
+      look_numbers_[renewal * count + i] = place->second;
     }
   }
 }

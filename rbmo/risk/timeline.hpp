@@ -2,12 +2,12 @@
 
 #include <vector>
 
-#include "rbmo/risk/problem.hpp"
+#include "rbmo/samples/problem.hpp"
 
 namespace rbmo::risk {
 
 /// A plan laid out in time. The inspections cut the service into intervals, and those are cut into cells, in which
-/// failures are counted. A *birth* is when a part starts: 0 for the original, i + 1 for one repaired at inspection i.
+/// failures are counted. A *renewal* is when a part starts: 0 for the original, i + 1 for one repaired at inspection i.
 class Timeline {
  public:
   /// An age at which some part is inspected with some method.
@@ -17,10 +17,11 @@ class Timeline {
   };
 
   /// With flights, the cells are whole flights counted back from each interval's end, and finest there.
-  Timeline(const Problem& problem, Plan plan);
+  Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan);
 
-  [[nodiscard]] const Plan& plan() const { return plan_; }
-  /// When the interval starts, which is also the time of the birth with this number. One past the last is the horizon.
+  [[nodiscard]] const maintenance::Schedule& plan() const { return plan_; }
+  /// When the interval starts, which is also the time of the renewal with this number. One past the last is the
+  /// horizon.
   [[nodiscard]] double start(std::size_t interval) const { return edges_[first_cells_[interval]]; }
   [[nodiscard]] std::size_t first_cell(std::size_t interval) const { return first_cells_[interval]; }
   [[nodiscard]] std::size_t cell_count() const { return edges_.size() - 1; }
@@ -31,15 +32,15 @@ class Timeline {
 
   /// The distinct looks: an even plan has as many as inspections, not that number squared.
   [[nodiscard]] const std::vector<Look>& looks() const { return looks_; }
-  [[nodiscard]] std::size_t look(std::size_t birth, std::size_t inspection) const {
-    return look_numbers_[birth * plan_.size() + inspection];
+  [[nodiscard]] std::size_t look(std::size_t renewal, std::size_t inspection) const {
+    return look_numbers_[renewal * plan_.size() + inspection];
   }
 
   /// Cuts each of these cells in two, between flights. Returns false if none of them is two flights long.
   bool split(const std::vector<std::size_t>& cells, double flight);
 
  private:
-  Plan plan_;
+  maintenance::Schedule plan_;
   std::vector<double> edges_;
   std::vector<std::size_t> first_cells_;
   std::vector<Look> looks_;

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_calibration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -12,8 +12,8 @@
 namespace rbmo::study {
 namespace {
 
+using calibration::TestCurve;
 using io::Table;
-using updating::TestCurve;
 
 constexpr std::size_t most_curves = 2000;
 
@@ -161,8 +161,8 @@ std::vector<std::size_t> read_fitted(const Node& node, const Joint& inputs) {
   for (const std::size_t input : inputs.random_inputs()) {
     if (!node && !inputs.inputs()[input].is_parameter) fit.push_back(input);
   }
-  if (fit.empty() || fit.size() > updating::most_fitted) {
-    node.fail(fmt::format("must list from 1 to {} variables to fit", updating::most_fitted));
+  if (fit.empty() || fit.size() > calibration::most_fitted) {
+    node.fail(fmt::format("must list from 1 to {} variables to fit", calibration::most_fitted));
   }
   return fit;
 }
@@ -177,17 +177,17 @@ CalibrationSettings read_calibration(const Study& study) {
   if (const Node error = study.root["model_error"])
     error.fail("is what calibration finds; calibrate the study without it");
   CalibrationSettings settings{read_curves(node), {read_fitted(node["fit"], study.inputs)}};
-  if (node["bands"]) settings.fit.bands = node["bands"].whole(2, updating::most_bands);
+  if (node["bands"]) settings.fit.bands = node["bands"].whole(2, calibration::most_bands);
   settings.cross_validate = node["cross_validate"] && node["cross_validate"].boolean();
-  updating::CrossValidationOptions& validation = settings.validation;
+  calibration::CrossValidationOptions& validation = settings.validation;
   for (const Node& size : node["observe"].items()) validation.observe.push_back(size.positive());
   if (validation.observe.size() > 1000) node["observe"].fail("is past the limit of 1000 sizes");
   if (node["to"]) validation.to = node["to"].positive();
   if (node["sd"]) validation.sd = node["sd"].non_negative();
   validation.level = node["level"].share(validation.level);
   validation.update.method = node["method"]
-                                 ? static_cast<updating::Method>(node["method"].choice(updating::method_names))
-                                 : updating::Method::laplace;
+                                 ? static_cast<inference::Method>(node["method"].choice(inference::method_names))
+                                 : inference::Method::laplace;
   return settings;
 }
 

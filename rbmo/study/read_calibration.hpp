@@ -1,16 +1,16 @@
 #pragma once
 
+#include "rbmo/calibration/cross_validation.hpp"
 #include "rbmo/study/study.hpp"
-#include "rbmo/updating/cross_validation.hpp"
 
 namespace rbmo::study {
 
 /// `[calibration]`
 struct CalibrationSettings {
-  std::vector<updating::TestCurve> curves;
-  updating::CalibrationOptions fit;
+  std::vector<calibration::TestCurve> curves;
+  calibration::CalibrationOptions fit;
   bool cross_validate = false;
-  updating::CrossValidationOptions validation;
+  calibration::CrossValidationOptions validation;
 };
 
 /// It reads the curves, and runs no model.

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_crack.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -29,7 +29,7 @@ void read_geometry(const Node& node, const Study& study, CrackOptions& options) 
   const bool has_hole = shape == Shape::hole_through || shape == Shape::hole_corner;
   std::vector<std::string> others = {"kind"};
   if (has_hole || shape == Shape::table) others.emplace_back(has_hole ? "cracks" : "table");
-  RecipeReader<Dimensions> reader(node, study, others);
+  ExpressionReader<Dimensions> reader(node, study, others);
   reader.may("width", &Dimensions::width, Rule::positive);
   if (has_hole) reader.need("radius", &Dimensions::radius, Rule::positive);
   if (is_part_through(shape)) {
@@ -53,13 +53,13 @@ void read_law(const Node& node, const Study& study, CrackOptions& options) {
       static_cast<LawKind>(node["kind"].choice({"paris", "walker", "forman", "nasgro", "table"}));
   if (kind == LawKind::table) {
     options.law =
-        RecipeReader<Law>(node, study, {"kind", "table", "ratios"}).may("factor", &Law::C, Rule::positive).read();
+        ExpressionReader<Law>(node, study, {"kind", "table", "ratios"}).may("factor", &Law::C, Rule::positive).read();
     std::vector<double> ratios;
     for (const Node& item : node["ratios"].items()) ratios.push_back(item.number());
     options.rates = io::read_growth_rates(read_table(node["table"], io::growth_rate_table()), ratios);
     return;
   }
-  RecipeReader<Law> reader(node, study, {"kind"});
+  ExpressionReader<Law> reader(node, study, {"kind"});
   reader.need("C", &Law::C, Rule::positive).need("n", &Law::n, Rule::positive);
   if (kind == LawKind::walker) reader.need("gamma", &Law::gamma, Rule::finite);
   if (kind == LawKind::forman || kind == LawKind::nasgro) reader.need("Kc", &Law::Kc, Rule::positive);
@@ -96,7 +96,7 @@ void read_load(const Node& node, const Study& study, CrackOptions& options) {
   if (!node["spectrum"] && node["scale"])
     node["scale"].fail("is for a spectrum; constant amplitude takes 'max' and 'ratio'");
 
-  RecipeReader<Load> reader(
+  ExpressionReader<Load> reader(
       node, study, node["spectrum"] ? std::vector<std::string>{"spectrum", "ratio"} : std::vector<std::string>{});
   reader.may("bending", &Load::bending, Rule::finite).may("duration", &Load::duration, Rule::positive);
   Load defaults;
@@ -132,11 +132,11 @@ void read_retardation(const Node& node, const Study& study, CrackOptions& option
   if (!node) return;
   const auto kind = static_cast<RetardationKind>(node["kind"].choice({"none", "wheeler", "willenborg"}));
   if (kind == RetardationKind::none) return node.allow({"kind", "yield", "k", "m", "shut_off"});
-  RecipeReader<Retardation> reader(node, study, {"kind"});
+  ExpressionReader<Retardation> reader(node, study, {"kind"});
   reader.need("yield", &Retardation::yield, Rule::positive).may("k", &Retardation::k, Rule::positive);
   kind == RetardationKind::wheeler ? reader.need("m", &Retardation::m, Rule::non_negative)
                                    : reader.need("shut_off", &Retardation::shut_off, Rule::above_one);
-  const Recipe<Retardation> recipe = reader.read({.kind = kind});
+  const ParameterExpressions<Retardation> recipe = reader.read({.kind = kind});
   if (options.spectrum) {
     options.retardation = recipe;
   } else {
@@ -174,12 +174,12 @@ void read_lengths(const Node& node, const Study& study, CrackOptions& options) {
 
 std::shared_ptr<DamageModel> read_crack_model(const Node& node, const Study& study) {
   CrackOptions options{.definitions = study.definitions};
-  options.limits =
-      RecipeReader<CrackLimits>(node, study, {"kind", "let", "geometry", "law", "load", "retardation", "length_unit"})
-          .need("initial_size", &CrackLimits::initial_size, Rule::positive)
-          .may("critical_size", &CrackLimits::critical_size, Rule::positive)
-          .may("toughness", &CrackLimits::toughness, Rule::positive)
-          .read();
+  options.limits = ExpressionReader<CrackLimits>(
+                       node, study, {"kind", "let", "geometry", "law", "load", "retardation", "length_unit"})
+                       .need("initial_size", &CrackLimits::initial_size, Rule::positive)
+                       .may("critical_size", &CrackLimits::critical_size, Rule::positive)
+                       .may("toughness", &CrackLimits::toughness, Rule::positive)
+                       .read();
   read_geometry(node["geometry"], study, options);
   read_law(node["law"], study, options);
   read_load(node["load"], study, options);

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_curve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/damage/curve_model.hpp"
 #include "rbmo/study/read_recipe.hpp"
@@ -18,7 +18,7 @@ Points read_size_factors(const Node& node, const io::Role& factor) {
 
 std::shared_ptr<damage::DamageModel> read_curve_model(const Node& node, const Study& study) {
   using Values = damage::CurveValues;
-  auto values = RecipeReader<Values>(node, study, {"kind", "let", "growth", "interpolation", "stress_intensity"})
+  auto values = ExpressionReader<Values>(node, study, {"kind", "let", "growth", "interpolation", "stress_intensity"})
                     .may("initial_size", &Values::initial_size, Rule::non_negative)
                     .may("speed", &Values::speed, Rule::non_negative)
                     .may("critical_size", &Values::critical_size, Rule::positive)

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_evidence.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@
 namespace rbmo::study {
 namespace {
 
-using updating::Quantity;
+using inference::Quantity;
 
 constexpr std::size_t most_observations = 10'000, most_findings = 100'000, most_constraints = 20,
                       most_predictions = 100;
@@ -41,8 +41,8 @@ inspection::Method method_of(const Record& record, const Study& study) {
   return *found;
 }
 
-updating::Observation read_observation(const Record& record, const Study& study, double size_scatter) {
-  updating::Observation observation{.label = record.label()};
+inference::Observation read_observation(const Record& record, const Study& study, double size_scatter) {
+  inference::Observation observation{.label = record.label()};
   const bool all_are_timed = record.has_column("time") && !record.has_column("of");
   const bool is_size = !record.has("of") && (record.has("time") || record.has("found") || all_are_timed);
   try {
@@ -74,9 +74,9 @@ updating::Observation read_observation(const Record& record, const Study& study,
   return observation;
 }
 
-std::vector<updating::Observation> read_observations(const Study& study) {
+std::vector<inference::Observation> read_observations(const Study& study) {
   const auto error = read_model_error(study);
-  std::vector<updating::Observation> observations;
+  std::vector<inference::Observation> observations;
   for (const Node& entry : study.root["observations"].items()) {
     if (entry["file"] && entry["value"]) entry["value"].fail("cannot go with 'file', which holds the values");
     const io::TableKind kind =
@@ -91,7 +91,7 @@ std::vector<updating::Observation> read_observations(const Study& study) {
 }
 
 /// A row of a file that gives the result for one part, or for a count of parts with the same result.
-void apply_result(const Record& record, updating::Finding& finding) {
+void apply_result(const Record& record, inference::Finding& finding) {
   const std::optional<io::InspectionResult> result = record.result("size");
   const double parts = record.has_column("count") ? record.count("count") : 1;
   if (record.has_column("count") && !record.has("count")) record.fail("count", "is missing: give the number of parts");
@@ -118,8 +118,8 @@ void apply_result(const Record& record, updating::Finding& finding) {
 }
 
 /// An entry may hold both found and missed cracks, and is then read once for each.
-updating::Finding read_finding(const Record& record, const Study& study, bool missed) {
-  updating::Finding finding{record.label(), record.non_negative("time"), method_of(record, study)};
+inference::Finding read_finding(const Record& record, const Study& study, bool missed) {
+  inference::Finding finding{record.label(), record.non_negative("time"), method_of(record, study)};
   for (const Node& size : record.entry()[missed ? "missed" : "found"].items()) finding.sizes.push_back(size.positive());
   if (record.has("size")) finding.sizes.push_back(record.positive("size"));
   finding.missed = missed;
@@ -142,8 +142,8 @@ updating::Finding read_finding(const Record& record, const Study& study, bool mi
   return finding;
 }
 
-std::vector<updating::Finding> read_findings(const Study& study, bool has_parameters) {
-  std::vector<updating::Finding> findings;
+std::vector<inference::Finding> read_findings(const Study& study, bool has_parameters) {
+  std::vector<inference::Finding> findings;
   std::size_t count = 0;
   for (const Node& entry : study.root["findings"].items()) {
     static_cast<void>(study.need_sizes());
@@ -165,8 +165,8 @@ std::vector<updating::Finding> read_findings(const Study& study, bool has_parame
   return findings;
 }
 
-std::vector<updating::Constraint> read_constraints(const Study& study) {
-  std::vector<updating::Constraint> constraints;
+std::vector<inference::Constraint> read_constraints(const Study& study) {
+  std::vector<inference::Constraint> constraints;
   for (const Node& entry : study.root["constraints"].items()) {
     entry.allow({"of", "mean"});
     if (constraints.size() == most_constraints)
@@ -179,9 +179,9 @@ std::vector<updating::Constraint> read_constraints(const Study& study) {
 
 }  // namespace
 
-updating::Problem read_problem(const Study& study) {
-  updating::Problem problem{study.inputs,      study.definitions, study.model,
-                            study.limit_state, study.service,     study.accuracy};
+inference::UpdatingProblem read_problem(const Study& study) {
+  inference::UpdatingProblem problem{study.inputs,      study.definitions, study.model,
+                                     study.limit_state, study.service,     study.accuracy};
   problem.evidence = {read_observations(study), read_findings(study, problem.inputs.parameter_dimension() > 0),
                       read_constraints(study)};
   return problem;
@@ -191,8 +191,8 @@ UpdateSettings read_update(const Study& study) {
   const Node node = study.root["update"];
   node.allow({"method", "chains", "steps", "times", "predict", "knockdown"});
   UpdateSettings settings;
-  updating::UpdateOptions& options = settings.options;
-  if (node["method"]) options.method = static_cast<updating::Method>(node["method"].choice(updating::method_names));
+  inference::PosteriorOptions& options = settings.options;
+  if (node["method"]) options.method = static_cast<inference::Method>(node["method"].choice(inference::method_names));
   if (node["chains"]) options.mcmc.chains = node["chains"].whole(2, 128);
   if (node["steps"]) options.mcmc.least_steps = node["steps"].whole(1, 10'000'000);
   for (const std::string key : {"times", "predict"}) {

@@ -1,18 +1,18 @@
 #pragma once
 
+#include "rbmo/inference/posterior.hpp"
 #include "rbmo/study/study.hpp"
-#include "rbmo/updating/posterior.hpp"
 
 namespace rbmo::study {
 
 /// The study with its `[[observations]]`, `[[findings]]` and `[[constraints]]`. It runs no model.
-[[nodiscard]] updating::Problem read_problem(const Study& study);
+[[nodiscard]] inference::UpdatingProblem read_problem(const Study& study);
 
 /// `[update]`
 struct UpdateSettings {
-  updating::UpdateOptions options;
+  inference::PosteriorOptions options;
   std::vector<double> times;  // At which the size is predicted.
-  std::vector<updating::Quantity> predict;
+  std::vector<inference::Quantity> predict;
   std::optional<std::size_t> knockdown_tests;
   std::optional<double> knockdown_cov;
 };

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_external.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
@@ -111,8 +111,8 @@ std::shared_ptr<damage::DamageModel> read_external_model(const Node& node, const
   using Values = damage::ExternalValues;
   damage::ExternalOptions options{.definitions = study.definitions};
   options.values =
-      RecipeReader<Values>(node, study,
-                           {"kind", "let", "command", "template", "output", "files", "interpolation", "timeout"})
+      ExpressionReader<Values>(node, study,
+                               {"kind", "let", "command", "template", "output", "files", "interpolation", "timeout"})
           .need("critical_size", &Values::critical_size, Rule::positive)
           .read();
   if (const Node text = node["template"]) {

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_inputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -108,11 +108,12 @@ std::size_t read_variable_name(const Node& place, const std::string& name, const
   return position;
 }
 
-risk::Repair read_repair(const Node& node, const std::string& name, const Joint& original, const Node& correlations) {
+maintenance::Repair read_repair(const Node& node, const std::string& name, const Joint& original,
+                                const Node& correlations) {
   node.allow(name == "ideal"    ? std::vector<std::string>{"cost"}
              : name == "as-new" ? std::vector<std::string>{"cost", "keep"}
                                 : std::vector<std::string>{"cost", "keep", "variables"});
-  risk::Repair repair{.name = name, .cost = node["cost"] ? node["cost"].non_negative() : 0};
+  maintenance::Repair repair{.name = name, .cost = node["cost"] ? node["cost"].non_negative() : 0};
   if (name == "ideal") return repair;
 
   std::vector<Input> inputs = original.inputs();
@@ -185,12 +186,12 @@ std::vector<inspection::Method> read_methods(const Node& root, const Joint& inpu
   return methods;
 }
 
-std::vector<risk::Repair> read_repairs(const Node& root, const Joint& inputs) {
+std::vector<maintenance::Repair> read_repairs(const Node& root, const Joint& inputs) {
   std::vector<std::string> names = {"ideal", "as-new"};
   for (const Node& node : root["repairs"].entries()) {
     if (std::ranges::count(names, node.key()) == 0) names.push_back(node.key());
   }
-  std::vector<risk::Repair> repairs;
+  std::vector<maintenance::Repair> repairs;
   for (const std::string& name : names)
     repairs.push_back(read_repair(root["repairs"][name], name, inputs, root["correlations"]));
   return repairs;

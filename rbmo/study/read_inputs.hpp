@@ -4,7 +4,7 @@
 
 #include "libcore/joint.hpp"
 #include "rbmo/inspection/pod.hpp"
-#include "rbmo/risk/service.hpp"
+#include "rbmo/maintenance/service.hpp"
 #include "rbmo/study/document.hpp"
 
 namespace rbmo::study {
@@ -20,6 +20,6 @@ namespace rbmo::study {
 [[nodiscard]] std::vector<inspection::Method> read_methods(const Node& root, const Joint& inputs);
 
 /// `[repairs]`, after "ideal" and "as-new".
-[[nodiscard]] std::vector<risk::Repair> read_repairs(const Node& root, const Joint& inputs);
+[[nodiscard]] std::vector<maintenance::Repair> read_repairs(const Node& root, const Joint& inputs);
 
 }  // namespace rbmo::study

@@ -34,7 +34,7 @@ std::shared_ptr<damage::DamageModel> read_formula_model(const Node& node, const 
 
 std::shared_ptr<damage::DamageModel> read_strain_life_model(const Node& node, const Study& study) {
   using Values = damage::StrainLife;
-  const auto values = RecipeReader<Values>(node, study, {"kind", "let"})
+  const auto values = ExpressionReader<Values>(node, study, {"kind", "let"})
                           .need("strain_amplitude", &Values::strain_amplitude, Rule::non_negative)
                           .need("modulus", &Values::modulus, Rule::positive)
                           .need("sf", &Values::sf, Rule::non_negative)
@@ -50,7 +50,7 @@ std::shared_ptr<damage::DamageModel> read_function_model(const Node& node, const
     node["kind"].fail("is 'function', so run this study from Python or C++, with a function as its model");
   using Values = damage::FunctionValues;
   damage::FunctionOptions options{node.function(), study.definitions};
-  options.values = RecipeReader<Values>(node, study, {"kind", "let", "interpolation", "version"})
+  options.values = ExpressionReader<Values>(node, study, {"kind", "let", "interpolation", "version"})
                        .need("critical_size", &Values::critical_size, Rule::positive)
                        .read();
   options.interpolation = read_interpolation(node["interpolation"]);

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_model_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,13 +1,13 @@
 #include "rbmo/study/read_plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 namespace rbmo::study {
 namespace {
 
-using planning::Objective;
+using planning::ObjectiveKind;
 using planning::PlanOptions;
 
 std::vector<std::string> read_method_names(const Node& node, const std::vector<std::string>& known) {
@@ -28,10 +28,10 @@ std::optional<double> read_limit(const Node& node) {
 }
 
 void read_counts(const Node& node, PlanOptions& plan) {
-  const bool count_is_free = plan.objective != Objective::pof;
+  const bool count_is_free = plan.objective != ObjectiveKind::pof;
   if (const Node count = node["inspections"]) {
     plan.least_count = plan.most_count = count.whole(0, planning::most_inspections);
-    if (plan.objective == Objective::fewest) plan.least_count = 0;
+    if (plan.objective == ObjectiveKind::fewest) plan.least_count = 0;
   } else if (count_is_free) {
     plan.least_count = 0;
     plan.most_count = 50;
@@ -73,7 +73,8 @@ PlanOptions read_plan(const Node& node, const Study& study) {
   PlanOptions plan;
   plan.methods = read_method_names(node["method"], study.method_names());
   if (node["repair"]) plan.repair = study.repairs[node["repair"].choice(study.repair_names())].name;
-  if (node["objective"]) plan.objective = static_cast<Objective>(node["objective"].choice(planning::objective_names));
+  if (node["objective"])
+    plan.objective = static_cast<ObjectiveKind>(node["objective"].choice(planning::objective_names));
   if (node["search"]) plan.search = static_cast<planning::SearchKind>(node["search"].choice(planning::search_names));
   if (node["plans"]) plan.plans = node["plans"].whole(1, 10'000'000);
   if (node["safe_stays_safe"]) plan.safe_stays_safe = node["safe_stays_safe"].boolean();
@@ -85,7 +86,7 @@ PlanOptions read_plan(const Node& node, const Study& study) {
   if (plan.max_sfpof && !(study.service && study.service->flight)) {
     node["max_sfpof"].fail("needs service.flight, the length of one flight");
   }
-  if (plan.objective == Objective::fewest && !plan.max_pof && !plan.max_sfpof) {
+  if (plan.objective == ObjectiveKind::fewest && !plan.max_pof && !plan.max_sfpof) {
     node["objective"].fail("is 'fewest', which needs a limit: give plan.max_pof or plan.max_sfpof");
   }
   return plan;

@@ -1,12 +1,12 @@
 #include "rbmo/study/read_prognosis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 namespace rbmo::study {
 
-PrognosisSettings read_prognosis(const Study& study, const updating::Evidence& evidence) {
+PrognosisSettings read_prognosis(const Study& study, const inference::Evidence& evidence) {
   const Node node = study.root["prognosis"], robustness = node["robustness"];
   node.allow({"level", "true_life", "alpha", "lambda", "robustness"});
   robustness.allow({"variable", "eta", "delta"});

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "rbmo/inference/evidence.hpp"
+#include "rbmo/prognosis/metrics.hpp"
 #include "rbmo/study/study.hpp"
-#include "rbmo/updating/evidence.hpp"
-#include "rbmo/updating/prognosis_metrics.hpp"
 
 namespace rbmo::study {
 
@@ -10,12 +10,12 @@ namespace rbmo::study {
 struct PrognosisSettings {
   double level = 0.9;
   std::optional<double> true_life;
-  updating::MetricOptions metrics;
+  prognosis::MetricOptions metrics;
   // Robustness is judged by moving one input's prior centre by up to eta each way.
   std::size_t varied = 0;
   double eta = 0, delta = 0.2;
 };
 
-[[nodiscard]] PrognosisSettings read_prognosis(const Study& study, const updating::Evidence& evidence);
+[[nodiscard]] PrognosisSettings read_prognosis(const Study& study, const inference::Evidence& evidence);
 
 }  // namespace rbmo::study

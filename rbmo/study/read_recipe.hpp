@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rbmo/damage/recipe.hpp"
+#include "rbmo/damage/parameter_expressions.hpp"
 #include "rbmo/study/study.hpp"
 
 namespace rbmo::study {
@@ -13,30 +13,30 @@ enum class Rule { finite, positive, non_negative, negative, below_one, above_one
 
 /// Reads keys of one table, each a number or a formula, into members of a struct.
 template <class Values>
-class RecipeReader {
+class ExpressionReader {
  public:
   /// `others` are the keys that the caller reads itself.
-  RecipeReader(Node table, const Study& study, std::vector<std::string> others = {})
+  ExpressionReader(Node table, const Study& study, std::vector<std::string> others = {})
       : table_(std::move(table)), study_(study), known_(std::move(others)) {}
 
-  RecipeReader& need(const std::string& key, double Values::*member, Rule rule) {
+  ExpressionReader& need(const std::string& key, double Values::*member, Rule rule) {
     return add({key, member, rule, true});
   }
-  RecipeReader& may(const std::string& key, double Values::*member, Rule rule) {
+  ExpressionReader& may(const std::string& key, double Values::*member, Rule rule) {
     return add({key, member, rule, false});
   }
 
   /// Without the key, the member follows the key `otherwise`.
-  RecipeReader& may(const std::string& key, double Values::*member, Rule rule, const std::string& otherwise) {
+  ExpressionReader& may(const std::string& key, double Values::*member, Rule rule, const std::string& otherwise) {
     known_.push_back(key);
     keys_.push_back({table_[key] ? key : otherwise, member, rule, false});
     return *this;
   }
 
   /// Refuses an unknown key before a missing one, since the first is often the second misspelt.
-  [[nodiscard]] damage::Recipe<Values> read(const Values& defaults = {}) const {
+  [[nodiscard]] damage::ParameterExpressions<Values> read(const Values& defaults = {}) const {
     table_.allow(known_);
-    damage::Recipe<Values> recipe;
+    damage::ParameterExpressions<Values> recipe;
     recipe.median = defaults;
     for (const Key& key : keys_) {
       const Node node = table_[key.name];
@@ -56,7 +56,7 @@ class RecipeReader {
     bool needed;
   };
 
-  RecipeReader& add(const Key& key) {
+  ExpressionReader& add(const Key& key) {
     known_.push_back(key.name);
     keys_.push_back(key);
     return *this;

@@ -1,6 +1,6 @@
 #include "rbmo/study/read_record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <cmath>
 #include "libcore/text.hpp"
 #include "rbmo/study/read_table.hpp"

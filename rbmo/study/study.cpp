@@ -1,6 +1,6 @@
 #include "rbmo/study/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rbmo/study/read_inputs.hpp"
 #include "rbmo/study/read_model.hpp"
@@ -29,9 +29,9 @@ Units read_units(const Node& node) {
   return {label("time"), label("size"), label("stress"), label("cost")};
 }
 
-risk::Service read_service(const Node& node, const Joint& inputs) {
+maintenance::Service read_service(const Node& node, const Joint& inputs) {
   node.allow({"life", "flight", "peak_load", "failure_cost", "discount_rate"});
-  risk::Service service{.life = node["life"].positive()};
+  maintenance::Service service{.life = node["life"].positive()};
   if (const Node flight = node["flight"]) {
     service.flight = flight.positive();
     if (*service.flight > service.life) flight.fail(fmt::format("is longer than the service life, {}", service.life));
@@ -81,7 +81,7 @@ const damage::DamageModel& Study::need_sizes() const {
   return *model;
 }
 
-const risk::Service& Study::need_service() const {
+const maintenance::Service& Study::need_service() const {
   if (!service) root["service"]["life"].fail("is missing: this command needs the service life");
   return *service;
 }

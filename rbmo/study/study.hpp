@@ -11,8 +11,8 @@
 #include "libcore/joint.hpp"
 #include "rbmo/damage/formula_model.hpp"
 #include "rbmo/inspection/pod.hpp"
+#include "rbmo/maintenance/service.hpp"
 #include "rbmo/planning/options.hpp"
-#include "rbmo/risk/service.hpp"
 #include "rbmo/study/document.hpp"
 
 namespace rbmo::study {
@@ -33,16 +33,16 @@ struct Study {
   Definitions definitions;  // The inputs and the model's `let`.
   std::shared_ptr<damage::DamageModel> model;
   std::optional<damage::LimitStateFormula> limit_state;  // In place of a damage model.
-  std::optional<risk::Service> service;
+  std::optional<maintenance::Service> service;
   std::vector<inspection::Method> methods;
-  std::vector<risk::Repair> repairs;
+  std::vector<maintenance::Repair> repairs;
   planning::PlanOptions plan;
   Accuracy accuracy;
 
   [[nodiscard]] const damage::DamageModel& need_damage_model() const;
   /// A damage model with a size that inspections can find.
   [[nodiscard]] const damage::DamageModel& need_sizes() const;
-  [[nodiscard]] const risk::Service& need_service() const;
+  [[nodiscard]] const maintenance::Service& need_service() const;
   [[nodiscard]] std::vector<std::string> method_names() const;
   [[nodiscard]] std::vector<std::string> repair_names() const;
 };

@@ -1,6 +1,6 @@
 #include "rbmo/study/value.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>

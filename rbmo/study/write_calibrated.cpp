@@ -1,6 +1,6 @@
 #include "rbmo/study/write_calibrated.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -63,10 +63,10 @@ std::string numbers(const std::vector<double>& values) {
   return "[" + joined(values, [](double value) { return fmt::format("{:.5g}", value); }) + "]";
 }
 
-std::string inputs_of(const Study& study, const updating::Calibration& calibration,
+std::string inputs_of(const Study& study, const calibration::Calibration& calibration,
                       const std::vector<std::string>& normals) {
   const auto fitted = [&](const std::string& name) {
-    const auto named = [&](const updating::FittedVariable& variable) {
+    const auto named = [&](const calibration::FittedVariable& variable) {
       return study.inputs.names()[variable.input] == name;
     };
     const auto found = std::ranges::find_if(calibration.variables, named);
@@ -74,7 +74,7 @@ std::string inputs_of(const Study& study, const updating::Calibration& calibrati
   };
   std::string text = "\n[variables]\n";
   for (const Node& entry : study.root["variables"].entries()) {
-    const updating::FittedVariable* variable = fitted(entry.key());
+    const calibration::FittedVariable* variable = fitted(entry.key());
     if (variable == nullptr) {
       text += line_of(entry);
     } else if (variable->logarithmic) {
@@ -99,7 +99,7 @@ std::string inputs_of(const Study& study, const updating::Calibration& calibrati
 
 }  // namespace
 
-std::string write_calibrated(const Study& study, const updating::Calibration& calibration) {
+std::string write_calibrated(const Study& study, const calibration::Calibration& calibration) {
   const damage::GrowthError& error = calibration.error;
   std::vector<std::string> normals;
   for (std::size_t number = 1; normals.size() < error.sd.size(); ++number) {

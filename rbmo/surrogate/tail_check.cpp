@@ -1,6 +1,6 @@
 #include "rbmo/surrogate/tail_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,7 @@
 namespace rbmo::surrogate {
 namespace {
 
-using Kind = risk::Population::Kind;
+using Kind = samples::Population::Kind;
 
 /// A life under 2% of the service is too short for any plan, so an error in it does not matter.
 constexpr double least_margin = -4;
@@ -20,7 +20,7 @@ constexpr double slack = 2;
 /// Beyond one for each variable, which a plane through the tail takes.
 constexpr std::size_t extra_runs_in_a_tail = 8;
 
-std::vector<std::size_t> variables_of(const risk::Problem& problem, Kind kind) {
+std::vector<std::size_t> variables_of(const samples::PlanningProblem& problem, Kind kind) {
   if (kind == Kind::original) return problem.inputs.random_inputs();
   const Joint& repaired = *problem.repair.inputs;
   std::vector<std::size_t> variables = repaired.random_inputs();
@@ -42,64 +42,64 @@ std::vector<sampling::Point> directions_of(const Joint& inputs, const std::vecto
   return directions;
 }
 
-std::vector<double> values_at(const risk::Problem& problem, Kind kind, sampling::Point u) {
+std::vector<double> values_at(const samples::PlanningProblem& problem, Kind kind, sampling::Point u) {
   if (kind != Kind::original) return problem.repair.inputs->values(u);
   if (problem.evidence) static_cast<void>(problem.evidence(u));
   return problem.inputs.values(u);
 }
 
 /// The probability that may be left beyond a probe: a small share of the error that the least risk is allowed.
-double negligible_risk(const risk::Figures& figures, double error) {
-  double least = figures.pof.value;
-  if (figures.pof_without_inspection.value > 0) least = std::min(least, figures.pof_without_inspection.value);
-  if (figures.max_sfpof) least = std::min(least, figures.max_sfpof->value);
-  return sampling::negligible_share * error * std::max(least, risk::least_risk);
+double negligible_risk(const risk::RiskMetrics& metrics, double error) {
+  double least = metrics.pof.value;
+  if (metrics.pof_without_inspection.value > 0) least = std::min(least, metrics.pof_without_inspection.value);
+  if (metrics.max_sfpof) least = std::min(least, metrics.max_sfpof->value);
+  return sampling::negligible_share * error * std::max(least, samples::least_risk);
 }
 
-void allow_for_hidden_risk(risk::Figures& figures, const risk::Problem& problem, double probability) {
+void allow_for_hidden_risk(risk::RiskMetrics& metrics, const samples::PlanningProblem& problem, double probability) {
   if (probability == 0) return;
   const auto raise = [](Estimate& estimate, double by, double ceiling) {
     estimate.high = std::min(estimate.high + by, ceiling);
   };
-  raise(figures.pof, probability, 1);
-  raise(figures.pof_without_inspection, probability, 1);
-  raise(figures.expected_repairs, probability, infinity);
-  if (figures.max_sfpof) raise(*figures.max_sfpof, probability, 1);
-  for (Estimate& find : figures.finds) raise(find, probability, 1);
-  for (risk::Moment& moment : figures.moments) {
+  raise(metrics.pof, probability, 1);
+  raise(metrics.pof_without_inspection, probability, 1);
+  raise(metrics.expected_repairs, probability, infinity);
+  if (metrics.max_sfpof) raise(*metrics.max_sfpof, probability, 1);
+  for (Estimate& find : metrics.finds) raise(find, probability, 1);
+  for (risk::TimePoint& moment : metrics.over_time) {
     raise(moment.pof, probability, 1);
     raise(moment.pof_without_inspection, probability, 1);
     if (moment.sfpof) raise(*moment.sfpof, probability, 1);
   }
-  if (!figures.cost) return;
+  if (!metrics.cost) return;
   const double failures = probability * problem.service.failure_cost.value_or(0),
                repairs = probability * problem.repair.cost;
-  raise(figures.cost->failure, failures, infinity);
-  raise(figures.cost->repair, repairs, infinity);
-  raise(figures.cost->total, failures + repairs, infinity);
+  raise(metrics.cost->failure, failures, infinity);
+  raise(metrics.cost->repair, repairs, infinity);
+  raise(metrics.cost->total, failures + repairs, infinity);
 }
 
 }  // namespace
 
-TailCheck::TailCheck(const risk::Problem& problem, Kind kind)
+TailCheck::TailCheck(const samples::PlanningProblem& problem, Kind kind)
     : kind_(kind),
       variables_(variables_of(problem, kind)),
       probes_(directions_of(inputs_of(problem), variables_), least_margin) {}
 
-const Joint& TailCheck::inputs_of(const risk::Problem& problem) const {
+const Joint& TailCheck::inputs_of(const samples::PlanningProblem& problem) const {
   return kind_ == Kind::original ? problem.inputs : *problem.repair.inputs;
 }
 
-double TailCheck::parts_at_risk(const risk::Figures& figures) const {
-  return kind_ == Kind::original ? 1 : std::max(figures.expected_repairs.value, risk::least_risk);
+double TailCheck::parts_at_risk(const risk::RiskMetrics& metrics) const {
+  return kind_ == Kind::original ? 1 : std::max(metrics.expected_repairs.value, samples::least_risk);
 }
 
-sampling::Responder TailCheck::responder(const risk::Problem& problem, bool inspects) const {
+sampling::Responder TailCheck::responder(const samples::PlanningProblem& problem, bool inspects) const {
   const double service = kind_ == Kind::original ? problem.service.life : problem.horizon();
   return [&problem, kind = kind_, service, inspects](const sampling::Point& u) {
     const std::vector<double> values = values_at(problem, kind, u);
     const auto growth = problem.model->grow(values);
-    const double life = risk::typical_life(*growth, values, problem.service);
+    const double life = samples::typical_life(*growth, values, problem.service);
     if (life <= 0) return sampling::Response{least_margin};
     sampling::Response response{std::min(std::log(life / service), greatest_margin)};
     const double size = growth->size(std::min(growth->life(), service) / 2);
@@ -108,43 +108,43 @@ sampling::Responder TailCheck::responder(const risk::Problem& problem, bool insp
   };
 }
 
-std::size_t TailCheck::runs_needed(const risk::Figures& figures, double error) const {
-  const double beyond = negligible_risk(figures, error) / parts_at_risk(figures);
+std::size_t TailCheck::runs_needed(const risk::RiskMetrics& metrics, double error) const {
+  const double beyond = negligible_risk(metrics, error) / parts_at_risk(metrics);
   return beyond >= 1 ? 0 : probes_.runs_to_reach(beyond);
 }
 
-void TailCheck::probe(const risk::Problem& problem, const std::shared_ptr<const damage::DamageModel>& truth,
-                      const risk::Figures& figures, double error, std::size_t runs) {
-  const std::size_t needed = runs_needed(figures, error);
+void TailCheck::probe(const samples::PlanningProblem& problem, const std::shared_ptr<const damage::DamageModel>& truth,
+                      const risk::RiskMetrics& metrics, double error, std::size_t runs) {
+  const std::size_t needed = runs_needed(metrics, error);
   if (needed > runs) return;
-  risk::Problem real = problem;
+  samples::PlanningProblem real = problem;
   real.model = truth;
-  const double negligible = negligible_risk(figures, error) / parts_at_risk(figures);
+  const double negligible = negligible_risk(metrics, error) / parts_at_risk(metrics);
   if (needed > 0) probes_.reach(negligible, responder(real, true));
-  probes_.narrow(responder(real, true), responder(problem, !figures.finds.empty()), negligible,
+  probes_.narrow(responder(real, true), responder(problem, !metrics.finds.empty()), negligible,
                  std::min(runs - needed, sampling::most_bisections));
 }
 
-std::vector<sampling::UnexplainedTail> TailCheck::unexplained(const risk::Problem& problem,
-                                                              const risk::Figures& figures) const {
-  std::vector<sampling::UnexplainedTail> tails = probes_.compare(responder(problem, !figures.finds.empty()));
-  for (sampling::UnexplainedTail& tail : tails) tail.probability *= parts_at_risk(figures);
+std::vector<sampling::UnexplainedTail> TailCheck::unexplained(const samples::PlanningProblem& problem,
+                                                              const risk::RiskMetrics& metrics) const {
+  std::vector<sampling::UnexplainedTail> tails = probes_.compare(responder(problem, !metrics.finds.empty()));
+  for (sampling::UnexplainedTail& tail : tails) tail.probability *= parts_at_risk(metrics);
   return tails;
 }
 
-std::string TailCheck::describe(const risk::Problem& problem, const sampling::UnexplainedTail& tail) const {
+std::string TailCheck::describe(const samples::PlanningProblem& problem, const sampling::UnexplainedTail& tail) const {
   const std::size_t input = variables_.at(tail.variable);
   return fmt::format("{}{} is {} about {:.3g}", kind_ == Kind::original ? "" : "a repaired part's ",
                      problem.inputs.names()[input], tail.is_upper ? "above" : "below",
                      values_at(problem, kind_, scaled(tail.direction, tail.to))[input]);
 }
 
-std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const risk::Problem& problem,
-                                                const risk::Figures& figures, double error, RandomStream random) {
+std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const samples::PlanningProblem& problem,
+                                                const risk::RiskMetrics& metrics, double error, RandomStream random) {
   std::vector<std::vector<double>> parts;
   for (const TailCheck* check : checks) {
-    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, figures)) {
-      if (tail.probability < negligible_risk(figures, error) || tail.is_leap || !tail.has_answer) continue;
+    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, metrics)) {
+      if (tail.probability < negligible_risk(metrics, error) || tail.is_leap || !tail.has_answer) continue;
       for (std::size_t i = 0; i < tail.direction.size() + extra_runs_in_a_tail; ++i) {
         sampling::Point u = random.normals(tail.direction.size());
         add_scaled(u, tail.from - 0.5 + 2 * random.uniform() - dot(u, tail.direction), tail.direction);
@@ -155,26 +155,26 @@ std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const 
   return parts;
 }
 
-std::string allow_for_tails(const TailChecks& checks, const risk::Problem& problem, double error,
-                            risk::Figures& figures) {
+std::string allow_for_tails(const TailChecks& checks, const samples::PlanningProblem& problem, double error,
+                            risk::RiskMetrics& metrics) {
   std::vector<std::string> places;
   double hidden = 0;
   std::size_t missing_runs = 0;
   for (const TailCheck* check : checks) {
-    missing_runs += check->runs_needed(figures, slack * error);
-    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, figures)) {
+    missing_runs += check->runs_needed(metrics, slack * error);
+    for (const sampling::UnexplainedTail& tail : check->unexplained(problem, metrics)) {
       hidden += tail.probability;
-      if (tail.probability >= negligible_risk(figures, error)) places.push_back(check->describe(problem, tail));
+      if (tail.probability >= negligible_risk(metrics, error)) places.push_back(check->describe(problem, tail));
     }
   }
-  allow_for_hidden_risk(figures, problem, hidden);
+  allow_for_hidden_risk(metrics, problem, hidden);
   if (places.empty() && missing_runs > 0) {
     return fmt::format(
         " to probe the model as far out as a risk of {:.2g} requires, which takes {} more; a rare flaw "
         "may be missing from the figures",
-        figures.pof.value, missing_runs);
+        metrics.pof.value, missing_runs);
   }
-  if (places.empty() || figures.worst_error(false) <= error) return "";
+  if (places.empty() || metrics.worst_error(false) <= error) return "";
   return fmt::format(
       " to learn what the model does where {}: there it is worse than the surrogate says, or has no "
       "answer, and could add {:.2g} to the risk. If that is a rare kind of flaw, make it a part of a "
@@ -183,23 +183,23 @@ std::string allow_for_tails(const TailChecks& checks, const risk::Problem& probl
 }
 
 std::optional<risk::ByPopulation<sampling::Proposal>> aims_into_tails(const TailChecks& checks,
-                                                                      const risk::Problem& problem,
-                                                                      const risk::Certificate& certificate,
+                                                                      const samples::PlanningProblem& problem,
+                                                                      const risk::Verification& verification,
                                                                       double error) {
-  risk::ByPopulation<sampling::Proposal> aims = certificate.aims;
+  risk::ByPopulation<sampling::Proposal> proposals = verification.proposals;
   for (const TailCheck* check : checks) {
-    const std::vector<sampling::UnexplainedTail> tails = check->unexplained(problem, certificate.figures);
-    if (check->runs_needed(certificate.figures, slack * error) > 0 ||
+    const std::vector<sampling::UnexplainedTail> tails = check->unexplained(problem, verification.metrics);
+    if (check->runs_needed(verification.metrics, slack * error) > 0 ||
         !std::ranges::all_of(tails, &sampling::UnexplainedTail::has_answer))
       return {};
     if (tails.empty()) continue;
     sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
     if (check->kind() != Kind::original && problem.is_linked())
-      along = risk::Population::of_repairs(problem)->adopt(along);
-    sampling::Proposal& aim = check->kind() == Kind::original ? aims.original : *aims.repairs;
+      along = samples::Population::of_repairs(problem)->adopt(along);
+    sampling::Proposal& aim = check->kind() == Kind::original ? proposals.original : *proposals.repairs;
     aim = aim.mixed_with(along, 0.5);
   }
-  return aims;
+  return proposals;
 }
 
 }  // namespace rbmo::surrogate

@@ -2,15 +2,16 @@
 
 #include <optional>
 
-#include "rbmo/risk/certificate.hpp"
+#include "rbmo/risk/verification.hpp"
 
 namespace rbmo::surrogate {
 
-/// A certificate from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
+/// A verification from samples of the true model, aimed by the surrogate: as many as the accuracy needs, within `runs`.
 /// None if those are too few for an interval.
-[[nodiscard]] std::optional<risk::Certificate> sample_truth(const risk::Problem& problem, const risk::Plan& plan,
-                                                            const risk::ByPopulation<sampling::Proposal>& aims,
-                                                            const Accuracy& accuracy, std::size_t runs,
-                                                            RandomStream random);
+[[nodiscard]] std::optional<risk::Verification> sample_truth(const samples::PlanningProblem& problem,
+                                                             const maintenance::Schedule& plan,
+                                                             const risk::ByPopulation<sampling::Proposal>& proposals,
+                                                             const Accuracy& accuracy, std::size_t runs,
+                                                             RandomStream random);
 
 }  // namespace rbmo::surrogate

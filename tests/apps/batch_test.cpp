@@ -1,5 +1,5 @@
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -12,7 +12,7 @@
 #include "libcore/files.hpp"
 #include "libcore/random.hpp"
 #include "rbmo/batch/members.hpp"
-#include "rbmo/store/sample_store.hpp"
+#include "rbmo/samples/sample_store.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 
@@ -43,16 +43,16 @@ struct Batch {
   fs::path out(const std::string& name = "") const { return folder.path() / "batch.out" / name; }
   std::string table() const { return read_bytes(out("batch.csv")); }
 
-  std::vector<batch::Member> members(Monitor& monitor) const {
+  std::vector<batch::Member> members(Context& context) const {
     const batch::MemberList list =
         batch::list_members({folder.path() / "s.toml"}, io::TableSource{.file = folder.path() / "t.csv"}, {});
-    for (const std::string& warning : list.table->warnings) monitor.warn(warning);
+    for (const std::string& warning : list.table->warnings) context.warn(warning);
     return list.members;
   }
   std::string listing() const {
-    Monitor monitor;
+    Context context;
     std::string text;
-    for (const batch::Member& member : members(monitor)) {
+    for (const batch::Member& member : members(context)) {
       text += member.name + ":";
       for (const std::string& assignment : member.overrides) text += " " + assignment;
       text += "\n";
@@ -137,7 +137,7 @@ TEST_CASE("A batch killed at 100 random moments resumes to the same digits", "[b
     REQUIRE(status <= 0);
     if (status < 0) ++kills;
     for (const char* name : {"base", "coarse", "perfect", "fast"}) {
-      if (const fs::path store = batch.out(name) / "samples.h5"; fs::exists(store)) CHECK_NOTHROW(store::load(store));
+      if (const fs::path store = batch.out(name) / "samples.h5"; fs::exists(store)) CHECK_NOTHROW(samples::load(store));
     }
     if (status < 0 && kills % 25 != 0) continue;
     REQUIRE(batch.run().status == 0);
@@ -189,9 +189,9 @@ TEST_CASE("A table of overrides reads the same however it was saved", "[batch]")
   }
   CHECK(Batch("name;plan.repair\nleft;ideal\n").listing() == "left: plan.repair=ideal\n");
   CHECK(Batch("variables.r\n0.2\n0.4\n").listing() == "row-1: variables.r=0.2\nrow-2: variables.r=0.4\n");
-  Monitor monitor;
-  CHECK(Batch("name,variables.r\n#1,0.2\nb,0.3\n").members(monitor).size() == 1);
-  CHECK_THAT(monitor.warnings().at(0), says("t.csv:2") && says("left out"));
+  Context context;
+  CHECK(Batch("name,variables.r\n#1,0.2\nb,0.3\n").members(context).size() == 1);
+  CHECK_THAT(context.warnings().at(0), says("t.csv:2") && says("left out"));
 }
 
 TEST_CASE("A faulty table of overrides is refused with its cause", "[batch]") {

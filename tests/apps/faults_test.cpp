@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <csignal>
@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "libcore/files.hpp"
-#include "rbmo/store/sample_store.hpp"
+#include "rbmo/samples/sample_store.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 
@@ -58,7 +58,7 @@ TEST_CASE("Sampling killed at 100 random moments leaves a good store and resumes
     write_atomically(file, old_store);
     kill_after(whole * random.uniform(), folder, command);
     if (!seen.insert(read_bytes(file)).second) continue;  // These very bytes were opened and resumed from before.
-    CHECK_NOTHROW(store::load(file));
+    CHECK_NOTHROW(samples::load(file));
     CHECK(run_program(folder, command).status == 0);
     CHECK((read_bytes(file) == unbroken));
   }
@@ -167,7 +167,7 @@ TEST_CASE("Runs that share a folder each give their own digits and leave one who
   std::vector<Run> runs;
   for (Running& running : together) runs.push_back(running.wait());
   auto left = files_of(folder.path() / "s.out");
-  CHECK_NOTHROW(store::load(folder.path() / "s.out/samples.h5"));
+  CHECK_NOTHROW(samples::load(folder.path() / "s.out/samples.h5"));
 
   int matches = 0;
   for (int seed = 1; seed <= 4; ++seed) {

@@ -50,8 +50,8 @@ void read_study(const std::string& bytes, const std::filesystem::path& folder) {
       promise(pod >= 0 && pod <= 1, "a POD is a probability");
     }
   }
-  const updating::Evidence evidence = study::read_problem(study).evidence;
-  for (const updating::Observation& seen : evidence.observations) promise(seen.sd > 0, "an observation has an error");
+  const inference::Evidence evidence = study::read_problem(study).evidence;
+  for (const inference::Observation& seen : evidence.observations) promise(seen.sd > 0, "an observation has an error");
   static_cast<void>(study::read_update(study));
   if (study.root["prognosis"]) static_cast<void>(study::read_prognosis(study, evidence));
   if (study.root["calibration"]) promise(!study::read_calibration(study).curves.empty(), "a calibration has curves");

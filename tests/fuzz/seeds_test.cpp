@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "libcore/files.hpp"
 #include "rbmo/io/open_table.hpp"

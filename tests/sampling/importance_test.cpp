@@ -74,7 +74,7 @@ TEST_CASE("An aimed proposal covers two far modes among many variables", "[impor
   const Proposal start(dimension, {{1, stratify(first, 5)}, {1, stratify(second, 5)}});
   const Integrands integrands{
       {0}, {1}, [&](const Point& u, RandomStream, std::span<double> values) { values[0] = f(u); }};
-  const AimedProposal aimed = aim(integrands, start, {}, RandomStream(4));
+  const FittedProposal aimed = aim(integrands, start, {}, RandomStream(4));
   const Mean mean = importance_mean(aimed.proposal, 20000, f);
   CHECK(aimed.settled);
   CHECK(std::abs(mean.value - normal_cdf(-5) - normal_cdf(-5.3)) < 4 * mean.error);

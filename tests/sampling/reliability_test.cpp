@@ -17,8 +17,8 @@ using Span = std::span<const double>;
 namespace {
 
 jobs::Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy = {}, std::uint64_t seed = 1) {
-  Monitor monitor;
-  return jobs::analyse(state, method, accuracy, RandomStream(seed), monitor);
+  Context context;
+  return jobs::analyse(state, method, accuracy, RandomStream(seed), context);
 }
 
 // P(u0 >= edge(u1)), by the trapezium rule.

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "rbmo/risk/population.hpp"
+#include "rbmo/samples/population.hpp"
 
 namespace rbmo::test {
 
@@ -16,16 +16,17 @@ struct PlainOutcome {
   double pof = 0, expected_repairs = 0;
 };
 
-inline std::vector<PlainPart> plain_parts(const risk::SampleSet& set) {
+inline std::vector<PlainPart> plain_parts(const samples::SampleSet& set) {
   std::vector<PlainPart> parts;
-  for (const risk::Sample& sample : set.samples) parts.push_back({sample.weight, sample.part.growth});
+  for (const samples::Sample& sample : set.samples) parts.push_back({sample.weight, sample.part.growth});
   return parts;
 }
 
 /// RPI as docs/methods.md writes it: one sample at a time, asking for its size and the POD at each inspection.
 /// It is the reference of the tests and the baseline of the benchmark. No repaired parts means the ideal repair.
 inline PlainOutcome plain_rpi(const std::vector<PlainPart>& original, const std::vector<PlainPart>& repaired,
-                              const risk::Plan& plan, const std::vector<inspection::Pod>& pods, double horizon) {
+                              const maintenance::Schedule& plan, const std::vector<inspection::Pod>& pods,
+                              double horizon) {
   PlainOutcome outcome;
   std::vector<double> repairs(plan.size());
   for (std::size_t birth = 0; birth <= plan.size(); ++birth) {

@@ -57,36 +57,36 @@ std::vector<PlainPart> exponential_cracks(double median, double log_sd, double r
 
 inspection::Pod lognormal_pod(double a50, double a90) { return {"lognormal", {{"a50", a50}, {"a90", a90}}}; }
 
-risk::Plan plan_at(const std::vector<double>& times) {
-  risk::Plan plan;
+maintenance::Schedule plan_at(const std::vector<double>& times) {
+  maintenance::Schedule plan;
   for (const double time : times) plan.push_back({time, 0});
   return plan;
 }
 
 Sampled::Sampled(const std::string& text, const Words& overrides) : study(study_of(text, overrides)) {
-  Monitor monitor;
-  problem = jobs::problem_of(study, monitor);
-  jobs::Stock stock(study, jobs::Stock::Use::none, monitor);
+  Context context;
+  problem = jobs::problem_of(study, context);
+  jobs::Stock stock(study, jobs::Stock::Use::none, context);
   stock.provide(study, problem, true);
   sets = stock.sets(problem, true);
 }
 
-planning::Assessment Sampled::evaluate(const risk::Plan& plan, std::uint64_t seed) const {
-  Monitor monitor;
-  return planning::assess(problem, sets, plan, {study.plan, study.accuracy, true, false}, RandomStream(seed), monitor);
+planning::Assessment Sampled::evaluate(const maintenance::Schedule& plan, std::uint64_t seed) const {
+  Context context;
+  return planning::assess(problem, sets, plan, {study.plan, study.accuracy, true, false}, RandomStream(seed), context);
 }
 
-planning::Assessment Sampled::optimise(bool extras) const {
-  Monitor monitor;
-  return planning::optimise(problem, sets, {study.plan, study.accuracy, true, extras}, RandomStream(1), monitor);
+planning::Assessment Sampled::optimize(bool extras) const {
+  Context context;
+  return planning::optimize(problem, sets, {study.plan, study.accuracy, true, extras}, RandomStream(1), context);
 }
 
-risk::Figures Sampled::simulate(const risk::Plan& plan, std::size_t parts) const {
-  Monitor monitor;
-  return risk::simulate(problem, plan, {study.accuracy, parts}, RandomStream(2), monitor).figures;
+risk::RiskMetrics Sampled::simulate(const maintenance::Schedule& plan, std::size_t parts) const {
+  Context context;
+  return risk::simulate(problem, plan, {study.accuracy, parts}, RandomStream(2), context).metrics;
 }
 
-planning::Rater Sampled::rater() const {
+planning::GridEvaluator Sampled::evaluator() const {
   return {problem, planning::Grid(study.plan, problem.horizon(), problem.methods.size()), sets, RandomStream(3)};
 }
 

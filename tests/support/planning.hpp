@@ -18,21 +18,21 @@ extern const std::string simple_crack;
 std::vector<PlainPart> exponential_cracks(double median, double log_sd, double rate = 0.3, int steps = 8000);
 inspection::Pod lognormal_pod(double a50, double a90);
 /// Inspections by the first method.
-risk::Plan plan_at(const std::vector<double>& times);
+maintenance::Schedule plan_at(const std::vector<double>& times);
 
 /// A study with its samples. It leaves no files.
 struct Sampled {
   explicit Sampled(const std::string& text, const Words& overrides = {});
   Sampled(const Sampled&) = delete;
 
-  [[nodiscard]] planning::Assessment evaluate(const risk::Plan& plan, std::uint64_t seed = 1) const;
-  [[nodiscard]] planning::Assessment optimise(bool extras = false) const;
-  [[nodiscard]] risk::Figures simulate(const risk::Plan& plan, std::size_t parts) const;
-  [[nodiscard]] planning::Rater rater() const;
+  [[nodiscard]] planning::Assessment evaluate(const maintenance::Schedule& plan, std::uint64_t seed = 1) const;
+  [[nodiscard]] planning::Assessment optimize(bool extras = false) const;
+  [[nodiscard]] risk::RiskMetrics simulate(const maintenance::Schedule& plan, std::size_t parts) const;
+  [[nodiscard]] planning::GridEvaluator evaluator() const;
 
   study::Study study;
-  risk::Problem problem;
-  risk::ByPopulation<risk::SampleSet> sets;
+  samples::PlanningProblem problem;
+  risk::ByPopulation<samples::SampleSet> sets;
 };
 
 /// How many standard errors two figures lie apart, as their 95% intervals give them. Tests allow 4, which a right

@@ -32,7 +32,9 @@ Outcome run(Invocation& call) {
   }
   const Command& command = commands().at(call.has("at") ? "evaluate" : "run");
   const batch::StudyRunner runner = [&](const batch::Member& member, const std::filesystem::path& folder, bool fresh) {
-    Invocation own{.operands = {member.file}, .options = given};
+    Invocation own{.operands = {member.file}, .options = given, .context = Context(&call.context)};
+    own.context.on_progress = nullptr;
+    own.context.on_warning = nullptr;
     own.options["set"] = member.overrides;
     own.options["out"] = {folder};
     if (fresh) own.options["fresh"] = {};
@@ -47,7 +49,7 @@ Outcome run(Invocation& call) {
       call.operands, file ? std::optional(table_source(call, "--table", *file)) : std::nullopt, call.overrides());
   if (list.table) call.tables.push_back(*list.table);
   warn_of_tables(call);  // The batch's own page shows the warnings, and its work may take hours.
-  return batch::run(list.members, options, runner, crew.get(), call.monitor);
+  return batch::run(list.members, options, runner, crew.get(), call.context);
 }
 
 Command batch_command() {

@@ -19,7 +19,7 @@ Outcome run(Invocation& call) {
   for (const std::string option : {"cross-validate", "observe", "to", "sd", "level", "method"}) {
     if (call.has(option)) set("cross_validate", true);
   }
-  return jobs::calibrate(call.study(), call.monitor);
+  return jobs::calibrate(call.study(), call.context);
 }
 
 const Registration calibrate{

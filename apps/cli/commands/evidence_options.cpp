@@ -1,15 +1,15 @@
 #include "apps/cli/commands/evidence_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "apps/cli/table_options.hpp"
-#include "rbmo/updating/posterior.hpp"
+#include "rbmo/inference/posterior.hpp"
 
 namespace rbmo::cli {
 
 std::vector<Option> evidence_options(const std::vector<Option>& own) {
   std::vector<Option> options = {
-      {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, updating::method_names},
+      {"method", "METHOD", "auto (the default), laplace, mcmc or grid", false, inference::method_names},
       {"observations", "FILE", "a table of times and sizes, in place of the study's observations"},
       {"sd", "X", "with --observations: the error of a size, where the table gives none"},
       sheet_option(),
@@ -19,7 +19,7 @@ std::vector<Option> evidence_options(const std::vector<Option>& own) {
 }
 
 study::Study& study_with_evidence(Invocation& call) {
-  static_cast<void>(call.choice("method", updating::method_names));
+  static_cast<void>(call.choice("method", inference::method_names));
   set_text(call, "method", "update.method");
   if (const auto file = call.text("observations")) {
     call.options["set"].push_back(

@@ -7,7 +7,7 @@ namespace {
 Outcome run(Invocation& call) {
   jobs::PlanRequest request = read_plan_request(call);
   request.extras = false;
-  return jobs::exceedance(call.study(), request, call.whole("draws", 16, 100'000).value_or(256), call.monitor);
+  return jobs::exceedance(call.study(), request, call.whole("draws", 16, 100'000).value_or(256), call.context);
 }
 
 const Registration exceedance{Command{

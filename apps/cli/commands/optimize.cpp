@@ -10,7 +10,7 @@ Command searching(const std::string& name, const std::string& purpose, const std
           .example = example,
           .options = planning_options(
               {"inspections", "search", "method", "repair", "now", "safe-stays-safe", "no-certify", "fresh"}),
-          .run = [](Invocation& call) { return jobs::plan(call.study(), read_plan_request(call), call.monitor); }};
+          .run = [](Invocation& call) { return jobs::plan(call.study(), read_plan_request(call), call.context); }};
 }
 
 const Registration run{

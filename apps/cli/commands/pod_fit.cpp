@@ -32,12 +32,12 @@ Outcome run(Invocation& call) {
   source.columns = {{"size", *size}, {hit ? "hit" : "signal", hit ? *hit : *signal}};
   const io::Columns columns = io::open_table(source, jobs::trials_table());
   call.tables.push_back(columns.summary());
-  if (hit) return jobs::pod_from_hits(columns, result_meanings(call), {link, log_size}, call.monitor);
+  if (hit) return jobs::pod_from_hits(columns, result_meanings(call), {link, log_size}, call.context);
   return jobs::pod_from_signals(
       columns,
       {*call.number("threshold"), log_size, call.has("log-signal"), call.number("noise").value_or(-infinity),
        call.number("saturation").value_or(infinity)},
-      call.monitor);
+      call.context);
 }
 
 const Registration pod_fit{Command{

@@ -8,7 +8,7 @@ namespace {
 Outcome run(Invocation& call) {
   set_number(call, "true-life", "prognosis.true_life");
   set_number(call, "level", "prognosis.level");
-  return jobs::prognose(study_with_evidence(call), call.monitor);
+  return jobs::prognose(study_with_evidence(call), call.context);
 }
 
 const Registration prognose{

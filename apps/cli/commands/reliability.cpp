@@ -7,7 +7,7 @@ namespace {
 
 Outcome run(Invocation& call) {
   const auto method = static_cast<jobs::ReliabilityMethod>(call.choice("method", jobs::reliability_method_names));
-  return jobs::reliability(call.study(), method, call.monitor);
+  return jobs::reliability(call.study(), method, call.context);
 }
 
 const Registration reliability{Command{

@@ -5,7 +5,7 @@ namespace rbmo::cli {
 namespace {
 
 Outcome run(Invocation& call) {
-  return jobs::simulate(call.study(), read_given_plan(call), call.whole("parts", 1, 100'000'000'000), call.monitor);
+  return jobs::simulate(call.study(), read_given_plan(call), call.whole("parts", 1, 100'000'000'000), call.context);
 }
 
 const Registration simulate{

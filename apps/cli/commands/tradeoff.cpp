@@ -22,7 +22,7 @@ Outcome run(Invocation& call) {
   apply_search_options(call);
   jobs::TradeoffRequest request{.methods = names_in(call, "method", study.method_names()),
                                 .repairs = names_in(call, "repair", study.repair_names()),
-                                .certify = !call.has("no-certify"),
+                                .verify = !call.has("no-certify"),
                                 .fresh = call.has("fresh")};
   if (call.has("inspections") || study.root["plan"]["max_inspections"])
     request.most_inspections = study.plan.most_count;
@@ -30,7 +30,7 @@ Outcome run(Invocation& call) {
   if (request.methods.empty()) request.methods = call.has("sweep") ? study.plan.methods : study.method_names();
   if (request.repairs.empty())
     request.repairs = call.has("sweep") ? std::vector{study.plan.repair} : study.repair_names();
-  return jobs::tradeoff(study, request, call.monitor);
+  return jobs::tradeoff(study, request, call.context);
 }
 
 const Registration tradeoff{Command{

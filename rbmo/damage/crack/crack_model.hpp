@@ -5,7 +5,7 @@
 #include "rbmo/damage/crack/crack_path.hpp"
 #include "rbmo/damage/crack/pass_table.hpp"
 #include "rbmo/damage/excursions.hpp"
-#include "rbmo/damage/recipe.hpp"
+#include "rbmo/damage/parameter_expressions.hpp"
 
 namespace rbmo::damage {
 
@@ -24,20 +24,20 @@ struct Load {
 
 struct CrackOptions {
   Definitions definitions;
-  Recipe<CrackLimits> limits;
+  ParameterExpressions<CrackLimits> limits;
 
   Shape shape = Shape::centre_through;
-  Recipe<Dimensions> dimensions;
+  ParameterExpressions<Dimensions> dimensions;
   bool has_initial_depth = false;  // Or else the depth is the initial size.
   Points beta;
 
   LawKind law_kind = LawKind::paris;
-  Recipe<LawConstants> law;
+  ParameterExpressions<LawConstants> law;
   std::optional<RateTable> rates;
 
-  Recipe<Load> load;
+  ParameterExpressions<Load> load;
   std::optional<std::vector<Cycle>> spectrum;  // Its rainflow cycles, in their order.
-  Recipe<Retardation> retardation;
+  ParameterExpressions<Retardation> retardation;
 
   double law_length = 1;      // A unit of size, in the length unit of the law and the toughness.
   double intrinsic_size = 1;  // 0.0381 mm, in units of size.

@@ -66,7 +66,7 @@ double Pass::grow_block(const Block& block, const Drive& drive, double pace, dou
 }
 
 double Pass::relative_growth(const Drive& drive, double pace) const {
-  if (blocks_.size() > 1000) stop_if_asked();
+  if (blocks_.size() > 1000) throw_if_cancelled();
   double growth = 0, reach = 0;
   for (const Block& block : blocks_) {
     // An overload that only some passes see is given no credit.

@@ -16,7 +16,7 @@ methods.eddy.pod = { curve = "exponential", mean = 2 }
 )toml";
 
 struct Read {
-  updating::Evidence evidence;
+  inference::Evidence evidence;
   std::string warnings;
   std::vector<double> found, missed;
   double clear = 0, failed = 0;
@@ -29,7 +29,7 @@ Read read(const std::string& list, const std::string& table, const std::string& 
       study::read_study(study::Node::load(folder.write("s.toml", fleet + "[[" + list + "]]\nfile = 'e.csv'\n" + keys)));
   Read result{study::read_problem(study).evidence};
   result.warnings = list_words(study.root.tables().at(0).warnings);
-  for (const updating::Finding& finding : result.evidence.findings) {
+  for (const inference::Finding& finding : result.evidence.findings) {
     std::vector<double>& sizes = finding.missed ? result.missed : result.found;
     sizes.insert(sizes.end(), finding.sizes.begin(), finding.sizes.end());
     result.clear += finding.clear;

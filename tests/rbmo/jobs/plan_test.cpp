@@ -10,9 +10,9 @@ TEST_CASE("A plan without its extras has the same risk and no slip windows", "[p
   const auto plan = [](bool extras) {
     const Scratch folder;
     const study::Node root = study::Node::load(folder.write("s.toml", simple_crack), {"plan.method='fine'"});
-    Monitor monitor;
+    Context context;
     return jobs::plan(study::read_study(root, folder.path() / "out"), {.times = std::vector{4.0}, .extras = extras},
-                      monitor);
+                      context);
   };
   const Outcome whole = plan(true), bare = plan(false);
   CHECK(bare.results["pof"] == whole.results["pof"]);

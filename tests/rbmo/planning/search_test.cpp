@@ -43,19 +43,19 @@ std::vector<GridPlan> all_plans(const Grid& grid, std::size_t least, std::size_t
   return plans;
 }
 
-SearchResult search_of(const Sampled& study, const Rater& rater) {
-  Monitor monitor;
-  return search(rater, study.study.plan, {}, RandomStream(1), monitor);
+SearchResult search_of(const Sampled& study, const GridEvaluator& evaluator) {
+  Context context;
+  return search(evaluator, study.study.plan, {}, RandomStream(1), context);
 }
 
-double true_risk(const risk::Plan& plan) {
+double true_risk(const maintenance::Schedule& plan) {
   static const auto original = exponential_cracks(0.3, 0.6, 0.3, 4000),
                     repaired = exponential_cracks(0.5, 0.5, 0.3, 4000);
   return plain_rpi(original, repaired, plan, {lognormal_pod(1, 2.5)}, 8).pof;
 }
 
 /// The steep example's risk with ideal repair, by quadrature over the logarithms of a0 and k.
-double steep_risk(const risk::Plan& plan) {
+double steep_risk(const maintenance::Schedule& plan) {
   const inspection::Pod pod("lognormal", {{"mean", 3.15}, {"sd", 0.45}});
   const double a_sd = lognormal_log_sd(0.254, 0.038), k_sd = lognormal_log_sd(6.8e-6, 1.36e-6);
   double risk = 0;
@@ -82,7 +82,7 @@ double steep_risk(const risk::Plan& plan) {
 
 TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properties]") {
   const Sampled study(simple_crack, {"plan.method=['fine','coarse']", "plan.step=0.25"});
-  const Grid grid = study.rater().grid();
+  const Grid grid = study.evaluator().grid();
   std::vector<GridPlan> plans;
   std::vector<double> scalar;
   for (std::size_t count = 0; count <= 10; ++count) {
@@ -93,17 +93,17 @@ TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properti
   }
   const Sampled linked(simple_crack,
                        {"variables.r={distribution='lognormal',median=0.3,log_sd=0.15}", "repairs.poor.keep=['r']"});
-  const risk::Plan linked_plan = plan_at({1, 2.5, 4, 6});
+  const maintenance::Schedule linked_plan = plan_at({1, 2.5, 4, 6});
   const double linked_scalar =
-      risk::quick_figures(linked.problem, linked_plan, linked.sets, 0.95, RandomStream(1)).pof.value;
+      risk::metrics_from_samples(linked.problem, linked_plan, linked.sets, 0.95, RandomStream(1)).pof.value;
 
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     INFO(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    const Rater rater = study.rater(), linked_rater = linked.rater();
+    const GridEvaluator evaluator = study.evaluator(), linked_rater = linked.evaluator();
     hwy::SetSupportedTargetsForTest(0);
     for (const bool over_time : {false, true}) {
-      const std::vector<Rating> ratings = rater.rate(plans, over_time);
+      const std::vector<Rating> ratings = evaluator.rate(plans, over_time);
       for (std::size_t i = 0; i < plans.size(); ++i) CHECK(ratings[i].whole.pof == near(scalar[i], 1e-4));
     }
     CHECK(linked_rater.rate(std::vector<GridPlan>{linked_rater.grid().snap(linked_plan)}, false)[0].whole.pof ==
@@ -114,14 +114,14 @@ TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properti
 TEST_CASE("The search's cost and its safe-stays-safe risk are those of the stored samples", "[planning]") {
   for (const char* safe : {"plan.safe_stays_safe=false", "plan.safe_stays_safe=true"}) {
     const Sampled study(simple_crack, with_costs + Words{safe});
-    const Rater rater = study.rater();
-    const GridPlan plan = rater.grid().random_plan(5, RandomStream(4));
-    const risk::Figures figures =
-        risk::quick_figures(study.problem, rater.grid().plan_of(plan), study.sets, 0.95, RandomStream(1));
-    const Totals totals = rater.rate(std::vector<GridPlan>{plan}, true)[0].whole;
-    CHECK(totals.pof == near(figures.pof.value, 1e-4));
+    const GridEvaluator evaluator = study.evaluator();
+    const GridPlan plan = evaluator.grid().random_plan(5, RandomStream(4));
+    const risk::RiskMetrics metrics =
+        risk::metrics_from_samples(study.problem, evaluator.grid().plan_of(plan), study.sets, 0.95, RandomStream(1));
+    const Totals totals = evaluator.rate(std::vector<GridPlan>{plan}, true)[0].whole;
+    CHECK(totals.pof == near(metrics.pof.value, 1e-4));
     CHECK(totals.cost ==
-          near(figures.cost->total.value, 5e-3));  // The search discounts a failure from its step's middle.
+          near(metrics.cost->total.value, 5e-3));  // The search discounts a failure from its step's middle.
   }
 }
 
@@ -136,25 +136,25 @@ TEST_CASE("The exact search equals brute force", "[planning]") {
   for (const Words& variant : variants) {
     const Sampled study(simple_crack, with_costs + variant + Words{"plan.search=exact", "plan.plans=1"});
     const PlanOptions& options = study.study.plan;
-    const Rater rater = study.rater();
-    const std::vector<GridPlan> plans = all_plans(rater.grid(), options.least_count, options.most_count);
-    const std::vector<Rating> ratings = rater.rate(plans, true);
+    const GridEvaluator evaluator = study.evaluator();
+    const std::vector<GridPlan> plans = all_plans(evaluator.grid(), options.least_count, options.most_count);
+    const std::vector<Rating> ratings = evaluator.rate(plans, true);
     const auto objective = [&](const GridPlan& plan, const Totals& totals) {
       if (totals.pof > options.max_pof.value_or(1) || totals.sfpof > options.max_sfpof.value_or(1)) return infinity;
-      if (options.objective == Objective::fewest) return static_cast<double>(plan.size()) + totals.pof;
-      return options.objective == Objective::cost ? totals.cost : totals.pof;
+      if (options.objective == ObjectiveKind::fewest) return static_cast<double>(plan.size()) + totals.pof;
+      return options.objective == ObjectiveKind::cost ? totals.cost : totals.pof;
     };
     double least = infinity;
     for (std::size_t i = 0; i < plans.size(); ++i) least = std::min(least, objective(plans[i], ratings[i].whole));
 
-    const SearchResult found = search_of(study, rater);
+    const SearchResult found = search_of(study, evaluator);
     INFO(variant.back());
     REQUIRE(least < infinity);
     CHECK(found.proven_best);
-    CHECK(rater.grid().allows(found.best.plan));
+    CHECK(evaluator.grid().allows(found.best.plan));
     CHECK(objective(found.best.plan, found.best.totals) == near(least, 1e-9));
-    CHECK(rater.grid().plan_count(options.most_count) ==
-          static_cast<double>(all_plans(rater.grid(), options.most_count, options.most_count).size()));
+    CHECK(evaluator.grid().plan_count(options.most_count) ==
+          static_cast<double>(all_plans(evaluator.grid(), options.most_count, options.most_count).size()));
   }
 }
 
@@ -162,50 +162,50 @@ TEST_CASE("The random search reaches the exact search's plan and claims no proof
   const Words fine_grid = {"plan.inspections=3", "plan.step=0.125"};
   const Sampled exact(simple_crack, fine_grid + Words{"plan.search=exact"}),
       random(simple_crack, fine_grid + Words{"plan.search=random", "plan.plans=100"});
-  const SearchResult found = search_of(random, random.rater());
+  const SearchResult found = search_of(random, random.evaluator());
   CHECK_FALSE(found.proven_best);
-  CHECK(found.best.totals.pof == near(search_of(exact, exact.rater()).best.totals.pof, 0.01));
+  CHECK(found.best.totals.pof == near(search_of(exact, exact.evaluator()).best.totals.pof, 0.01));
 }
 
 TEST_CASE("A search overfits its samples and the certificate cures it", "[planning]") {
   Sampled steep(example_text("steep_pod.toml"));
-  const planning::Assessment cured = steep.optimise();
-  CHECK(errors_apart(cured.figures.pof, steep_risk(cured.plan)) < 4);
+  const planning::Assessment cured = steep.optimize();
+  CHECK(errors_apart(cured.metrics.pof, steep_risk(cured.plan)) < 4);
   CHECK(steep_risk(cured.plan) < 1.5 * steep_risk(plan_at({181'420, 274'060})));  // The best on the grid.
 
   // The trap: 1,000 failures of equal weight, drawn as they come.
-  const risk::Population population(steep.problem, risk::Population::Kind::original);
-  std::vector<risk::Sample>& samples = steep.sets.original.samples;
+  const samples::Population population(steep.problem, samples::Population::Kind::original);
+  std::vector<samples::Sample>& samples = steep.sets.original.samples;
   samples.clear();
   for (RandomStream random(1); samples.size() < 1000;) {
     const sampling::Point u = random.normals(2);
     if (u[1] < 1) continue;  // No such part fails.
-    risk::Sample sample = population.draw(u, 0, random);
-    sample.weight = cured.figures.pof_without_inspection.value / 1000;
+    samples::Sample sample = population.draw(u, 0, random);
+    sample.weight = cured.metrics.pof_without_inspection.value / 1000;
     if (sample.part.growth->life() <= 386'000) samples.push_back(sample);
   }
-  const Rater rater = steep.rater();
-  const Tried trapped = search_of(steep, rater).best;
-  const double truth = steep_risk(rater.grid().plan_of(trapped.plan));
+  const GridEvaluator evaluator = steep.evaluator();
+  const Candidate trapped = search_of(steep, evaluator).best;
+  const double truth = steep_risk(evaluator.grid().plan_of(trapped.plan));
   CHECK(trapped.totals.pof < 1e-6 * truth);
-  CHECK(truth > 1000 * cured.figures.pof.high);
+  CHECK(truth > 1000 * cured.metrics.pof.high);
 }
 
 TEST_CASE("The best even plan is the best of all even ones", "[planning]") {
-  const planning::Assessment result = Sampled(simple_crack, {"plan.inspections=3"}).optimise(true);
+  const planning::Assessment result = Sampled(simple_crack, {"plan.inspections=3"}).optimize(true);
   double least = infinity;
   for (double first = 0.5; first < 8; first += 0.5) {
     for (double gap = 0.5; first + 2 * gap < 8; gap += 0.5)
       least = std::min(least, true_risk(plan_at({first, first + gap, first + 2 * gap})));
   }
-  const risk::Plan& even = result.even->plan;
+  const maintenance::Schedule& even = result.even->plan;
   CHECK(even[2].time - even[1].time == even[1].time - even[0].time);
   CHECK(true_risk(even) == near(least, 0.05));
-  CHECK(errors_apart(result.even->figures.pof, true_risk(even)) < 4);
+  CHECK(errors_apart(result.even->metrics.pof, true_risk(even)) < 4);
 }
 
 TEST_CASE("The risk doubles at the ends of a slip window", "[planning]") {
-  const planning::Assessment result = Sampled(simple_crack, {"plan.inspections=1", "plan.step=0.1"}).optimise(true);
+  const planning::Assessment result = Sampled(simple_crack, {"plan.inspections=1", "plan.step=0.1"}).optimize(true);
   const auto [earliest, latest] = result.slip_windows.at(0);
   CHECK(true_risk(plan_at({earliest})) == near(2 * true_risk(result.plan), 0.15));
   CHECK(true_risk(plan_at({latest})) == near(2 * true_risk(result.plan), 0.15));
@@ -213,7 +213,7 @@ TEST_CASE("The risk doubles at the ends of a slip window", "[planning]") {
 
 TEST_CASE("With a slip the search minimises the worst risk within it", "[planning]") {
   const planning::Assessment result =
-      Sampled(simple_crack, {"plan.inspections=1", "plan.step=0.25", "plan.slip=1"}).optimise();
+      Sampled(simple_crack, {"plan.inspections=1", "plan.step=0.25", "plan.slip=1"}).optimize();
   const auto worst = [](double time) {
     return std::max(true_risk(plan_at({time - 1})), true_risk(plan_at({time + 1})));
   };
@@ -225,14 +225,14 @@ TEST_CASE("With a slip the search minimises the worst risk within it", "[plannin
 
 TEST_CASE("The fewest inspections meet the limit with the interval's upper end", "[planning]") {
   const Sampled study(simple_crack, {"plan.objective=fewest", "plan.max_pof=1e-4"});
-  const planning::Assessment result = study.optimise();
-  CHECK(result.figures.pof.high <= 1e-4);
-  const Grid grid = study.rater().grid();
+  const planning::Assessment result = study.optimize();
+  CHECK(result.metrics.pof.high <= 1e-4);
+  const Grid grid = study.evaluator().grid();
   for (const GridPlan& plan : all_plans(grid, result.plan.size() - 1, result.plan.size() - 1))
     CHECK(true_risk(grid.plan_of(plan)) > 0.95e-4);
 }
 
 TEST_CASE("Inspections that do not fit the grid are refused", "[planning]") {
-  CHECK_THROWS_WITH(Sampled(simple_crack, {"plan.inspections=5", "plan.min_gap=3"}).optimise(),
+  CHECK_THROWS_WITH(Sampled(simple_crack, {"plan.inspections=5", "plan.min_gap=3"}).optimize(),
                     says("leave room for 3"));
 }

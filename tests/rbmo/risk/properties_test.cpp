@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,7 +31,7 @@ Words generated_study(RandomStream& random) {
           "plan.repair=" + Words{"ideal", "as-new", "poor", "poor"}[random.below(4)]};
 }
 
-risk::Plan generated_plan(RandomStream& random, std::size_t count) {
+maintenance::Schedule generated_plan(RandomStream& random, std::size_t count) {
   std::vector<double> times;
   while (times.size() < count) times.push_back(between(random, 0, 8));
   std::ranges::sort(times);
@@ -39,8 +39,8 @@ risk::Plan generated_plan(RandomStream& random, std::size_t count) {
 }
 
 /// The risk on a study's own samples, so that two plans or PODs meet the same ones.
-double stored_risk(const Sampled& study, const risk::Problem& problem, const risk::Plan& plan) {
-  return risk::quick_figures(problem, plan, study.sets, 0.95, RandomStream(1)).pof.value;
+double stored_risk(const Sampled& study, const samples::PlanningProblem& problem, const maintenance::Schedule& plan) {
+  return risk::metrics_from_samples(problem, plan, study.sets, 0.95, RandomStream(1)).pof.value;
 }
 
 }  // namespace
@@ -49,11 +49,11 @@ TEST_CASE("RPI agrees with event simulation on generated studies", "[properties]
   for (std::uint64_t seed = 0; seed < 8; ++seed) {
     RandomStream random(seed);
     const Sampled study(simple_crack, generated_study(random));
-    const risk::Plan plan = generated_plan(random, 1 + random.below(5));
-    const risk::Figures certified = study.evaluate(plan).figures, simulated = study.simulate(plan, 100'000);
+    const maintenance::Schedule plan = generated_plan(random, 1 + random.below(5));
+    const risk::RiskMetrics verified = study.evaluate(plan).metrics, simulated = study.simulate(plan, 100'000);
     INFO("seed " << seed);
-    CHECK(errors_apart(certified.pof, simulated.pof) < 4);
-    CHECK(errors_apart(certified.expected_repairs, simulated.expected_repairs) < 4);
+    CHECK(errors_apart(verified.pof, simulated.pof) < 4);
+    CHECK(errors_apart(verified.expected_repairs, simulated.expected_repairs) < 4);
   }
 }
 
@@ -64,12 +64,12 @@ TEST_CASE("With ideal repair one more inspection or a better POD never raises th
     overrides.emplace_back("plan.repair=ideal");
     const Sampled study(simple_crack, overrides);
     for (int trial = 0; trial < 8; ++trial) {
-      const risk::Plan longer = generated_plan(random, 1 + random.below(5));
-      risk::Plan shorter = longer;
+      const maintenance::Schedule longer = generated_plan(random, 1 + random.below(5));
+      maintenance::Schedule shorter = longer;
       shorter.erase(shorter.begin() + static_cast<std::ptrdiff_t>(random.below(longer.size())));
       CHECK(stored_risk(study, study.problem, longer) <= stored_risk(study, study.problem, shorter) * (1 + 1e-12));
 
-      risk::Problem worse = study.problem, better = study.problem;
+      samples::PlanningProblem worse = study.problem, better = study.problem;
       const double a50 = between(random, 0.5, 3);
       worse.methods[0].pod = lognormal_pod(a50, 2 * a50);
       better.methods[0].pod = lognormal_pod(0.9 * a50, 1.8 * a50);
@@ -80,22 +80,22 @@ TEST_CASE("With ideal repair one more inspection or a better POD never raises th
 
 TEST_CASE("A POD of 0 changes nothing", "[properties]") {
   const Sampled study(simple_crack, {"methods.fine.pod={curve='table',table=[[0,0],[100,0]]}"});
-  const risk::Figures figures = study.evaluate(plan_at({1, 4, 7})).figures;
-  CHECK(figures.pof.value == near(figures.pof_without_inspection.value, 1e-12));
-  CHECK(figures.expected_repairs.value == 0);
-  CHECK(errors_apart(figures.pof, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6)) < 4);
+  const risk::RiskMetrics metrics = study.evaluate(plan_at({1, 4, 7})).metrics;
+  CHECK(metrics.pof.value == near(metrics.pof_without_inspection.value, 1e-12));
+  CHECK(metrics.expected_repairs.value == 0);
+  CHECK(errors_apart(metrics.pof, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6)) < 4);
 }
 
 TEST_CASE("Times in seconds or centuries and sizes in metres change nothing", "[properties]") {
-  const planning::Assessment in_years = Sampled(simple_crack).optimise();
+  const planning::Assessment in_years = Sampled(simple_crack).optimize();
   for (const double time : {31'557'600.0, 0.01}) {
     const planning::Assessment scaled =
         Sampled(simple_crack, {fmt::format("variables.r={}", 0.3 / time), fmt::format("service.life={}", 8 * time),
                                fmt::format("plan.step={}", 0.5 * time), "variables.a0.median=3e-4",
                                "repairs.poor.variables.a0.median=5e-4", "model.life=ln(0.01/a0)/r",
                                "methods.fine.pod={curve='lognormal',a50=1e-3,a90=2.5e-3}"})
-            .optimise();
-    CHECK(errors_apart(scaled.figures.pof, in_years.figures.pof) < 4);
+            .optimize();
+    CHECK(errors_apart(scaled.metrics.pof, in_years.metrics.pof) < 4);
     for (std::size_t i = 0; i < 2; ++i) CHECK(scaled.plan.at(i).time == near(in_years.plan.at(i).time * time, 1e-9));
   }
 }
@@ -103,36 +103,36 @@ TEST_CASE("Times in seconds or centuries and sizes in metres change nothing", "[
 TEST_CASE("A study in which nothing is random gives the exact answer", "[odd]") {
   const Sampled study(simple_crack, {"variables.a0=1.5", "plan.repair=ideal"});  // It fails at 6.32.
   const inspection::Pod pod = lognormal_pod(1, 2.5);
-  const Estimate pof = study.evaluate(plan_at({1, 2, 7})).figures.pof;
+  const Estimate pof = study.evaluate(plan_at({1, 2, 7})).metrics.pof;
   const double exact = pod.missed(1.5 * std::exp(0.3)) * pod.missed(1.5 * std::exp(0.6));
   CHECK(pof.low == near(exact, 1e-9));
   CHECK(pof.high == near(exact, 1e-9));
-  CHECK(study.optimise(true).plan == plan_at({5.5, 6}));
+  CHECK(study.optimize(true).plan == plan_at({5.5, 6}));
 }
 
 TEST_CASE("A part that never fails has a bounded risk and one that always fails has a risk of 1", "[odd]") {
   for (const char* life : {"model.life=100 + 0*a0", "model.life=1/0"}) {
-    const planning::Assessment never = Sampled(simple_crack, {life}).optimise(true);
-    CHECK(never.figures.pof.value == 0);
-    CHECK(never.figures.pof.high == risk::least_risk);
+    const planning::Assessment never = Sampled(simple_crack, {life}).optimize(true);
+    CHECK(never.metrics.pof.value == 0);
+    CHECK(never.metrics.pof.high == samples::least_risk);
     CHECK(never.inaccuracy.empty());
   }
   for (const char* life : {"model.life=-a0", "model.life=0.2 / (1 + a0)"}) {
-    const planning::Assessment always = Sampled(simple_crack, {life}).optimise(true);
-    CHECK(always.figures.pof.value == near(1, 1e-9));
-    CHECK(always.figures.pof.high <= 1);
-    CHECK(always.figures.expected_repairs.value == 0);
+    const planning::Assessment always = Sampled(simple_crack, {life}).optimize(true);
+    CHECK(always.metrics.pof.value == near(1, 1e-9));
+    CHECK(always.metrics.pof.high <= 1);
+    CHECK(always.metrics.expected_repairs.value == 0);
   }
 }
 
 TEST_CASE("A POD of 1 finds every part that is left", "[odd]") {
   const Sampled study(simple_crack, {"methods.fine.pod={curve='perfect'}", "plan.repair=as-new"});
-  const risk::Figures figures = study.evaluate(plan_at({4})).figures;
+  const risk::RiskMetrics metrics = study.evaluate(plan_at({4})).metrics;
   const double early = normal_cdf(-(std::log(10 / 0.3) - 1.2) / 0.6);
-  CHECK(errors_apart(figures.pof, early + (1 - early) * early) < 4);
-  CHECK(errors_apart(figures.expected_repairs, 1 - early) < 4);
-  CHECK(figures.finds[0].value <= 1);
-  CHECK(figures.finds[0].low <= figures.finds[0].high);
+  CHECK(errors_apart(metrics.pof, early + (1 - early) * early) < 4);
+  CHECK(errors_apart(metrics.expected_repairs, 1 - early) < 4);
+  CHECK(metrics.finds[0].value <= 1);
+  CHECK(metrics.finds[0].low <= metrics.finds[0].high);
 }
 
 TEST_CASE("Inspections may be none or off the grid or repeated or out of order", "[odd]") {
@@ -155,8 +155,8 @@ TEST_CASE("A repair that is worse than the flaw makes no inspection the best pla
   const Sampled study(simple_crack, {"repairs.poor.variables.a0.median=12", "plan.max_inspections=2"});
   const PlainOutcome exact =
       plain_rpi(exponential_cracks(0.3, 0.6), exponential_cracks(12, 0.5), plan_at({2, 5}), {lognormal_pod(1, 2.5)}, 8);
-  CHECK(errors_apart(study.evaluate(plan_at({2, 5})).figures.pof, exact.pof) < 4);
-  CHECK(study.optimise().plan.empty());
+  CHECK(errors_apart(study.evaluate(plan_at({2, 5})).metrics.pof, exact.pof) < 4);
+  CHECK(study.optimize().plan.empty());
 }
 
 TEST_CASE("A model that gives NaN stops the run and shows its inputs", "[odd]") {

@@ -51,8 +51,8 @@ service.life = 1500.5
 methods.eddy.pod = { curve = "lognormal", a50 = 1.5, a90 = 2.5 }
 )");
   const study::Study study = study::read_study(study::Node::load(file, {"accuracy.error=0.25"}), folder.path() / "out");
-  Monitor monitor;
-  const Outcome outcome = jobs::plan(study, {.times = std::vector{1000.5}, .extras = false}, monitor);
+  Context context;
+  const Outcome outcome = jobs::plan(study, {.times = std::vector{1000.5}, .extras = false}, context);
   const std::string before_paths = outcome.summary.substr(0, outcome.summary.find("Results are in"));
   return before_paths + json_text(outcome.results["pof"]) + outcome.files.at("risk.csv");
 }

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "rbmo/inference/options.hpp"
+
+namespace rbmo::calibration {
+
+inline constexpr std::size_t most_fitted = 6, most_bands = 30;
+
+struct CalibrationOptions {
+  std::vector<std::size_t> fit;      // The positions of the inputs to fit. The others stay at their medians.
+  std::optional<std::size_t> bands;  // By default one for two points of a curve, from 3 to 10.
+};
+
+struct CrossValidationOptions {
+  std::vector<double> observe;  // The sizes at which a curve is seen. By default five, over the first half in ln size.
+  std::optional<double> to;     // The size whose time is predicted. By default the end of the bands.
+  double sd = 0;                // Of a measured size, beside the scatter that the calibration finds.
+  double level = 0.9;
+  inference::PosteriorOptions update;
+};
+
+}  // namespace rbmo::calibration

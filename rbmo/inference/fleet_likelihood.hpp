@@ -1,0 +1,54 @@
+#pragma once
+
+#include <string>
+
+#include "libcore/random.hpp"
+#include "rbmo/inference/fleet_tally.hpp"
+#include "rbmo/inference/problem.hpp"
+
+namespace rbmo::inference {
+
+/// The likelihood of a fleet's findings, by line sampling. For given parameters it runs the model along parallel lines
+/// through the variables' standard normal space, in the direction in which cracks are larger. The density of a found
+/// size follows from where each line crosses it, so nothing is smoothed. The lines are the same for all parameters,
+/// which makes the likelihood a smooth function of them. It refers to the problem, which must outlive it.
+class FleetLikelihood {
+ public:
+  static constexpr std::size_t blocks = 8;
+
+  FleetLikelihood(const UpdatingProblem& problem, RandomStream random);
+
+  /// A multiple of `blocks`. An evaluation takes about 40 model runs for each line.
+  void set_lines(std::size_t count);
+  [[nodiscard]] std::size_t lines() const { return lines_.size(); }
+
+  /// `parameters` are in standard normal space.
+  [[nodiscard]] double log_likelihood(View parameters) const;
+  /// The log likelihood without each block of lines in turn, and last with all of them.
+  [[nodiscard]] std::vector<double> jackknife(View parameters) const;
+  /// A message for each finding that a fleet with these parameters would hardly give.
+  [[nodiscard]] std::vector<std::string> unexplained(View parameters) const;
+
+ private:
+  struct Line {
+    Point through;
+    double offset;  // Of its panels, as a share of their width.
+    double weight = 1;
+  };
+  class Sweep;
+  using Tallies = std::vector<Tally>;  // One for each group.
+
+  void form_groups();
+  void choose_axes();
+  /// For each block, and last for all of them.
+  [[nodiscard]] std::vector<Tallies> tally(View parameters) const;
+
+  const UpdatingProblem& problem_;
+  RandomStream random_;
+  std::vector<double> times_;
+  std::vector<FindingGroup> groups_;
+  Rows axes_;  // Orthonormal, of the variables. The lines follow the first.
+  std::vector<Line> lines_;
+};
+
+}  // namespace rbmo::inference

@@ -1,0 +1,56 @@
+#include "rbmo/inference/inverse_form.hpp"
+
+#include <cmath>
+
+#include "libcore/vectors.hpp"
+
+namespace rbmo::inference {
+namespace {
+
+/// The unit vector in which f rises; 0 where it is flat.
+Point uphill(const sampling::LimitState& f, const Point& v, double value) {
+  constexpr double step = 0.01;
+  std::vector<Point> points(f.dimension, v);
+  for (std::size_t k = 0; k < f.dimension; ++k) points[k][k] += step;
+  Point slope = sampling::evaluate(f, points);
+  for (std::size_t k = 0; k < f.dimension; ++k) {
+    slope[k] -= value;
+    if (std::isfinite(slope[k])) continue;
+    points[k][k] -= 2 * step;
+    const double behind = f.g(points[k]);
+    slope[k] = std::isfinite(behind) ? value - behind : 0;
+  }
+  return unit(slope);
+}
+
+/// The greatest value for a positive radius, and the least for a negative one.
+double extreme(const sampling::LimitState& f, Point direction, double radius, double centre) {
+  double value = f.g(scaled(direction, radius));
+  for (int iteration = 0; iteration < 20 && std::isfinite(value) && f.dimension > 1; ++iteration) {
+    Point next = uphill(f, scaled(direction, radius), value);
+    double gain = 0;
+    for (int halving = 0; halving < 4 && gain <= 0 && dot(next, direction) < 0.9999; ++halving) {
+      gain = std::copysign(1.0, radius) * (f.g(scaled(next, radius)) - value);
+      if (gain <= 0) next = unit(moved(next, 1, direction));
+    }
+    if (gain <= 0) break;
+    value += std::copysign(gain, radius);
+    direction = next;
+    if (gain < 0.005 * std::abs(value - centre)) break;
+  }
+  return value;
+}
+
+}  // namespace
+
+FirstOrderBounds inverse_form(const sampling::LimitState& f, double beta) {
+  const Point origin(f.dimension);
+  const double centre = f.g(origin);
+  if (!std::isfinite(centre)) return {centre, std::nan(""), std::nan("")};
+  Point direction = uphill(f, origin, centre);
+  if (norm(direction) == 0) direction = unit(Point(f.dimension, 1));
+  return {centre, std::min(centre, extreme(f, direction, -beta, centre)),
+          std::max(centre, extreme(f, direction, beta, centre))};
+}
+
+}  // namespace rbmo::inference

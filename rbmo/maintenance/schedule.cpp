@@ -1,0 +1,1 @@
+#include "rbmo/maintenance/schedule.hpp"

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <compare>
+#include <map>
+#include <vector>
+
+#include "rbmo/planning/grid_evaluator.hpp"
+
+namespace rbmo::planning {
+
+/// Less is better. A plan within the limits beats any that is not.
+struct Score {
+  double excess = infinity;  // How far the plan is over the limits, as a ratio; 0 if it is within them.
+  double value = infinity;   // The objective. For "fewest", it is the ratio to the limits.
+  auto operator<=>(const Score&) const = default;
+};
+
+struct Candidate {
+  GridPlan plan;
+  Totals totals;  // With a slip, the risks are the worst within it.
+  Score score;
+};
+
+/// Scores plans by the objective, the limits and the slip, and remembers them.
+class Objective {
+ public:
+  /// An exhaustive search tries millions of plans. Of those, this many of the best are remembered.
+  static constexpr std::size_t most_remembered = 200'000;
+
+  Objective(const GridEvaluator& evaluator, const PlanOptions& options) : evaluator_(evaluator), options_(options) {}
+
+  /// Scores each plan. One that was scored before is not rated again.
+  std::vector<Candidate> score(const std::vector<GridPlan>& plans);
+  /// Replaces `best` by a better one among these plans, which must be distinct.
+  void sift(std::vector<GridPlan> plans, Candidate& best);
+  /// For each plan, a score that no longer plan with this start and `more` further inspections can beat.
+  [[nodiscard]] std::vector<Score> bounds(const std::vector<GridPlan>& starts, std::size_t more) const;
+  /// A score that no plan with this many inspections, or more, can beat.
+  [[nodiscard]] Score bound(std::size_t inspections) const;
+
+  [[nodiscard]] const GridEvaluator& evaluator() const { return evaluator_; }
+  [[nodiscard]] bool needs_time() const { return options_.objective == ObjectiveKind::cost || options_.max_sfpof; }
+  [[nodiscard]] std::size_t plans_evaluated() const { return known_.size() + sifted_count_; }
+  /// The plans that are remembered, the best first.
+  [[nodiscard]] std::vector<Candidate> take_tried();
+
+ private:
+  [[nodiscard]] Score score_of(const Totals& totals) const;
+  [[nodiscard]] std::vector<Candidate> rate(std::vector<GridPlan> plans, const Score& bar) const;
+  void forget_worst();
+
+  const GridEvaluator& evaluator_;
+  PlanOptions options_;
+  std::map<GridPlan, Totals> known_;
+  std::vector<Candidate> sifted_;
+  std::size_t sifted_count_ = 0;
+  Score worth_keeping_;
+};
+
+/// Orders by score, and then by the plan itself, so that ties fall the same way every time.
+[[nodiscard]] bool better(const Candidate& a, const Candidate& b);
+
+}  // namespace rbmo::planning

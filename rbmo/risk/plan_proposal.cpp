@@ -1,0 +1,79 @@
+#include "rbmo/risk/plan_proposal.hpp"
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <algorithm>
+
+#include "sampling/adaptive_importance.hpp"
+#include "sampling/asis.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+// The integrands. Failures after different counts of misses lie in different places, so each band has its own.
+constexpr std::size_t bands = 7, peak_groups = 6;
+enum : std::size_t {
+  through_finds = bands,
+  finds,
+  uninspected,
+  mass,
+  peaks,
+  shoulders = peaks + peak_groups,
+  count = shoulders + peak_groups
+};
+constexpr std::size_t unused = count;
+
+std::size_t band_of(std::size_t misses) { return misses < 4 ? misses : misses < 6 ? 4 : misses < 10 ? 5 : 6; }
+
+sampling::Integrands empty_integrands(bool pof_only) {
+  sampling::Integrands integrands{.figure = std::vector<std::size_t>(count), .figure_shares = {1, 0.3, 0.4, 0.3, 3, 1}};
+  if (pof_only) integrands.figure_shares = {1, 0, 0, 0.2, 0, 0};
+  integrands.figure[finds] = 1;
+  integrands.figure[uninspected] = 2;
+  integrands.figure[mass] = 3;
+  std::fill_n(&integrands.figure[peaks], peak_groups, 4);
+  std::fill_n(&integrands.figure[shoulders], peak_groups, 5);
+  return integrands;
+}
+
+}  // namespace
+
+sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
+                                     const samples::Population& population, const PilotEstimates& pilot,
+                                     const sampling::Proposal& start, RandomStream random) {
+  const samples::Population::Kind kind = population.kind();
+  const std::size_t inspections = timeline.plan().size();
+  std::vector<std::size_t> cell_integrands(timeline.cell_count(), unused);
+  const auto group = [&](std::size_t cell) { return timeline.interval_of(cell) * peak_groups / (inspections + 1); };
+  for (const std::size_t cell : pilot.shoulder_cells) cell_integrands[cell] = shoulders + group(cell);
+  for (const std::size_t cell : pilot.peak_cells) cell_integrands[cell] = peaks + group(cell);
+
+  tbb::enumerable_thread_specific<EventTree> event_tree([&] { return EventTree(problem, timeline); });
+  sampling::Integrands integrands = empty_integrands(pilot.pof_only);
+  integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
+    const samples::Sample sample = population.draw(u, std::min<std::size_t>(inspections - 1, 2), noise);
+    for (const Event& event : event_tree.local().of(sample, kind)) {
+      const double probability =
+          sample.factor * event.probability * (event.renewal > 0 ? pilot.repairs[event.renewal - 1] : 1);
+      if (event.kind == Event::Kind::found) {
+        if (!problem.is_linked()) values[through_finds] += probability * pilot.risk_after_repair[event.place];
+        if (!pilot.pof_only) values[finds] += probability;
+        continue;
+      }
+      values[band_of(event.misses)] += probability;
+      const std::size_t cell = event.kind == Event::Kind::failed ? event.place : timeline.first_cell(event.place);
+      if (cell < cell_integrands.size() && cell_integrands[cell] != unused) {
+        values[cell_integrands[cell]] +=
+            probability * (event.kind == Event::Kind::failed ? *problem.service.flight / timeline.width(cell) : 1);
+      }
+    }
+    if (kind == samples::Population::Kind::original && !pilot.pof_only) {
+      values[uninspected] = sample.factor * sample.part.survival.failed_by(problem.horizon());
+    }
+    if (kind != samples::Population::Kind::repaired && problem.is_conditioned()) values[mass] = sample.factor;
+  };
+  const sampling::ImportanceOptions quick{.first_samples = 2048, .round_samples = 1024};
+  return sampling::aim(integrands, start, pilot.pof_only ? quick : sampling::ImportanceOptions(), random).proposal;
+}
+
+}  // namespace rbmo::risk

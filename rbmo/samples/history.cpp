@@ -1,0 +1,38 @@
+#include "rbmo/samples/history.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rbmo/samples/knots.hpp"
+#include "rbmo/samples/survival.hpp"
+
+namespace rbmo::samples {
+namespace {
+
+double between(double left, double right, double fraction) {
+  return left > 0 && right > 0 ? left * std::exp(fraction * std::log(right / left)) : std::lerp(left, right, fraction);
+}
+
+}  // namespace
+
+History::History(double life, std::vector<float> ages, std::vector<float> sizes)
+    : life_(life), ages_(std::move(ages)), sizes_(std::move(sizes)) {}
+
+History History::of(const damage::Growth& growth, double horizon) {
+  if (growth.life() <= 0) return {growth.life(), {}, {}};
+  const auto size = [&](double age) { return std::clamp(growth.size(age), -1e38, 1e38); };
+  const Points knots =
+      find_knots(size, last_age(growth.life(), horizon), 2, [](double left, double middle, double right) {
+        return std::abs(between(left, right, 0.5) - middle) > 0.004 * std::abs(middle);
+      });
+  return {growth.life(), {knots.x.begin(), knots.x.end()}, {knots.y.begin(), knots.y.end()}};
+}
+
+double History::size(double age) const {
+  const auto i = static_cast<std::size_t>(std::upper_bound(ages_.begin(), ages_.end(), age) - ages_.begin());
+  if (i == 0) return sizes_.front();
+  if (i == ages_.size()) return sizes_.back();
+  return between(sizes_[i - 1], sizes_[i], (age - ages_[i - 1]) / (static_cast<double>(ages_[i]) - ages_[i - 1]));
+}
+
+}  // namespace rbmo::samples

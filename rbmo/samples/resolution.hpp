@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+#include "libcore/estimate.hpp"
+
+namespace rbmo::samples {
+
+/// No risk below this is resolved. Where no sample fails, it is the interval's upper end.
+inline constexpr double least_risk = 1e-20;
+
+/// The least count of samples for a step that takes `usual` at ±5% or tighter. A looser accuracy takes down to a
+/// quarter.
+[[nodiscard]] std::size_t least_samples(std::size_t usual, const Accuracy& accuracy);
+
+}  // namespace rbmo::samples

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "rbmo/samples/stage_one.hpp"
+
+namespace rbmo::samples {
+
+inline constexpr std::uint64_t format_version = 1;
+
+struct StoredPopulation {
+  std::string fingerprint;  // Of what shaped this population alone: a repair's variables.
+  SampledPopulation samples;
+};
+
+/// The contents of samples.h5. docs/store.md gives the layout.
+struct SampleStore {
+  std::string fingerprint;  // Of all that shaped every population.
+  std::uint64_t seed = 0;
+  std::string study;
+  std::vector<std::string> overrides;
+  std::map<std::string, std::string> units;
+  std::vector<std::string> variable_names;
+  StoredPopulation original;
+  std::map<std::string, StoredPopulation> repairs;
+};
+
+/// Replaces the file in one step.
+void save(const SampleStore& store, const std::filesystem::path& path);
+
+/// Throws `FileError`, which says whether the file is foreign, damaged or of a newer format.
+[[nodiscard]] SampleStore load(const std::filesystem::path& path);
+
+}  // namespace rbmo::samples

@@ -1,0 +1,116 @@
+#include "rbmo/samples/stage_one.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/memory.hpp"
+#include "libcore/parallel.hpp"
+#include "libcore/vectors.hpp"
+#include "rbmo/samples/history.hpp"
+#include "rbmo/samples/resolution.hpp"
+#include "sampling/asis.hpp"
+#include "sampling/mixture_strata.hpp"
+#include "sampling/pilot.hpp"
+
+namespace rbmo::samples {
+namespace {
+
+using sampling::Branch;
+
+/// The surrogate's branches, and any more that a short pilot on the true model finds.
+std::vector<Branch> find_branches(const sampling::LimitState& truth, const sampling::LimitState& surrogate,
+                                  RandomStream random) {
+  std::vector<Branch> branches = sampling::find_failure_regions(surrogate, {}, random.child("surrogate")).branches;
+  for (const Branch& found :
+       sampling::find_failure_regions(truth, {.samples_per_level = 500}, random.child("truth")).branches) {
+    const auto same = [&](const Branch& known) { return dot(known.direction, found.direction) > 0.9; };
+    if (std::ranges::none_of(branches, same)) branches.push_back(found);
+  }
+  return branches;
+}
+
+sampling::Proposal first_design(const std::vector<Branch>& branches, std::size_t dimension) {
+  std::vector<sampling::Component> components;
+  for (const Branch& branch : branches) {
+    components.push_back({0.1 + std::sqrt(branch.share), sampling::stratify(branch.direction, branch.distance)});
+  }
+  if (components.empty()) {  // The life is flat, so only a very wide scatter can find a failure.
+    sampling::Point any(dimension);
+    any[0] = 1;
+    return sampling::Proposal(dimension, {{1, sampling::stratify(any, 0)}})
+        .mixed_with(sampling::Proposal::normal(dimension, 3), 0.5);
+  }
+  return sampling::Proposal(dimension, components).mixed_with(sampling::Proposal::normal(dimension, 2), 0.08);
+}
+
+sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t dimension, const Accuracy& accuracy) {
+  if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
+  const double ideal = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
+  // A search needs more samples than the uninspected risk does, and most of all for a risk in single flights.
+  return {accuracy, least_samples(problem.service.flight ? 24576 : 8192, accuracy),
+          static_cast<std::size_t>(std::clamp(30 * ideal, 1e5, 2e6)), 0.6};
+}
+
+}  // namespace
+
+bool sample_population(const PlanningProblem& problem, Population::Kind kind, const Accuracy& accuracy,
+                       RandomStream random, Context& context, SampledPopulation& population) {
+  const Population source(problem, kind);
+  const std::size_t dimension = source.dimension();
+  std::vector<Sample>& samples = population.set.samples;
+  const std::size_t before = samples.size();
+  const sampling::AsisOptions options = asis_options(problem, dimension, accuracy);
+
+  sampling::AsisResult asis{.design = population.set.design};
+  if (samples.empty() && dimension == 0) {
+    asis.design = sampling::Proposal::normal(0);
+  } else if (samples.empty()) {
+    context.progress("training the surrogate", 0);
+    const sampling::LimitState truth{dimension, [&](std::span<const double> u) {
+                                       return source.log_margin({u.begin(), u.end()});
+                                     }};
+    population.surrogate = kriging::train_near_limit_state(truth, {}, random.child("kriging"));
+    context.progress("finding the failure region", 0.2);
+    asis.design = first_design(find_branches(truth, population.surrogate.surrogate, random.child("pilot")), dimension);
+    const Joint& inputs = kind == Population::Kind::original ? problem.inputs : *problem.repair.inputs;
+    asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(inputs));
+    population.surrogate.surrogate = {};
+  }
+  const auto failure_of = [&](const Sample& sample) {
+    return sample.factor * sample.part.survival.failed_by(problem.horizon());
+  };
+  for (const Sample& sample : samples) {
+    asis.points.push_back(sample.u);
+    asis.failures.push_back(failure_of(sample));
+  }
+
+  const auto run_round = [&](const std::vector<sampling::Point>& points) {
+    const std::size_t first = samples.size();
+    // A point is kept in several forms, and a history has some 60 knots, which the store copies.
+    const double sample_bytes = 1500 + 48 * static_cast<double>(problem.inputs.names().size());
+    check_memory(static_cast<double>(first + points.size()) * sample_bytes,
+                 fmt::format("{} samples", first + points.size()), "ask for a looser accuracy.error");
+    samples.resize(first + points.size());
+    std::vector<double> failures(points.size());
+    parallel_for(points.size(), [&](std::size_t i) {
+      if (i % 256 == 0 && i < points.size() / thread_count()) {  // One thread's share stands for the whole.
+        context.progress("sampling", static_cast<double>(i * thread_count()) / static_cast<double>(points.size()));
+      }
+      Sample& sample = samples[first + i] = source.draw(points[i], 0, random);
+      sample.part.growth = std::make_shared<History>(History::of(*sample.part.growth, problem.horizon()));
+      failures[i] = failure_of(sample);
+    });
+    return failures;
+  };
+  asis = sampling::asis(std::move(asis), run_round, options, random.child("asis"));
+
+  population.set.design = asis.design;
+  population.pof = asis.pof;
+  population.converged = asis.converged || asis.pof.high < least_risk;
+  parallel_for(samples.size(), [&](std::size_t i) { samples[i].weight = samples[i].factor * asis.weight(i); });
+  return samples.size() > before;
+}
+
+}  // namespace rbmo::samples

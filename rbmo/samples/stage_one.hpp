@@ -1,0 +1,23 @@
+#pragma once
+
+#include "kriging/ram.hpp"
+#include "libcore/context.hpp"
+#include "libcore/estimate.hpp"
+#include "rbmo/samples/population.hpp"
+
+namespace rbmo::samples {
+
+/// What stage 1 knows of a population. Each sample's growth is a `History`.
+struct SampledPopulation {
+  SampleSet set;
+  kriging::RamResult surrogate;  // Its training points and validation; not the function itself.
+  Estimate pof;                  // Without inspection.
+  bool converged = false;
+};
+
+/// Stage 1 for the original or the repaired population: kriging, the pilot, ASIS and the histories.
+/// If `population` has samples already, it only adds what the accuracy asks for. Returns whether it added any.
+bool sample_population(const PlanningProblem& problem, Population::Kind kind, const Accuracy& accuracy,
+                       RandomStream random, Context& context, SampledPopulation& population);
+
+}  // namespace rbmo::samples
