@@ -9,17 +9,14 @@ rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk PRIVATE PkgConfig::hwy)
 rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)
 rbmo_layer(rbmo_calibration calibration PUBLIC rbmo_inference PRIVATE PkgConfig::nlopt)
 rbmo_layer(rbmo_prognosis prognosis PUBLIC rbmo_inference)
+rbmo_layer(rbmo_analysis analysis PUBLIC rbmo_calibration rbmo_planning rbmo_prognosis rbmo_surrogate)
+rbmo_layer(rbmo_io io
+  PUBLIC rbmo_analysis PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip tomlplusplus::tomlplusplus)
+rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE nlohmann_json::nlohmann_json)
+rbmo_layer(rbmo_batch batch PUBLIC rbmo_report PRIVATE nlohmann_json::nlohmann_json Threads::Threads)
 
 # Highway compiles this file once for each instruction set.
 set_source_files_properties(planning/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-
-file(GLOB_RECURSE upper CONFIGURE_DEPENDS io/*.cpp study/*.cpp report/*.cpp jobs/*.cpp batch/*.cpp)
-add_library(rbmo_field STATIC ${upper})
-set_target_properties(rbmo_field PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
-target_include_directories(rbmo_field PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(rbmo_field
-  PUBLIC rbmo_surrogate rbmo_planning rbmo_calibration rbmo_prognosis nlohmann_json::nlohmann_json
-  PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip Threads::Threads tomlplusplus::tomlplusplus)
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)
@@ -28,4 +25,4 @@ list(TRANSFORM charts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/)
 set(embed ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
 add_custom_command(OUTPUT assets.cpp DEPENDS ${embed} ${style} ${charts} ${RBMO_CHART_JS} VERBATIM
   COMMAND ${CMAKE_COMMAND} -DOUTPUT=assets.cpp -Dstyle=${style} "-Dcharts=${charts}" -Dchart_library=${RBMO_CHART_JS} -P ${embed})
-target_sources(rbmo_field PRIVATE assets.cpp)
+target_sources(rbmo_report PRIVATE assets.cpp)

@@ -1,0 +1,26 @@
+#include "libcore/number_text.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace rbmo {
+
+std::string rounded(double value) {
+  const double size = std::abs(value);
+  if (size > 0 && size < 0.01) return fmt::format("{:.3e}", value);
+  return size >= 1e4 && size < 1e9 ? fmt::format("{:.0f}", value) : fmt::format("{:.4g}", value);
+}
+
+std::string with_interval(const Estimate& estimate) {
+  if (std::isnan(estimate.low)) return rounded(estimate.value) + "  (no interval)";
+  return fmt::format("{}  ({} to {})", rounded(estimate.value), rounded(estimate.low), rounded(estimate.high));
+}
+
+std::string with_unit(const std::string& text, const std::string& unit) {
+  return unit.empty() ? text : text + " " + unit;
+}
+
+std::string in_full(double value) { return std::isnan(value) ? "" : fmt::format("{:.10g}", value); }
+
+}  // namespace rbmo

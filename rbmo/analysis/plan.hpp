@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rbmo/analysis/plan_result.hpp"
+
+namespace rbmo {
+
+struct EvaluateOptions {
+  std::vector<double> at;             // The times of the inspections, from the start of service. It may be empty.
+  std::vector<std::string> methods;   // One for all inspections, or one for each. By default the study's only one.
+  std::optional<std::string> repair;  // By default `plan.repair`.
+  bool safe_stays_safe = false;       // Follow only the parts that would fail uninspected, which understates the risk.
+  bool verify = true;                 // Without fresh samples the figures come sooner, and may be far too low.
+  Samples samples;                    // From `sample` or an earlier result. Those of another study are refused.
+  SampleStorage storage;
+};
+
+/// The risk and the cost of a given plan.
+[[nodiscard]] PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context& context);
+
+/// What is not set is as the study's `plan` has it. The last four members are those of `EvaluateOptions`.
+struct OptimizeOptions {
+  std::optional<std::size_t> inspections;
+  std::optional<planning::SearchKind> search;
+  std::vector<std::string> methods;  // To choose from.
+  std::optional<std::string> repair;
+  bool safe_stays_safe = false;
+  bool verify = true;
+  Samples samples;
+  SampleStorage storage;
+};
+
+/// Searches for the best plan, and verifies its figures on fresh samples.
+[[nodiscard]] PlanResult optimize(const Study& study, const OptimizeOptions& options, Context& context);
+
+}  // namespace rbmo

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rbmo/analysis/plan_risk.hpp"
+#include "rbmo/analysis/samples.hpp"
+
+namespace rbmo {
+
+struct SearchSummary {
+  /// A plan that the search evaluated, with its figures on the search's own samples. They are not verified.
+  struct TriedPlan {
+    std::vector<double> times;
+    std::vector<std::size_t> methods;  // Positions in `SearchSummary::methods`.
+    double pof = 0, cost = 0, max_sfpof = 0;
+  };
+
+  std::size_t plans_evaluated = 0, rounds = 0;
+  double seconds = 0;
+  bool proven_best = false;  // On the grid, for the search's samples.
+  double step = 0;           // Of the grid.
+  double pof = 0;            // Of the best plan, on the search's samples.
+  std::vector<std::string> methods;
+  std::vector<TriedPlan> tried;                  // The best first.
+  bool has_cost = false, has_max_sfpof = false;  // Whether `tried` has these figures.
+};
+
+struct LimitCheck {
+  std::optional<double> max_pof, max_sfpof;
+  bool met = false;  // By the upper ends of the intervals, and within any slip.
+};
+
+/// The worst case when each inspection may be early or late by up to `within`.
+struct SlipRisk {
+  double within = 0;
+  std::vector<double> times;
+  Estimate pof;
+  std::optional<Estimate> max_sfpof;
+};
+
+/// The times between which one inspection may move before the risk doubles.
+struct SlipWindow {
+  double earliest = 0, latest = 0;
+};
+
+/// Columns of equal length.
+struct RiskOverTime {
+  std::vector<double> time;
+  std::vector<Estimate> pof, pof_without_inspection;
+  std::vector<Estimate> sfpof;  // The largest since the time before. Empty without flights.
+};
+
+/// What a report draws beside the figures.
+struct PlanCharts {
+  struct PodCurve {
+    std::string method;
+    double a50 = 0, a90 = 0;
+    std::vector<double> size, pod;
+  };
+  struct GrowthCurve {
+    bool fails = false;
+    std::vector<double> time, size;
+  };
+  struct Round {
+    std::size_t samples = 0;
+    Estimate pof;
+  };
+  /// The risk of two inspections: pof[i][k] is for times[i] and times[i + k].
+  struct RiskMap {
+    std::vector<double> times;
+    std::vector<std::vector<double>> pof;
+  };
+
+  std::vector<PodCurve> pod_curves;
+  std::vector<GrowthCurve> growth_curves;
+  std::vector<Round> convergence;
+  RiskMap risk_map;  // Empty unless the plan has two inspections.
+};
+
+/// The result of `evaluate` and of `optimize`.
+struct PlanResult : Result, PlanRisk {
+  bool verified = false;  // On fresh samples. Its field in results.json is `certified`.
+  std::size_t fresh_samples = 0;
+  std::optional<SearchSummary> search;  // None for a given plan.
+  std::optional<PlanRisk> even_plan;    // The best evenly spaced plan with as many inspections.
+  std::optional<LimitCheck> limits;
+  std::optional<SlipRisk> slip;
+  std::vector<SlipWindow> slip_windows;
+  std::vector<Named<double>> importance;  // Each random input's share in the risk.
+  RepairInputs repair_inputs;
+  Assumptions assumptions;
+  RiskOverTime risk_over_time;
+  PlanCharts charts;
+
+  StoreSummary store;
+  Samples samples;  // For the next analysis. Empty where they depend on evidence or on a surrogate.
+  std::optional<SurrogateSummary> surrogate;
+};
+
+}  // namespace rbmo

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "libcore/context.hpp"
+#include "rbmo/analysis/study.hpp"
+
+namespace rbmo {
+
+/// What every analysis gives. The members of results are named as the fields of results.json are.
+struct Result {
+  std::shared_ptr<const Study> study;  // With the options applied. Null if the analysis takes none.
+  std::size_t model_runs = 0;
+  std::vector<TableSummary> tables;  // Those that the analysis used.
+  std::vector<std::string> warnings;
+  /// The targets that were not met, such as an accuracy or a limit on the risk. **Check that it is empty** before a
+  /// figure is relied on: an analysis that has a result to show does not throw.
+  std::string shortfall;
+
+  /// Adds to the shortfall, unless `target` is empty.
+  void miss(const std::string& target);
+};
+
+/// A number or a figure with the name of its input.
+template <class Value>
+struct Named {
+  std::string name;
+  Value value;
+};
+
+}  // namespace rbmo

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "rbmo/analysis/samples.hpp"
+
+namespace rbmo {
+
+struct SampleOptions {
+  Samples samples;  // Earlier ones, to which only what is missing is added.
+  SampleStorage storage;
+};
+
+struct SampleResult : Result {
+  Estimate pof_without_inspection;
+  // Under a budget of model runs there is a surrogate, whose samples are not kept; otherwise there is a store.
+  Samples samples;
+  std::optional<StoreSummary> store;
+  std::optional<SurrogateSummary> surrogate;
+};
+
+/// Stage 1 for the original part and for every repair of the study.
+[[nodiscard]] SampleResult sample(const Study& study, const SampleOptions& options, Context& context);
+
+}  // namespace rbmo

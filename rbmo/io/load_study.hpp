@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "rbmo/analysis/study.hpp"
+#include "rbmo/analysis/tradeoff.hpp"
+
+namespace rbmo {
+
+/// Reads and checks a study file. It runs no model and writes nothing.
+/// Throws `InputError`, with the file, the line and the key, or `FileError`.
+[[nodiscard]] Study load_study(const std::filesystem::path& file, const LoadOptions& options = {});
+
+/// The same from TOML text. `file` names it in messages, and paths are relative to its folder; it need not exist.
+[[nodiscard]] Study parse_study(const std::string& text, const std::filesystem::path& file,
+                                const LoadOptions& options = {});
+
+/// The study read again from its source, with more overrides. Throws `InputError` if it has no source. Changes that
+/// code has made to it since are not carried over.
+[[nodiscard]] Study with_overrides(const Study& study, const std::vector<std::string>& overrides);
+
+/// The study for each value of a dotted key. Values are written as in an override.
+[[nodiscard]] Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values);
+
+}  // namespace rbmo
