@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "libcore/estimate.hpp"
+#include "libcore/number_text.hpp"
+
+namespace rbmo::report {
+
+/// Where people see a block. Its fields and its CSV file do not depend on this.
+enum class Shown { everywhere, in_text, on_page };
+
+/// One value of a table or a figure. An empty one is left out of results.json, and is blank in the other forms.
+struct Cell {
+  using Value = std::variant<std::monostate, std::string, double, std::size_t, bool, Estimate>;
+
+  // These are implicit, so that a row can be written as a list of its values.
+  Cell() = default;
+  Cell(std::string words) : value(std::move(words)) {}
+  Cell(const char* words) : value(std::string(words)) {}
+  Cell(double number) : value(number) {}
+  Cell(std::size_t count) : value(count) {}
+  Cell(bool flag) : value(flag) {}
+  Cell(const Estimate& estimate) : value(estimate) {}
+  template <class Given>
+  Cell(const std::optional<Given>& given) : Cell(given ? Cell(*given) : Cell()) {}
+
+  [[nodiscard]] bool empty() const { return std::holds_alternative<std::monostate>(value); }
+
+  Value value;
+  std::optional<std::string> wording;  // What people read in place of the value.
+  std::string link;                    // A relative address, to which the cell links on the page.
+};
+
+/// A cell that people read as `wording`, and programs as its value.
+[[nodiscard]] Cell worded(Cell cell, std::string wording);
+
+/// A column reaches each form for which it has a name.
+struct Column {
+  std::string key;               // In results.json.
+  std::string label;             // In the text and on the page, which leave out a column that is wholly blank.
+  std::vector<std::string> csv;  // One header, or three for an estimate and its bounds.
+};
+
+/// The CSV headers `name`, `name_low` and `name_high`.
+[[nodiscard]] std::vector<std::string> with_bounds(const std::string& name);
+
+struct Table {
+  std::vector<Column> columns;
+  std::vector<std::vector<Cell>> rows;  // A short row ends in empty cells.
+  std::string file;                     // The name of its CSV file, if it is one.
+  Shown shown = Shown::everywhere;
+};
+
+struct Figure {
+  std::string key;    // In results.json, with dots between the levels. Empty if it is no field.
+  std::string label;  // Empty if people are not shown it.
+  Cell cell;          // A figure whose cell is empty is left out of every form.
+  std::string unit;
+  std::optional<double> limit;  // It is met if the upper end of the interval is within it.
+};
+
+struct Figures {
+  std::string heading;
+  std::vector<Figure> figures;
+  Shown shown = Shown::everywhere;
+};
+
+/// The text has the paragraphs in their order. The page puts the lead and the alerts first, and lists the assumptions
+/// below its charts.
+enum class Style {
+  plain,
+  lead,        // The result in one sentence.
+  alert,       // What a reader must not miss, even one who stops at the lead.
+  note,        // How to read the figures, or how they came about.
+  assumption,  // What the figures rest on.
+  heading,
+  item,  // Neighbouring items make a list.
+  code
+};
+
+struct Paragraph {
+  std::string text;  // The terminal gets it as it is, with a final line break if it has none.
+  Style style = Style::plain;
+  Shown shown = Shown::everywhere;
+};
+
+using Block = std::variant<Paragraph, Figures, Table>;
+
+}  // namespace rbmo::report
