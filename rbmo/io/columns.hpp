@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "rbmo/analysis/table_summary.hpp"
 #include "rbmo/io/table.hpp"
 #include "rbmo/io/table_source.hpp"
 #include "rbmo/io/vocabulary.hpp"

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <cstddef>
 #include <filesystem>
 #include <map>
 #include <optional>
 #include <string>
-#include <vector>
 
 namespace rbmo::io {
 
@@ -22,20 +20,6 @@ struct TableSource {
 
   /// The study's units. A header with another unit gets a warning, since nothing is converted.
   std::string time_unit, size_unit;
-};
-
-/// What was read from a table, to be shown to the user.
-struct TableSummary {
-  struct Column {
-    std::string role, header;
-    std::size_t number = 0;                 // Counted from 1.
-    std::optional<double> least, greatest;  // None for a column of words.
-  };
-
-  std::string key, file, sheet;
-  std::size_t first_line = 0, last_line = 0, rows = 0;
-  std::vector<Column> columns;
-  std::vector<std::string> warnings;
 };
 
 }  // namespace rbmo::io

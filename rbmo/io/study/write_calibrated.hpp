@@ -2,13 +2,13 @@
 
 #include <string>
 
-#include "rbmo/calibration/calibration.hpp"
-#include "rbmo/study/study.hpp"
+#include "rbmo/analysis/calibrate.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 
-/// The study as TOML, with the calibrated variables, their correlations and the model's error in place of its guesses.
-/// Its paths are absolute, so that it can be read from any folder.
-[[nodiscard]] std::string write_calibrated(const Study& study, const calibration::Calibration& calibration);
+/// The result's study as TOML, with the calibrated variables, their correlations and the model's error in place of its
+/// guesses. Its paths are absolute, so that it can be read from any folder.
+/// Throws `InputError` for a study that was built in code, and so has no text.
+[[nodiscard]] std::string calibrated_study(const CalibrateResult& result);
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io
