@@ -19,7 +19,7 @@ struct SampleStore;
 class Samples {
  public:
   Samples() = default;
-  explicit Samples(std::shared_ptr<const samples::SampleStore> store) : store_(std::move(store)) {}
+  explicit Samples(std::shared_ptr<samples::SampleStore> store) : store_(std::move(store)) {}
 
   /// Throws `FileError`, which says whether the file is foreign, damaged or of a newer format.
   [[nodiscard]] static Samples load(const std::filesystem::path& file);

@@ -1,0 +1,80 @@
+#include "rbmo/analysis/detail/analysis_run.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "libcore/text.hpp"
+#include "rbmo/planning/options.hpp"
+
+namespace rbmo::analysis {
+namespace {
+
+constexpr double default_grid_steps = 100;  // As the schema has it for `plan.step`.
+
+/// Only what would crash an analysis, or keep it from ending, is checked again here.
+void check_values(const Study& study) {
+  const auto require = [](bool holds, const char* key, double value, const char* what) {
+    if (!holds) throw KeyError(key, fmt::format("is {}, but it must be {}", value, what));
+  };
+  const Accuracy& accuracy = study.accuracy;
+  require(accuracy.error > 0 && accuracy.error < 1, "accuracy.error", accuracy.error, "above 0 and below 1");
+  require(accuracy.confidence > 0 && accuracy.confidence < 1, "accuracy.confidence", accuracy.confidence,
+          "above 0 and below 1");
+  require(accuracy.max_model_runs != 0U, "accuracy.max_model_runs", 0, "1 or more");
+  if (study.model && study.model->input_names() != study.inputs.names()) {
+    throw KeyError("model", fmt::format("takes the inputs {}, but the study has {}",
+                                        list_words(study.model->input_names(), "and"),
+                                        list_words(study.inputs.names(), "and")));
+  }
+  if (!study.service) return;
+  const double life = study.service->life, step = study.plan.step;
+  require(life > 0 && std::isfinite(life), "service.life", life, "a finite number above 0");
+  require(study.plan.now >= 0 && study.plan.now < life, "plan.now", study.plan.now, "from 0 to below the service life");
+  require(step > 0 && life / step <= planning::most_grid_times + 0.5, "plan.step", step,
+          "above 0, and give no more grid times than the limit");
+}
+
+}  // namespace
+
+Study working_copy(const Study& study, const Context& context) {
+  Study copy = study;
+  if (copy.model) copy.model = damage::with_own_counts(copy.model);
+  std::optional<std::size_t>& budget = copy.accuracy.max_model_runs;
+  if (const auto cap = context.max_model_runs) budget = std::min(*cap, budget.value_or(*cap));
+  // A study that was built in code gets the defaults that the reader gives.
+  if (copy.service && copy.plan.step == 0) copy.plan.step = copy.service->life / default_grid_steps;
+  if (copy.plan.methods.empty()) copy.plan.methods = copy.method_names();
+  if (copy.definitions.names().empty()) copy.definitions = Definitions(copy.inputs.names());
+  if (copy.repairs.empty()) {
+    const auto first_variable = copy.inputs.random_inputs().begin() + std::ptrdiff_t(copy.inputs.parameter_dimension());
+    copy.repairs = {{"ideal"}, {"as-new", copy.inputs, {copy.inputs.random_inputs().begin(), first_variable}}};
+  }
+  check_values(copy);
+  return copy;
+}
+
+AnalysisRun::AnalysisRun(const Study& given, Context& caller) : study(working_copy(given, caller)), context(&caller) {
+  context.gathers_calls = study.model && study.model->traits().takes_arrays;
+  add_tables(study.source.tables);
+}
+
+void AnalysisRun::add_tables(const std::vector<TableSummary>& tables) {
+  for (const TableSummary& table : tables) {
+    if (std::ranges::count(tables_, table.key, &TableSummary::key) > 0) continue;
+    tables_.push_back(table);
+    for (const std::string& warning : table.warnings) context.warn(warning);
+  }
+}
+
+void AnalysisRun::finish(Result& result) {
+  if (study.model) {
+    for (const std::string& warning : study.model->warnings()) context.warn(warning);
+  }
+  result.tables = tables_;
+  result.warnings = context.warnings();
+  result.study = std::make_shared<const Study>(std::move(study));
+}
+
+}  // namespace rbmo::analysis

@@ -1,0 +1,145 @@
+#include "rbmo/analysis/detail/plan_figures.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <unordered_map>
+
+#include "libcore/number_text.hpp"
+#include "libcore/text.hpp"
+#include "rbmo/analysis/detail/plan_charts.hpp"
+
+namespace rbmo::analysis {
+namespace {
+
+Plan named_plan(const samples::PlanningProblem& problem, const maintenance::Schedule& schedule) {
+  Plan plan{.repair = problem.repair.name};
+  for (const maintenance::Inspection& inspection : schedule) {
+    plan.times.push_back(service_time(problem, inspection.time));
+    plan.methods.push_back(problem.methods[inspection.method].name);
+  }
+  return plan;
+}
+
+SearchSummary search_summary(const samples::PlanningProblem& problem, const planning::SearchRecord& search) {
+  const planning::SearchResult& last = search.last;
+  SearchSummary summary{.plans_evaluated = last.plans_evaluated,
+                        .rounds = search.rounds,
+                        .seconds = search.seconds,
+                        .proven_best = last.proven_best,
+                        .step = search.step,
+                        .pof = last.best.totals.pof,
+                        .has_cost = last.has_totals && problem.has_costs(),
+                        .has_max_sfpof = last.has_totals && problem.service.flight};
+  for (const inspection::Method& method : problem.methods) summary.methods.push_back(method.name);
+  std::unordered_map<int, double> times;  // An exact search repeats a few grid times in up to 200,000 plans.
+  summary.tried.reserve(last.tried.size());
+  for (const planning::Candidate& candidate : last.tried) {
+    SearchSummary::TriedPlan plan{{}, {}, candidate.totals.pof, candidate.totals.cost, candidate.totals.sfpof};
+    plan.times.reserve(candidate.plan.size());
+    plan.methods.reserve(candidate.plan.size());
+    for (const auto& inspection : candidate.plan) {
+      const auto [entry, is_new] = times.try_emplace(inspection.time);
+      if (is_new) entry->second = service_time(problem, inspection.time * search.step);
+      plan.times.push_back(entry->second);
+      plan.methods.push_back(inspection.method);
+    }
+    summary.tried.push_back(std::move(plan));
+  }
+  return summary;
+}
+
+RiskOverTime risk_over_time(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
+  RiskOverTime columns;
+  for (const risk::TimePoint& point : metrics.over_time) {
+    columns.time.push_back(service_time(problem, point.time));
+    columns.pof.push_back(point.pof);
+    columns.pof_without_inspection.push_back(point.pof_without_inspection);
+    if (point.sfpof) columns.sfpof.push_back(*point.sfpof);
+  }
+  return columns;
+}
+
+/// Stage 1 knows nothing of a surrogate's error, so its figures then have no interval.
+void drop_intervals(StoreSummary& store) {
+  store.original.pof.low = store.original.pof.high = NAN;
+  for (auto& [name, repair] : store.repairs) repair.pof.low = repair.pof.high = NAN;
+}
+
+}  // namespace
+
+double service_time(const samples::PlanningProblem& problem, double time) { return planning::tidy(problem.now + time); }
+
+PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::RatedPlan& rated) {
+  const risk::RiskMetrics& metrics = rated.metrics;
+  PlanRisk risk{.plan = named_plan(problem, rated.plan),
+                .pof = metrics.pof,
+                .pof_without_inspection = metrics.pof_without_inspection,
+                .expected_repairs = metrics.expected_repairs,
+                .max_sfpof = metrics.max_sfpof,
+                .finds = metrics.finds};
+  if (const auto& cost = metrics.cost) {
+    risk.cost = cost->total;
+    risk.cost_parts = {cost->inspection, cost->repair, cost->failure};
+  }
+  if (metrics.max_sfpof) risk.max_sfpof_time = service_time(problem, metrics.max_sfpof_time);
+  return risk;
+}
+
+Assumptions assumptions_of(const PlanningCase& planned) {
+  return {.now = planned.problem.now,
+          .uses_evidence = static_cast<bool>(planned.problem.evidence),
+          .uses_surrogate = planned.surrogate != nullptr,
+          .safe_stays_safe = planned.problem.safe_stays_safe};
+}
+
+std::string missed_limits(const Study& study, const Plan& plan, const planning::Assessment& assessment) {
+  std::vector<std::string> missed;
+  const auto check = [&](const char* key, const std::optional<double>& limit, const Estimate& found) {
+    if (limit && !(found.high <= *limit)) {
+      missed.push_back(fmt::format("plan.{} = {:g} (it has {})", key, *limit, with_interval(found)));
+    }
+  };
+  check("max_pof", study.plan.max_pof, assessment.worst_pof());
+  check("max_sfpof", study.plan.max_sfpof, assessment.worst_sfpof());
+  if (missed.empty()) return "";
+  return fmt::format("{} {}, does not meet {}",
+                     assessment.search ? "no plan meets the limit: the nearest," : "the plan,",
+                     plan_in_words(plan, study.units), list_words(missed, "and"));
+}
+
+PlanResult plan_result(const Study& study, const PlanningCase& planned, const planning::Assessment& assessment) {
+  const samples::PlanningProblem& problem = planned.problem;
+  const planning::PlanOptions& options = study.plan;
+  PlanResult result;
+  static_cast<PlanRisk&>(result) = plan_risk(problem, assessment);
+  result.verified = assessment.verified;
+  result.fresh_samples = assessment.fresh_samples;
+  if (assessment.search) result.search = search_summary(problem, *assessment.search);
+  if (assessment.even) result.even_plan = plan_risk(problem, *assessment.even);
+  if (options.max_pof || options.max_sfpof) {
+    result.limits = {options.max_pof, options.max_sfpof, assessment.meets(options)};
+  }
+  if (!assessment.slipped.empty()) {
+    result.slip = {options.slip, named_plan(problem, assessment.slipped.front().plan).times, assessment.worst_pof()};
+    if (result.max_sfpof) result.slip->max_sfpof = assessment.worst_sfpof();
+  }
+  for (const auto& [from, to] : assessment.slip_windows) {
+    result.slip_windows.push_back({service_time(problem, from), service_time(problem, to)});
+  }
+  for (const std::size_t i : problem.inputs.random_inputs()) {
+    result.importance.push_back({problem.inputs.names()[i], assessment.metrics.shares[i]});
+  }
+  result.repair_inputs = inputs_after(problem.repair);
+  result.assumptions = assumptions_of(planned);
+  result.risk_over_time = risk_over_time(problem, assessment.metrics);
+  result.charts = plan_charts(problem, assessment, planned.cache.contents().original.samples.set);
+
+  result.store = planned.cache.summary(study);
+  result.samples = planned.cache.reusable_samples();
+  result.surrogate = surrogate_summary(planned.surrogate);
+  if (result.surrogate) drop_intervals(result.store);
+  return result;
+}
+
+}  // namespace rbmo::analysis

@@ -1,0 +1,149 @@
+#include "rbmo/analysis/detail/sample_cache.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rbmo/analysis/fingerprint.hpp"
+
+namespace rbmo::analysis {
+namespace {
+
+using PopulationKind = samples::Population::Kind;
+
+// The search's samples of a repair that keeps inputs. They only rank the plans: the verification draws its own.
+constexpr std::size_t least_linked_samples = 12288;
+// In the search, repairs this many inspections apart share a draw. More would cost model runs for a rare chain.
+constexpr std::size_t searched_predecessors = 3;
+
+// A changed model changes nearly every history, so a few show it. Stored sizes are right to 0.1%.
+constexpr std::size_t compared_histories = 4;
+constexpr double history_tolerance = 0.005;
+
+/// Whether the study's model still gives the stored histories. No fingerprint covers a model that is the caller's code.
+bool gives_stored_histories(const Study& study, const samples::SampleStore& store) {
+  if (study.model->traits().runs_program) return true;  // Its runs are costly, and its files are in the fingerprint.
+  const auto model = damage::with_own_counts(study.model);
+  const auto is_near = [](double a, double b) { return a == b || std::abs(a / b - 1) <= history_tolerance; };
+  const std::vector<samples::Sample>& all = store.original.samples.set.samples;
+  const std::size_t count = std::min(compared_histories, all.size());
+  for (std::size_t k = 0; k < count; ++k) {
+    const samples::Part& part = all[k * all.size() / count + k % (all.size() / count)].part;
+    const auto growth = model->grow(part.inputs);
+    const double life = std::max(part.growth->life(), 0.0), age = std::min(life, study.service->life) / 2;
+    if (!is_near(std::max(growth->life(), 0.0), life)) return false;
+    if (life > 0 && !is_near(growth->size(age), part.growth->size(age))) return false;
+  }
+  return true;
+}
+
+PopulationSummary population_summary(const samples::SampledPopulation& population) {
+  const kriging::RamResult& surrogate = population.surrogate;
+  const kriging::Validation& check = surrogate.validation;
+  return {population.set.samples.size(),
+          population.pof,
+          {surrogate.points.size(),
+           surrogate.converged,
+           surrogate.pof_history,
+           {check.rms_error, check.sign_agreement, check.truth, check.predicted}}};
+}
+
+}  // namespace
+
+SampleCache::SampleCache(const Study& study, Context& context)
+    : store_(std::make_shared<samples::SampleStore>()), context_(&context) {
+  store_->fingerprint = sample_fingerprint(study);
+}
+
+SampleCache::SampleCache(const Study& study, const Samples& given, SampleStorage storage, Context& context)
+    : SampleCache(study, context) {
+  storage_ = std::move(storage);
+  is_reusable_ = true;
+  const Samples earlier = given.empty() && storage_.load ? storage_.load() : given;
+  if (earlier.empty()) return;
+  // Code may have changed the model of any study since `given` was drawn. Stored ones rest on the study's own keys.
+  const bool compares = !given.empty() || study.model_kind.empty();
+  if (earlier.store()->fingerprint == store_->fingerprint &&
+      (!compares || gives_stored_histories(study, *earlier.store()))) {
+    store_ = std::const_pointer_cast<samples::SampleStore>(earlier.store());
+  } else if (!given.empty()) {
+    throw OptionError("samples",
+                      "were drawn for another study: its seed, inputs, model, service life, flight or peak load "
+                      "differ. Draw new ones for this study.");
+  }
+}
+
+std::optional<std::string> SampleCache::repair_name(const samples::PlanningProblem& problem) {
+  if (!problem.repair.replaces_variables && !problem.is_conditioned()) return {};
+  return problem.repair.name;
+}
+
+void SampleCache::provide(const Study& study, const samples::PlanningProblem& problem, bool with_repairs) {
+  if (store_.use_count() > 1) store_ = std::make_shared<samples::SampleStore>(*store_);
+  samples::SampleStore& store = *store_;
+  const RandomStream random = RandomStream(study.seed).child("stage 1");
+  bool has_grown = false;
+  const auto fill = [&](samples::StoredPopulation& population, PopulationKind kind, const Joint& joint,
+                        RandomStream stream) {
+    has_grown |= samples::sample_population(problem, kind, study.accuracy, stream, *context_, population.samples);
+    for (samples::Sample& sample : population.samples.set.samples) {
+      if (sample.part.scores.empty()) sample.part.scores = joint.scores(sample.u);
+    }
+  };
+  fill(store.original, PopulationKind::original, problem.inputs, random.child("original"));
+  if (const auto name = repair_name(problem); name && with_repairs && problem.repair.inputs) {
+    const std::string fingerprint = repair_fingerprint(study, *name);
+    samples::StoredPopulation& population = store.repairs[*name];
+    if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
+    fill(population, PopulationKind::repaired, *problem.repair.inputs, random.child("repair").child(*name));
+  }
+  if (!has_grown) return;
+
+  is_reused_ = false;
+  store.seed = study.seed;
+  store.study = study.source.text;
+  store.overrides = study.source.options.overrides;
+  store.units = {{"time", study.units.time},
+                 {"size", study.units.size},
+                 {"stress", study.units.stress},
+                 {"cost", study.units.cost}};
+  store.variable_names = study.inputs.names();
+  if (!storage_.save) return;
+  context_->progress("writing the samples", 1);
+  storage_.save(Samples(store_));
+}
+
+risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem,
+                                                         bool with_repairs) const {
+  risk::ByPopulation<samples::SampleSet> sets{store_->original.samples.set};
+  if (!with_repairs || !problem.repair.inputs) return sets;
+  const auto name = repair_name(problem);
+  const samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : sets.original;
+  if (!problem.is_linked()) {
+    sets.repairs = repaired;
+    return sets;
+  }
+  // What a repair keeps may change without making the store stale, so linked samples are drawn when they are needed.
+  const samples::Population linked(problem, PopulationKind::linked);
+  sets.repairs =
+      linked.draw_set(linked.adopt(repaired.design), std::max(least_linked_samples, repaired.samples.size()),
+                      searched_predecessors, RandomStream(store_->seed).child("linked"));
+  return sets;
+}
+
+SampleCache SampleCache::without_storage() const {
+  SampleCache copy = *this;
+  copy.storage_ = {};
+  return copy;
+}
+
+StoreSummary SampleCache::summary(const Study& study) const {
+  StoreSummary summary{is_reused_, population_summary(store_->original.samples)};
+  for (const auto& [name, population] : store_->repairs) {
+    if (population.fingerprint == repair_fingerprint(study, name)) {
+      summary.repairs.push_back({name, population_summary(population.samples)});
+    }
+  }
+  return summary;
+}
+
+}  // namespace rbmo::analysis

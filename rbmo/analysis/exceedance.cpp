@@ -1,0 +1,102 @@
+#include "rbmo/analysis/exceedance.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "rbmo/analysis/detail/analysis_run.hpp"
+#include "rbmo/analysis/detail/plan_figures.hpp"
+#include "rbmo/risk/exceedance.hpp"
+
+namespace rbmo {
+namespace analysis {
+namespace {
+
+// With fewer draws, the designs are too small for their scatter to give the quantiles an interval.
+constexpr std::size_t least_draws = 16, most_draws = 100'000;
+
+std::vector<ExceedanceResult::Point> exceedance_curve(const std::vector<risk::ParameterDraw>& draws) {
+  double total = 0;
+  for (const risk::ParameterDraw& draw : draws) total += draw.weight;
+  std::vector<ExceedanceResult::Point> curve;
+  double above = total;
+  for (const risk::ParameterDraw& draw : draws) {
+    curve.push_back({std::max(0.0, above - draw.weight / 2) / total, draw.pof, draw.parameters});
+    above -= draw.weight;
+  }
+  return curve;
+}
+
+ExceedanceResult spread_over_parameters(const Study& study, const ExceedanceOptions& options, Context& context) {
+  PlanningCase planned =
+      planning_case(study, planning_problem(study, context), options.samples, options.storage, context);
+  PlanRequest request{.extras = false};
+  if (options.at) request.given = {*options.at, options.methods};
+  const planning::Assessment averaged = planned.solve(study, request, context);
+
+  const samples::PlanningProblem& problem = planned.problem;
+  samples::PlanningProblem unlinked = problem;
+  unlinked.repair.kept.clear();
+  const inference::Evidence& evidence = study.evidence.get();
+  const bool is_evidence_of_part = !evidence.observations.empty() || !evidence.constraints.empty();
+  const risk::Exceedance spread = risk::exceedance(
+      problem, *planned.evaluator(), averaged.plan,
+      risk::designs_of(planned.cache.sets(unlinked, !averaged.plan.empty())),
+      {study.accuracy, options.draws, is_evidence_of_part}, RandomStream(study.seed).child("exceedance"), context);
+
+  ExceedanceResult result;
+  static_cast<PlanRisk&>(result) = plan_risk(problem, averaged);
+  result.nominal = spread.nominal.pof;
+  for (const int percent : {50, 90, 95}) {
+    result.quantiles.push_back({percent, spread.quantile(percent / 100.0, study.accuracy.confidence)});
+  }
+  result.parameter_names = study.inputs.names();
+  result.parameter_names.resize(spread.nominal.parameters.size());
+  result.curve = exceedance_curve(spread.draws);
+  result.repair_inputs = inputs_after(problem.repair);
+  result.assumptions = assumptions_of(planned);
+  result.surrogate = surrogate_summary(planned.surrogate);
+  // A given plan is here to be looked into, whatever its risk.
+  if (const std::string missed = missed_limits(study, result.plan, averaged); !missed.empty()) {
+    options.at ? context.warn(missed) : result.miss(missed);
+  }
+  result.miss(averaged.inaccuracy);
+  if (averaged.inaccuracy.empty() && !spread.shortfall.empty()) {
+    result.miss("at a draw of the parameters, " + spread.shortfall);
+  }
+  return result;
+}
+
+ExceedanceResult exceedance_of(AnalysisRun& run, const ExceedanceOptions& options) {
+  if (options.draws < least_draws || options.draws > most_draws) {
+    throw OptionError("draws", fmt::format("is {}, but it must be from {} to {}", options.draws, least_draws, most_draws));
+  }
+  set_repair(run.study, options.repair, options.safe_stays_safe);
+  if (!options.at) {
+    set_search(run.study, options.inspections, options.search, options.methods);
+  } else if (options.inspections || options.search) {
+    throw OptionError(options.inspections ? "inspections" : "search", "has nothing to do, since the plan is given");
+  }
+  check_names("methods", options.methods, run.study.method_names());
+  if (run.study.inputs.parameter_dimension() == 0) {
+    run.study.reject("parameters",
+                     "has no distribution, so the risk has no spread to show: give a POD's key, say, the name of an "
+                     "uncertain parameter");
+  }
+  run.use(run.study.evidence);
+  ExceedanceResult result;
+  within_budget(run.study, run.context,
+                [&](const Study& study) { result = spread_over_parameters(study, options, run.context); });
+  result.model_runs = run.study.model->runs();
+  return result;
+}
+
+}  // namespace
+}  // namespace analysis
+
+ExceedanceResult exceedance(const Study& study, const ExceedanceOptions& options, Context& context) {
+  return analysis::run_analysis(study, context,
+                                [&](analysis::AnalysisRun& run) { return analysis::exceedance_of(run, options); });
+}
+
+}  // namespace rbmo

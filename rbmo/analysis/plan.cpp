@@ -1,0 +1,49 @@
+#include "rbmo/analysis/plan.hpp"
+
+#include "rbmo/analysis/detail/analysis_run.hpp"
+#include "rbmo/analysis/detail/plan_figures.hpp"
+
+namespace rbmo {
+namespace analysis {
+namespace {
+
+PlanResult planned_result(AnalysisRun& run, const PlanRequest& request, const Samples& given,
+                          const SampleStorage& storage) {
+  Context& context = run.context;
+  run.use(run.study.evidence);
+  PlanResult result;
+  within_budget(run.study, context, [&](const Study& study) {
+    PlanningCase planned = planning_case(study, planning_problem(study, context), given, storage, context);
+    const planning::Assessment assessment = planned.solve(study, request, context);
+    result = plan_result(study, planned, assessment);
+    result.miss(missed_limits(study, result.plan, assessment));
+    result.miss(assessment.inaccuracy);
+  });
+  if (result.pof.low == 0 && result.pof.high == samples::least_risk) {
+    context.warn("no failure was found above a probability of 1e-20, so that is given as the risk's upper end");
+  }
+  result.model_runs = run.study.model->runs();
+  return result;
+}
+
+}  // namespace
+}  // namespace analysis
+
+PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context& context) {
+  return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
+    analysis::set_repair(run.study, options.repair, options.safe_stays_safe);
+    analysis::check_names("methods", options.methods, run.study.method_names());
+    const analysis::PlanRequest request{analysis::GivenPlan{options.at, options.methods}, options.verify};
+    return analysis::planned_result(run, request, options.samples, options.storage);
+  });
+}
+
+PlanResult optimize(const Study& study, const OptimizeOptions& options, Context& context) {
+  return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
+    analysis::set_repair(run.study, options.repair, options.safe_stays_safe);
+    analysis::set_search(run.study, options.inspections, options.search, options.methods);
+    return analysis::planned_result(run, {.verify = options.verify}, options.samples, options.storage);
+  });
+}
+
+}  // namespace rbmo
