@@ -1,4 +1,4 @@
-#include "rbmo/jobs/reliability_methods.hpp"
+#include "rbmo/analysis/detail/reliability_methods.hpp"
 
 #include <fmt/format.h>
 
@@ -17,7 +17,7 @@
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
 
-namespace rbmo::jobs {
+namespace rbmo::analysis {
 namespace {
 
 using sampling::LimitState;
@@ -289,4 +289,4 @@ Analysis analyse(const LimitState& state, Method method, const Accuracy& accurac
   return {{{pof, pof, pof}, sampling::StopReason::accurate, 1, "exact"}, pof > 0 ? -infinity : infinity};
 }
 
-}  // namespace rbmo::jobs
+}  // namespace rbmo::analysis

@@ -12,7 +12,7 @@
 #include "sampling/sorm.hpp"
 #include "sampling/tail_probes.hpp"
 
-namespace rbmo::jobs {
+namespace rbmo::analysis {
 
 enum class ReliabilityMethod { automatic, form, sorm, monte_carlo, importance, subset, asis, kriging };
 
@@ -41,4 +41,4 @@ struct ModelFacts {
 [[nodiscard]] Analysis analyse(const sampling::LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
                                RandomStream random, Context& context, const ModelFacts& facts = {});
 
-}  // namespace rbmo::jobs
+}  // namespace rbmo::analysis
