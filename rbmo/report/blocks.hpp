@@ -40,12 +40,28 @@ struct Cell {
 /// A cell that people read as `wording`, and programs as its value.
 [[nodiscard]] Cell worded(Cell cell, std::string wording);
 
+/// What people read: the wording, or else the rounded value. A NaN is a dash, and a flag is "yes" or blank.
+[[nodiscard]] std::string cell_text(const Cell& cell);
+
+/// "1.2 to 3.4", as `cell_text` words each end.
+[[nodiscard]] std::string range_text(const Cell& low, const Cell& high);
+
+/// "time (year)", or "time" without a unit.
+[[nodiscard]] std::string labelled(const std::string& label, const std::string& unit);
+
+/// "95%" for 0.95.
+[[nodiscard]] std::string percent_text(double share);
+
 /// A column reaches each form for which it has a name.
 struct Column {
   std::string key;               // In results.json.
   std::string label;             // In the text and on the page, which leave out a column that is wholly blank.
-  std::vector<std::string> csv;  // One header, or three for an estimate and its bounds.
+  std::vector<std::string> csv;  // One header, or three for an estimate and its bounds. A flag is written as 1 or 0.
+  std::optional<std::string> page_label;  // In place of `label` on the page, which has room for more words.
 };
+
+/// The label of a column that people see, but that needs no heading.
+inline constexpr const char* no_heading = " ";
 
 /// The CSV headers `name`, `name_low` and `name_high`.
 [[nodiscard]] std::vector<std::string> with_bounds(const std::string& name);
@@ -57,12 +73,21 @@ struct Table {
   Shown shown = Shown::everywhere;
 };
 
+/// The row's cell in that column, or an empty one if the row is short.
+[[nodiscard]] const Cell& cell_at(const std::vector<Cell>& row, std::size_t column);
+
+/// Whether people would read nothing below the heading of that column.
+[[nodiscard]] bool is_blank(const Table& table, std::size_t column);
+
 struct Figure {
   std::string key;    // In results.json, with dots between the levels. Empty if it is no field.
   std::string label;  // Empty if people are not shown it.
   Cell cell;          // A figure whose cell is empty is left out of every form.
   std::string unit;
-  std::optional<double> limit;  // It is met if the upper end of the interval is within it.
+  std::optional<double> limit;  // It is met if the upper end of the interval is within it. Only the page shows it.
+  std::optional<std::string> page_label;  // In place of `label` on the page, which has room for more words.
+  std::string remark;
+  std::vector<Figure> parts;  // Those of which it is the sum.
 };
 
 struct Figures {
@@ -91,5 +116,7 @@ struct Paragraph {
 };
 
 using Block = std::variant<Paragraph, Figures, Table>;
+
+[[nodiscard]] Shown where_shown(const Block& block);
 
 }  // namespace rbmo::report

@@ -12,6 +12,8 @@
 
 namespace rbmo::report {
 
+inline constexpr const char *fields_file = "results.json", *page_file = "report.html";
+
 /// What report.html has beside the blocks.
 struct Page {
   std::string kind;                  // What sort of report it is, above the title.
@@ -31,21 +33,38 @@ struct Description {
   std::map<std::string, std::string> files;  // Those that are neither a table nor a form, by name.
   std::vector<std::string> warnings;         // `finish` copies these two from the result.
   std::string shortfall;
+  double confidence = Accuracy().confidence;  // Of the figures' intervals.
 
   /// An empty text adds nothing.
   void say(std::string text, Style style = Style::plain, Shown shown = Shown::everywhere);
-  /// Shows the figures that have a label, and makes a field of each that has a key.
+  /// Leaves a line blank in the text.
+  void skip_line();
+  /// Makes a field of each figure that has a key. Fields keep the order in which they were first made.
+  void record(const std::vector<Figure>& figures);
+  /// Shows the figures that have a label.
+  void show(Figures figures);
+  /// Records the figures and shows them.
   void add(Figures figures);
   /// Shows the columns that have a label, and writes the table's file. `as_list` and its kin make its field.
   void add(Table table);
 };
 
+/// An object with a field for each figure that has a key.
+[[nodiscard]] Json as_object(const std::vector<Figure>& figures);
+/// An object with a number under each name.
+[[nodiscard]] Json by_name(const std::vector<Named<double>>& numbers);
 /// A list with an object for each row.
 [[nodiscard]] Json as_list(const Table& table);
 /// An object with an object for each row, under the words in the row's first cell.
 [[nodiscard]] Json by_name(const Table& table);
 /// An object with a list for each column.
 [[nodiscard]] Json by_column(const Table& table);
+
+/// What a table of inputs says beside the figures of one.
+[[nodiscard]] std::string input_note(bool is_parameter, bool depends_on_parameters);
+
+/// The files that were read, with the header and the range of each column that was used.
+[[nodiscard]] Table tables_read(const std::vector<TableSummary>& tables);
 
 /// Sets the fields that come first: the command, the version, and the study's title, seed, confidence and units.
 /// `command` serves if the options name none.

@@ -9,7 +9,7 @@ const inspectionRules = (r) => r.plan.times.map((x) => ({ x }));
 const inspectionNote = (r) => (r.plan.times.length > 0 ? " Dotted lines mark the inspections." : "");
 
 function riskOverTime(r) {
-  const curve = (name) => r.risk_over_time.map((moment) => estimateAt(moment.time, moment[name]));
+  const curve = (name) => r.risk_over_time.map((point) => estimateAt(point.time, point[name]));
   const series = [banded("without inspection", curve("pof_without_inspection"), ORANGE)];
   if (r.plan.inspections > 0) series.unshift(banded("with the plan", curve("pof"), BLUE));
   figure({
@@ -22,12 +22,12 @@ function riskOverTime(r) {
 
 function flightRisk(r) {
   if (!r.max_sfpof) return;
-  // Each value is the largest since the moment before, so it is drawn as a step over that stretch.
-  const steps = r.risk_over_time.flatMap((moment, i) =>
-    [r.risk_over_time[i - 1]?.time ?? r.service.now, moment.time].map((time) => estimateAt(time, moment.sfpof)));
+  // Each value is the largest since the point before, so it is drawn as a step over that stretch.
+  const steps = r.risk_over_time.flatMap((point, i) =>
+    [r.risk_over_time[i - 1]?.time ?? r.service.now, point.time].map((time) => estimateAt(time, point.sfpof)));
   figure({
     id: "flight", title: "Risk in a single flight",
-    caption: `The chance of failing in one flight, with its ${percent(r.confidence)} interval. Samples are aimed at the peaks, so the troughs are rough.${inspectionNote(r)}`,
+    caption: `The chance of failing in one flight, with its ${percent(r.confidence)} interval. The samples are concentrated on the peaks, so the troughs are rough.${inspectionNote(r)}`,
     x: timeAxis(r), y: { label: SFPOF, log: true, floor: r.max_sfpof.high / 1e4 },
     series: [banded(r.plan.inspections > 0 ? "with the plan" : "without inspection", steps, BLUE, { borderWidth: 1.5 }), star("worst flight", { x: r.max_sfpof_time, y: r.max_sfpof.value })],
     rules: [...inspectionRules(r), ...limitRule(r.limits?.max_sfpof)],
@@ -122,17 +122,17 @@ function shares(r) {
   });
 }
 
-// Under a stand-in, stage 1 has never seen the model, so its own surrogate says nothing of that.
+// Under a budget stage 1 samples a surrogate and never the model, so its validation says nothing about the model.
 const populations = (r) => r.stand_in ? [] : [["original", r.store.original], ...Object.entries(r.store.repairs).map(([name, one]) => [`repair ${name}`, one])];
 
-function standInValidation(r) {
+function budgetSurrogateValidation(r) {
   if (!r.stand_in) return;
   const points = zip(r.stand_in.true_lives, r.stand_in.predicted_lives).filter((p) => p.x > 0 && p.y > 0);
   const diagonal = [least(points.map((p) => p.x)), most(points.map((p) => p.x))];
   if (!(diagonal[0] < diagonal[1])) return;
   figure({
-    id: "stand-in", title: "The surrogate against the model",
-    caption: "The latest runs, as it predicted them before it learnt them. Every figure comes from the surrogate or is aimed by it, and the intervals allow for its error.",
+    id: "surrogate", title: "The surrogate against the model",
+    caption: "The latest runs, as it predicted them before it learnt them. Every figure comes from the surrogate or from samples that it chose, and the intervals allow for its error.",
     x: { label: withUnit("Life, by the model", r.units.time), log: true }, y: { label: "The same, by the surrogate", log: true },
     series: [dots("", points, BLUE + "c0"), line("", zip(diagonal, diagonal), GREY, { borderWidth: 1 })],
   });
@@ -183,4 +183,4 @@ function riskConvergence(r) {
 }
 
 const planCharts = [riskOverTime, flightRisk, growthCurves, plansTried, riskMap, costOfPlans, podCurves, shares,
-  riskConvergence, standInValidation, surrogateValidation, surrogateConvergence];
+  riskConvergence, budgetSurrogateValidation, surrogateValidation, surrogateConvergence];

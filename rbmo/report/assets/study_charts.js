@@ -52,7 +52,7 @@ function exceedanceCurve(r) {
   const points = Object.entries(r.quantiles).map(([belief, pof]) => ({ x: pof.value, y: 1 - belief / 100, left: pof.low, right: pof.high }));
   figure({
     id: "exceedance", title: "How far the risk may lie from its mean",
-    caption: `The belief that the plan's true risk is above each value, given the doubt about the parameters. Bars are ${percent(r.confidence)} intervals.`,
+    caption: `The belief that the plan's true risk is above each value, given the uncertainty of the parameters. Bars are ${percent(r.confidence)} intervals.`,
     x: { label: POF, log: true, floor: r.quantiles["50"].value / 1e4 }, y: { label: "Probability of exceedance", min: 0, max: 1 },
     series: [dots("50%, 90% and 95% points", points, INK, { isGuide: true }), line("draws of the parameters", r.curve.map((draw) => ({ x: draw.pof.value, y: draw.exceedance })), BLUE)],
     rules: [{ x: r.pof.value, label: "mean", colour: ORANGE }, { x: r.nominal.value, label: "nominal", colour: GREEN }, { x: r.limits?.max_pof, label: "limit", colour: RED }],

@@ -1,4 +1,4 @@
-#include "rbmo/report/outcome.hpp"
+#include "rbmo/report/json.hpp"
 
 #include <cmath>
 
@@ -12,10 +12,6 @@ double number_of(const Json& json) { return json.is_number() ? json.get<double>(
 
 std::string json_text(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace) + (indent < 0 ? "" : "\n");
-}
-
-void Outcome::miss(const std::string& target) {
-  shortfall += (shortfall.empty() || target.empty() ? "" : "; ") + target;
 }
 
 }  // namespace rbmo

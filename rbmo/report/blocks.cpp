@@ -1,0 +1,53 @@
+#include "rbmo/report/blocks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rbmo::report {
+
+Cell worded(Cell cell, std::string wording) {
+  cell.wording = std::move(wording);
+  return cell;
+}
+
+std::string cell_text(const Cell& cell) {
+  if (cell.wording) return *cell.wording;
+  if (const auto* words = std::get_if<std::string>(&cell.value)) return *words;
+  if (const auto* count = std::get_if<std::size_t>(&cell.value)) return std::to_string(*count);
+  if (const auto* flag = std::get_if<bool>(&cell.value)) return *flag ? "yes" : "";
+  if (const auto* number = std::get_if<double>(&cell.value)) {
+    if (std::isinf(*number)) return *number > 0 ? "infinite" : "-infinite";
+    return std::isnan(*number) ? "-" : rounded(*number);
+  }
+  if (const auto* estimate = std::get_if<Estimate>(&cell.value)) {
+    return std::isnan(estimate->value) ? "not known" : with_interval(*estimate);
+  }
+  return "";
+}
+
+std::string range_text(const Cell& low, const Cell& high) { return cell_text(low) + " to " + cell_text(high); }
+
+std::string labelled(const std::string& label, const std::string& unit) {
+  return unit.empty() ? label : fmt::format("{} ({})", label, unit);
+}
+
+std::string percent_text(double share) { return fmt::format("{:g}%", 100 * share); }
+
+std::vector<std::string> with_bounds(const std::string& name) { return {name, name + "_low", name + "_high"}; }
+
+const Cell& cell_at(const std::vector<Cell>& row, std::size_t column) {
+  static const Cell none;
+  return column < row.size() ? row[column] : none;
+}
+
+bool is_blank(const Table& table, std::size_t column) {
+  return std::ranges::all_of(table.rows, [&](const auto& row) { return cell_text(cell_at(row, column)).empty(); });
+}
+
+Shown where_shown(const Block& block) {
+  return std::visit([](const auto& own) { return own.shown; }, block);
+}
+
+}  // namespace rbmo::report

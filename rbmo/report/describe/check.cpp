@@ -1,0 +1,134 @@
+#include "rbmo/analysis/check.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+
+#include "libcore/text.hpp"
+#include "rbmo/report/describe/plan_risk.hpp"
+
+namespace rbmo {
+namespace report {
+namespace {
+
+Table checked_inputs(const std::vector<Named<CheckResult::InputSummary>>& inputs, bool are_parameters) {
+  Table table{{{"", "input"},
+               {"mean", "mean"},
+               {"sd", "sd"},
+               {"q01", "1%"},
+               {"median", "50%"},
+               {"q99", "99%"},
+               {"", no_heading}}};
+  for (const auto& [name, input] : inputs) {
+    table.rows.push_back({name, input.mean, input.sd, input.q01, input.median, input.q99,
+                          input_note(are_parameters, input.depends_on_parameters)});
+  }
+  return table;
+}
+
+void add_checked_inputs(Description& description, const CheckResult& result, const Joint& inputs) {
+  Table table = checked_inputs(result.parameters, true), variables = checked_inputs(result.variables, false);
+  if (!table.rows.empty()) description.fields["parameters"] = by_name(table);
+  if (!variables.rows.empty()) description.fields["variables"] = by_name(variables);
+  append(table.rows, std::move(variables.rows));
+  if (table.rows.empty()) return;
+  description.add(std::move(table));
+  description.skip_line();
+  for (const auto& [first, second, rho] : inputs.correlations()) {
+    description.say(fmt::format("Correlation of {} and {}: {}", inputs.names()[first], inputs.names()[second], rho));
+  }
+}
+
+void add_checked_model(Description& description, const CheckResult::ModelSummary& model, const Study& study) {
+  description.record({{"model.kind", "", model.kind},
+                      {"model.median_g", "", model.median_g},
+                      {"model.runs_program", "", model.median_g ? Cell() : model.runs_program},
+                      {"model.initial_size", "", model.initial_size},
+                      {"model.median_life", "", model.median_life}});
+  std::string text = fmt::format("Model: {}.", model.kind.empty() ? "the caller's own" : model.kind);
+  if (model.median_g) text += fmt::format(" At the inputs' medians g is {}.", cell_text(model.median_g));
+  if (model.median_life) {
+    const std::string life = cell_text(model.median_life);
+    text += fmt::format(" At the inputs' medians the life is {}.",
+                        std::isfinite(*model.median_life) ? with_unit(life, study.units.time) : life);
+  }
+  if (model.runs_program) text += " This study runs a program, with your rights; it was not run now:";
+  description.say(text);
+  if (model.runs_program) description.say(fmt::format("{}", fmt::join(study.solver_command, " ")), Style::code);
+}
+
+void add_checked_methods(Description& description, const CheckResult& result, const Units& units) {
+  if (result.methods.empty()) return;
+  Table table{
+      {{"", "method"}, {"a50", with_unit("a50", units.size)}, {"a90", with_unit("a90", units.size)}, {"cost", "cost"}}};
+  const auto size = [](double value) { return std::isinf(value) ? worded(value, "never") : Cell(value); };
+  for (const auto& [name, method] : result.methods) {
+    table.rows.push_back({name, size(method.a50), size(method.a90), method.cost});
+  }
+  description.fields["methods"] = by_name(table);
+  description.skip_line();
+  description.add(std::move(table));
+}
+
+void add_checked_plan(Description& description, const CheckResult& result, const Units& units) {
+  if (!result.service_life) return;
+  description.fields["service_life"] = *result.service_life;
+  description.skip_line();
+  description.say("Service life: " + with_unit(cell_text(result.service_life), units.time));
+  if (result.methods.empty()) return;
+  for (const auto& [name, inputs] : result.repairs) description.say(repair_in_words(name, inputs));
+  description.skip_line();
+  if (!result.plan) {
+    description.say("The part was observed at or after the end of service, so none is left to plan.");
+    return;
+  }
+  const CheckResult::PlanSummary& plan = *result.plan;
+  description.fields["plan"] = {{"methods", plan.methods},
+                                {"repair", plan.repair},
+                                {"objective", plan.objective},
+                                {"grid_times", plan.grid_times}};
+  description.say(fmt::format("Plan: {}{} inspections among {} times, by {}, with the repair {}; objective: {}",
+                              plan.least_inspections < plan.most_inspections ? "up to " : "", plan.most_inspections,
+                              plan.grid_times, list_words(plan.methods), plan.repair, plan.objective));
+}
+
+void add_checked_evidence(Description& description, const CheckResult::EvidenceSummary& evidence) {
+  if (evidence.observations + evidence.findings + evidence.constraints > 0 || evidence.test_curves) {
+    description.skip_line();
+  }
+  if (evidence.observations > 0) {
+    description.say(fmt::format("Observations of one part: {}{}", evidence.observations,
+                                evidence.last_seen ? fmt::format(", the last at time {}", *evidence.last_seen) : ""));
+  }
+  if (evidence.findings > 0) {
+    description.say(fmt::format("Findings of the fleet: {} found, {} missed, {} clear, {} failed", evidence.found,
+                                evidence.missed, evidence.clear, evidence.failed));
+  }
+  if (evidence.constraints > 0) description.say(fmt::format("Constraints on a mean: {}", evidence.constraints));
+  if (evidence.test_curves) description.say(fmt::format("Test curves: {}", *evidence.test_curves));
+}
+
+}  // namespace
+}  // namespace report
+
+Report describe(const CheckResult& result, const ReportOptions& options) {
+  using namespace report;
+  const Study& study = study_of(result);
+  Description description = start("check", result, options);
+  description.say(fmt::format("{} is a valid study{}", study.source.name.empty() ? "This" : study.source.name,
+                              study.title.empty() ? "" : ": " + study.title));
+  description.skip_line();
+  add_checked_inputs(description, result, study.inputs);
+  if (result.model) add_checked_model(description, *result.model, study);
+  add_checked_methods(description, result, study.units);
+  add_checked_plan(description, result, study.units);
+  add_checked_evidence(description, result.evidence);
+  if (!result.tables.empty()) {
+    description.skip_line();
+    description.add(tables_read(result.tables));
+  }
+  return finish(std::move(description), result, options);
+}
+
+}  // namespace rbmo

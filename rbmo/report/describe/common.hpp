@@ -1,0 +1,48 @@
+#pragma once
+
+// What the descriptions of several analyses share.
+
+#include <iterator>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rbmo/analysis/samples.hpp"
+#include "rbmo/analysis/sampling_check.hpp"
+#include "rbmo/report/description.hpp"
+
+namespace rbmo::report {
+
+template <class Item>
+void append(std::vector<Item>& items, std::vector<Item> more) {
+  items.insert(items.end(), std::make_move_iterator(more.begin()), std::make_move_iterator(more.end()));
+}
+
+/// Throws `InputError` for a result that has no study, as one that no analysis made.
+[[nodiscard]] const Study& study_of(const Result& result);
+
+/// Heads the text with the study's title, if it has one.
+void add_title(Description& description, const Study& study);
+
+/// Makes a field of the table's rows, unless it has none.
+void record_rows(Description& description, const std::string& key, const Table& table);
+
+/// "0.0123 (95% interval 0.012 to 0.0126)", for a sentence.
+[[nodiscard]] std::string estimate_phrase(const Estimate& estimate, double confidence);
+
+/// The field `store`.
+[[nodiscard]] Json store_field(const StoreSummary& store);
+
+/// Records the field `stand_in`, and says in the text how well the surrogate did.
+void add_surrogate(Description& description, const std::optional<SurrogateSummary>& surrogate);
+
+/// Records the field `checks`, if there are any.
+void record_checks(Description& description, const std::vector<Named<SamplingCheck>>& checks);
+
+/// The check of the figure of this name, to be shown below it. It is empty if there is none.
+[[nodiscard]] Figure check_figure(const std::vector<Named<SamplingCheck>>& checks, const std::string& name);
+
+/// Lists on the page what a posterior rests on.
+void add_posterior_assumptions(Description& description, const std::string& method);
+
+}  // namespace rbmo::report

@@ -1,0 +1,82 @@
+#include "rbmo/report/describe/plan_data.hpp"
+
+#include <algorithm>
+
+namespace rbmo::report {
+namespace {
+
+// A chart shows the best plans and an even pick of the rest. More would only swell the page.
+constexpr std::size_t best_plans_drawn = 100, other_plans_drawn = 1100;
+
+Json plans_drawn(const SearchSummary& search) {
+  Table table{{{"inspections"}, {"pof"}, {"first"}, {"cost"}, {"max_sfpof"}}};
+  const std::size_t stride = search.tried.size() / other_plans_drawn + 1;
+  for (std::size_t i = 0; i < search.tried.size(); i += i < best_plans_drawn ? 1 : stride) {
+    const SearchSummary::TriedPlan& plan = search.tried[i];
+    table.rows.push_back({plan.times.size(), plan.pof, plan.times.empty() ? Cell() : plan.times[0],
+                          search.has_cost ? plan.cost : Cell(), search.has_max_sfpof ? plan.max_sfpof : Cell()});
+  }
+  return as_list(table);
+}
+
+}  // namespace
+
+Table risk_over_time_table(const RiskOverTime& risk) {
+  Table table{.columns = {{"time", "", {"time"}}}, .file = "risk.csv"};
+  for (const std::string key : {"pof", "pof_without_inspection", "sfpof"}) {
+    if (key != "sfpof" || !risk.sfpof.empty()) table.columns.push_back({key, "", with_bounds(key)});
+  }
+  for (std::size_t i = 0; i < risk.time.size(); ++i) {
+    table.rows.push_back({risk.time[i], risk.pof.at(i), risk.pof_without_inspection.at(i)});
+    if (!risk.sfpof.empty()) table.rows.back().emplace_back(risk.sfpof.at(i));
+  }
+  return table;
+}
+
+Table tried_plans_table(const SearchSummary& search) {
+  std::size_t longest = 0;
+  for (const SearchSummary::TriedPlan& plan : search.tried) longest = std::max(longest, plan.times.size());
+  Table table{.columns = {{.csv = {"inspections"}}, {.csv = {"pof"}}}, .file = "plans.csv"};
+  if (search.has_cost) table.columns.push_back({.csv = {"cost"}});
+  if (search.has_max_sfpof) table.columns.push_back({.csv = {"max_sfpof"}});
+  const std::size_t first_method = table.columns.size() + longest;
+  for (const char* name : {"time_", "method_"}) {
+    for (std::size_t i = 1; i <= longest; ++i) table.columns.push_back({.csv = {name + std::to_string(i)}});
+  }
+  for (const SearchSummary::TriedPlan& plan : search.tried) {
+    std::vector<Cell>& row = table.rows.emplace_back();
+    row.reserve(first_method + plan.methods.size());
+    row.emplace_back(plan.times.size());
+    row.emplace_back(plan.pof);
+    if (search.has_cost) row.emplace_back(plan.cost);
+    if (search.has_max_sfpof) row.emplace_back(plan.max_sfpof);
+    for (const double time : plan.times) row.emplace_back(time);
+    row.resize(first_method);
+    for (const std::size_t method : plan.methods) row.emplace_back(search.methods.at(method));
+  }
+  return table;
+}
+
+Json plan_chart_data(const PlanResult& result, const maintenance::Service& service) {
+  const PlanCharts& charts = result.charts;
+  Json data = {{"pod_curves", Json::array()},
+               {"growth_curves", Json::array()},
+               {"has_peak_loads", service.peak_load.has_value()}};
+  for (const PlanCharts::PodCurve& curve : charts.pod_curves) {
+    data["pod_curves"].push_back(
+        {{"method", curve.method}, {"a50", curve.a50}, {"a90", curve.a90}, {"size", curve.size}, {"pod", curve.pod}});
+  }
+  for (const PlanCharts::GrowthCurve& curve : charts.growth_curves) {
+    data["growth_curves"].push_back({{"fails", curve.fails}, {"time", curve.time}, {"size", curve.size}});
+  }
+  if (result.search) data["plans_tried"] = plans_drawn(*result.search);
+  if (charts.risk_map.times.size() > 1) {
+    data["risk_map"] = {{"pof", charts.risk_map.pof}, {"times", charts.risk_map.times}};
+  }
+  for (const auto& [samples, pof] : charts.convergence) {
+    data["convergence"].push_back({{"samples", samples}, {"pof", pof}});
+  }
+  return data;
+}
+
+}  // namespace rbmo::report

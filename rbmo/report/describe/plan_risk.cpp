@@ -1,0 +1,138 @@
+#include "rbmo/report/describe/plan_risk.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "libcore/text.hpp"
+
+namespace rbmo::report {
+namespace {
+
+// More times than these would hide the rest of a sentence.
+constexpr std::size_t most_times_in_phrase = 8;
+
+std::vector<Figure> lifetime_figures(const PlanRisk& risk, std::optional<double> limit) {
+  return {{"pof", "probability of failure", risk.pof, "", limit, "Probability of failure"},
+          {.key = "pof_without_inspection",
+           .label = "without inspection",
+           .cell = risk.pof_without_inspection,
+           .page_label = risk.plan.times.empty() ? "" : "The same without inspection"}};
+}
+
+std::vector<Figure> flight_figures(const PlanRisk& risk, std::optional<double> limit, const Units& units) {
+  if (!risk.max_sfpof) return {};
+  return {{"max_sfpof", "in the worst flight", risk.max_sfpof, "", limit, "Probability of failure in the worst flight",
+           "near " + with_unit(rounded(risk.max_sfpof_time), units.time)},
+          {"max_sfpof_time", "", risk.max_sfpof_time}};
+}
+
+}  // namespace
+
+Json plan_risk_fields(const PlanRisk& risk) {
+  const Plan& plan = risk.plan;
+  Json fields = Json::object();
+  fields["plan"] = {
+      {"times", plan.times}, {"methods", plan.methods}, {"repair", plan.repair}, {"inspections", plan.times.size()}};
+  fields.update(as_object(lifetime_figures(risk, {})));
+  fields.update(as_object(cost_figures(risk, {})));
+  fields.update(as_object(flight_figures(risk, {}, {})));
+  fields["finds"] = risk.finds;
+  return fields;
+}
+
+std::vector<Figure> risk_figures(const PlanRisk& risk, const Study& study) {
+  std::vector<Figure> figures = lifetime_figures(risk, study.plan.max_pof);
+  append(figures, flight_figures(risk, study.plan.max_sfpof, study.units));
+  return figures;
+}
+
+std::vector<Figure> cost_figures(const PlanRisk& risk, const Units& units) {
+  Figure cost{"cost", "expected present cost", risk.cost, units.cost, {}, "Expected present cost"};
+  if (const auto& parts = risk.cost_parts) {
+    cost.parts = {{"cost_parts.inspection", "inspection", parts->inspection},
+                  {"cost_parts.repair", "repair", parts->repair},
+                  {"cost_parts.failure", "failure", parts->failure}};
+  }
+  return {{.key = "expected_repairs",
+           .label = "expected repairs",
+           .cell = risk.expected_repairs,
+           .page_label = risk.plan.times.empty() ? "" : "Expected number of repairs"},
+          cost};
+}
+
+Table inspections_table(const PlanRisk& risk, const std::vector<SlipWindow>& windows, const Units& units) {
+  Table table{{{.page_label = "Inspection"},
+               {"", "time", {"time"}, labelled("Time", units.time)},
+               {"", "method", {"method"}, "Method"},
+               {"", "chance of a find", with_bounds("find"), "Chance of a find"},
+               {"earliest", "", {"earliest"}},
+               {"latest", "", {"latest"}},
+               {"", "may slip, before the risk doubles", {}, "Risk doubles if it falls outside"}}};
+  for (std::size_t i = 0; i < risk.plan.times.size(); ++i) {
+    const double time = risk.plan.times[i];
+    const Estimate& find = risk.finds.at(i);
+    table.rows.push_back(
+        {i + 1, worded(time, in_full(time)), risk.plan.methods.at(i), worded(find, cell_text(find.value))});
+    if (i >= windows.size()) continue;
+    const auto [earliest, latest] = windows[i];
+    append(table.rows.back(), {earliest, latest, range_text(earliest, latest)});
+  }
+  return table;
+}
+
+std::string plan_phrase(const Plan& plan, const Units& units) {
+  if (plan.times.empty()) return "no inspection";
+  std::vector<std::string> times, methods;
+  for (const double time : plan.times) times.push_back(in_full(time));
+  for (const std::string& method : plan.methods) {
+    if (std::ranges::count(methods, method) == 0) methods.push_back(method);
+  }
+  const std::string when = times.size() <= most_times_in_phrase
+                               ? "at " + list_words(times, "and")
+                               : fmt::format("from {} to {}", times.front(), times.back());
+  return fmt::format("{} inspection{} {} by {}", times.size(), times.size() == 1 ? "" : "s",
+                     with_unit(when, units.time), list_words(methods, "and"));
+}
+
+std::string repair_in_words(const std::string& name, const RepairInputs& inputs) {
+  if (inputs.is_ideal) return fmt::format("Repair {}: a repaired part never fails.", name);
+  return fmt::format("Repair {}: redraws {}{}.", name,
+                     inputs.redrawn.empty() ? "nothing" : list_words(inputs.redrawn, "and"),
+                     inputs.kept.empty() ? "" : "; keeps " + list_words(inputs.kept, "and"));
+}
+
+void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repair,
+                     const Units& units) {
+  const auto assume = [&](const std::string& text) { description.say(text, Style::assumption, Shown::on_page); };
+  assume(fmt::format("{} The damage model, the distributions and the POD curves are taken as given.",
+                     assumptions.uses_surrogate
+                         ? "A surrogate stood in for the damage model. The intervals cover its measured error and that "
+                           "of sampling, but not a way to fail that none of the model's runs has met."
+                         : "The intervals cover the error of sampling alone."));
+  assume(
+      "Each inspection finds a crack with the POD at its size then, independently of other inspections, and each find "
+      "is repaired at once.");
+  assume(repair);
+  if (assumptions.now > 0) {
+    assume(fmt::format("The part has survived until {}.", with_unit(in_full(assumptions.now), units.time)));
+  }
+  if (assumptions.uses_evidence) assume("The figures are averaged over the posterior of the study's evidence.");
+  if (assumptions.safe_stays_safe) assume("A part that would have lasted is taken never to be harmed by a repair.");
+}
+
+void add_unverified_alert(Description& description) {
+  description.say(
+      "NOT VERIFIED on fresh samples: these are quick figures from the stored samples, and may be far too low.",
+      Style::alert);
+}
+
+Page plan_page(const std::string& kind, const std::string& charts, const Study& study) {
+  return {.kind = kind,
+          .charts = charts,
+          .chart_data = as_object({{"error", "", study.accuracy.error},
+                                   {"limits.max_pof", "", study.plan.max_pof},
+                                   {"limits.max_sfpof", "", study.plan.max_sfpof}})};
+}
+
+}  // namespace rbmo::report

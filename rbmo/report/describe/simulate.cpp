@@ -1,0 +1,26 @@
+#include "rbmo/analysis/simulate.hpp"
+
+#include <fmt/format.h>
+
+#include "rbmo/report/describe/plan_risk.hpp"
+
+namespace rbmo {
+
+Report describe(const SimulateResult& result, const ReportOptions& options) {
+  using namespace report;
+  const Study& study = study_of(result);
+  Description description = start("simulate", result, options);
+  description.fields.update(plan_risk_fields(result));
+  description.fields["parts"] = result.parts;
+  description.fields["model_runs"] = result.model_runs;
+
+  description.say(fmt::format("Simulated {} parts with {}; repair: {}", result.parts,
+                              plan_in_words(result.plan, study.units), result.plan.repair));
+  description.skip_line();
+  std::vector<Figure> figures = risk_figures(result, study);
+  append(figures, cost_figures(result, study.units));
+  description.show({.figures = std::move(figures)});
+  return finish(std::move(description), result, options);
+}
+
+}  // namespace rbmo

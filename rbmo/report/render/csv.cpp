@@ -1,0 +1,53 @@
+#include "rbmo/report/render/csv.hpp"
+
+#include <string_view>
+
+#include "libcore/text.hpp"
+
+namespace rbmo::report {
+namespace {
+
+std::string csv_quoted(const std::string& words) {
+  const std::size_t start = words.find_first_not_of(" \t\r\n");
+  const bool is_formula = start != std::string::npos &&
+                          std::string_view("=+-@").find(words[start]) != std::string_view::npos && !parse_number(words);
+  if (!is_formula && words.find_first_of(",;\t\"\r\n") == std::string::npos) return words;
+  std::string text = is_formula ? "\"'" : "\"";
+  for (const char c : words) text.append(c == '"' ? 2 : 1, c);
+  return text + '"';
+}
+
+/// The cell's value, or with `part` 1 or 2 the lower or the upper bound of an estimate.
+std::string csv_value(const Cell& cell, std::size_t part) {
+  if (const auto* estimate = std::get_if<Estimate>(&cell.value)) {
+    return csv_quoted(in_full(part == 0 ? estimate->value : part == 1 ? estimate->low : estimate->high));
+  }
+  if (part > 0) return "";
+  if (const auto* words = std::get_if<std::string>(&cell.value)) return csv_quoted(*words);
+  if (const auto* number = std::get_if<double>(&cell.value)) return csv_quoted(in_full(*number));
+  if (const auto* count = std::get_if<std::size_t>(&cell.value)) return std::to_string(*count);
+  if (const auto* flag = std::get_if<bool>(&cell.value)) return *flag ? "1" : "0";
+  return "";
+}
+
+}  // namespace
+
+std::string render_csv(const Table& table) {
+  std::string text;
+  for (const Column& column : table.columns) {
+    for (const std::string& header : column.csv) text += csv_quoted(header) + ',';
+  }
+  if (text.empty()) return text;
+  text.back() = '\n';
+  for (const std::vector<Cell>& row : table.rows) {
+    for (std::size_t i = 0; i < table.columns.size(); ++i) {
+      for (std::size_t part = 0; part < table.columns[i].csv.size(); ++part) {
+        text += csv_value(cell_at(row, i), part) + ',';
+      }
+    }
+    text.back() = '\n';
+  }
+  return text;
+}
+
+}  // namespace rbmo::report
