@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -71,6 +72,9 @@ struct Table {
   std::vector<std::vector<Cell>> rows;  // A short row ends in empty cells.
   std::string file;                     // The name of its CSV file, if it is one.
   Shown shown = Shown::everywhere;
+  /// Further rows for the CSV file alone. They are made one at a time, since so many cells would fill the memory.
+  std::size_t generated_rows = 0;
+  std::function<std::vector<Cell>(std::size_t)> generate_row;
 };
 
 /// The row's cell in that column, or an empty one if the row is short.

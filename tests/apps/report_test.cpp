@@ -4,8 +4,8 @@
 #include <cstdlib>
 
 #include "libcore/files.hpp"
+#include "libcore/number_text.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/report/page.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -15,8 +15,8 @@ using namespace rbmo::test;
 namespace {
 
 /// A command's report, and what headless Chromium makes of it.
-struct Page {
-  explicit Page(Words command, int status = 0) {
+struct ReportPage {
+  explicit ReportPage(Words command, int status = 0) {
     command.insert(command.end(), {"--out", "out", "--json"});
     run = run_program(folder, command);
     INFO(run.err);
@@ -64,7 +64,7 @@ struct Page {
 }  // namespace
 
 TEST_CASE("The report of a run states the plan, draws its charts and ends with its record", "[report]") {
-  const Page page(
+  const ReportPage page(
       {"run", example("plate.toml"), "--seed", "77", "--set", "accuracy.error=0.1", "--set", "plan.objective=cost"});
   const std::vector<double> times = page.run.numbers("plan.times");
   const Estimate pof = page.run.estimate("pof");
@@ -72,7 +72,7 @@ TEST_CASE("The report of a run states the plan, draws its charts and ends with i
              says(fmt::format(
                  "With 2 inspections at {} and {} year by magnetic, the probability of failure within the service life "
                  "of 10 year is {} (95% interval {} to {})",
-                 times[0], times[1], report::rounded(pof.value), report::rounded(pof.low), report::rounded(pof.high))));
+                 times[0], times[1], rounded(pof.value), rounded(pof.low), rounded(pof.high))));
   CHECK_THAT(page.html, says("<td>Seed</td><td>77</td>") && says("rbmo " + page.run.text("version")) &&
                             says("<li>accuracy.error=0.1</li>") && says("kind = &quot;formula&quot;") &&
                             says("Signature") && !says("class=\"alert\""));
@@ -93,14 +93,14 @@ TEST_CASE("The report of a run states the plan, draws its charts and ends with i
   CHECK(data.number("risk_map.pof.0.0") > data.number(fmt::format("risk_map.pof.{}.{}", index(4), index(3))));
 }
 
-TEST_CASE("A report says at its top that a limit is missed, a figure is not certified, or a warning was given",
+TEST_CASE("A report says at its top that a limit is missed, a figure is not verified, or a warning was given",
           "[report]") {
-  const Page page({"evaluate", example("plate.toml"), "--at", "9", "--set", "service.flight=0.01", "--set",
-                   "plan.max_sfpof=1e-7", "--no-certify", "--safe-stays-safe", "--set", "accuracy.error=0.3"},
-                  1);
-  CHECK_THAT(
-      page.html.substr(0, page.html.find("<div id=\"charts\"")),
-      says("The target was not met") && says("1e-07, NOT MET") && says("Not certified") && says("href=\"#warnings\""));
+  const ReportPage page({"evaluate", example("plate.toml"), "--at", "9", "--set", "service.flight=0.01", "--set",
+                         "plan.max_sfpof=1e-7", "--no-certify", "--safe-stays-safe", "--set", "accuracy.error=0.3"},
+                        1);
+  CHECK_THAT(page.html.substr(0, page.html.find("<div id=\"charts\"")),
+             says("The target was not met") && says("1e-07, NOT MET") && says("NOT VERIFIED on fresh samples") &&
+                 says("href=\"#warnings\""));
   CHECK_THAT(page.html, says("<li>safe_stays_safe leaves out"));
   page.check_charts({"risk", "flight", "growth", "pod", "shares", "validation", "training"});
 }
@@ -111,38 +111,39 @@ TEST_CASE("Titles and names stay text in the page, its scripts and the CSV files
   std::string study = read_bytes(example("plate.toml"));
   for (std::size_t at = 0; (at = study.find("methods.eddy")) != std::string::npos;)
     study.replace(at, 12, "methods.\"" + formula + "\"");
-  const Page page({"tradeoff", source.write("<b>.toml", study + "# " + markup), "--inspections", "1", "--repair",
-                   "poor", "--no-certify", "--set", "title=" + markup, "--set", "units.time=" + markup, "--set",
-                   "units.cost=\xFF" + markup, "--set", "accuracy.error=0.2"});
+  const ReportPage page({"tradeoff", source.write("<b>.toml", study + "# " + markup), "--inspections", "1", "--repair",
+                         "poor", "--no-certify", "--set", "title=" + markup, "--set", "units.time=" + markup, "--set",
+                         "units.cost=\xFF" + markup, "--set", "accuracy.error=0.2"});
   CHECK_THAT(page.html, !says("<img") && !says("<b>") && !says("<!--"));
   CHECK_THAT(page.check_charts({"pof-by-count-0", "pof-by-count-1", "cost-by-count-0", "cost-by-count-1", "cost"}),
              says("title: %3C%2Fscript%3E%3C!--%3Cimg%20src%3Dx%3E%3Cb%3E%26amp%3B'\n"));
   CHECK_THAT(page.file("out/tradeoff.csv"), says("poor,\"'" + formula + "\",1,"));
-  CHECK(report::csv_line({"@a", "\t+b", "-1e-3", "c,\"d\""}) == "\"'@a\",\"'\t+b\",-1e-3,\"c,\"\"d\"\"\"\n");
 }
 
 TEST_CASE("A part that never fails has a report without faults", "[report]") {
-  Page({"run", example("plate.toml"), "--set", "model.life=1e9", "--set", "model.size=a0", "--set",
-        "accuracy.error=0.3"})
+  ReportPage({"run", example("plate.toml"), "--set", "model.life=1e9", "--set", "model.size=a0", "--set",
+              "accuracy.error=0.3"})
       .check_charts({"risk", "growth", "pod"});
 }
 
 TEST_CASE("The exceedance curve is drawn", "[report]") {
-  Page({"exceedance", example("plate_uncertain_pod.toml"), "--at", "4,7", "--draws", "16", "--set",
-        "accuracy.error=0.3"})
+  ReportPage({"exceedance", example("plate_uncertain_pod.toml"), "--at", "4,7", "--draws", "16", "--set",
+              "accuracy.error=0.3"})
       .check_charts({"exceedance"});
 }
 
 TEST_CASE("The reports of update and prognose draw prior and posterior, and the remaining life", "[report]") {
-  Page({"update", example("panel.toml"), "--method", "laplace"}).check_charts({"posterior-0", "posterior-1", "sizes"});
-  Page({"prognose", example("panel.toml"), "--set", "update.method=laplace", "--set", "prognosis.true_life=240000"})
+  ReportPage({"update", example("panel.toml"), "--method", "laplace"})
+      .check_charts({"posterior-0", "posterior-1", "sizes"});
+  ReportPage(
+      {"prognose", example("panel.toml"), "--set", "update.method=laplace", "--set", "prognosis.true_life=240000"})
       .check_charts({"remaining", "measured"});
 }
 
 TEST_CASE("The report of a POD fit draws the curve and the signals, and the test sees faults", "[report]") {
-  const Page page({"pod-fit", example("eddy_trials.csv"), "--size", "size", "--signal", "signal", "--threshold", "35",
-                   "--log-signal"});
-  CHECK_THAT(page.html, says("at most " + report::rounded(page.run.number("a90_95"))));
+  const ReportPage page({"pod-fit", example("eddy_trials.csv"), "--size", "size", "--signal", "signal", "--threshold",
+                         "35", "--log-signal"});
+  CHECK_THAT(page.html, says("at most " + rounded(page.run.number("a90_95"))));
   page.check_charts({"pod", "signal"});
 
   const std::string seen = page.open(
@@ -153,10 +154,10 @@ TEST_CASE("The report of a POD fit draws the curve and the signals, and the test
 }
 
 TEST_CASE("A report says that a surrogate stood in and shows it against the model", "[report]") {
-  const Page page({"evaluate", example("plate.toml"), "--at", "5", "--set", "accuracy.error=0.2", "--set",
-                   "accuracy.max_model_runs=100"});
+  const ReportPage page({"evaluate", example("plate.toml"), "--at", "5", "--set", "accuracy.error=0.2", "--set",
+                         "accuracy.max_model_runs=100"});
   CHECK_THAT(page.html, says("<li>A surrogate stood in") && !says("the error of sampling alone"));
-  page.check_charts({"risk", "growth", "pod", "shares", "convergence", "stand-in"});
+  page.check_charts({"risk", "growth", "pod", "shares", "convergence", "surrogate"});
 }
 
 TEST_CASE("Every report of a plan lists what its figures rest on", "[report]") {
@@ -164,7 +165,8 @@ TEST_CASE("Every report of a plan lists what its figures rest on", "[report]") {
                            Words{"tradeoff", "--inspections", "0", "--repair", "ideal"});
   command.insert(command.end(),
                  {example("fleet_flaw_mean.toml"), "--now", "5", "--safe-stays-safe", "--set", "accuracy.error=0.3"});
-  CHECK_THAT(Page(command).html, says("<li>The part has survived until 5 year") &&
-                                     says("<li>The figures are averaged over the posterior") &&
-                                     says("<li>A part that would have lasted") && !says("<li>A surrogate stood in"));
+  CHECK_THAT(ReportPage(command).html, says("<li>The part has survived until 5 year") &&
+                                           says("<li>The figures are averaged over the posterior") &&
+                                           says("<li>A part that would have lasted") &&
+                                           !says("<li>A surrogate stood in"));
 }

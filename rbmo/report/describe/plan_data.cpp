@@ -43,8 +43,10 @@ Table tried_plans_table(const SearchSummary& search) {
   for (const char* name : {"time_", "method_"}) {
     for (std::size_t i = 1; i <= longest; ++i) table.columns.push_back({.csv = {name + std::to_string(i)}});
   }
-  for (const SearchSummary::TriedPlan& plan : search.tried) {
-    std::vector<Cell>& row = table.rows.emplace_back();
+  table.generated_rows = search.tried.size();
+  table.generate_row = [search, first_method](std::size_t index) {
+    const SearchSummary::TriedPlan& plan = search.tried[index];
+    std::vector<Cell> row;
     row.reserve(first_method + plan.methods.size());
     row.emplace_back(plan.times.size());
     row.emplace_back(plan.pof);
@@ -53,7 +55,8 @@ Table tried_plans_table(const SearchSummary& search) {
     for (const double time : plan.times) row.emplace_back(time);
     row.resize(first_method);
     for (const std::size_t method : plan.methods) row.emplace_back(search.methods.at(method));
-  }
+    return row;
+  };
   return table;
 }
 

@@ -39,14 +39,16 @@ std::string render_csv(const Table& table) {
   }
   if (text.empty()) return text;
   text.back() = '\n';
-  for (const std::vector<Cell>& row : table.rows) {
+  const auto add_line = [&](const std::vector<Cell>& row) {
     for (std::size_t i = 0; i < table.columns.size(); ++i) {
       for (std::size_t part = 0; part < table.columns[i].csv.size(); ++part) {
         text += csv_value(cell_at(row, i), part) + ',';
       }
     }
     text.back() = '\n';
-  }
+  };
+  for (const std::vector<Cell>& row : table.rows) add_line(row);
+  for (std::size_t i = 0; i < table.generated_rows; ++i) add_line(table.generate_row(i));
   return text;
 }
 
