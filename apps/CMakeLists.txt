@@ -1,10 +1,12 @@
 # An object library, because each command enters the list of commands from its own file.
 file(GLOB command_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/commands/*.cpp)
-set(program_commands cli/commands/batch.cpp cli/commands/completion.cpp cli/commands/init.cpp cli/commands/manual.cpp)
+set(program_commands cli/commands/batch.cpp cli/commands/completion.cpp cli/commands/init.cpp cli/commands/manual.cpp
+  cli/commands/schema.cpp)
 list(REMOVE_ITEM command_sources ${program_commands})
 add_library(rbmo_commands OBJECT cli/command.cpp cli/command_line.cpp cli/planning_options.cpp cli/table_options.cpp
   ${command_sources})
-target_link_libraries(rbmo_commands PUBLIC rbmo_field Boost::program_options)
+target_include_directories(rbmo_commands PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(rbmo_commands PUBLIC rbmo_batch Boost::program_options nlohmann_json::nlohmann_json)
 
 file(GLOB starters CONFIGURE_DEPENDS cli/starters/* ../data/external/solver.*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${starters})
@@ -15,28 +17,21 @@ foreach(path ${starters})
 endforeach()
 configure_file(cli/starters.cpp.in starters.cpp @ONLY)
 
-add_executable(rbmo cli/main.cpp cli/mpi_crew.cpp cli/terminal.cpp starters.cpp ${program_commands})
+add_executable(rbmo cli/main.cpp cli/mpi_pool.cpp cli/terminal.cpp starters.cpp ${program_commands})
 target_link_libraries(rbmo PRIVATE rbmo_commands)
+set_target_properties(rbmo rbmo_commands PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(cli/mpi_pool.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(MPI_CXX_FOUND)
   # For one file alone, so that every other is compiled the same with MPI and without.
-  set_source_files_properties(cli/mpi_crew.cpp PROPERTIES
+  set_source_files_properties(cli/mpi_pool.cpp PROPERTIES
     COMPILE_DEFINITIONS "RBMO_WITH_MPI;${MPI_CXX_COMPILE_DEFINITIONS}"
     COMPILE_OPTIONS "${MPI_CXX_COMPILE_OPTIONS}"
     INCLUDE_DIRECTORIES "${MPI_CXX_INCLUDE_DIRS}")
   target_link_libraries(rbmo PRIVATE $<LINK_ONLY:MPI::MPI_CXX>)
 endif()
 
-add_library(rbmo_api OBJECT api/rbmo.cpp)
-target_link_libraries(rbmo_api PRIVATE rbmo_commands)
-
-add_library(rbmo_library SHARED)
-target_link_libraries(rbmo_library PRIVATE rbmo_api rbmo_commands)
-target_link_options(rbmo_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
-target_compile_features(rbmo_library INTERFACE cxx_std_17)
-set_target_properties(rbmo_library PROPERTIES
-  OUTPUT_NAME rbmo EXPORT_NAME rbmo VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-
+add_subdirectory(api)
 if(RBMO_PYTHON)
   add_subdirectory(python)
 endif()

@@ -3,9 +3,9 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS rbmo)
-install(TARGETS rbmo_library EXPORT rbmo INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES apps/api/rbmo.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/rbmo)
-# The library hides all that it depends on, so its exported target is the whole of its configuration.
+install(TARGETS rbmo_library rbmo_typed_api EXPORT rbmo INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY ${RBMO_PUBLIC_HEADERS}/rbmo DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+# The library hides all that it depends on, so its exported targets are the whole of its configuration.
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rbmo)
 install(EXPORT rbmo NAMESPACE rbmo:: FILE rbmoTargets.cmake DESTINATION ${config_folder})
 file(CONFIGURE OUTPUT rbmoConfig.cmake CONTENT [[include("${CMAKE_CURRENT_LIST_DIR}/rbmoTargets.cmake")]] @ONLY)
@@ -17,7 +17,7 @@ install(DIRECTORY data DESTINATION ${CMAKE_INSTALL_DATADIR}/rbmo PATTERN *.out E
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
-# The program writes these from its own list of commands.
+# The program writes these from its own lists of commands and keys.
 set(written)
 function(rbmo_install_output name destination)
   set(file ${PROJECT_BINARY_DIR}/share/${destination}/${name})
@@ -26,6 +26,7 @@ function(rbmo_install_output name destination)
   install(FILES ${file} DESTINATION ${CMAKE_INSTALL_DATADIR}/${destination})
   set(written ${written} ${file} PARENT_SCOPE)
 endfunction()
+rbmo_install_output(rbmo.schema.json rbmo schema)
 rbmo_install_output(rbmo.1 man/man1 manual)
 rbmo_install_output(rbmo bash-completion/completions completion bash)
 rbmo_install_output(_rbmo zsh/vendor-completions completion zsh)

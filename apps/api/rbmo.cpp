@@ -7,9 +7,9 @@
 #include <cmath>
 
 #include "apps/cli/command_line.hpp"
-#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/damage/function_model.hpp"
+#include "rbmo/report/description.hpp"
 
 namespace rbmo::api {
 namespace {
@@ -45,20 +45,6 @@ class RunUnderWay {
   static inline std::atomic<int> count_ = 0;
 };
 
-void load_study(const Request& request, const cli::Command& command, cli::Invocation& call) {
-  if (command.operand != "STUDY") throw InputError(command.name + " reads no study, so it takes a file alone");
-  study::Node root = request.text
-                         ? study::Node::parse(*request.text, request.file,
-                                              std::filesystem::absolute(request.file).parent_path(), call.overrides())
-                         : study::Node::load(request.file, call.overrides());
-  if (request.model) {
-    root = root.with_function(std::make_shared<CallersFunction>(request.model));
-    // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
-    if (!root["model"]["version"]) call.options["fresh"] = {};
-  }
-  call.loaded_study = study::read_study(root, call.out());
-}
-
 Results execute(const Request& request) {
   const cli::Command& command = cli::find_command(request.command);
   std::vector<std::string> words = request.arguments;
@@ -66,12 +52,17 @@ Results execute(const Request& request) {
   cli::Invocation call{.context = Context(&all_runs)};
   cli::parse_arguments(command, words, call);
   call.refuse({"help"}, "is for the command line");
-  if (request.text || request.model) load_study(request, command, call);
+  if ((request.text || request.model) && command.operand != "STUDY") {
+    throw InputError(command.name + " reads no study, so it takes a file alone");
+  }
+  call.study_text = request.text;
+  if (request.model) call.function = std::make_shared<CallersFunction>(request.model);
 
-  const Outcome outcome = cli::execute(command, call);
-  Results results{json_text(outcome.results, 2), outcome.summary, call.context.warnings(), call.out()};
-  if (outcome.shortfall.empty()) return results;
-  TargetError error(outcome.shortfall);
+  const Report report = cli::execute(command, call);
+  Results results{report.json(), report.text(), call.context.warnings(), call.out()};
+  const std::string& shortfall = report.description().shortfall;
+  if (shortfall.empty()) return results;
+  TargetError error(shortfall);
   error.results = std::move(results);
   throw std::move(error);
 }

@@ -1,4 +1,4 @@
-// The public API of rbmo, installed as <rbmo/rbmo.hpp>. No other header is installed or kept stable.
+// Runs the program's commands from C++17. It is installed as <rbmo/rbmo.hpp>; the typed API is <rbmo/analyses.hpp>.
 #pragma once
 
 #include <filesystem>

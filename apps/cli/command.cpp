@@ -6,10 +6,9 @@
 #include <cmath>
 
 #include "libcore/files.hpp"
-#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/report/html_report.hpp"
-#include "rbmo/report/table_results.hpp"
+#include "rbmo/io/load_study.hpp"
+#include "rbmo/report/description.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -25,34 +24,25 @@ double to_number(const std::string& option, const std::string& text) {
   return *value;
 }
 
-std::vector<io::TableSummary> tables_of(const Invocation& call) {
-  std::vector<io::TableSummary> tables =
-      call.loaded_study ? call.loaded_study->root.tables() : std::vector<io::TableSummary>();
-  tables.insert(tables.end(), call.tables.begin(), call.tables.end());
-  return tables;
+/// The flag for a member of an options struct.
+std::string flag_of(std::string option) {
+  static const std::map<std::string, std::string> irregular = {
+      {"methods", "method"},     {"repairs", "repair"},       {"verify = false", "no-certify"},
+      {"hit_words", "hit-word"}, {"miss_words", "miss-word"}};
+  if (const auto found = irregular.find(option); found != irregular.end()) return "--" + found->second;
+  std::ranges::replace(option, '_', '-');
+  return "--" + option;
 }
 
-Json common_results(const Command& command, const Invocation& call) {
-  Json results = {{"command", command.name}, {"version", RBMO_VERSION}};
-  if (const auto& study = call.loaded_study) {
-    const study::Units& units = study->units;
-    results["title"] = study->title;
-    results["seed"] = study->seed;
-    results["confidence"] = study->accuracy.confidence;
-    results["units"] = {{"time", units.time}, {"size", units.size}, {"stress", units.stress}, {"cost", units.cost}};
+Samples stored_samples(const std::filesystem::path& file) {
+  std::error_code unreachable;  // Writing will say why.
+  if (!std::filesystem::exists(file, unreachable)) return {};
+  try {
+    return Samples::load(file);
+  } catch (const FileError& error) {
+    throw FileError(fmt::format("{}. It is left as it is: give --fresh to replace it, or another folder with --out.",
+                                error.what()));
   }
-  return results;
-}
-
-/// The command line has no folders in it, nor the options that change no figure. The report lists `--set` by itself.
-report::Origin origin_of(const Command& command, const Invocation& call) {
-  const std::string file = call.operands.empty() ? "" : std::filesystem::path(call.operands[0]).filename().string();
-  std::string line = fmt::format("rbmo {} {}", command.name, file);
-  for (const Option& option : command.options) {
-    if (call.has(option.name)) line += " --" + option.name;
-    for (const std::string& value : call.all(option.name)) line += " " + value;
-  }
-  return {file, line, call.loaded_study ? &*call.loaded_study : nullptr};
 }
 
 }  // namespace
@@ -116,12 +106,38 @@ std::vector<std::string> Invocation::overrides() const {
   return assignments;
 }
 
-study::Study& Invocation::study() {
+const Study& Invocation::study() {
   if (!loaded_study) {
-    loaded_study = study::read_study(study::Node::load(operands.at(0), overrides()), out());
-    warn_of_tables(*this);
+    const LoadOptions load{.overrides = overrides(), .function = function, .runs_folder = out() / "runs"};
+    loaded_study = study_text ? parse_study(*study_text, operands.at(0), load) : load_study(operands.at(0), load);
   }
   return *loaded_study;
+}
+
+SampleStorage Invocation::storage() {
+  const std::filesystem::path file = out() / "samples.h5";
+  SampleStorage storage{.save = [file](const Samples& samples) { samples.save(file); }};
+  // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
+  const bool may_be_stale = function && !study().source.keys.contains("model.version");
+  if (!has("fresh") && !may_be_stale) storage.load = [file] { return stored_samples(file); };
+  return storage;
+}
+
+ReportOptions Invocation::report_options() const {
+  const std::string file = operands.empty() ? "" : std::filesystem::path(operands[0]).filename().string();
+  std::string line = fmt::format("rbmo {} {}", command->name, file);
+  for (const Option& option : command->options) {
+    if (has(option.name)) line += " --" + option.name;
+    for (const std::string& value : all(option.name)) line += " " + value;
+  }
+  return {command->name, line, file, out()};
+}
+
+Report Invocation::report(const std::string& text, const Json& fields) const {
+  report::Description description = report::start(command->name, {}, report_options());
+  description.fields.update(fields);
+  description.say(text);
+  return report::finish(std::move(description), {}, report_options());
 }
 
 Registration::Registration(Command command) {
@@ -157,38 +173,20 @@ std::vector<Option> Command::all_options() const {
   return all;
 }
 
-void warn_of_tables(Invocation& call) {
-  for (const io::TableSummary& table : tables_of(call)) {
-    for (const std::string& warning : table.warnings) call.context.warn(warning);
-  }
-}
-
-Outcome execute(const Command& command, Invocation& call) {
+Report execute(const Command& command, Invocation& call) {
+  call.command = &command;
   const bool writes = command.writes_results || call.has("out");
   if (writes) check_writable(call.out());
-  Outcome outcome;
-  call.context.threads = call.whole("threads", 1, 1024).value_or(0);
-  call.context.run([&] { outcome = command.run(call); });
-  if (call.loaded_study && call.loaded_study->model) {
-    for (const std::string& warning : call.loaded_study->model->warnings()) call.context.warn(warning);
+  Context threads(&call.context);  // The call's own context then uses those of the enclosing run.
+  threads.threads = call.whole("threads", 1, 1024).value_or(0);
+  std::optional<Report> report;
+  try {
+    threads.run([&] { report = command.run(call); });
+  } catch (const OptionError& error) {
+    throw InputError(flag_of(error.option()) + " " + error.problem());
   }
-  warn_of_tables(call);
-  Json results = common_results(command, call);
-  results.update(outcome.results);
-  results["tables"] = report::tables_json(tables_of(call));
-  results["warnings"] = call.context.warnings();
-  if (!outcome.shortfall.empty()) results["shortfall"] = outcome.shortfall;
-  outcome.results = std::move(results);
-  if (auto page = report::html_report(outcome, origin_of(command, call)))
-    outcome.files["report.html"] = std::move(*page);
-  Json& files = outcome.results["files"] = Json::array();  // Any others in the folder are from earlier commands.
-  for (const auto& file : outcome.files) files.push_back(file.first);
-
-  if (writes) {
-    outcome.files["results.json"] = json_text(outcome.results, 2);
-    write_together(call.out(), outcome.files);
-  }
-  return outcome;
+  if (writes) report.value().write(call.out());
+  return report.value();
 }
 
 }  // namespace rbmo::cli

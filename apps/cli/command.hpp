@@ -8,10 +8,13 @@
 #include <vector>
 
 #include "libcore/context.hpp"
-#include "rbmo/report/outcome.hpp"
-#include "rbmo/study/study.hpp"
+#include "rbmo/analysis/samples.hpp"
+#include "rbmo/report/json.hpp"
+#include "rbmo/report/report.hpp"
 
 namespace rbmo::cli {
+
+struct Command;
 
 /// One call of a command.
 class Invocation {
@@ -19,6 +22,11 @@ class Invocation {
   std::vector<std::string> operands;
   std::map<std::string, std::vector<std::string>> options;  // Those that were given; a flag has no values.
   Context context;
+  // A program that runs a command may give the study's text in place of its file, and its model as a function.
+  std::optional<std::string> study_text;
+  std::shared_ptr<const damage::GrowthFunction> function;
+  std::optional<Study> loaded_study;  // See `study`.
+  const Command* command = nullptr;   // `execute` sets it.
 
   [[nodiscard]] bool has(const std::string& option) const { return options.contains(option); }
   [[nodiscard]] std::vector<std::string> all(const std::string& option) const;
@@ -38,10 +46,18 @@ class Invocation {
   /// What `--set`, `--seed` and `--now` ask for.
   [[nodiscard]] std::vector<std::string> overrides() const;
   /// The study that the first operand names, with the overrides. It is read at the first call.
-  study::Study& study();
+  const Study& study();
+  /// samples.h5 in the output folder. It is not read with `--fresh`.
+  [[nodiscard]] SampleStorage storage();
 
-  std::optional<study::Study> loaded_study;
-  std::vector<io::TableSummary> tables;  // Those that the command has read, apart from the study's.
+  /// The command line, without folders or the options that change no figure, for the report's record.
+  [[nodiscard]] ReportOptions report_options() const;
+  template <class AnyResult>
+  [[nodiscard]] Report report(const AnyResult& result) const {
+    return describe(result, report_options());
+  }
+  /// For a command that does no analysis: a text, and its fields of results.json.
+  [[nodiscard]] Report report(const std::string& text, const Json& fields) const;
 };
 
 struct Option {
@@ -57,7 +73,7 @@ struct Command {
   std::string purpose;
   std::string example;
   std::vector<Option> options;
-  std::function<Outcome(Invocation&)> run;
+  std::function<Report(Invocation&)> run;
   std::string operand = "STUDY";  // "STUDY..." takes one or more, "[FILE]" at most one, and "" none.
   bool writes_results = true;
 
@@ -76,10 +92,7 @@ struct Registration {
 /// The options that every command takes.
 [[nodiscard]] const std::vector<Option>& common_options();
 
-/// Passes on the warnings about the tables that have been read so far.
-void warn_of_tables(Invocation& call);
-
-/// Runs the command, adds what all results share (the version, the seed, the warnings), and writes the output folder.
-[[nodiscard]] Outcome execute(const Command& command, Invocation& call);
+/// Runs the command, and writes the output folder. An `OptionError` becomes an `InputError` that names the flag.
+[[nodiscard]] Report execute(const Command& command, Invocation& call);
 
 }  // namespace rbmo::cli

@@ -2,18 +2,18 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <boost/program_options.hpp>
 #include <sstream>
 
 #include "libcore/text.hpp"
-#include "rbmo/report/format.hpp"
 
 namespace rbmo::cli {
 namespace {
 
 namespace po = boost::program_options;
 
-po::options_description describe(const std::string& heading, const std::vector<Option>& options) {
+po::options_description options_description_of(const std::string& heading, const std::vector<Option>& options) {
   po::options_description description(heading, 100);
   for (const Option& option : options) {
     const std::string name = option.name == "help" ? "help,h" : option.name;
@@ -41,7 +41,7 @@ void check_operands(const Command& command, const std::vector<std::string>& oper
 
 void parse_arguments(const Command& command, const std::vector<std::string>& words, Invocation& call) {
   const std::vector<Option> options = command.all_options();
-  const po::options_description description = describe("", options);
+  const po::options_description description = options_description_of("", options);
   // No guessing: an abbreviation that works today would break when an option is added.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
@@ -67,9 +67,11 @@ void parse_arguments(const Command& command, const std::vector<std::string>& wor
 }
 
 std::string program_help() {
-  std::vector<report::Row> rows;
-  for (const auto& [name, command] : commands()) rows.push_back({name, command.purpose});
-  return "rbmo plans inspections of parts that crack.\n\nUsage: rbmo COMMAND [ARGUMENTS]\n\n" + report::aligned(rows) +
+  std::size_t width = 0;
+  for (const auto& entry : commands()) width = std::max(width, entry.first.size());
+  std::string list;
+  for (const auto& [name, command] : commands()) list += fmt::format("  {:{}}   {}\n", name, width, command.purpose);
+  return "rbmo plans inspections of parts that crack.\n\nUsage: rbmo COMMAND [ARGUMENTS]\n\n" + list +
          "\n'rbmo COMMAND --help' gives a command's options and an example; 'rbmo --version' gives the version.\n"
          "Exit status: 0 done, 1 a target was not met, 2 bad input.\n";
 }
@@ -78,8 +80,8 @@ std::string command_help(const Command& command) {
   std::ostringstream text;
   text << fmt::format("rbmo {}: {}\n\nUsage: rbmo {} {} [OPTIONS]\n\n", command.name, command.purpose, command.name,
                       command.operand);
-  if (!command.options.empty()) text << describe("Options", command.options) << "\n";
-  text << describe("Options of every command", common_options()) << "\nExample:\n  " << command.example << "\n";
+  if (!command.options.empty()) text << options_description_of("Options", command.options) << "\n";
+  text << options_description_of("Options of every command", common_options()) << "\nExample:\n  " << command.example << "\n";
   return text.str();
 }
 

@@ -6,7 +6,7 @@
 
 #include "apps/cli/command_line.hpp"
 #include "apps/cli/terminal.hpp"
-#include "libcore/parallel.hpp"
+#include "rbmo/report/description.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -45,14 +45,15 @@ int run(const std::vector<std::string>& words) {
     return done;
   }
   attach_to_terminal(call.context, !call.has("quiet"));
-  const Outcome outcome = execute(command, call);
+  const Report report = execute(command, call);
   clear_progress();
   if (call.has("json")) {
-    print(json_text(outcome.results, 2));
+    print(report.json());
   } else if (!call.has("quiet")) {
-    print(outcome.summary);
+    print(report.text());
   }
-  return outcome.shortfall.empty() ? done : complain(target_missed, outcome.shortfall);
+  const std::string& shortfall = report.description().shortfall;
+  return shortfall.empty() ? done : complain(target_missed, shortfall);
 }
 
 }  // namespace

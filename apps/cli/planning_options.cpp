@@ -1,7 +1,5 @@
 #include "apps/cli/planning_options.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "libcore/text.hpp"
@@ -26,16 +24,9 @@ std::vector<Option> planning_options(std::initializer_list<std::string> names, c
   return options;
 }
 
-std::vector<std::string> names_in(const Invocation& call, const std::string& option,
-                                  const std::vector<std::string>& known) {
-  if (!call.has(option)) return {};
-  std::vector<std::string> names = split(*call.text(option), ',');
-  for (const std::string& name : names) {
-    if (std::ranges::count(known, name) > 0) continue;
-    throw InputError(
-        fmt::format("--{} has '{}', which the study does not know: {}", option, name, suggest(name, known)));
-  }
-  return names;
+std::vector<std::string> names_in(const Invocation& call, const std::string& option) {
+  const std::optional<std::string> names = call.text(option);
+  return names ? split(*names, ',') : std::vector<std::string>();
 }
 
 std::optional<std::vector<double>> given_times(const Invocation& call) {
@@ -44,35 +35,18 @@ std::optional<std::vector<double>> given_times(const Invocation& call) {
   return call.text("at") == "none" ? std::vector<double>() : call.numbers("at");
 }
 
-void apply_search_options(Invocation& call) {
-  planning::PlanOptions& plan = call.study().plan;
-  if (const auto count = call.whole("inspections", 0, planning::most_inspections))
-    plan.least_count = plan.most_count = *count;
-  if (call.has("search"))
-    plan.search = static_cast<planning::SearchKind>(call.choice("search", planning::search_names));
-  plan.safe_stays_safe = plan.safe_stays_safe || call.has("safe-stays-safe");
+std::vector<double> required_times(const Invocation& call) {
+  if (const auto times = given_times(call)) return *times;
+  throw InputError("--at is missing: give the times of the inspections, as in --at 3,6, or --at none");
 }
 
-jobs::PlanRequest read_plan_request(Invocation& call) {
-  study::Study& study = call.study();
-  apply_search_options(call);
-  if (call.has("repair")) study.plan.repair = study.repair_names()[call.choice("repair", study.repair_names())];
-  jobs::PlanRequest request{.times = given_times(call),
-                            .methods = names_in(call, "method", study.method_names()),
-                            .verify = !call.has("no-certify"),
-                            .fresh = call.has("fresh")};
-  if (!request.times && !request.methods.empty()) {
-    study.plan.methods = study.method_names();
-    std::erase_if(study.plan.methods,
-                  [&](const std::string& name) { return std::ranges::count(request.methods, name) == 0; });
-  }
-  return request;
+std::optional<std::size_t> given_inspections(const Invocation& call) {
+  return call.whole("inspections", 0, planning::most_inspections);
 }
 
-jobs::PlanRequest read_given_plan(Invocation& call) {
-  if (!call.has("at"))
-    throw InputError("--at is missing: give the times of the inspections, as in --at 3,6, or --at none");
-  return read_plan_request(call);
+std::optional<planning::SearchKind> given_search(const Invocation& call) {
+  if (!call.has("search")) return {};
+  return static_cast<planning::SearchKind>(call.choice("search", planning::search_names));
 }
 
 }  // namespace rbmo::cli

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "apps/cli/command.hpp"
-#include "rbmo/jobs/planning_case.hpp"
 
 namespace rbmo::cli {
 
@@ -13,19 +12,15 @@ namespace rbmo::cli {
 [[nodiscard]] std::vector<Option> planning_options(std::initializer_list<std::string> names,
                                                    const std::vector<Option>& more = {});
 
-/// The names between commas in an option, each of which must be known; none if it was not given.
-[[nodiscard]] std::vector<std::string> names_in(const Invocation& call, const std::string& option,
-                                                const std::vector<std::string>& known);
+/// The words between commas in an option; none if it was not given.
+[[nodiscard]] std::vector<std::string> names_in(const Invocation& call, const std::string& option);
 
 /// The times of `--at`, if it was given. Throws `InputError` if the options of a search were given too.
 [[nodiscard]] std::optional<std::vector<double>> given_times(const Invocation& call);
+/// The same, for a command that needs them.
+[[nodiscard]] std::vector<double> required_times(const Invocation& call);
 
-/// Puts `--inspections`, `--search` and `--safe-stays-safe` into the study's plan.
-void apply_search_options(Invocation& call);
-
-/// Does that and the same for `--method` and `--repair`, and returns the rest as a request.
-[[nodiscard]] jobs::PlanRequest read_plan_request(Invocation& call);
-/// The same, for a command that needs `--at`.
-[[nodiscard]] jobs::PlanRequest read_given_plan(Invocation& call);
+[[nodiscard]] std::optional<std::size_t> given_inspections(const Invocation& call);
+[[nodiscard]] std::optional<planning::SearchKind> given_search(const Invocation& call);
 
 }  // namespace rbmo::cli

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "apps/cli/command.hpp"
+#include "rbmo/io/table_source.hpp"
 
 namespace rbmo::cli {
 

@@ -1,23 +1,22 @@
-// Runs `rbmo update` on a study with a model of one's own: beam data/beam/beam.toml [KEY=VALUE ...]
+// Does what `rbmo update` does, with a model of one's own: beam data/beam/beam.toml [KEY=VALUE ...]
 
 #include <iostream>
+#include <rbmo/analyses.hpp>
 
 #include "beam_model.hpp"
-#include "rbmo/jobs/update.hpp"
 
 int main(int count, char** words) {
   try {
     if (count < 2) throw rbmo::InputError("usage: beam STUDY [KEY=VALUE ...]");
-    rbmo::study::Study study = rbmo::study::read_study(rbmo::study::Node::load(words[1], {words + 2, words + count}));
-    study.model = std::make_shared<example::BeamModel>();
-    if (study.inputs.names() != study.model->input_names()) throw rbmo::InputError("the one variable must be alpha");
+    const rbmo::Study study = rbmo::load_study(
+        words[1], {.overrides = {words + 2, words + count}, .model = std::make_shared<example::BeamModel>()});
 
-    rbmo::Monitor monitor;
-    monitor.on_warning = [](const std::string& warning) { std::cerr << "warning: " << warning << "\n"; };
-    const rbmo::Outcome outcome = rbmo::jobs::update(study, monitor);
-    std::cout << outcome.summary;
-    if (outcome.shortfall.empty()) return 0;
-    std::cerr << outcome.shortfall << "\n";
+    rbmo::Context context;
+    context.on_warning = [](const std::string& warning) { std::cerr << "warning: " << warning << "\n"; };
+    const rbmo::UpdateResult result = rbmo::update(study, {}, context);
+    std::cout << rbmo::describe(result).text();
+    if (result.shortfall.empty()) return 0;
+    std::cerr << result.shortfall << "\n";
     return 1;
   } catch (const rbmo::Error& error) {
     std::cerr << error.what() << "\n";

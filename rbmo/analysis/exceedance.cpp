@@ -12,9 +12,6 @@ namespace rbmo {
 namespace analysis {
 namespace {
 
-// With fewer draws, the designs are too small for their scatter to give the quantiles an interval.
-constexpr std::size_t least_draws = 16, most_draws = 100'000;
-
 std::vector<ExceedanceResult::Point> exceedance_curve(const std::vector<risk::ParameterDraw>& draws) {
   double total = 0;
   for (const risk::ParameterDraw& draw : draws) total += draw.weight;
@@ -68,8 +65,8 @@ ExceedanceResult spread_over_parameters(const Study& study, const ExceedanceOpti
 }
 
 ExceedanceResult exceedance_of(AnalysisRun& run, const ExceedanceOptions& options) {
-  if (options.draws < least_draws || options.draws > most_draws) {
-    throw OptionError("draws", fmt::format("is {}, but it must be from {} to {}", options.draws, least_draws, most_draws));
+  if (options.draws < ExceedanceOptions::least_draws || options.draws > ExceedanceOptions::most_draws) {
+    throw OptionError("draws", fmt::format("is {}, but it must be from {} to {}", options.draws, ExceedanceOptions::least_draws, ExceedanceOptions::most_draws));
   }
   set_repair(run.study, options.repair, options.safe_stays_safe);
   if (!options.at) {

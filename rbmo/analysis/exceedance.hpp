@@ -11,6 +11,9 @@ namespace rbmo {
 
 /// But for the first two, the members are those of `EvaluateOptions` and `OptimizeOptions`.
 struct ExceedanceOptions {
+  // With fewer draws, the designs are too small for their scatter to give the quantiles an interval.
+  static constexpr std::size_t least_draws = 16, most_draws = 100'000;
+
   std::size_t draws = 256;                // Of the parameters. More narrow the intervals of the quantiles.
   std::optional<std::vector<double>> at;  // Without times, the plan is the best one.
   std::optional<std::size_t> inspections;

@@ -11,9 +11,8 @@
 #include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/jobs/stock.hpp"
-#include "rbmo/report/batch_results.hpp"
-#include "rbmo/study/read_external.hpp"
+#include "rbmo/analysis/fingerprint.hpp"
+#include "rbmo/io/load_study.hpp"
 
 namespace rbmo::batch {
 namespace {
@@ -24,14 +23,14 @@ void claim(const Descriptor& lock, const std::filesystem::path& folder) {
   throw FileError(fmt::format("another batch is running in {}: wait for it, or give another --out", folder.string()));
 }
 
-struct Task {
-  Order order;
+struct MemberState {
+  Task task;
   bool shares = false;  // Whether another member's samples give the digits that its own would.
   std::string repairs;  // What shapes the samples of its repair.
-  Json figures;         // Null until it has run or has failed.
-  std::optional<std::size_t> donor;
+  std::optional<MemberResult> result;  // None until it has run or has failed.
+  std::optional<std::size_t> sample_source;
 
-  [[nodiscard]] bool has_failed() const { return figures.is_object() && figures.at("status") == "failed"; }
+  [[nodiscard]] bool has_failed() const { return result && !result->figures; }
 };
 
 /// Puts into the fingerprint the files that are read only once the work has started, such as an observation's.
@@ -42,111 +41,120 @@ void watch_files(const study::Node& node) {
 }
 
 /// Reads the study, and looks for its results.
-void survey(Task& task, const BatchOptions& options) {
-  Order& order = task.order;
-  const study::Study study = study::read_study(study::Node::load(order.member.file, order.member.overrides));
+void prepare_task(MemberState& state, const BatchOptions& options) {
+  Task& task = state.task;
+  const study::Study study = study::read_study(study::Node::load(task.member.file, task.member.overrides));
   const study::Node& root = study.root;
   // A solver may read any file beside its study.
   if (study.need_sizes().traits().runs_program)
-    order.solver_key = digest(std::filesystem::weakly_canonical(root.folder()).string());
-  order.stage_one = digest(jobs::sample_fingerprint(study) + root["accuracy"].fingerprint() + order.solver_key);
+    task.solver_key = digest(std::filesystem::weakly_canonical(root.folder()).string());
+  task.stage_one = digest(jobs::sample_fingerprint(study) + root["accuracy"].fingerprint() + task.solver_key);
   for (const char* evidence : {"observations", "findings"}) watch_files(root[evidence]);
-  order.inputs =
-      digest(fmt::format("{}\n{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, order.stage_one, root.fingerprint(),
+  task.inputs =
+      digest(fmt::format("{}\n{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, task.stage_one, root.fingerprint(),
                          list_words(study.method_names()), study::command_files_fingerprint(root["model"])));
-  task.shares = !study.accuracy.max_model_runs;  // A budget of runs is spent where one plan's risk lies.
-  task.repairs = study.plan.repair;
+  state.shares = !study.accuracy.max_model_runs;  // A budget of runs is spent where one plan's risk lies.
+  state.repairs = study.plan.repair;
   for (const study::Node& repair : root["repairs"].entries())
-    task.repairs += repair.key() + repair["variables"].fingerprint();
-  if (!options.fresh) task.figures = finished_figures(order, options.out).value_or(Json());
+    state.repairs += repair.key() + repair["variables"].fingerprint();
+  if (!options.fresh) state.result = finished_result(task, options.out);
 }
 
 /// The first member with the same samples of the part and of its repair; else the first with those of the part.
-void choose_donors(std::vector<Task>& tasks) {
+void choose_sample_sources(std::vector<MemberState>& states) {
   std::map<std::string, std::size_t> first;
-  for (std::size_t i = 0; i < tasks.size(); ++i) {
-    if (!tasks[i].shares || tasks[i].has_failed()) continue;
-    for (const std::string& key : {tasks[i].order.stage_one, tasks[i].order.stage_one + "/" + tasks[i].repairs}) {
-      if (const auto [entry, is_new] = first.emplace(key, i); !is_new) tasks[i].donor = entry->second;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    if (!states[i].shares || states[i].has_failed()) continue;
+    for (const std::string& key : {states[i].task.stage_one, states[i].task.stage_one + "/" + states[i].repairs}) {
+      if (const auto [entry, is_new] = first.emplace(key, i); !is_new) states[i].sample_source = entry->second;
     }
   }
 }
 
 /// The members that have not run and wait for no other.
-std::vector<std::size_t> next_wave(std::vector<Task>& tasks) {
+std::vector<std::size_t> next_wave(std::vector<MemberState>& states) {
   std::vector<std::size_t> wave;
-  for (std::size_t i = 0; i < tasks.size(); ++i) {
-    std::optional<std::size_t>& donor = tasks[i].donor;
-    if (!tasks[i].figures.is_null()) continue;
-    while (donor && tasks[*donor].has_failed()) donor = tasks[*donor].donor;
-    if (donor && tasks[*donor].figures.is_null()) continue;
-    if (donor) tasks[i].order.donor = tasks[*donor].order.member.folder;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    std::optional<std::size_t>& sample_source = states[i].sample_source;
+    if (states[i].result) continue;
+    while (sample_source && states[*sample_source].has_failed()) sample_source = states[*sample_source].sample_source;
+    if (sample_source && !states[*sample_source].result) continue;
+    if (sample_source) states[i].task.sample_source = states[*sample_source].task.member.folder;
     wave.push_back(i);
   }
   return wave;
 }
 
-Json entry_of(const Task& task) {
-  const Member& member = task.order.member;
-  Json entry = {
-      {"name", member.name}, {"folder", member.folder}, {"study", member.file}, {"overrides", member.overrides}};
-  entry.update(task.figures);
-  return entry;
+void warn_of_members(const BatchResult& result, const std::filesystem::path& out, Context& context) {
+  const auto warned = std::ranges::count_if(
+      result.studies, [](const MemberResult& study) { return study.figures && !study.figures->warnings.empty(); });
+  if (warned == 0) return;
+  context.warn(fmt::format("there are warnings for {}; {} lists them",
+                           count_of_studies(static_cast<std::size_t>(warned)), (out / "report.html").string()));
 }
 
 }  // namespace
 
 Work work_of(const BatchOptions& options, const StudyRunner& runner) {
-  return [options, runner](const std::string& order) {
-    return json_text(carry_out(Order::decode(order), options.out, options.fresh, runner));
+  return [options, runner](const std::string& task) {
+    return run_task(Task::decode(task), options.out, options.fresh, runner);
   };
 }
 
-Outcome run(const std::vector<Member>& members, const BatchOptions& options, const StudyRunner& runner, Crew* crew,
+BatchResult run(const MemberList& list, const BatchOptions& options, const StudyRunner& runner, WorkerPool* pool,
             Context& context) {
-  std::vector<Task> tasks(members.size());
+  const std::vector<Member>& members = list.members;
+  if (list.table) {  // Its warnings come first, since the work may take hours.
+    for (const std::string& warning : list.table->warnings) context.warn(warning);
+  }
+  std::vector<MemberState> states(members.size());
   context.progress("reading the studies", 0);
-  parallel_for(tasks.size(), [&](std::size_t i) {
-    tasks[i].order.member = members[i];
+  parallel_for(states.size(), [&](std::size_t i) {
+    states[i].task.member = members[i];
     try {
-      survey(tasks[i], options);
+      prepare_task(states[i], options);
     } catch (...) {
-      tasks[i].figures = failure_figures();
+      states[i].result = {members[i], {}, failure_message()};
     }
   });
-  if (std::ranges::all_of(tasks, &Task::has_failed)) {
+  if (std::ranges::all_of(states, &MemberState::has_failed)) {
     throw InputError(fmt::format("no study of the batch can be run. {}: {}", members.at(0).name,
-                                 tasks[0].figures["message"].get<std::string>()));
+                                 states[0].result->message));
   }
   const Descriptor lock = open_lock(options.out, "batch.lock");
   claim(lock, options.out);
-  choose_donors(tasks);
+  choose_sample_sources(states);
 
   std::atomic<std::size_t> ended = 0;
-  report::BatchWork counts;
-  for (const Task& task : tasks) {
-    if (!task.figures.is_null()) ++ended;
-    if (!task.figures.is_null() && !task.has_failed()) ++counts.resumed;
+  BatchResult::Work counts;
+  for (const MemberState& state : states) {
+    if (state.result) ++ended;
+    if (state.result && !state.has_failed()) ++counts.resumed;
   }
   const auto show = [&](std::size_t count) {
-    context.progress(fmt::format("{} of {} studies", count, tasks.size()),
-                     static_cast<double>(count) / static_cast<double>(tasks.size()));
+    context.progress(fmt::format("{} of {} studies", count, states.size()),
+                     static_cast<double>(count) / static_cast<double>(states.size()));
   };
   show(ended);
-  for (auto wave = next_wave(tasks); !wave.empty(); wave = next_wave(tasks)) {
-    std::vector<std::string> orders;
+  for (auto wave = next_wave(states); !wave.empty(); wave = next_wave(states)) {
+    std::vector<std::string> tasks;
     for (const std::size_t i : wave) {
-      orders.push_back(tasks[i].order.encode());
-      if (tasks[i].donor) ++counts.shared;
+      tasks.push_back(states[i].task.encode());
+      if (states[i].sample_source) ++counts.shared;
     }
-    const std::vector<std::string> replies = share_out(orders, work_of(options, runner), crew, [&] { show(++ended); });
-    for (std::size_t k = 0; k < wave.size(); ++k) tasks[wave[k]].figures = Json::parse(replies[k]);
+    const std::vector<std::string> replies = distribute(tasks, work_of(options, runner), pool, [&] { show(++ended); });
+    for (std::size_t k = 0; k < wave.size(); ++k) states[wave[k]].result = read_reply(members[wave[k]], replies[k]);
   }
 
-  std::vector<Json> entries;
-  for (const Task& task : tasks) entries.push_back(entry_of(task));
-  counts.processes = 1 + (crew != nullptr ? crew->helpers() : 0);
-  return report::batch_outcome(std::move(entries), counts, options.out, context);
+  std::vector<MemberResult> studies;
+  for (MemberState& state : states) studies.push_back(std::move(state.result).value());
+  BatchResult result = ranked(std::move(studies));
+  result.work = counts;
+  result.work.processes = 1 + (pool != nullptr ? pool->workers() : 0);
+  if (list.table) result.tables = {*list.table};
+  warn_of_members(result, options.out, context);
+  result.warnings = context.warnings();
+  return result;
 }
 
 }  // namespace rbmo::batch

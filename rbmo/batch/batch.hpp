@@ -1,8 +1,8 @@
 #pragma once
 
 #include "libcore/context.hpp"
-#include "rbmo/batch/crew.hpp"
-#include "rbmo/batch/order.hpp"
+#include "rbmo/batch/worker_pool.hpp"
+#include "rbmo/batch/task.hpp"
 
 namespace rbmo::batch {
 
@@ -12,12 +12,12 @@ struct BatchOptions {
   bool fresh = false;   // Run finished members again, with new samples.
 };
 
-/// What a thread or a helper does with an order that `run` hands out.
+/// What a thread or a worker does with a task that `run` hands out.
 [[nodiscard]] Work work_of(const BatchOptions& options, const StudyRunner& runner);
 
-/// Runs each member that is not finished yet, and ranks them all. `crew` may be null.
+/// Runs each member that is not finished yet, and ranks them all. `pool` may be null.
 /// Throws `InputError` if not one study can be read. Throws `FileError` if another batch has the folder.
-[[nodiscard]] Outcome run(const std::vector<Member>& members, const BatchOptions& options, const StudyRunner& runner,
-                          Crew* crew, Context& context);
+[[nodiscard]] BatchResult run(const MemberList& list, const BatchOptions& options, const StudyRunner& runner,
+                          WorkerPool* pool, Context& context);
 
 }  // namespace rbmo::batch

@@ -1,10 +1,12 @@
 #include "rbmo/batch/batch.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include "apps/cli/mpi_crew.hpp"
+#include "apps/cli/mpi_pool.hpp"
 #include "apps/cli/planning_options.hpp"
 #include "apps/cli/table_options.hpp"
+#include "rbmo/batch/batch_report.hpp"
 
 namespace rbmo::cli {
 namespace {
@@ -16,12 +18,12 @@ std::vector<Option> passed_on() {
 
 /// What is wrong for every study is bad input, and not a thousand failures.
 void check_plan_options(const Invocation& call) {
-  static_cast<void>(call.whole("inspections", 0, planning::most_inspections));
-  static_cast<void>(call.choice("search", planning::search_names));
+  static_cast<void>(given_inspections(call));
+  static_cast<void>(given_search(call));
   static_cast<void>(given_times(call));
 }
 
-Outcome run(Invocation& call) {
+Report run_batch(Invocation& call) {
   if (!call.has("out")) call.options["out"] = {"batch.out"};
   batch::BatchOptions options{.out = call.out(), .fresh = call.has("fresh")};
   decltype(call.options) given;
@@ -41,15 +43,13 @@ Outcome run(Invocation& call) {
     static_cast<void>(execute(command, own));
   };
 
-  const auto crew = join_ranks(batch::work_of(options, runner));
+  const auto pool = join_ranks(batch::work_of(options, runner));
   check_plan_options(call);
   const std::optional<std::string> file = call.text("table");
   if (!file) call.refuse({"sheet", "column"}, "goes with --table");
   const batch::MemberList list = batch::list_members(
       call.operands, file ? std::optional(table_source(call, "--table", *file)) : std::nullopt, call.overrides());
-  if (list.table) call.tables.push_back(*list.table);
-  warn_of_tables(call);  // The batch's own page shows the warnings, and its work may take hours.
-  return batch::run(list.members, options, runner, crew.get(), call.context);
+  return call.report(batch::run(list, options, runner, pool.get(), call.context));
 }
 
 Command batch_command() {
@@ -63,11 +63,11 @@ Command batch_command() {
           .purpose = "run many studies, or one over a table of locations, and rank them by risk in batch.out",
           .example = "rbmo batch data/plate.toml --table data/plate_locations.csv",
           .options = options,
-          .run = run,
+          .run = run_batch,
           .operand = "STUDY..."};
 }
 
-const Registration registration{batch_command()};
+const Registration batch_entry{batch_command()};
 
 }  // namespace
 }  // namespace rbmo::cli

@@ -1,4 +1,4 @@
-#include "rbmo/jobs/calibrate.hpp"
+#include "rbmo/analysis/calibrate.hpp"
 
 #include "apps/cli/commands/evidence_options.hpp"
 #include "libcore/text.hpp"
@@ -6,7 +6,7 @@
 namespace rbmo::cli {
 namespace {
 
-Outcome run(Invocation& call) {
+Report run_calibrate(Invocation& call) {
   if (call.has("curves")) call.options["curves"] = {std::filesystem::absolute(*call.text("curves")).string()};
   for (const std::string key : {"curves", "specimen", "time", "size", "method"})
     set_text(call, key, "calibration." + key);
@@ -19,10 +19,10 @@ Outcome run(Invocation& call) {
   for (const std::string option : {"cross-validate", "observe", "to", "sd", "level", "method"}) {
     if (call.has(option)) set("cross_validate", true);
   }
-  return jobs::calibrate(call.study(), call.context);
+  return call.report(calibrate(call.study(), {}, call.context));
 }
 
-const Registration calibrate{
+const Registration calibrate_entry{
     Command{.name = "calibrate",
             .purpose = "fit the growth model and its own error to test curves, and write the calibrated study",
             .example = "rbmo calibrate data/coupons.toml --cross-validate",
@@ -37,7 +37,7 @@ const Registration calibrate{
                         {"sd", "X", "the error of a measured size, beside the curves' own scatter (default: 0)"},
                         {"level", "P", "the probability between the bounds (default: 0.9)"},
                         {"method", "METHOD", "of updating: laplace (the default) or mcmc"}},
-            .run = run}};
+            .run = run_calibrate}};
 
 }  // namespace
 }  // namespace rbmo::cli

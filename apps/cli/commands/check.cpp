@@ -1,13 +1,17 @@
-#include "rbmo/jobs/check.hpp"
+#include "rbmo/analysis/check.hpp"
 #include "apps/cli/command.hpp"
 
 namespace rbmo::cli {
 namespace {
 
-const Registration check{Command{.name = "check",
+Report run_check(Invocation& call) {
+  return call.report(check(call.study(), {}, call.context));
+}
+
+const Registration check_entry{Command{.name = "check",
                                  .purpose = "check a study and show what was understood",
                                  .example = "rbmo check data/plate.toml",
-                                 .run = [](Invocation& call) { return jobs::check(call.study()); },
+                                 .run = run_check,
                                  .writes_results = false}};
 
 }  // namespace

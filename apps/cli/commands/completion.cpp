@@ -109,7 +109,7 @@ std::string for_fish() {
   return text;
 }
 
-Outcome run(Invocation& call) {
+Report run_completion(Invocation& call) {
   call.refuse({"set", "seed"}, "changes a study, and completion reads none");
   const std::string& shell = call.operands[0];
   const std::string script = shell == "bash"   ? for_bash()
@@ -117,13 +117,13 @@ Outcome run(Invocation& call) {
                              : shell == "fish" ? for_fish()
                                                : "";
   if (script.empty()) throw InputError(fmt::format("the shell '{}' is not known: {}", shell, suggest(shell, shells)));
-  return {.results = {{"script", script}}, .summary = script};
+  return call.report(script, {{"script", script}});
 }
 
-const Registration completion{Command{.name = "completion",
+const Registration completion_entry{Command{.name = "completion",
                                       .purpose = "print the completion script for bash, zsh or fish",
                                       .example = "rbmo completion bash",
-                                      .run = run,
+                                      .run = run_completion,
                                       .operand = "SHELL",
                                       .writes_results = false}};
 

@@ -1,15 +1,26 @@
 #include "apps/cli/planning_options.hpp"
-#include "rbmo/jobs/plan.hpp"
+#include "rbmo/analysis/plan.hpp"
 
 namespace rbmo::cli {
 namespace {
 
-const Registration evaluate{
+Report run_evaluate(Invocation& call) {
+  const Study& study = call.study();
+  const EvaluateOptions options{.at = required_times(call),
+                                .methods = names_in(call, "method"),
+                                .repair = call.text("repair"),
+                                .safe_stays_safe = call.has("safe-stays-safe"),
+                                .verify = !call.has("no-certify"),
+                                .storage = call.storage()};
+  return call.report(evaluate(study, options, call.context));
+}
+
+const Registration evaluate_entry{
     Command{.name = "evaluate",
-            .purpose = "give the certified risk and cost of a plan of your own",
+            .purpose = "give the risk and cost of a plan of your own, verified on fresh samples",
             .example = "rbmo evaluate data/plate.toml --at 3,6,8 --method magnetic,eddy,magnetic --repair poor",
             .options = planning_options({"at", "method", "repair", "now", "safe-stays-safe", "no-certify", "fresh"}),
-            .run = [](Invocation& call) { return jobs::plan(call.study(), read_given_plan(call), call.context); }}};
+            .run = run_evaluate}};
 
 }  // namespace
 }  // namespace rbmo::cli

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "apps/cli/table_options.hpp"
-#include "rbmo/inference/posterior.hpp"
 
 namespace rbmo::cli {
 
@@ -18,7 +17,7 @@ std::vector<Option> evidence_options(const std::vector<Option>& own) {
   return options;
 }
 
-study::Study& study_with_evidence(Invocation& call) {
+const Study& study_with_evidence(Invocation& call) {
   static_cast<void>(call.choice("method", inference::method_names));
   set_text(call, "method", "update.method");
   if (const auto file = call.text("observations")) {

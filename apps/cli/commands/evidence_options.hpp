@@ -8,7 +8,7 @@ namespace rbmo::cli {
 [[nodiscard]] std::vector<Option> evidence_options(const std::vector<Option>& own = {});
 
 /// The study, with the keys that those options stand for.
-study::Study& study_with_evidence(Invocation& call);
+const Study& study_with_evidence(Invocation& call);
 
 /// Has the option, if it is given, set this key of the study to its number.
 void set_number(Invocation& call, const std::string& option, const std::string& key);

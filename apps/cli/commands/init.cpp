@@ -26,7 +26,7 @@ std::vector<std::string> kinds() {
   return names;
 }
 
-Outcome run(Invocation& call) {
+Report run_init(Invocation& call) {
   call.refuse({"set", "seed"}, "changes a study that is read, and init reads none");
   const Starter& starter = starters[call.choice("kind", kinds())];
   const fs::path study =
@@ -52,18 +52,17 @@ Outcome run(Invocation& call) {
     }
   }
   write_together(study.parent_path(), files);
-  return {.results = {{"kind", starter.kind}, {"study", study.string()}, {"written", paths}},
-          .summary = fmt::format(
+  return call.report(fmt::format(
               "Wrote {0}. The numbers are illustrative: put in your own, then\n\n  rbmo check {1}\n  rbmo {2} {1}\n",
-              list_words(paths, "and"), study.string(), starter.plans ? "run" : "reliability")};
+              list_words(paths, "and"), study.string(), starter.plans ? "run" : "reliability"), {{"kind", starter.kind}, {"study", study.string()}, {"written", paths}});
 }
 
-const Registration init{Command{
+const Registration init_entry{Command{
     .name = "init",
     .purpose = "write a commented study to start from (default: study.toml)",
     .example = "rbmo init wing.toml --kind curve",
     .options = {{"kind", "KIND", "the kind of model: " + list_words(kinds()) + " (default: crack)", false, kinds()}},
-    .run = run,
+    .run = run_init,
     .operand = "[FILE]",
     .writes_results = false}};
 

@@ -12,7 +12,7 @@ std::string roff(const std::string& text) {
   return safe;
 }
 
-std::string describe(const std::vector<Option>& options) {
+std::string roff_options(const std::vector<Option>& options) {
   std::string text;
   for (const Option& option : options) {
     text += fmt::format(".TP\n\\fB{}\\fR{}\n{}\n", roff("--" + option.name),
@@ -21,12 +21,12 @@ std::string describe(const std::vector<Option>& options) {
   return text;
 }
 
-Outcome run(Invocation& call) {
+Report run_manual(Invocation& call) {
   call.refuse({"set", "seed"}, "changes a study, and manual reads none");
   std::string sections;
   for (const auto& [name, command] : commands()) {
     sections += fmt::format(".SS \"{}\"\n{}\n{}.PP\n.EX\n{}\n.EE\n", roff("rbmo " + name + " " + command.operand),
-                            roff(command.purpose), describe(command.options), roff(command.example));
+                            roff(command.purpose), roff_options(command.options), roff(command.example));
   }
   const std::string page = fmt::format(R"(.TH RBMO 1 "" "rbmo {}" "User Commands"
 .SH NAME
@@ -90,14 +90,14 @@ and the example studies are in
 both below the prefix of the installation, such as
 .IR /usr .
 )",
-                                       RBMO_VERSION, describe(common_options()), sections);
-  return {.results = {{"page", page}}, .summary = page};
+                                       RBMO_VERSION, roff_options(common_options()), sections);
+  return call.report(page, {{"page", page}});
 }
 
-const Registration manual{Command{.name = "manual",
+const Registration manual_entry{Command{.name = "manual",
                                   .purpose = "print the man page, for 'man -l -' to show",
                                   .example = "rbmo manual",
-                                  .run = run,
+                                  .run = run_manual,
                                   .operand = "",
                                   .writes_results = false}};
 

@@ -1,25 +1,17 @@
-#include "rbmo/jobs/pod_fit.hpp"
+#include "rbmo/analysis/pod_fit.hpp"
 
 #include "apps/cli/command.hpp"
 #include "apps/cli/table_options.hpp"
-#include "libcore/text.hpp"
+#include "rbmo/io/trials.hpp"
 
 namespace rbmo::cli {
 namespace {
 
-io::ResultMeanings result_meanings(const Invocation& call) {
-  io::ResultMeanings meanings{.syntax = "--hit-word 'WORD' or --miss-word 'WORD'"};
-  for (const std::string& word : call.all("hit-word")) meanings.words[lower_case(word)] = io::InspectionResult::found;
-  for (const std::string& word : call.all("miss-word")) meanings.words[lower_case(word)] = io::InspectionResult::clear;
-  return meanings;
-}
-
-Outcome run(Invocation& call) {
+Report run_pod_fit(Invocation& call) {
   call.refuse({"set"}, "changes a study, and pod-fit reads none");
   const auto size = call.text("size"), hit = call.text("hit"), signal = call.text("signal");
   if (!size) throw InputError("--size is missing: name the column of crack sizes");
   if (hit.has_value() == signal.has_value()) throw InputError("name one column of responses, with --hit or --signal");
-  const bool log_size = !call.has("linear-size");
   if (hit) {
     call.refuse({"threshold", "log-signal", "noise", "saturation"}, "goes with --signal, not with --hit");
   } else {
@@ -27,20 +19,18 @@ Outcome run(Invocation& call) {
     if (!call.has("threshold"))
       throw InputError("--threshold is missing: give the signal above which a crack is found");
   }
-  const auto link = static_cast<inspection::Link>(call.choice("link", inspection::link_names));
-  io::TableSource source = table_source(call, "TABLE", call.operands[0]);
-  source.columns = {{"size", *size}, {hit ? "hit" : "signal", hit ? *hit : *signal}};
-  const io::Columns columns = io::open_table(source, jobs::trials_table());
-  call.tables.push_back(columns.summary());
-  if (hit) return jobs::pod_from_hits(columns, result_meanings(call), {link, log_size}, call.context);
-  return jobs::pod_from_signals(
-      columns,
-      {*call.number("threshold"), log_size, call.has("log-signal"), call.number("noise").value_or(-infinity),
-       call.number("saturation").value_or(infinity)},
-      call.context);
+  const PodFitOptions options{.log_size = !call.has("linear-size"),
+                              .link = static_cast<inspection::Link>(call.choice("link", inspection::link_names)),
+                              .threshold = call.number("threshold"),
+                              .log_signal = call.has("log-signal"),
+                              .noise = call.number("noise").value_or(-infinity),
+                              .saturation = call.number("saturation").value_or(infinity)};
+  const PodTrials trials = read_trials(call.operands[0], {call.text("sheet").value_or(""), *size, hit.value_or(""),
+                                                          signal.value_or(""), call.all("hit-word"), call.all("miss-word")});
+  return call.report(pod_fit(trials, options, call.context));
 }
 
-const Registration pod_fit{Command{
+const Registration pod_fit_entry{Command{
     .name = "pod-fit",
     .purpose = "fit a POD curve to hit/miss or signal data",
     .example = "rbmo pod-fit data/eddy_trials.csv --size size --hit hit",
@@ -57,7 +47,7 @@ const Registration pod_fit{Command{
                 {"noise", "X", "with --signal: signals at or below this are known only to be so"},
                 {"saturation", "X", "with --signal: signals at or above this are known only to be so"},
                 sheet_option()},
-    .run = run,
+    .run = run_pod_fit,
     .operand = "TABLE"}};
 
 }  // namespace

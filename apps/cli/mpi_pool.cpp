@@ -1,4 +1,4 @@
-#include "apps/cli/mpi_crew.hpp"
+#include "apps/cli/mpi_pool.hpp"
 
 #include <chrono>
 #include <cstdlib>
@@ -47,24 +47,24 @@ std::optional<std::pair<int, std::string>> try_receive() {
   return std::pair(status.MPI_SOURCE, std::move(text));
 }
 
-class MpiCrew : public batch::Crew {
+class MpiPool : public batch::WorkerPool {
  public:
-  explicit MpiCrew(int ranks) : ranks_(ranks) {}
-  MpiCrew(const MpiCrew&) = delete;
-  MpiCrew& operator=(const MpiCrew&) = delete;
+  explicit MpiPool(int ranks) : ranks_(ranks) {}
+  MpiPool(const MpiPool&) = delete;
+  MpiPool& operator=(const MpiPool&) = delete;
 
-  /// With helpers still at work, this process is on its way out with an error, and the launcher ends them.
-  ~MpiCrew() override {
+  /// With workers still at work, this process is on its way out with an error, and the launcher ends them.
+  ~MpiPool() override {
     if (busy_ > 0) return;
     for (int rank = 1; rank < ranks_; ++rank) send_to(rank, "");
     MPI_Finalize();
   }
 
-  std::size_t helpers() const override { return static_cast<std::size_t>(ranks_ - 1); }
+  std::size_t workers() const override { return static_cast<std::size_t>(ranks_ - 1); }
 
-  void send(std::size_t helper, const std::string& order) override {
+  void send(std::size_t worker, const std::string& task) override {
     ++busy_;
-    send_to(static_cast<int>(helper) + 1, order);
+    send_to(static_cast<int>(worker) + 1, task);
   }
 
   std::optional<Reply> poll() override {
@@ -79,7 +79,7 @@ class MpiCrew : public batch::Crew {
   int busy_ = 0;
 };
 
-[[noreturn]] void help(const batch::Work& work) {
+[[noreturn]] void serve(const batch::Work& work) {
   for (;;) {
     throw_if_cancelled();
     const auto message = try_receive();
@@ -96,7 +96,7 @@ class MpiCrew : public batch::Crew {
 
 }  // namespace
 
-std::unique_ptr<batch::Crew> join_ranks(const batch::Work& work) {
+std::unique_ptr<batch::WorkerPool> join_ranks(const batch::Work& work) {
   if (!is_launched()) return nullptr;
   int level = 0, rank = 0, ranks = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
@@ -104,13 +104,13 @@ std::unique_ptr<batch::Crew> join_ranks(const batch::Work& work) {
     throw InputError("this MPI library lacks MPI_THREAD_SERIALIZED, which rbmo batch needs");
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  if (rank > 0) help(work);
-  return std::make_unique<MpiCrew>(ranks);
+  if (rank > 0) serve(work);
+  return std::make_unique<MpiPool>(ranks);
 }
 
 #else
 
-std::unique_ptr<batch::Crew> join_ranks(const batch::Work& /*work*/) {
+std::unique_ptr<batch::WorkerPool> join_ranks(const batch::Work& /*work*/) {
   if (!is_launched()) return nullptr;
   throw InputError("this rbmo was built without MPI: run it with no launcher, or build it with -DRBMO_MPI=ON");
 }

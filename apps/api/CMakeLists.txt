@@ -1,0 +1,53 @@
+# librbmo, and the headers that are installed with it.
+add_library(rbmo_api OBJECT rbmo.cpp)
+target_link_libraries(rbmo_api PRIVATE rbmo_commands)
+
+# It takes every object of every layer, since the commands do not call all that the headers declare.
+add_library(rbmo_library SHARED)
+get_property(layers GLOBAL PROPERTY RBMO_LAYERS)
+foreach(layer ${layers})
+  target_sources(rbmo_library PRIVATE $<TARGET_OBJECTS:${layer}>)
+endforeach()
+target_link_libraries(rbmo_library PRIVATE rbmo_api rbmo_commands)
+target_link_options(rbmo_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_compile_features(rbmo_library INTERFACE cxx_std_17)
+set_target_properties(rbmo_library PROPERTIES
+  OUTPUT_NAME rbmo EXPORT_NAME rbmo VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# The public headers are the two here and those that they include. Their copies put libcore/ below rbmo/, so that the
+# package takes one name in a system's include folder.
+set(RBMO_PUBLIC_HEADERS ${PROJECT_BINARY_DIR}/include/public CACHE INTERNAL "")
+set(pending apps/api/rbmo.hpp apps/api/analyses.hpp)
+set(copied)
+while(pending)
+  list(POP_FRONT pending header)
+  string(REGEX REPLACE "^(apps/api|rbmo)/" "" copy ${header})
+  set(copy ${RBMO_PUBLIC_HEADERS}/rbmo/${copy})
+  if(copy IN_LIST copied)
+    continue()
+  endif()
+  list(APPEND copied ${copy})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${header})
+  file(READ ${PROJECT_SOURCE_DIR}/${header} text)
+  if(text MATCHES "#include <[^>]*[./][^>]*>")
+    message(FATAL_ERROR "${header} is installed, so it may use the standard library alone, but has ${CMAKE_MATCH_0}")
+  endif()
+  string(REGEX MATCHALL "#include \"[^\"]+" includes "${text}")
+  list(TRANSFORM includes REPLACE "#include \"" "")
+  list(APPEND pending ${includes})
+  string(REGEX REPLACE "#include \"(rbmo/)?" "#include \"rbmo/" text "${text}")
+  file(GENERATE OUTPUT ${copy} CONTENT "${text}")
+endwhile()
+file(GLOB_RECURSE stale ${RBMO_PUBLIC_HEADERS}/*)
+list(REMOVE_ITEM stale ${copied})
+if(stale)
+  file(REMOVE ${stale})
+endif()
+
+# rbmo::rbmo serves <rbmo/rbmo.hpp> in C++17, and rbmo::analysis the typed API in C++20.
+add_library(rbmo_typed_api INTERFACE)
+add_library(rbmo::analysis ALIAS rbmo_typed_api)
+target_link_libraries(rbmo_typed_api INTERFACE rbmo_library)
+target_include_directories(rbmo_typed_api INTERFACE $<BUILD_INTERFACE:${RBMO_PUBLIC_HEADERS}>)
+target_compile_features(rbmo_typed_api INTERFACE cxx_std_20)
+set_target_properties(rbmo_typed_api PROPERTIES EXPORT_NAME analysis)
