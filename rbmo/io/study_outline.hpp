@@ -7,7 +7,7 @@
 
 namespace rbmo::io {
 
-/// For each table of a study, by its dotted key, the names of its entries in the file's order. The top table's key is
+/// For each table with entries, by its dotted key, the names of those in the file's order. The top table's key is
 /// empty, and an item of a list is named by its index, as in "findings.0".
 using StudyOutline = std::map<std::string, std::vector<std::string>>;
 

@@ -26,7 +26,8 @@ KeysByTable keys_by_table() {
 }  // namespace
 
 std::string Bounds::words() const {
-  if (std::isinf(high)) return std::isinf(low) ? "" : fmt::format(fmt::runtime(excludes_low ? "above {}" : "{} or more"), low);
+  if (std::isinf(high))
+    return std::isinf(low) ? "" : fmt::format(fmt::runtime(excludes_low ? "above {}" : "{} or more"), low);
   const std::string upper = fmt::format("{} {}", excludes_high ? "below" : "at most", high);
   if (std::isinf(low)) return upper;
   if (!excludes_low && !excludes_high) return fmt::format("from {} to {}", low, high);
@@ -35,7 +36,9 @@ std::string Bounds::words() const {
 
 std::string Bounds::complaint() const { return reason.empty() ? "it must be " + words() : std::string(reason); }
 
-bool Key::is_for(std::string_view kind) const { return kinds.empty() || std::ranges::count(split(kinds, ' '), kind) > 0; }
+bool Key::is_for(std::string_view kind) const {
+  return kinds.empty() || std::ranges::count(split(kinds, ' '), kind) > 0;
+}
 
 const Key& top_key() {
   static constexpr Key top{.type = Type::table, .shapes = Shapes::nothing, .help = "A study of rbmo."};
@@ -45,7 +48,8 @@ const Key& top_key() {
 const std::vector<const Key*>& all_keys() {
   static const std::vector<const Key*> keys = [] {
     std::vector<const Key*> all;
-    for (const auto part : {input_keys(), model_keys(), planning_keys(), evidence_keys(), prognosis_keys(), form_keys()}) {
+    for (const auto part :
+         {input_keys(), model_keys(), planning_keys(), evidence_keys(), prognosis_keys(), form_keys()}) {
       for (const Key& key : part) all.push_back(&key);
     }
     return all;

@@ -95,7 +95,7 @@ inline constexpr std::string_view data_form = "<data>", distribution_form = "<di
 inline constexpr std::size_t most_inputs = 1000, most_observations = 10'000, most_findings = 100'000;
 
 // Two defaults of `[plan]` that follow from other keys.
-inline constexpr double default_grid_steps = 100;        // Over the service life.
+inline constexpr double default_grid_steps = 100;         // Over the service life.
 inline constexpr std::size_t most_free_inspections = 50;  // Where the objective chooses the count.
 
 /// The study itself, whose path is empty.

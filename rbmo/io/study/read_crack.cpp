@@ -1,123 +1,103 @@
-#include "rbmo/study/read_crack.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "libcore/text.hpp"
 #include "rbmo/damage/crack/crack_model.hpp"
+#include "rbmo/io/curve_table.hpp"
 #include "rbmo/io/rate_table.hpp"
 #include "rbmo/io/spectrum_table.hpp"
+#include "rbmo/io/study/model_readers.hpp"
+#include "rbmo/io/study/read_expressions.hpp"
+#include "rbmo/io/study/read_table.hpp"
 #include "rbmo/io/units.hpp"
-#include "rbmo/study/read_curve.hpp"
-#include "rbmo/study/read_recipe.hpp"
-#include "rbmo/study/read_table.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 namespace {
 
-using namespace damage;
+// NASGRO's intrinsic crack size, in metres: 0.0015 in.
+constexpr double nasgro_intrinsic_size = 0.0381e-3;
+// Handbooks give a toughness in MPa sqrt(m). One below this, if read as MPa sqrt(mm), would be a ceramic's.
+constexpr double least_metal_toughness = 250;
 
 std::optional<double> in_metres(const std::string& unit) {
-  const std::optional<io::Unit> known = io::unit_named(unit);
-  return known && known->quantity == io::Quantity::size ? std::optional(known->factor) : std::nullopt;
+  const std::optional<Unit> known = unit_named(unit);
+  return known && known->quantity == Quantity::size ? std::optional(known->factor) : std::nullopt;
 }
 
-void read_geometry(const Node& node, const Study& study, CrackOptions& options) {
-  const Shape shape = options.shape = static_cast<Shape>(node["kind"].choice(
-      {"centre-through", "edge-through", "hole-through", "table", "surface", "corner", "hole-corner"}));
-  const bool has_hole = shape == Shape::hole_through || shape == Shape::hole_corner;
-  std::vector<std::string> others = {"kind"};
-  if (has_hole || shape == Shape::table) others.emplace_back(has_hole ? "cracks" : "table");
-  ExpressionReader<Dimensions> reader(node, study, others);
-  reader.may("width", &Dimensions::width, Rule::positive);
-  if (has_hole) reader.need("radius", &Dimensions::radius, Rule::positive);
-  if (is_part_through(shape)) {
-    reader.need("thickness", &Dimensions::thickness, Rule::positive)
-        .may("initial_depth", &Dimensions::initial_depth, Rule::positive);
-  } else {
-    reader.may("thickness", &Dimensions::thickness, Rule::positive);
-  }
-  options.dimensions = reader.read();
+void read_geometry(const Node& node, const Study& study, damage::CrackOptions& options) {
+  using damage::Dimensions;
+  const damage::Shape shape = options.shape = node["kind"].choice<damage::Shape>();
+  options.dimensions = read_expressions<Dimensions>(node, study,
+                                                    {{"width", &Dimensions::width},
+                                                     {"radius", &Dimensions::radius},
+                                                     {"thickness", &Dimensions::thickness},
+                                                     {"initial_depth", &Dimensions::initial_depth}});
   options.has_initial_depth = static_cast<bool>(node["initial_depth"]);
   Dimensions& median = options.dimensions.median;
-  if (node["cracks"]) median.cracks = static_cast<double>(node["cracks"].whole(1, 2));
+  median.cracks = static_cast<double>(node["cracks"].whole());
   if (2 * median.radius >= median.width)
     node["radius"].fail(fmt::format("is {}, so the hole is as wide as the part", median.radius));
-  if (shape == Shape::table) options.beta = read_size_factors(node["table"], io::geometry_factor_role);
+  if (shape == damage::Shape::table) options.beta = read_size_factors(node["table"], geometry_factor_role);
 }
 
-void read_law(const Node& node, const Study& study, CrackOptions& options) {
-  using Law = LawConstants;
-  const LawKind kind = options.law_kind =
-      static_cast<LawKind>(node["kind"].choice({"paris", "walker", "forman", "nasgro", "table"}));
-  if (kind == LawKind::table) {
-    options.law =
-        ExpressionReader<Law>(node, study, {"kind", "table", "ratios"}).may("factor", &Law::C, Rule::positive).read();
-    std::vector<double> ratios;
-    for (const Node& item : node["ratios"].items()) ratios.push_back(item.number());
-    options.rates = io::read_growth_rates(read_table(node["table"], io::growth_rate_table()), ratios);
-    return;
-  }
-  ExpressionReader<Law> reader(node, study, {"kind"});
-  reader.need("C", &Law::C, Rule::positive).need("n", &Law::n, Rule::positive);
-  if (kind == LawKind::walker) reader.need("gamma", &Law::gamma, Rule::finite);
-  if (kind == LawKind::forman || kind == LawKind::nasgro) reader.need("Kc", &Law::Kc, Rule::positive);
-  if (kind == LawKind::nasgro) {
-    reader.need("p", &Law::p, Rule::non_negative)
-        .need("q", &Law::q, Rule::non_negative)
-        .need("dK1", &Law::threshold, Rule::non_negative)
-        .need("Cth", &Law::Cth, Rule::finite)
-        .may("Cth_negative", &Law::Cth_negative, Rule::finite)
-        .need("alpha", &Law::alpha, Rule::positive)
-        .need("flow_ratio", &Law::flow_ratio, Rule::below_one)
-        .may("alpha_threshold", &Law::alpha_threshold, Rule::positive, "alpha")
-        .may("flow_ratio_threshold", &Law::flow_ratio_threshold, Rule::below_one, "flow_ratio");
-  } else {
-    reader.may("threshold", &Law::threshold, Rule::non_negative);
-  }
-  options.law = reader.read();
-  const Law& median = options.law.median;
-  for (const auto& [key, alpha] : {std::pair("alpha", median.alpha), {"alpha_threshold", median.alpha_threshold}}) {
-    if (alpha < 1 || alpha > 3)
-      node[key].fail(fmt::format("is {}, but it must be from 1 (plane stress) to 3 (plane strain)", alpha));
-  }
-  for (const auto& [key, ratio] :
-       {std::pair("flow_ratio", median.flow_ratio), {"flow_ratio_threshold", median.flow_ratio_threshold}}) {
-    if (ratio < 0) node[key].fail(fmt::format("is {}, but it must be from 0 to below 1", ratio));
-  }
+void read_law(const Node& node, const Study& study, damage::CrackOptions& options) {
+  using Law = damage::LawConstants;
+  options.law_kind = node["kind"].choice<damage::LawKind>();
+  options.law = read_expressions<Law>(node, study,
+                                      {{"C", &Law::C},
+                                       {"factor", &Law::C},
+                                       {"n", &Law::n},
+                                       {"gamma", &Law::gamma},
+                                       {"Kc", &Law::Kc},
+                                       {"threshold", &Law::threshold},
+                                       {"p", &Law::p},
+                                       {"q", &Law::q},
+                                       {"dK1", &Law::threshold},
+                                       {"Cth", &Law::Cth},
+                                       {"Cth_negative", &Law::Cth_negative},
+                                       {"alpha", &Law::alpha},
+                                       {"flow_ratio", &Law::flow_ratio},
+                                       {"alpha_threshold", &Law::alpha_threshold},
+                                       {"flow_ratio_threshold", &Law::flow_ratio_threshold}});
+  if (options.law_kind != damage::LawKind::table) return;
+  std::vector<double> ratios;
+  for (const Node& item : node["ratios"].items()) ratios.push_back(item.number());
+  options.rates = read_growth_rates(read_table(node["table"], growth_rate_table()), ratios);
 }
 
-void read_load(const Node& node, const Study& study, CrackOptions& options) {
+void read_constant_amplitude(const Node& node, const Study& study, damage::CrackOptions& options) {
+  using damage::Load;
+  if (node["scale"]) node["scale"].fail("is for a spectrum; constant amplitude takes 'max' and 'ratio'");
+  if (!node["max"] && !node["bending"]) node["max"].fail("is missing: it must be a number, or a formula in quotes");
+  options.load = read_expressions<Load>(
+      node, study,
+      {{"bending", &Load::bending}, {"duration", &Load::duration}, {"max", &Load::scale}, {"ratio", &Load::ratio}});
+}
+
+void read_spectrum_load(const Node& node, const Study& study, damage::CrackOptions& options) {
+  using damage::Cycle, damage::Load;
+  if (node["max"]) node["max"].fail("is for constant amplitude; a spectrum takes 'scale' and 'duration'");
+  const std::optional<double> ratio = node["ratio"].optional_number();
+  options.spectrum = read_spectrum(read_table(node["spectrum"], spectrum_table(ratio)), ratio);
+  if (std::ranges::none_of(*options.spectrum, [](const Cycle& cycle) { return cycle.max > 0; })) {
+    options.warnings.emplace_back("model.load.spectrum has no cycle in tension, so no crack grows");
+  }
+  double cycles = options.spectrum->empty() ? 1 : 0;
+  for (const Cycle& cycle : *options.spectrum) cycles += cycle.count;
+  options.load = read_expressions<Load>(
+      node, study, {{"bending", &Load::bending}, {"duration", &Load::duration}, {"scale", &Load::scale}},
+      {.duration = cycles});
+}
+
+void read_load(const Node& node, const Study& study, damage::CrackOptions& options) {
   if (!node) node.fail("is missing: give { max = ..., ratio = ... } or { spectrum = \"file\", scale = ... }");
-  node.allow({"max", "bending", "ratio", "spectrum", "scale", "duration"});
-  if (node["spectrum"] && node["max"])
-    node["max"].fail("is for constant amplitude; a spectrum takes 'scale' and 'duration'");
-  if (!node["spectrum"] && node["scale"])
-    node["scale"].fail("is for a spectrum; constant amplitude takes 'max' and 'ratio'");
+  node.check_keys();
+  (node["spectrum"] ? read_spectrum_load : read_constant_amplitude)(node, study, options);
 
-  ExpressionReader<Load> reader(
-      node, study, node["spectrum"] ? std::vector<std::string>{"spectrum", "ratio"} : std::vector<std::string>{});
-  reader.may("bending", &Load::bending, Rule::finite).may("duration", &Load::duration, Rule::positive);
-  Load defaults;
-  if (node["spectrum"]) {
-    reader.may("scale", &Load::scale, Rule::non_negative);
-    const std::optional<double> ratio = node["ratio"] ? std::optional(node["ratio"].number()) : std::nullopt;
-    if (ratio >= 1) node["ratio"].fail(fmt::format("is {}, but it must be below 1", *ratio));
-    options.spectrum = io::read_spectrum(read_table(node["spectrum"], io::spectrum_table(ratio)), ratio);
-    defaults = {.scale = 1, .duration = options.spectrum->empty() ? 1.0 : 0.0};
-    for (const Cycle& cycle : *options.spectrum) defaults.duration += cycle.count;
-    if (std::ranges::none_of(*options.spectrum, [](const Cycle& cycle) { return cycle.max > 0; })) {
-      options.warnings.emplace_back("model.load.spectrum has no cycle in tension, so no crack grows");
-    }
-  } else {
-    node["bending"] ? reader.may("max", &Load::scale, Rule::finite) : reader.need("max", &Load::scale, Rule::finite);
-    reader.may("ratio", &Load::ratio, Rule::below_one);
-  }
-  options.load = reader.read(defaults);
-
-  const Shape shape = options.shape;
-  const bool bends = shape == Shape::edge_through || shape == Shape::surface || shape == Shape::corner;
+  const damage::Shape shape = options.shape;
+  const bool bends =
+      shape == damage::Shape::edge_through || shape == damage::Shape::surface || shape == damage::Shape::corner;
   if (!bends && (node["bending"].is_text() || options.load.median.bending != 0)) {
     node["bending"].fail("has no formula for this geometry: only edge-through, surface and corner cracks take bending");
   }
@@ -128,41 +108,43 @@ void read_load(const Node& node, const Study& study, CrackOptions& options) {
   }
 }
 
-void read_retardation(const Node& node, const Study& study, CrackOptions& options) {
+void read_retardation(const Node& node, const Study& study, damage::CrackOptions& options) {
   if (!node) return;
-  const auto kind = static_cast<RetardationKind>(node["kind"].choice({"none", "wheeler", "willenborg"}));
-  if (kind == RetardationKind::none) return node.allow({"kind", "yield", "k", "m", "shut_off"});
-  ExpressionReader<Retardation> reader(node, study, {"kind"});
-  reader.need("yield", &Retardation::yield, Rule::positive).may("k", &Retardation::k, Rule::positive);
-  kind == RetardationKind::wheeler ? reader.need("m", &Retardation::m, Rule::non_negative)
-                                   : reader.need("shut_off", &Retardation::shut_off, Rule::above_one);
-  const ParameterExpressions<Retardation> recipe = reader.read({.kind = kind});
+  using damage::Retardation;
+  const auto kind = node["kind"].choice<damage::RetardationKind>();
+  if (kind == damage::RetardationKind::none) return node.check_keys();
+  const auto retardation = read_expressions<Retardation>(node, study,
+                                                         {{"yield", &Retardation::yield},
+                                                          {"k", &Retardation::k},
+                                                          {"m", &Retardation::m},
+                                                          {"shut_off", &Retardation::shut_off}},
+                                                         {.kind = kind});
   if (options.spectrum) {
-    options.retardation = recipe;
+    options.retardation = retardation;
   } else {
     options.warnings.emplace_back("model.retardation has no effect at constant amplitude");
   }
 }
 
-void read_lengths(const Node& node, const Study& study, CrackOptions& options) {
+void read_lengths(const Node& node, const Study& study, damage::CrackOptions& options) {
   const std::string known = "m, cm, mm, um, in, mil or ft";
-  const Node length_unit = node["length_unit"], size_unit = study.root["units"]["size"];
+  const Node length_unit = node["length_unit"], size_unit = node.root()["units"]["size"];
   const std::optional<double> size = in_metres(study.units.size);
-  const auto need_size = [&](std::string_view why) {
+  const auto size_in_metres = [&](std::string_view why) {
     if (!size) size_unit.fail(fmt::format("must be {}, {}", known, why));
     return *size;
   };
   if (length_unit && length_unit.text() != study.units.size) {
     const std::optional<double> length = in_metres(length_unit.text());
     if (!length) length_unit.fail(fmt::format("is '{}', but it must be {}", length_unit.text(), known));
-    options.law_length = need_size("for model.length_unit to convert it") / *length;
+    options.law_length = size_in_metres("for model.length_unit to convert it") / *length;
   }
-  if (options.law_kind == LawKind::nasgro) {
-    options.intrinsic_size = 0.0381e-3 / need_size("since the threshold of the nasgro law holds a length, 0.0381 mm");
+  if (options.law_kind == damage::LawKind::nasgro) {
+    options.intrinsic_size =
+        nasgro_intrinsic_size / size_in_metres("since the threshold of the nasgro law holds a length, 0.0381 mm");
   }
-  // Handbooks give MPa sqrt(m), and such a toughness read as MPa sqrt(mm) would be a ceramic's.
   const double toughness = std::min(options.limits.median.toughness, options.law.median.Kc);
-  if (!length_unit && size == 1e-3 && lower_case(study.units.stress) == "mpa" && toughness < 250) {
+  if (!length_unit && size == 1e-3 && lower_case(study.units.stress) == "mpa" && toughness < least_metal_toughness) {
     options.warnings.push_back(
         fmt::format("the toughness, {:.4g}, is read in units of MPa sqrt(mm); if it and the law's constants "
                     "are in metres, set model.length_unit = \"m\"",
@@ -172,14 +154,13 @@ void read_lengths(const Node& node, const Study& study, CrackOptions& options) {
 
 }  // namespace
 
-std::shared_ptr<DamageModel> read_crack_model(const Node& node, const Study& study) {
-  CrackOptions options{.definitions = study.definitions};
-  options.limits = ExpressionReader<CrackLimits>(
-                       node, study, {"kind", "let", "geometry", "law", "load", "retardation", "length_unit"})
-                       .need("initial_size", &CrackLimits::initial_size, Rule::positive)
-                       .may("critical_size", &CrackLimits::critical_size, Rule::positive)
-                       .may("toughness", &CrackLimits::toughness, Rule::positive)
-                       .read();
+std::shared_ptr<damage::DamageModel> read_crack_model(const Node& node, const Study& study) {
+  damage::CrackOptions options{.definitions = study.definitions};
+  using Limits = damage::CrackLimits;
+  options.limits = read_expressions<Limits>(node, study,
+                                            {{"initial_size", &Limits::initial_size},
+                                             {"critical_size", &Limits::critical_size},
+                                             {"toughness", &Limits::toughness}});
   read_geometry(node["geometry"], study, options);
   read_law(node["law"], study, options);
   read_load(node["load"], study, options);
@@ -188,7 +169,7 @@ std::shared_ptr<DamageModel> read_crack_model(const Node& node, const Study& stu
   if (!node["critical_size"] && !node["toughness"] && !node["law"]["Kc"]) {
     node["critical_size"].fail("is missing: give it, or a toughness, or both");
   }
-  return std::make_shared<CrackModel>(study.inputs.names(), std::move(options));
+  return std::make_shared<damage::CrackModel>(study.inputs.names(), std::move(options));
 }
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

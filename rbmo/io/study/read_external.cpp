@@ -1,5 +1,3 @@
-#include "rbmo/study/read_external.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,20 +7,19 @@
 #include "libcore/text.hpp"
 #include "libcore/text_file.hpp"
 #include "rbmo/damage/external/external_model.hpp"
-#include "rbmo/study/read_curve.hpp"
-#include "rbmo/study/read_recipe.hpp"
-#include "rbmo/study/read_table.hpp"
+#include "rbmo/io/curve_table.hpp"
+#include "rbmo/io/study/model_readers.hpp"
+#include "rbmo/io/study/read_expressions.hpp"
+#include "rbmo/io/study/read_table.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 namespace {
 
-namespace fs = std::filesystem;
+constexpr std::size_t largest_command_file = std::size_t{2} << 30;  // Each is read whole for its checksum.
 
-constexpr std::size_t largest_command_file = std::size_t{2} << 30;
-
-bool is_file(const fs::path& path) {
+bool is_file(const std::filesystem::path& path) {
   std::error_code unknown;
-  return fs::is_regular_file(path, unknown);
+  return std::filesystem::is_regular_file(path, unknown);
 }
 
 void read_command(const Node& node, const Study& study, damage::ExternalOptions& options) {
@@ -33,11 +30,12 @@ void read_command(const Node& node, const Study& study, damage::ExternalOptions&
   }
   for (const Node& word : command.items()) {
     options.command.push_back(
-        word.locate([&] { return damage::TextTemplate(placed(word), study.definitions.names()); }));
+        word.locate([&] { return damage::TextTemplate(command_word(word), study.definitions.names()); }));
     if (!node["template"] && word.text().find("{input}") != std::string::npos) {
       node["template"].fail("is missing: the command's {input} is this file with its slots filled");
     }
-    if (!placed(word).starts_with('/') && is_file(node.folder() / word.text()) && word.text() != options.input_name) {
+    if (!command_word(word).starts_with('/') && is_file(node.document().folder / word.text()) &&
+        word.text() != options.input_name) {
       options.advice += fmt::format(
           "\n  it runs in a scratch folder, so write '{{study}}/{}' for the file beside the study", word.text());
     }
@@ -45,27 +43,26 @@ void read_command(const Node& node, const Study& study, damage::ExternalOptions&
 }
 
 /// The name of a file, or { file, sheet, columns }. Without a file, the table is the solver's standard output.
-void read_output(const Node& node, damage::ExternalOptions& options) {
-  io::TableSource source = read_table_source(node);
+void read_solver_output(const Node& node, damage::ExternalOptions& options) {
+  TableSource source = read_table_source(node);
   if (!source.label.empty() || node.is_text()) {
-    const fs::path path = fs::path(source.label).lexically_normal();
+    const std::filesystem::path path = std::filesystem::path(source.label).lexically_normal();
     if (path.empty() || path.is_absolute() || *path.begin() == ".." || source.label.starts_with("{study}")) {
       node.fail("must name a file inside the solver's scratch folder, since several runs are made at once");
     }
     options.output = path.string();
   }
   source.file = source.label = options.output.empty() ? "standard output" : options.output;
-  options.read_output = [source, interpolation = options.interpolation](const fs::path& output,
+  options.read_output = [source, interpolation = options.interpolation](const std::filesystem::path& output,
                                                                         std::vector<std::string>& warnings) {
-    const io::Columns columns =
-        io::parse_table(read_bytes(output, io::most_table_bytes), source, io::growth_curve_table());
+    const Columns columns = parse_table(read_bytes(output, most_table_bytes), source, growth_curve_table());
     warnings = columns.summary().warnings;
-    return io::read_growth_curve(columns, interpolation);
+    return read_growth_curve(columns, interpolation);
   };
 }
 
 /// A random variable that the solver never sees is most likely a slip, and it hides risk.
-void warn_of_unused(const Node& node, const Study& study, damage::ExternalOptions& options) {
+void warn_of_unseen_variables(const Node& node, const Study& study, damage::ExternalOptions& options) {
   if (node["let"]) return;
   const Formula critical_size = node["critical_size"].formula(study.definitions.names());
   std::vector<std::string> unused;
@@ -83,19 +80,10 @@ void warn_of_unused(const Node& node, const Study& study, damage::ExternalOption
   }
 }
 
-}  // namespace
-
-std::string placed(const Node& word) {
-  const std::string folder = fs::absolute(word.folder() / ".").lexically_normal().parent_path().string();
-  const std::string text = boost::replace_all_copy(word.text(), "{study}", folder);
-  const bool is_relative_program = word.key() == "0" && text.find('/') != std::string::npos && !text.starts_with('/');
-  return is_relative_program ? folder + "/" + text : text;
-}
-
-std::string command_files_fingerprint(const Node& model) {
+std::string command_file_checksums(const Node& model) {
   std::string text;
   for (const Node& word : model["command"].items()) {
-    const std::string whole = placed(word);
+    const std::string whole = command_word(word);
     const std::string path = whole.starts_with('/') ? whole : whole.substr(whole.find('=') + 1);  // As in --mesh=FILE.
     if (!path.starts_with('/') || !is_file(path)) continue;
     try {
@@ -107,32 +95,44 @@ std::string command_files_fingerprint(const Node& model) {
   return text;
 }
 
-std::shared_ptr<damage::DamageModel> read_external_model(const Node& node, const Study& study) {
+}  // namespace
+
+std::string command_word(const Node& word) {
+  const std::string folder =
+      std::filesystem::absolute(word.document().folder / ".").lexically_normal().parent_path().string();
+  const std::string text = boost::replace_all_copy(word.text(), "{study}", folder);
+  const bool is_relative_program = word.name() == "0" && text.find('/') != std::string::npos && !text.starts_with('/');
+  return is_relative_program ? folder + "/" + text : text;
+}
+
+ExternalSolver read_external_model(const Node& node, const Study& study) {
   using Values = damage::ExternalValues;
   damage::ExternalOptions options{.definitions = study.definitions};
-  options.values =
-      ExpressionReader<Values>(node, study,
-                               {"kind", "let", "command", "template", "output", "files", "interpolation", "timeout"})
-          .need("critical_size", &Values::critical_size, Rule::positive)
-          .read();
+  options.values = read_expressions<Values>(node, study, {{"critical_size", &Values::critical_size}});
   if (const Node text = node["template"]) {
-    const fs::path file = text.file();
+    const std::filesystem::path file = text.file();
     options.input = text.locate([&] { return damage::TextTemplate(read_text(file), study.definitions.names()); });
     options.input_name = file.filename().string();
   }
   read_command(node, study, options);
   for (const Node& file : node["files"].items()) static_cast<void>(file.file());
-  options.interpolation = read_interpolation(node["interpolation"]);
-  read_output(node["output"], options);
-  if (node["timeout"]) options.timeout = node["timeout"].positive();
+  options.interpolation = node["interpolation"].choice<damage::Interpolation>();
+  read_solver_output(node["output"], options);
+  options.timeout = node["timeout"].optional_number().value_or(infinity);
   if (study.service) options.service_life = study.service->life;
-  warn_of_unused(node, study, options);
+  warn_of_unseen_variables(node, study, options);
 
-  // Only what shapes the solver's output: a new time-out or critical size must not cost days of runs.
-  std::string solver = command_files_fingerprint(node);
-  for (const char* key : {"command", "template", "output", "files"}) solver += node[key].fingerprint() + ";";
-  options.folder = fs::absolute(study.out / "runs" / digest(solver));
-  return std::make_shared<damage::ExternalModel>(study.inputs.names(), std::move(options));
+  const std::string command_files = command_file_checksums(node);
+  if (const std::filesystem::path& runs = study.source.options.runs_folder; !runs.empty()) {
+    // The folder is named for what shapes the solver's output alone: a new time-out or critical size must not cost
+    // days of runs.
+    std::string solver = command_files;
+    for (const char* key : {"command", "template", "output", "files"}) {
+      solver += (node[key] ? canonical_text(*node[key].value()) : "") + ";";
+    }
+    options.folder = std::filesystem::absolute(runs / digest(solver));
+  }
+  return {std::make_shared<damage::ExternalModel>(study.inputs.names(), std::move(options)), command_files};
 }
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

@@ -1,25 +1,19 @@
-#include "rbmo/study/read_model.hpp"
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "libcore/text.hpp"
 #include "rbmo/damage/function_model.hpp"
 #include "rbmo/damage/strain_life_model.hpp"
-#include "rbmo/study/read_crack.hpp"
-#include "rbmo/study/read_curve.hpp"
-#include "rbmo/study/read_external.hpp"
-#include "rbmo/study/read_recipe.hpp"
+#include "rbmo/io/study/model_readers.hpp"
+#include "rbmo/io/study/read_expressions.hpp"
+#include "rbmo/io/study/readers.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 namespace {
 
-Definitions read_definitions(const Node& list, const std::vector<std::string>& inputs) {
-  Definitions definitions(inputs);
-  for (const Node& item : list.items()) item.locate([&] { definitions.define(item.text()); });
-  return definitions;
-}
-
 std::shared_ptr<damage::DamageModel> read_formula_model(const Node& node, const Study& study) {
-  node.allow({"kind", "let", "life", "size"});
+  node.check_keys();
   std::vector<std::string> names = study.definitions.names();
   const Formula life = node["life"].formula(names);
   std::optional<Formula> size;
@@ -34,55 +28,89 @@ std::shared_ptr<damage::DamageModel> read_formula_model(const Node& node, const 
 
 std::shared_ptr<damage::DamageModel> read_strain_life_model(const Node& node, const Study& study) {
   using Values = damage::StrainLife;
-  const auto values = ExpressionReader<Values>(node, study, {"kind", "let"})
-                          .need("strain_amplitude", &Values::strain_amplitude, Rule::non_negative)
-                          .need("modulus", &Values::modulus, Rule::positive)
-                          .need("sf", &Values::sf, Rule::non_negative)
-                          .need("b", &Values::b, Rule::negative)
-                          .need("ef", &Values::ef, Rule::non_negative)
-                          .need("c", &Values::c, Rule::negative)
-                          .read();
+  const auto values = read_expressions<Values>(node, study,
+                                               {{"strain_amplitude", &Values::strain_amplitude},
+                                                {"modulus", &Values::modulus},
+                                                {"sf", &Values::sf},
+                                                {"b", &Values::b},
+                                                {"ef", &Values::ef},
+                                                {"c", &Values::c}});
   return std::make_shared<damage::StrainLifeModel>(study.inputs.names(), study.definitions, values);
 }
 
 std::shared_ptr<damage::DamageModel> read_function_model(const Node& node, const Study& study) {
-  if (!node.function())
-    node["kind"].fail("is 'function', so run this study from Python or C++, with a function as its model");
+  const auto& function = study.source.options.function;
+  if (!function) node["kind"].fail("is 'function', so run this study from Python or C++, with a function as its model");
   using Values = damage::FunctionValues;
-  damage::FunctionOptions options{node.function(), study.definitions};
-  options.values = ExpressionReader<Values>(node, study, {"kind", "let", "interpolation", "version"})
-                       .need("critical_size", &Values::critical_size, Rule::positive)
-                       .read();
-  options.interpolation = read_interpolation(node["interpolation"]);
+  damage::FunctionOptions options{function, study.definitions};
+  options.values = read_expressions<Values>(node, study, {{"critical_size", &Values::critical_size}});
+  options.interpolation = node["interpolation"].choice<damage::Interpolation>();
   if (study.service) options.service_life = study.service->life;
   return std::make_shared<damage::FunctionModel>(study.inputs.names(), std::move(options));
 }
 
-}  // namespace
+/// Returns what `read_model` does.
+std::string read_model_table(const Node& node, Study& study) {
+  const Node kind_node = node["kind"];
+  const std::string kind = study.model_kind = kind_node.key().choices->at(kind_node.choice<std::size_t>());
+  if (study.source.options.function && kind != "function")
+    kind_node.fail("must be 'function', since a function is given as the model");
+  for (const Node& item : node["let"].items()) item.locate([&] { study.definitions.define(item.text()); });
 
-void read_model(const Node& node, Study& study) {
-  const std::vector<std::string> kinds = {"formula",     "limit-state", "curve",   "crack",
-                                          "strain-life", "external",    "function"};
-  const std::string& kind = kinds[node["kind"].choice(kinds)];
-  if (node.function() && kind != "function")
-    node["kind"].fail("must be 'function', since a function is given as the model");
-  study.definitions = read_definitions(node["let"], study.inputs.names());
   if (kind == "limit-state") {
-    node.allow({"kind", "let", "g"});
+    node.check_keys();
     study.limit_state = {study.definitions, node["g"].formula(study.definitions.names())};
   } else if (kind == "curve") {
     study.model = read_curve_model(node, study);
   } else if (kind == "crack") {
     study.model = read_crack_model(node, study);
-  } else if (kind == "external") {
-    study.model = read_external_model(node, study);
   } else if (kind == "function") {
     study.model = read_function_model(node, study);
   } else if (kind == "strain-life") {
     study.model = read_strain_life_model(node, study);
+  } else if (kind == "external") {
+    const ExternalSolver solver = read_external_model(node, study);
+    study.model = solver.model;
+    for (const Node& word : node["command"].items()) study.solver_command.push_back(word.text());
+    return solver.command_files;
   } else {
     study.model = read_formula_model(node, study);
   }
+  return "";
 }
 
-}  // namespace rbmo::study
+void take_callers_model(const Node& root, Study& study) {
+  if (root["model"]) root["model"].fail("must be left out, since the caller gives a model of its own");
+  study.model = study.source.options.model;
+  const std::vector<std::string>& taken = study.model->input_names();
+  std::vector<std::string> given = study.inputs.names();
+  // The variables that drive a model's error follow the model's own.
+  if (root["model_error"] && given.size() > taken.size()) given.resize(taken.size());
+  if (given != taken) {
+    root["variables"].fail(fmt::format("must be the inputs of the caller's model, in their order: {}. The study has {}",
+                                       list_words(taken, "and"), given.empty() ? "none" : list_words(given, "and")));
+  }
+}
+
+}  // namespace
+
+std::string read_model(const Node& root, Study& study) {
+  study.definitions = Definitions(study.inputs.names());
+  std::string command_files;
+  if (study.source.options.model) {
+    take_callers_model(root, study);
+  } else if (root["model"]) {
+    command_files = read_model_table(root["model"], study);
+  }
+  if (root["model_error"]) {
+    study.model_error = read_model_error(root["model_error"], study);
+    study.model = damage::with_error(study.model, *study.model_error, study.inputs.names());
+  }
+  if (study.model && study.service && study.service->peak_load && !study.model->traits().has_strength) {
+    root["service"]["peak_load"].fail(
+        "needs a model with a toughness and a stress intensity, for the load to break it");
+  }
+  return command_files;
+}
+
+}  // namespace rbmo::io

@@ -1,61 +1,52 @@
-#include "rbmo/study/read_model_error.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-namespace rbmo::study {
+#include "rbmo/io/study/model_readers.hpp"
 
-std::optional<damage::GrowthError> read_model_error(const Study& study) {
-  const Node node = study.root["model_error"];
-  if (!node) return {};
-  node.allow({"sizes", "bias", "sd", "correlation", "normals", "size_scatter"});
+namespace rbmo::io {
+namespace {
+
+/// The item for each band. One number serves them all.
+std::vector<Node> band_items(const Node& node, std::size_t bands) {
+  if (node.is_number() || (!node && !node.key().required)) return std::vector<Node>(bands, node);
+  if (node.items().size() != bands) {
+    node.fail(fmt::format("must have {} entries: one for each band, which is one more than the sizes", bands));
+  }
+  return node.items();
+}
+
+bool is_standard_normal(const Distribution& distribution) {
+  constexpr double rounding = 1e-9;
+  return std::abs(distribution.from_normal(-2) + 2) + std::abs(distribution.from_normal(1) - 1) <= rounding;
+}
+
+}  // namespace
+
+damage::GrowthError read_model_error(const Node& node, const Study& study) {
+  node.check_keys();
   if (!study.model || !study.model->traits().has_size) node.fail("needs a model with a size that grows");
 
   damage::GrowthError error;
   for (const Node& item : node["sizes"].items()) {
-    if (!error.sizes.empty() && item.number() <= error.sizes.back()) item.fail("must be above the size before it");
-    error.sizes.push_back(item.positive());
+    if (!error.sizes.empty() && item.finite() <= error.sizes.back()) item.fail("must be above the size before it");
+    error.sizes.push_back(item.number());
   }
   const std::size_t bands = error.sizes.size() + 1;
-  const auto for_each_band = [&](const std::string& key) {
-    if (node[key].is_number()) return std::vector<Node>(bands, node[key]);
-    if (node[key].items().size() != bands) {
-      node[key].fail(fmt::format("must have {} entries: one for each band, which is one more than the sizes", bands));
-    }
-    return node[key].items();
-  };
-  const auto logarithm = [](const Node& item, double value) {
-    if (std::abs(value) > 10) item.fail(fmt::format("is {}, but as a logarithm it must lie within 10 of 0", value));
-    return value;
-  };
-  for (const Node& item : for_each_band("sd")) error.sd.push_back(logarithm(item, item.non_negative()));
-  if (node["bias"]) {
-    for (const Node& item : for_each_band("bias")) error.bias.push_back(logarithm(item, item.number()));
-  }
-  error.bias.resize(bands);
-  for (const Node& item : for_each_band("normals")) {
-    const std::size_t input = item.choice(study.inputs.names());
-    const Distribution normal = study.inputs.inputs()[input].distribution.at(study.inputs.medians());
-    if (std::abs(normal.from_normal(-2) + 2) + std::abs(normal.from_normal(1) - 1) > 1e-9) {
+  for (const Node& item : band_items(node["sd"], bands)) error.sd.push_back(item.number());
+  for (const Node& item : band_items(node["bias"], bands)) error.bias.push_back(item.number());
+  for (const Node& item : band_items(node["normals"], bands)) {
+    const std::size_t input = item.position_in(study.inputs.names());
+    if (!is_standard_normal(study.inputs.inputs()[input].distribution.at(study.inputs.medians()))) {
       item.fail(fmt::format("names '{}', which must be a normal variable with mean 0 and sd 1", item.text()));
     }
     if (std::ranges::count(error.normals, input) > 0) item.fail("names a variable twice; each band needs its own");
     error.normals.push_back(input);
   }
-  if (const Node correlation = node["correlation"]) {
-    error.correlation = correlation.number();
-    if (std::abs(error.correlation) > 1) correlation.fail("must be from -1 to 1");
-  }
-  if (node["size_scatter"]) error.size_scatter = node["size_scatter"].non_negative();
+  error.correlation = node["correlation"].number();
+  error.size_scatter = node["size_scatter"].number();
   return error;
 }
 
-void apply_model_error(Study& study) {
-  if (auto error = read_model_error(study)) {
-    study.model = damage::with_error(study.model, std::move(*error), study.inputs.names());
-  }
-}
-
-}  // namespace rbmo::study
+}  // namespace rbmo::io

@@ -1,25 +1,23 @@
-#include "rbmo/study/read_table.hpp"
+#include "rbmo/io/study/read_table.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-namespace rbmo::study {
+#include "rbmo/io/curve_table.hpp"
+
+namespace rbmo::io {
 namespace {
 
 /// The node that holds the file's name.
 Node file_node(const Node& node) { return node.is_table() ? file_node(node["file"]) : node; }
 
-std::string name_or_number(const Node& node) {
-  return node.is_number() ? std::to_string(node.whole(1, io::most_table_columns)) : node.text();
-}
-
-io::Sheet sheet_of_rows(const Node& node) {
-  io::Sheet sheet{.file = fmt::format("{}: {}", node.source_name(), node.path()), .place = ", row "};
+Sheet sheet_of_rows(const Node& node) {
+  Sheet sheet{.file = fmt::format("{}: {}", node.document().name, node.path()), .place = ", row "};
   for (const Node& item : node.items()) {
-    io::Row row{sheet.rows.size() + 1};
+    Row row{sheet.rows.size() + 1};
     for (const Node& cell : item.is_array() ? item.items() : std::vector{item}) {
-      row.cells.push_back({fmt::format("{}", cell.number()), io::Cell::Kind::number});
+      row.cells.push_back({fmt::format("{}", cell.finite()), Cell::Kind::number});
     }
     const std::size_t width =
         sheet.rows.empty() ? std::max<std::size_t>(row.cells.size(), 1) : sheet.rows[0].cells.size();
@@ -33,18 +31,18 @@ io::Sheet sheet_of_rows(const Node& node) {
 
 /// How the file was read, where there was a choice: empty for the usual columns in the usual order. Stored samples are
 /// thus reused only under the reading that they were drawn with.
-std::string reading_of(const io::Columns& columns, const io::TableSummary& summary) {
+std::string reading_of(const Columns& columns, const TableSummary& summary) {
   static const std::vector<std::string> usual = {"time size",         "size K", "size beta", "size probability",
                                                  "value probability", "load",   "max min",   "max min cycles",
                                                  "dK rate",           "rate dK"};
-  const io::Table& table = columns.table();
+  const Table& table = columns.table();
   std::string roles, reading;
   bool has_plain_headers = true, has_durations = false;
-  for (const io::TableSummary::Column& column : summary.columns) {
+  for (const TableSummary::Column& column : summary.columns) {
     roles += (roles.empty() ? "" : " ") + column.role;
     reading += fmt::format("{} {} {};", column.role, column.number, column.greatest.value_or(0));
-    has_plain_headers &= io::is_name_for(column.role, column.header);
-    has_durations |= table.cell(0, column.number - 1).kind == io::Cell::Kind::duration;
+    has_plain_headers &= is_name_for(column.role, column.header);
+    has_durations |= table.cell(0, column.number - 1).kind == Cell::Kind::duration;
   }
   const bool is_usual = std::ranges::count(usual, roles) > 0 || roles.starts_with("rate dK 1");
   const bool is_plain =
@@ -56,18 +54,16 @@ std::string reading_of(const io::Columns& columns, const io::TableSummary& summa
 
 }  // namespace
 
-io::TableSource read_table_source(const Node& node, const std::vector<std::string>& other_keys) {
-  io::TableSource source;
+TableSource read_table_source(const Node& node) {
+  TableSource source;
   if (node.is_table()) {
-    std::vector<std::string> keys = {"file", "sheet", "columns"};
-    keys.insert(keys.end(), other_keys.begin(), other_keys.end());
-    node.allow(keys);
+    node.check_keys();
     source = read_table_source(node["file"]);
-    if (node["sheet"]) source.sheet = name_or_number(node["sheet"]);
-    for (const Node& entry : node["columns"].entries()) source.columns[entry.key()] = name_or_number(entry);
+    if (node["sheet"]) source.sheet = read_position(node["sheet"]);
+    for (const Node& entry : node["columns"].entries()) source.columns[entry.name()] = read_position(entry);
   } else if (node) {
     source.label = node.text();
-    source.file = node.folder() / source.label;
+    source.file = node.document().folder / source.label;
   }
   source.key = node.path();
   const auto syntax = [&](const std::string& key, const std::string& value) {
@@ -77,36 +73,43 @@ io::TableSource read_table_source(const Node& node, const std::vector<std::strin
   source.column_syntax = syntax("columns", "{ ROLE = \"header or number\" }");
   source.sheet_syntax = syntax("sheet", "\"name\"");
   const Node units = node.root()["units"];
-  if (units["time"]) source.time_unit = units["time"].text();
-  if (units["size"]) source.size_unit = units["size"].text();
+  source.time_unit = units["time"].text();
+  source.size_unit = units["size"].text();
   return source;
 }
 
-io::Columns read_table(const Node& node, const io::TableKind& kind, const std::vector<std::string>& other_keys) {
+Columns read_table(const Node& node, const TableKind& kind) {
   if (node.is_array() && !node.items().empty()) {
-    return io::read_sheet(sheet_of_rows(node), {.key = node.path(), .column_syntax = "a header, in a file"}, kind);
+    return read_sheet(sheet_of_rows(node), {.key = node.path(), .column_syntax = "a header, in a file"}, kind);
   }
   if (!node.is_text() && !node.is_table()) {
     node.fail(fmt::format("{}must be the name of a file, {{ file, sheet, columns }}, or rows such as [[0, 1], [2, 3]]",
                           node ? "" : "is missing: it "));
   }
-  const io::TableSource source = read_table_source(node, other_keys);
+  const TableSource source = read_table_source(node);
   static_cast<void>(file_node(node).file());
-  io::Columns columns = io::open_table(source, kind);
-  io::TableSummary summary = columns.summary();
+  Columns columns = open_table(source, kind);
+  TableSummary summary = columns.summary();
   if (const std::string reading = reading_of(columns, summary); !reading.empty()) {
-    file_node(node).add_to_fingerprint(reading);
+    file_node(node).add_to_checksum(reading);
   }
-  node.record_table(std::move(summary));
+  node.document().tables.push_back(std::move(summary));
   return columns;
 }
 
-Points read_points(const Node& node, const io::Role& x, const io::Role& y) {
-  if (node.is_array() && node["0"] && (!node["0"].is_array() || node["0"].items().size() != 2)) {
-    node["0"].fail("must be two numbers");
+std::string read_position(const Node& node) { return node.is_number() ? std::to_string(node.whole()) : node.text(); }
+
+Points read_size_factors(const Node& node, const Role& factor) {
+  return read_size_factors(read_table(node, table_of({size_role, factor})), factor.name);
+}
+
+Points read_points(const Node& node, const Role& x, const Role& y) {
+  if (const Node first = node.descend("0");
+      node.is_array() && first && (!first.is_array() || first.items().size() != 2)) {
+    first.fail("must be two numbers");
   }
-  const io::Columns columns = read_table(node, io::table_of({x, y}));
+  const Columns columns = read_table(node, table_of({x, y}));
   return {columns.table().numbers(columns[x.name]), columns.table().numbers(columns[y.name])};
 }
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

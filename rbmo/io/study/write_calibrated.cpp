@@ -1,123 +1,119 @@
-#include "rbmo/study/write_calibrated.hpp"
+#include "rbmo/io/study/write_calibrated.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
-#include "rbmo/study/read_external.hpp"
+#include "rbmo/io/quoted_text.hpp"
+#include "rbmo/io/study/model_readers.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 namespace {
 
-std::string in_quotes(const std::string& text) {
-  std::string result = "\"";
-  for (const char c : text) {
-    const auto code = static_cast<unsigned char>(c);
-    result += c == '"' || c == '\\'      ? std::string{'\\', c}
-              : code < 32 || code == 127 ? fmt::format("\\u{:04x}", code)
-                                         : std::string(1, c);
-  }
-  return result + '"';
-}
-
-std::string key_of(const Node& node) {
+std::string toml_key(const Node& node) {
   const auto is_bare = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_' || c == '-'); };
-  return !node.key().empty() && std::ranges::all_of(node.key(), is_bare) ? node.key() : in_quotes(node.key());
+  return !node.name().empty() && std::ranges::all_of(node.name(), is_bare) ? node.name() : in_quotes(node.name());
 }
 
 template <class Items, class Write>
-std::string joined(const Items& items, const Write& write) {
+std::string comma_separated(const Items& items, const Write& write) {
   std::string text;
   for (const auto& item : items) text += (text.empty() ? "" : ", ") + write(item);
   return text;
 }
 
-std::string text_of(const Node& node) {
-  static const std::vector<std::string> file_keys = {"file",     "table",   "growth", "stress_intensity",
-                                                     "spectrum", "template"};
-  if (node.path().starts_with("model.command.")) return placed(node);
-  if (node.path() == "model.output.file") return node.text();
-  if (std::ranges::count(file_keys, node.key()) == 0 && !node.path().starts_with("model.files.")) return node.text();
-  return std::filesystem::absolute(node.folder() / node.text()).lexically_normal().string();
+/// With each path made absolute, but for the solver's output, which lies in its scratch folder.
+std::string relocated_text(const Node& node) {
+  if (node.path().starts_with("model.command.")) return command_word(node);
+  const bool is_path = node.is_in_schema() && !node.path().starts_with("model.output") &&
+                       (node.key().type == schema::Type::file || node.key().type == schema::Type::data);
+  if (!is_path) return node.text();
+  return std::filesystem::absolute(node.document().folder / node.text()).lexically_normal().string();
 }
 
-std::string value_of(const Node& node) {
-  if (node.is_table())
-    return "{ " + joined(node.entries(), [](const Node& entry) { return key_of(entry) + " = " + value_of(entry); }) +
+std::string toml_value(const Node& node) {
+  if (node.is_table()) {
+    return "{ " +
+           comma_separated(node.children(),
+                           [](const Node& entry) { return toml_key(entry) + " = " + toml_value(entry); }) +
            " }";
-  if (node.is_array()) return "[" + joined(node.items(), value_of) + "]";
-  if (node.is_text()) return in_quotes(text_of(node));
-  return node.is_number() ? fmt::format("{}", node.number()) : node.boolean() ? "true" : "false";
+  }
+  if (node.is_array()) return "[" + comma_separated(node.children(), toml_value) + "]";
+  return node.is_text() ? in_quotes(relocated_text(node)) : describe(*node.value());
 }
 
-std::string line_of(const Node& entry) { return key_of(entry) + " = " + value_of(entry) + "\n"; }
+std::string toml_line(const Node& entry) { return toml_key(entry) + " = " + toml_value(entry) + "\n"; }
 
-std::string table_of(const std::string& heading, const Node& table) {
+std::string toml_table(const std::string& heading, const Node& table) {
   std::string text = "\n" + heading + "\n";
-  for (const Node& entry : table.entries()) text += line_of(entry);
+  for (const Node& entry : table.children()) text += toml_line(entry);
   return text;
 }
 
-std::string numbers(const std::vector<double>& values) {
-  return "[" + joined(values, [](double value) { return fmt::format("{:.5g}", value); }) + "]";
+std::string toml_numbers(const std::vector<double>& values) {
+  return "[" + comma_separated(values, [](double value) { return fmt::format("{:.5g}", value); }) + "]";
 }
 
-std::string inputs_of(const Study& study, const calibration::Calibration& calibration,
-                      const std::vector<std::string>& normals) {
+std::string calibrated_inputs(const Node& root, const CalibrateResult& result,
+                              const std::vector<std::string>& normals) {
   const auto fitted = [&](const std::string& name) {
-    const auto named = [&](const calibration::FittedVariable& variable) {
-      return study.inputs.names()[variable.input] == name;
-    };
-    const auto found = std::ranges::find_if(calibration.variables, named);
-    return found == calibration.variables.end() ? nullptr : &*found;
+    const auto found = std::ranges::find(result.variables, name, &Named<CalibrateResult::Variable>::name);
+    return found == result.variables.end() ? nullptr : &found->value;
   };
   std::string text = "\n[variables]\n";
-  for (const Node& entry : study.root["variables"].entries()) {
-    const calibration::FittedVariable* variable = fitted(entry.key());
+  for (const Node& entry : root["variables"].entries()) {
+    const CalibrateResult::Variable* variable = fitted(entry.name());
     if (variable == nullptr) {
-      text += line_of(entry);
-    } else if (variable->logarithmic) {
-      text += fmt::format("{} = {{ distribution = \"lognormal\", median = {:.8g}, log_sd = {:.8g} }}\n", key_of(entry),
-                          std::exp(variable->centre), variable->spread);
+      text += toml_line(entry);
+    } else if (variable->distribution == "lognormal") {
+      text += fmt::format("{} = {{ distribution = \"lognormal\", median = {:.8g}, log_sd = {:.8g} }}\n",
+                          toml_key(entry), std::exp(variable->location), variable->scale);
     } else {
-      text += fmt::format("{} = {{ distribution = \"normal\", mean = {:.8g}, sd = {:.8g} }}\n", key_of(entry),
-                          variable->centre, variable->spread);
+      text += fmt::format("{} = {{ distribution = \"normal\", mean = {:.8g}, sd = {:.8g} }}\n", toml_key(entry),
+                          variable->location, variable->scale);
     }
   }
   for (const std::string& name : normals) text += name + " = { distribution = \"normal\", mean = 0, sd = 1 }\n";
-  for (const Node& pair : study.root["correlations"].items()) {
-    if (!fitted(pair["between"]["0"].text()) && !fitted(pair["between"]["1"].text()))
-      text += table_of("[[correlations]]", pair);
+  for (const Node& pair : root["correlations"].items()) {
+    const std::vector<Node> names = pair["between"].items();
+    if (!fitted(names[0].text()) && !fitted(names[1].text())) text += toml_table("[[correlations]]", pair);
   }
-  for (const Correlation& pair : calibration.correlations) {
-    text += fmt::format("\n[[correlations]]\nbetween = [\"{}\", \"{}\"]\nrho = {:.12g}\n",
-                        study.inputs.names()[pair.first], study.inputs.names()[pair.second], pair.rho);
+  for (const CalibrateResult::VariableCorrelation& pair : result.correlations) {
+    text += fmt::format("\n[[correlations]]\nbetween = [\"{}\", \"{}\"]\nrho = {:.12g}\n", pair.first, pair.second,
+                        pair.rho);
   }
   return text;
 }
 
 }  // namespace
 
-std::string write_calibrated(const Study& study, const calibration::Calibration& calibration) {
-  const damage::GrowthError& error = calibration.error;
+std::string calibrated_study(const CalibrateResult& result) {
+  if (!result.study || result.study->source.name.empty()) {
+    throw InputError("this study was built in code, so it has no text to write the calibration into");
+  }
+  const Study& study = *result.study;
+  const StudySource& source = study.source;
+  const Node root(std::make_shared<Document>(source.text, source.name, source.folder, source.options));
+  const damage::GrowthError& error = result.model_error;
   std::vector<std::string> normals;
   for (std::size_t number = 1; normals.size() < error.sd.size(); ++number) {
     const std::string name = fmt::format("error_{}", number);
     if (std::ranges::count(study.definitions.names(), name) == 0) normals.push_back(name);
   }
   std::string top, tables;
-  for (const Node& entry : study.root.entries()) {
-    if (entry.key() == "variables") {
-      tables += inputs_of(study, calibration, normals);
-    } else if (entry.key() == "correlations" || entry.key() == "calibration") {
+  for (const Node& entry : root.entries()) {
+    if (entry.name() == "variables") {
+      tables += calibrated_inputs(root, result, normals);
+    } else if (entry.name() == "correlations" || entry.name() == "calibration") {
       continue;
     } else if (entry.is_table()) {
-      tables += table_of("[" + entry.key() + "]", entry);
+      tables += toml_table("[" + entry.name() + "]", entry);
     } else if (entry.is_array()) {
-      for (const Node& item : entry.items()) tables += table_of("[[" + entry.key() + "]]", item);
+      for (const Node& item : entry.children()) tables += toml_table("[[" + entry.name() + "]]", item);
     } else {
-      top += line_of(entry);
+      top += toml_line(entry);
     }
   }
   return "# Written by rbmo calibrate. Use the variables and [model_error] together: each holds a part of the "
@@ -126,8 +122,8 @@ std::string write_calibrated(const Study& study, const calibration::Calibration&
          fmt::format(
              "\n[model_error]\nsizes = {}\nbias = {}\nsd = {}\ncorrelation = {:.4g}\nnormals = [{}]\nsize_scatter = "
              "{:.4g}\n",
-             numbers(error.sizes), numbers(error.bias), numbers(error.sd), error.correlation,
-             joined(normals, in_quotes), error.size_scatter);
+             toml_numbers(error.sizes), toml_numbers(error.bias), toml_numbers(error.sd), error.correlation,
+             comma_separated(normals, in_quotes), error.size_scatter);
 }
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

@@ -3,33 +3,44 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
-namespace rbmo::study {
+namespace rbmo::io {
 
 /// A TOML value with its place in the file. It keeps the parser's heavy header in one source file.
-struct Value {
+struct TomlValue {
   enum class Kind { table, array, text, number, boolean };
 
   Kind kind = Kind::table;
   std::string key;  // In its table, or its index in its array.
   std::string text;
   double number = 0;
-  std::vector<Value> children;  // In the file's order.
+  std::vector<TomlValue> children;  // In the file's order.
   std::size_t line = 0, column = 0;
   std::string set_by;               // The override that gave it, if one did.
   std::uint64_t file_checksum = 0;  // Of the file that it names, once that was asked for.
 
-  [[nodiscard]] Value* find(const std::string& name);
+  [[nodiscard]] TomlValue* find(std::string_view name);
 };
 
 /// Throws `InputError` with the line of a wrong syntax.
-[[nodiscard]] Value parse_toml(const std::string& text, const std::string& name);
+[[nodiscard]] TomlValue parse_toml(const std::string& text, const std::string& name);
 
 /// Applies "path.to.key=value". A number indexes an array, and a value that is not TOML is a string.
-void apply_override(Value& root, const std::string& assignment);
+void apply_override(TomlValue& root, const std::string& assignment);
+
+/// For a message: "a table", "'text'" or the number.
+[[nodiscard]] std::string describe(const TomlValue& value);
+
+/// Equal for equal values, however the file spells and orders them. A file that was read stands as its checksum.
+/// Stored samples hold a digest of it, so it must not change.
+[[nodiscard]] std::string canonical_text(const TomlValue& value);
+
+/// A message quotes no more of a line than this many bytes.
+inline constexpr std::size_t longest_quote = 200;
 
 /// A line of the text, set off for a message; empty if there is no such line.
 [[nodiscard]] std::string quote_line(const std::string& text, std::size_t line);
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

@@ -1,4 +1,4 @@
-#include "rbmo/study/value.hpp"
+#include "rbmo/io/study/toml_value.hpp"
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
@@ -10,10 +10,12 @@
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
 
-namespace rbmo::study {
+namespace rbmo::io {
 namespace {
 
+// Both are far beyond any real study. They bound the parser's stack and its time.
 constexpr std::size_t deepest_key = 32, most_study_bytes = std::size_t{4} << 20;
+constexpr std::size_t longest_described_text = 80;
 
 /// No key takes a date or a time of day, so one that stands without quotes is text.
 std::string date_text(const toml::node& node) {
@@ -25,22 +27,23 @@ std::string date_text(const toml::node& node) {
   return text.str();
 }
 
-Value convert(const toml::node& node, std::string key) {
-  Value value{.key = std::move(key), .line = node.source().begin.line, .column = node.source().begin.column};
+TomlValue converted_toml(const toml::node& node, std::string key) {
+  TomlValue value{.key = std::move(key), .line = node.source().begin.line, .column = node.source().begin.column};
   if (const auto* table = node.as_table()) {
-    for (const auto& [name, child] : *table) value.children.push_back(convert(child, std::string(name.str())));
-    std::ranges::stable_sort(value.children, {}, [](const Value& v) { return std::tuple(v.line, v.column); });
+    for (const auto& [name, child] : *table) value.children.push_back(converted_toml(child, std::string(name.str())));
+    std::ranges::stable_sort(value.children, {}, [](const TomlValue& v) { return std::tuple(v.line, v.column); });
   } else if (const auto* array = node.as_array()) {
-    value.kind = Value::Kind::array;
-    for (const auto& child : *array) value.children.push_back(convert(child, std::to_string(value.children.size())));
+    value.kind = TomlValue::Kind::array;
+    for (const auto& child : *array)
+      value.children.push_back(converted_toml(child, std::to_string(value.children.size())));
   } else if (node.is_number()) {
-    value.kind = Value::Kind::number;
+    value.kind = TomlValue::Kind::number;
     value.number = node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.as_floating_point()->get();
   } else if (node.is_boolean()) {
-    value.kind = Value::Kind::boolean;
+    value.kind = TomlValue::Kind::boolean;
     value.number = node.as_boolean()->get() ? 1 : 0;
   } else {
-    value.kind = Value::Kind::text;
+    value.kind = TomlValue::Kind::text;
     value.text = node.is_string() ? node.as_string()->get() : date_text(node);
   }
   return value;
@@ -75,32 +78,33 @@ void check_depth(const std::string& text, const std::string& name) {
   }
 }
 
-void mark(Value& value, const std::string& assignment) {
+void mark_as_override(TomlValue& value, const std::string& assignment) {
   value.set_by = assignment;
   value.line = 0;
-  for (Value& child : value.children) mark(child, assignment);
+  for (TomlValue& child : value.children) mark_as_override(child, assignment);
 }
 
-Value parse_value(const std::string& text) {
+TomlValue parse_override_value(const std::string& text) {
   try {
-    Value parsed = parse_toml("value = " + text, "");
+    TomlValue parsed = parse_toml("value = " + text, "");
     const bool is_date =
-        text.find_first_of("\"'") == std::string::npos && parsed.children.at(0).kind == Value::Kind::text;
+        text.find_first_of("\"'") == std::string::npos && parsed.children.at(0).kind == TomlValue::Kind::text;
     if (parsed.children.size() == 1 && !is_date) return parsed.children.front();
   } catch (const InputError&) {
-    if (const auto number = parse_number(text)) return {.kind = Value::Kind::number, .number = *number};  // As in .5
+    if (const auto number = parse_number(text))
+      return {.kind = TomlValue::Kind::number, .number = *number};  // As in .5
   }
-  return {.kind = Value::Kind::text, .text = text};
+  return {.kind = TomlValue::Kind::text, .text = text};
 }
 
 }  // namespace
 
-Value* Value::find(const std::string& name) {
-  const auto found = std::ranges::find(children, name, &Value::key);
+TomlValue* TomlValue::find(std::string_view name) {
+  const auto found = std::ranges::find(children, name, &TomlValue::key);
   return found == children.end() ? nullptr : &*found;
 }
 
-Value parse_toml(const std::string& text, const std::string& name) {
+TomlValue parse_toml(const std::string& text, const std::string& name) {
   if (text.size() > most_study_bytes) {
     throw InputError(
         fmt::format("{} is larger than the limit of {} MB for a study; put long tables in files of their own", name,
@@ -108,7 +112,7 @@ Value parse_toml(const std::string& text, const std::string& name) {
   }
   check_depth(text, name);
   try {
-    return convert(toml::parse(text), "");
+    return converted_toml(toml::parse(text), "");
   } catch (const toml::parse_error& error) {
     const std::size_t line = error.source().begin.line;
     throw InputError(
@@ -116,32 +120,60 @@ Value parse_toml(const std::string& text, const std::string& name) {
   }
 }
 
-void apply_override(Value& root, const std::string& assignment) {
+void apply_override(TomlValue& root, const std::string& assignment) {
   const auto refuse = [&](const std::string& why) { throw InputError(fmt::format("--set {}: {}", assignment, why)); };
   const std::size_t equals = assignment.find('=');
   const std::vector<std::string> keys = split(assignment.substr(0, equals), '.');
   if (equals == std::string::npos || keys.size() > deepest_key || std::ranges::count(keys, "") > 0) {
     refuse("write it as path.to.key=value");
   }
-  Value* place = &root;
+  TomlValue* place = &root;
   for (const std::string& key : keys) {
-    if (place->kind != Value::Kind::table && place->kind != Value::Kind::array) {
+    if (place->kind != TomlValue::Kind::table && place->kind != TomlValue::Kind::array) {
       refuse(fmt::format("'{}' is a plain value, so it has no key '{}'", place->key, key));
     }
     if (place->find(key) == nullptr) {
-      if (place->children.empty() && key == "0") place->kind = Value::Kind::array;
-      if (place->kind == Value::Kind::array && key != std::to_string(place->children.size())) {
+      if (place->children.empty() && key == "0") place->kind = TomlValue::Kind::array;
+      if (place->kind == TomlValue::Kind::array && key != std::to_string(place->children.size())) {
         refuse(fmt::format("'{}' has {} items, counted from 0", place->key, place->children.size()));
       }
       place->children.push_back({.key = key, .set_by = assignment});
     }
     place = place->find(key);
   }
-  Value value = parse_value(assignment.substr(equals + 1));
-  mark(value, assignment);
+  TomlValue value = parse_override_value(assignment.substr(equals + 1));
+  mark_as_override(value, assignment);
   value.key = place->key;
   value.line = place->line;
   *place = std::move(value);
+}
+
+std::string describe(const TomlValue& value) {
+  switch (value.kind) {
+    case TomlValue::Kind::table:
+      return "a table";
+    case TomlValue::Kind::array:
+      return "a list";
+    case TomlValue::Kind::text:
+      return fmt::format("'{}'", value.text.substr(0, longest_described_text));
+    case TomlValue::Kind::boolean:
+      return value.number != 0 ? "true" : "false";
+    case TomlValue::Kind::number:
+      break;
+  }
+  return fmt::format("{}", value.number);
+}
+
+std::string canonical_text(const TomlValue& value) {
+  if (value.file_checksum != 0) return fmt::format("<file {:016x}>", value.file_checksum);
+  if (value.kind == TomlValue::Kind::text) return fmt::format("{}'{}'", value.text.size(), value.text);
+  if (value.kind != TomlValue::Kind::table && value.kind != TomlValue::Kind::array) return describe(value);
+  std::vector<std::string> parts;
+  for (const TomlValue& child : value.children) parts.push_back(child.key + "=" + canonical_text(child) + ";");
+  std::ranges::sort(parts);
+  std::string text = "{";
+  for (const std::string& part : parts) text += part;
+  return text + "}";
 }
 
 std::string quote_line(const std::string& text, std::size_t line) {
@@ -152,7 +184,8 @@ std::string quote_line(const std::string& text, std::size_t line) {
     rest.remove_prefix(end + 1);
   }
   if (line == 0) return "";
-  return fmt::format("\n{:5} | {}", line, split(rest.substr(0, rest.find('\n')), '\n').front().substr(0, 200));
+  return fmt::format("\n{:5} | {}", line,
+                     split(rest.substr(0, rest.find('\n')), '\n').front().substr(0, longest_quote));
 }
 
-}  // namespace rbmo::study
+}  // namespace rbmo::io

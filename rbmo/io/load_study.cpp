@@ -1,0 +1,117 @@
+#include "rbmo/io/load_study.hpp"
+
+#include <utility>
+
+#include "libcore/text.hpp"
+#include "libcore/text_file.hpp"
+#include "rbmo/analysis/fingerprint.hpp"
+#include "rbmo/io/study/readers.hpp"
+#include "rbmo/io/study/sample_fingerprint.hpp"
+
+namespace rbmo {
+namespace io {
+namespace {
+
+Units read_units(const Node& node) {
+  node.check_keys();
+  return {node["time"].text(), node["size"].text(), node["stress"].text(), node["cost"].text()};
+}
+
+/// All that is known before any value is read.
+StudySource source_of(const Node& root) {
+  const Document& document = root.document();
+  StudySource source{
+      .name = document.name, .text = document.text, .folder = document.folder, .options = document.options};
+  for (const TomlValue& entry : document.root.children) {
+    source.keys.insert(entry.key);
+    if (entry.kind != TomlValue::Kind::table) continue;
+    for (const TomlValue& below : entry.children) source.keys.insert(entry.key + "." + below.key);
+  }
+  source.explain = [root](const std::string& key, const std::string& problem) {
+    return root.descend(key).message(problem);
+  };
+  return source;
+}
+
+template <class Value>
+Section<Value> read_section(Value (*read)(const Node&, const Study&), const Node& node, const Study& study) {
+  Section<Value> section;
+  try {
+    section.value = read(node, study);
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const std::exception&) {
+    section.fault = std::current_exception();
+  }
+  section.tables = std::exchange(node.document().tables, {});
+  return section;
+}
+
+/// It comes after the readers, since a file is part of a checksum once it has been read.
+void record_source(const Node& root, const std::string& command_files, Study& study) {
+  StudySource& source = study.source;
+  for (const Input& input : study.inputs.inputs()) {
+    const Node node = root[input.is_parameter ? "parameters" : "variables"][input.name];
+    source.input_families[input.name] = node.is_table() ? node["distribution"].text() : "fixed";
+  }
+  source.checksum = digest(canonical_text(root.document().root));
+  source.samples.of_keys = sample_keys_digest(root, study, command_files);
+  for (const maintenance::Repair& repair : study.repairs) {
+    source.repair_samples[repair.name].of_keys = repair_keys_digest(root["repairs"][repair.name]);
+  }
+  record_sampled_values(study);
+}
+
+Study read_study(Document document) {
+  const Node root(std::make_shared<Document>(std::move(document)));
+  root.check_keys();
+  Study study;
+  study.source = source_of(root);
+  study.title = root["title"].text();
+  study.seed = root["seed"].whole();
+  study.units = read_units(root["units"]);
+  study.inputs = read_inputs(root);
+  if (root["service"]) study.service = read_service(root["service"], study.inputs);
+  study.accuracy = read_accuracy(root["accuracy"]);
+  const std::string command_files = read_model(root, study);
+  study.methods = read_methods(root["methods"], study.inputs);
+  study.repairs = read_repairs(root["repairs"], study.inputs);
+  study.plan = read_plan(root["plan"], study);
+  study.source.tables = std::exchange(root.document().tables, {});
+
+  study.evidence = read_section(read_evidence, root, study);
+  study.update = read_section(read_update, root["update"], study);
+  study.prognosis = read_section(read_prognosis, root["prognosis"], study);
+  study.calibration = read_section(read_calibration, root["calibration"], study);
+  record_source(root, command_files, study);
+  return study;
+}
+
+}  // namespace
+}  // namespace io
+
+Study load_study(const std::filesystem::path& file, const LoadOptions& options) {
+  return parse_study(read_text(file), file, options);
+}
+
+Study parse_study(const std::string& text, const std::filesystem::path& file, const LoadOptions& options) {
+  const std::filesystem::path named = file.empty() ? "study.toml" : file;
+  return io::read_study({text, named.string(), std::filesystem::absolute(named).parent_path(), options});
+}
+
+Study with_overrides(const Study& study, const std::vector<std::string>& overrides) {
+  const StudySource& source = study.source;
+  if (source.name.empty()) throw InputError("this study was built in code, so it has no keys to override");
+  LoadOptions options = source.options;
+  options.overrides.insert(options.overrides.end(), overrides.begin(), overrides.end());
+  return io::read_study({source.text, source.name, source.folder, std::move(options)});
+}
+
+Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values) {
+  if (key.empty() || values.empty()) throw OptionError("sweep", "needs a key and at least one value");
+  Sweep sweep{key};
+  for (const std::string& value : values) sweep.studies.push_back({value, with_overrides(study, {key + "=" + value})});
+  return sweep;
+}
+
+}  // namespace rbmo

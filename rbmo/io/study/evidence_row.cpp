@@ -1,0 +1,94 @@
+#include "rbmo/io/study/evidence_row.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "libcore/text.hpp"
+#include "rbmo/io/study/read_table.hpp"
+
+namespace rbmo::io {
+
+std::string EvidenceRow::label() const { return is_in_file() ? columns_->table().where(row_) : entry_.path(); }
+
+bool EvidenceRow::says_nothing_found(const std::string& key) const {
+  if (!has_column(key) || (key != "size" && key != "value")) return false;
+  const std::string& text = columns_->table().text(row_, (*columns_)[key]);
+  const auto own = meanings_->words.find(lower_case(text));
+  if (own != meanings_->words.end())
+    return own->second == InspectionResult::clear && !columns_->table().cell(row_, (*columns_)[key]).is_number();
+  return result_word(text) == ResultWord::not_found;
+}
+
+bool EvidenceRow::in_row(const std::string& key) const {
+  return has_column(key) && !columns_->table().is_missing(row_, (*columns_)[key]) && !says_nothing_found(key);
+}
+
+void EvidenceRow::require(const std::string& key) const {
+  if (!is_in_file() || has(key)) return;
+  fail(key, fmt::format("is missing: give it in {}, or as {}", has_column(key) ? "this row" : "a column",
+                        entry_.find(key).path()));
+}
+
+double EvidenceRow::number(const std::string& key) const {
+  // A file may have 100,000 rows, for which a lookup is cheaper than a `Node`. That serves to refuse an unknown key.
+  const schema::Key* known = schema::find_key(entry_.key(), key, "");
+  return number(key, (known != nullptr ? *known : entry_[key].key()).bounds);
+}
+
+double EvidenceRow::number(const std::string& key, const schema::Bounds& bounds) const {
+  require(key);
+  if (in_row(key) && (key == "size" || key == "value")) columns_->table().refuse_if_merged(row_, (*columns_)[key]);
+  const double value = in_row(key) ? columns_->table().number(row_, (*columns_)[key]) : entry_[key].finite();
+  if (!bounds.holds(value)) fail(key, fmt::format("is {}, but {}", value, bounds.complaint()));
+  return value;
+}
+
+std::string EvidenceRow::text(const std::string& key) const {
+  require(key);
+  return in_row(key) ? columns_->table().text(row_, (*columns_)[key]) : entry_[key].text();
+}
+
+double EvidenceRow::count(const std::string& key) const {
+  if (!has(key)) return 0;
+  if (in_row(key)) {
+    columns_->table().refuse_if_merged(row_, (*columns_)[key]);
+    const std::optional<ResultWord> word = result_word(text(key));
+    if (word == ResultWord::yes || word == ResultWord::no) return word == ResultWord::yes ? 1 : 0;
+  }
+  const schema::Bounds& bounds = schema::find_key(entry_.key(), "clear", "")->bounds;  // All counts have the same.
+  const double count = number(key, schema::non_negative);
+  if (count != std::floor(count) || !bounds.holds(count))
+    fail(key, fmt::format("is {}, but {}", count, bounds.complaint()));
+  return count;
+}
+
+std::optional<InspectionResult> EvidenceRow::result(const std::string& size_key) const {
+  if (!in_row("found")) return says_nothing_found(size_key) ? std::optional(InspectionResult::clear) : std::nullopt;
+  const InspectionResult result = read_result(*columns_, row_, "found", in_row(size_key), *meanings_);
+  if (result == InspectionResult::found && says_nothing_found(size_key)) {
+    fail("found", "says that a crack was found, but the size says that none was");
+  }
+  return result;
+}
+
+void EvidenceRow::fail(const std::string& key, const std::string& problem) const {
+  if (is_in_file() && (in_row(key) || !entry_.has(key))) columns_->table().fail(row_, key + " " + problem);
+  entry_.find(key).fail(problem);
+}
+
+void for_each_row(const Node& entry, const TableKind& kind, const std::function<void(const EvidenceRow&)>& visit) {
+  if (!entry["file"]) {
+    entry.check_keys();
+    return visit(EvidenceRow(entry));
+  }
+  ResultMeanings meanings{
+      .syntax = fmt::format(R"({}.results = {{ "WORD" = "found" }}, or "clear" or "failed")", entry.path())};
+  for (const Node& word : entry["results"].entries()) {
+    meanings.words[lower_case(word.name())] = word.choice<InspectionResult>();
+  }
+  const Columns columns = read_table(entry, kind);
+  for (std::size_t row = 0; row < columns.table().rows(); ++row) visit(EvidenceRow(entry, columns, meanings, row));
+}
+
+}  // namespace rbmo::io

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "rbmo/io/evidence_table.hpp"
+#include "rbmo/io/study/node.hpp"
+
+namespace rbmo::io {
+
+/// One row of the file that an entry of evidence names, or else the entry itself. A row takes what it lacks from the
+/// entry. Every reading that fails throws an `InputError` with the file and the line.
+class EvidenceRow {
+ public:
+  explicit EvidenceRow(const Node& entry) : entry_(entry) {}
+  EvidenceRow(const Node& entry, const Columns& columns, const ResultMeanings& meanings, std::size_t row)
+      : entry_(entry), columns_(&columns), meanings_(&meanings), row_(row) {}
+
+  [[nodiscard]] bool is_in_file() const { return columns_ != nullptr; }
+  [[nodiscard]] const Node& node() const { return entry_; }
+  /// "observations.2", or "sizes.csv:7".
+  [[nodiscard]] std::string label() const;
+  [[nodiscard]] bool has(const std::string& key) const { return in_row(key) || entry_.has(key); }
+  /// Whether the file has a column for the key, though this row's cell may be empty.
+  [[nodiscard]] bool has_column(const std::string& key) const { return is_in_file() && columns_->has(key); }
+  /// Within the bounds that the schema gives the key.
+  [[nodiscard]] double number(const std::string& key) const;
+  /// For a role that only a column can have, or where another key narrows the bounds.
+  [[nodiscard]] double number(const std::string& key, const schema::Bounds& bounds) const;
+  [[nodiscard]] std::string text(const std::string& key) const;
+  /// A whole number of parts; 0 if it is absent. In a row, yes and no count as 1 and 0.
+  [[nodiscard]] double count(const std::string& key) const;
+  /// What the row says under `found`, or by a word such as "NRI" in place of its size.
+  [[nodiscard]] std::optional<InspectionResult> result(const std::string& size_key) const;
+  /// `problem` continues a sentence whose subject is the key.
+  [[noreturn]] void fail(const std::string& key, const std::string& problem) const;
+
+ private:
+  [[nodiscard]] bool in_row(const std::string& key) const;
+  [[nodiscard]] bool says_nothing_found(const std::string& key) const;
+  void require(const std::string& key) const;
+
+  const Node& entry_;
+  const Columns* columns_ = nullptr;
+  const ResultMeanings* meanings_ = nullptr;
+  std::size_t row_ = 0;
+};
+
+/// Visits the entry itself, or else each row of the file that its key `file` names.
+void for_each_row(const Node& entry, const TableKind& kind, const std::function<void(const EvidenceRow&)>& visit);
+
+}  // namespace rbmo::io
