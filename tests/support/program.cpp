@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "libcore/files.hpp"
+#include "rbmo/io/load_study.hpp"
 
 namespace rbmo::test {
 namespace {
@@ -65,8 +66,9 @@ std::string Run::text(const std::string& path) const {
   return json.is_string() ? json.get<std::string>() : json.dump();
 }
 
-Running::Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup) {
-  std::string line = setup + "\ncd " + shell_word(folder.path()) + " && exec " + shell_word(program_path());
+Running::Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup,
+                 const std::filesystem::path& program) {
+  std::string line = setup + "\ncd " + shell_word(folder.path()) + " && exec " + shell_word(program);
   for (const std::string& argument : arguments) line += " " + shell_word(argument);
   line += " </dev/null >" + shell_word(streams_.write("out", "")) + " 2>" + shell_word(streams_.write("err", ""));
   std::string shell = "/bin/sh", flag = "-c";
@@ -103,8 +105,8 @@ Run run_json(std::vector<std::string> arguments) {
 
 std::string example(const std::string& name) { return source_folder() / "data" / name; }
 
-study::Study study_of(const std::string& text, const std::vector<std::string>& overrides) {
-  return study::read_study(study::Node::parse(text, "study.toml", source_folder() / "data", overrides));
+Study study_of(const std::string& text, const std::vector<std::string>& overrides) {
+  return parse_study(text, source_folder() / "data" / "study.toml", {overrides});
 }
 
 }  // namespace rbmo::test

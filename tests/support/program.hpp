@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "libcore/estimate.hpp"
-#include "rbmo/study/study.hpp"
+#include "rbmo/analysis/study.hpp"
 #include "tests/support/paths.hpp"
 
 namespace rbmo::test {
@@ -45,7 +45,8 @@ struct Run {
 class Running {
  public:
   /// `setup` is shell text to run first, such as "ulimit -f 8".
-  Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup = "");
+  Running(const Scratch& folder, const std::vector<std::string>& arguments, const std::string& setup = "",
+          const std::filesystem::path& program = program_path());
   ~Running();
   Running(const Running&) = delete;
   Running& operator=(const Running&) = delete;
@@ -67,6 +68,6 @@ Run run_json(std::vector<std::string> arguments);
 /// The path of an example study: `example("plate.toml")`.
 std::string example(const std::string& name);
 /// A study from its text.
-study::Study study_of(const std::string& text, const std::vector<std::string>& overrides = {});
+Study study_of(const std::string& text, const std::vector<std::string>& overrides = {});
 
 }  // namespace rbmo::test

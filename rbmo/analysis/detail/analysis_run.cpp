@@ -13,7 +13,21 @@ namespace {
 
 constexpr double default_grid_steps = 100;  // As the schema has it for `plan.step`.
 
-/// Only what would crash an analysis, or keep it from ending, is checked again here.
+void check_plan_names(const Study& study) {
+  const auto require_known = [](const char* key, const std::string& name, const std::vector<std::string>& known) {
+    if (std::ranges::count(known, name) > 0) return;
+    throw KeyError(key, fmt::format("is '{}', which the study does not know: {}", name, suggest(name, known)));
+  };
+  require_known("plan.repair", study.plan.repair, study.repair_names());
+  for (const std::string& name : study.plan.methods) require_known("plan.method", name, study.method_names());
+  for (const maintenance::Repair& repair : study.repairs) {
+    if (repair.inputs && repair.inputs->names() != study.inputs.names()) {
+      throw KeyError("repairs." + repair.name, "must have the study's inputs, in their order");
+    }
+  }
+}
+
+/// What would crash an analysis, keep it from ending, or be ignored in silence is checked again here.
 void check_values(const Study& study) {
   const auto require = [](bool holds, const char* key, double value, const char* what) {
     if (!holds) throw KeyError(key, fmt::format("is {}, but it must be {}", value, what));
@@ -28,12 +42,25 @@ void check_values(const Study& study) {
                                         list_words(study.model->input_names(), "and"),
                                         list_words(study.inputs.names(), "and")));
   }
+  check_plan_names(study);
   if (!study.service) return;
   const double life = study.service->life, step = study.plan.step;
   require(life > 0 && std::isfinite(life), "service.life", life, "a finite number above 0");
   require(study.plan.now >= 0 && study.plan.now < life, "plan.now", study.plan.now, "from 0 to below the service life");
   require(step > 0 && life / step <= planning::most_grid_times + 0.5, "plan.step", step,
           "above 0, and give no more grid times than the limit");
+  require(study.plan.least_count <= study.plan.most_count && study.plan.most_count <= planning::most_inspections,
+          "plan.inspections", static_cast<double>(study.plan.least_count), "within the most that the plan may have");
+  const std::optional<double> flight = study.service->flight;
+  require(!flight || (*flight > 0 && *flight <= life), "service.flight", flight.value_or(0),
+          "above 0, and within the service life");
+  if (study.plan.max_sfpof && !flight) throw KeyError("plan.max_sfpof", "needs service.flight");
+  if (const auto& load = study.service->peak_load) {
+    if (!flight && !load->is_constant()) throw KeyError("service.peak_load", "is random, so it needs service.flight");
+    if (study.model && !study.model->traits().has_strength) {
+      throw KeyError("service.peak_load", "needs a model with a residual strength, for the load to break it");
+    }
+  }
 }
 
 }  // namespace
@@ -50,6 +77,9 @@ Study working_copy(const Study& study, const Context& context) {
   if (copy.repairs.empty()) {
     const auto first_variable = copy.inputs.random_inputs().begin() + std::ptrdiff_t(copy.inputs.parameter_dimension());
     copy.repairs = {{"ideal"}, {"as-new", copy.inputs, {copy.inputs.random_inputs().begin(), first_variable}}};
+  }
+  for (maintenance::Repair& repair : copy.repairs) {
+    if (repair.inputs && !repair.replaces_variables) repair.inputs = copy.inputs;
   }
   check_values(copy);
   return copy;
