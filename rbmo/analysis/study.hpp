@@ -53,7 +53,7 @@ struct CalibrationSettings {
   std::vector<calibration::TestCurve> curves;
   calibration::CalibrationOptions fit;
   bool cross_validate = false;
-  calibration::CrossValidationOptions validation;
+  calibration::CrossValidationOptions validation{.update = {.method = inference::Method::laplace}};
 };
 
 /// A part of a study that only some analyses use. A fault in it stops those alone, so that a study can be planned
