@@ -1,104 +1,73 @@
 """Inspection planning for parts that crack.
 
->>> results = rbmo.run("plate.toml", inspections=3)
->>> results["plan"]["times"], results.estimate("pof")
+>>> study = rbmo.Study.load("plate.toml")
+>>> samples = rbmo.sample(study)
+>>> best = rbmo.optimize(study, inspections=2, samples=samples)
+>>> best.plan.times, best.pof.value, best.pof.high
+>>> best.write("plate.out")  # Nothing is written before this.
 """
 
-import os
-import warnings
-from collections.abc import Callable, Mapping
-from functools import partial
-from pathlib import Path
+from . import _core, results
+from ._analyses import calibrate, check, grow, pod_fit, prognose, reliability, update
+from ._context import Context
+from ._errors import Cancelled, Error, FileError, InputError, ModelError, OptionError, StudyWarning, TargetError
+from ._model import ArrayModel, Model
+from ._planning import evaluate, exceedance, optimize, sample, simulate, tradeoff
+from ._run import run
+from ._run_results import Results
+from ._samples import Samples
+from ._study import Study
+from .results.base import Estimate, Estimates, Result
+from .results.fitting import CalibrateResult, PodFitResult
+from .results.planning import ExceedanceResult, PlanResult, SampleResult, SimulateResult, TradeoffResult
+from .results.reliability import ReliabilityResult
+from .results.study import CheckResult, GrowResult
+from .results.updating import PrognoseResult, UpdateResult
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from . import _core
-from ._results import Estimate, Results
-from ._toml import study_text, value_text
-
-__all__ = ["Error", "Estimate", "InputError", "Model", "Results", "StudyWarning", "TargetError", "run"]
+__all__ = [
+    "ArrayModel",
+    "CalibrateResult",
+    "Cancelled",
+    "CheckResult",
+    "Context",
+    "Error",
+    "Estimate",
+    "Estimates",
+    "ExceedanceResult",
+    "FileError",
+    "GrowResult",
+    "InputError",
+    "Model",
+    "ModelError",
+    "OptionError",
+    "PlanResult",
+    "PodFitResult",
+    "PrognoseResult",
+    "ReliabilityResult",
+    "Result",
+    "Results",
+    "SampleResult",
+    "Samples",
+    "SimulateResult",
+    "Study",
+    "StudyWarning",
+    "TargetError",
+    "TradeoffResult",
+    "UpdateResult",
+    "calibrate",
+    "check",
+    "evaluate",
+    "exceedance",
+    "grow",
+    "optimize",
+    "pod_fit",
+    "prognose",
+    "reliability",
+    "results",
+    "run",
+    "sample",
+    "simulate",
+    "tradeoff",
+    "update",
+]
 __version__ = _core.version()
-
-Model = Callable[[dict[str, float]], tuple[ArrayLike, ArrayLike]]
-"""Takes one part's inputs by name, and returns the times and the sizes of its crack."""
-
-
-class Error(Exception):
-    """The root of rbmo's own exceptions."""
-
-
-class InputError(Error):
-    """Bad input, a model with no answer, or a file that cannot be used."""
-
-
-class TargetError(Error):
-    """The work could not meet its target. `results` holds what it found all the same, if anything."""
-
-    results: Results | None = None
-
-
-class StudyWarning(UserWarning):
-    """What the program would print as a warning."""
-
-
-def run(
-    study: str | os.PathLike[str] | Mapping[str, object],
-    command: str = "run",
-    *,
-    model: Model | None = None,
-    set: Mapping[str, object] | None = None,
-    **options: object,
-) -> Results:
-    """Runs a command on a study, and writes its output folder as the program does.
-
-    `study` is a file, or a dict with the same tables, whose paths start from the current folder.
-    `model` is the damage model of a study whose model.kind is "function".
-    `set` changes keys of the study, as in {"variables.a0.mean": 0.2}.
-    `options` are the command's, as in at=[3, 6], out="wing" or safe_stays_safe=True.
-    """
-    arguments = [f"--set={key}={value_text(value, key)}" for key, value in (set or {}).items()]
-    for name, value in options.items():
-        arguments += _option_words("--" + name.replace("_", "-"), value)
-    file, text = ("study.toml", study_text(study)) if isinstance(study, Mapping) else (study, None)
-    status, message, found, summary, folder = _core.run(
-        command,
-        os.fsencode(file),
-        text,
-        [os.fsencode(word) for word in arguments],
-        None if model is None else partial(_history, model),
-    )
-    if status == "interrupted":
-        raise KeyboardInterrupt
-    if status == "refused":
-        raise InputError(message.decode(errors="replace"))
-
-    results = Results(found, summary.decode(errors="replace"), Path(os.fsdecode(folder))) if found else None
-    for warning in results["warnings"] if results else []:
-        warnings.warn(warning, StudyWarning, stacklevel=2)
-    if status == "missed" or results is None:
-        error = TargetError(message.decode(errors="replace"))
-        error.results = results
-        raise error
-    return results
-
-
-def _option_words(flag: str, value: object) -> list[str]:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if value is None or isinstance(value, bool):
-        return [flag] if value else []
-    if isinstance(value, list | tuple | range):
-        value = ",".join(map(str, value)) or "none"
-    return [f"{flag}={value}"]
-
-
-def _history(model: Model, inputs: dict[str, float]) -> tuple[list[float], list[float]]:
-    history = model(inputs)
-    try:
-        times, sizes = (np.asarray(column, dtype=np.float64) for column in history)
-        if times.ndim == sizes.ndim == 1:
-            return times.tolist(), sizes.tolist()
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"the model's function must return two flat arrays, times and sizes, but gave {history!r:.200}")

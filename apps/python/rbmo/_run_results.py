@@ -1,20 +1,14 @@
-"""What a command has found."""
+"""What `run` has found."""
 
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-
-class Estimate(NamedTuple):
-    """A figure with its confidence interval. The bounds are NaN where the method gives none."""
-
-    value: float
-    low: float
-    high: float
+from .results.base import Estimate
 
 
 class Results(Mapping[str, Any]):
