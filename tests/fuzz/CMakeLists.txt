@@ -1,11 +1,7 @@
-# The libFuzzer programs fuzz_NAME, which './dev fuzz' runs. They are built from the readers' sources alone.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-  ../../rbmo/damage/*.cpp ../../rbmo/io/*.cpp ../../rbmo/study/*.cpp
-  ../../rbmo/inspection/pod.cpp ../../rbmo/updating/evidence.cpp)
-add_library(rbmo_readers STATIC readers.cpp ../support/workbook.cpp ${sources})
-target_link_libraries(rbmo_readers PUBLIC rbmo_core
-  PRIVATE Boost::filesystem Eigen3::Eigen PkgConfig::expat PkgConfig::hwy PkgConfig::libzip Threads::Threads
-    tomlplusplus::tomlplusplus)
+# The libFuzzer programs fuzz_NAME, which './dev fuzz' runs.
+add_library(rbmo_readers STATIC readers.cpp ../support/workbook.cpp)
+target_include_directories(rbmo_readers PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(rbmo_readers PUBLIC rbmo_io PRIVATE PkgConfig::libzip)
 
 foreach(reader study formula table spectrum solver_output)
   add_executable(fuzz_${reader} main.cpp)

@@ -3,17 +3,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <exception>
 #include <stdexcept>
 
 #include "libcore/text_file.hpp"
 #include "rbmo/io/curve_table.hpp"
 #include "rbmo/io/evidence_table.hpp"
+#include "rbmo/io/load_study.hpp"
 #include "rbmo/io/rate_table.hpp"
 #include "rbmo/io/spectrum_table.hpp"
-#include "rbmo/study/read_calibration.hpp"
-#include "rbmo/study/read_evidence.hpp"
-#include "rbmo/study/read_prognosis.hpp"
-#include "rbmo/study/study.hpp"
 #include "tests/support/workbook.hpp"
 
 namespace rbmo::fuzz {
@@ -40,8 +38,7 @@ void read_study(const std::string& bytes, const std::filesystem::path& folder) {
   for (const char* way_out : {"\"/", "'/", "=/", "../", "\"\n/", "'\n/", "\\u", "\\U"}) {
     if (text.find(way_out) != std::string::npos) throw InputError("a made-up study names no file outside its folder");
   }
-  const study::Study study = study::read_study(study::Node::parse(text, "study.toml", folder));
-  static_cast<void>(study.root.fingerprint());
+  const Study study = parse_study(text, folder / "study.toml");
   const std::vector<double> medians = study.inputs.medians();
   promise(std::ranges::none_of(medians, [](double x) { return std::isnan(x); }), "a median is a number");
   for (const inspection::Method& method : study.methods) {
@@ -50,11 +47,21 @@ void read_study(const std::string& bytes, const std::filesystem::path& folder) {
       promise(pod >= 0 && pod <= 1, "a POD is a probability");
     }
   }
-  const inference::Evidence evidence = study::read_problem(study).evidence;
-  for (const inference::Observation& seen : evidence.observations) promise(seen.sd > 0, "an observation has an error");
-  static_cast<void>(study::read_update(study));
-  if (study.root["prognosis"]) static_cast<void>(study::read_prognosis(study, evidence));
-  if (study.root["calibration"]) promise(!study::read_calibration(study).curves.empty(), "a calibration has curves");
+  // A section keeps whatever it threw, so each is asked for it before any refusal can hide a fault in another.
+  for (const std::exception_ptr& fault :
+       {study.evidence.fault, study.update.fault, study.prognosis.fault, study.calibration.fault}) {
+    try {
+      if (fault) std::rethrow_exception(fault);
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  for (const inference::Observation& seen : study.evidence.get().observations)
+    promise(seen.sd > 0, "an observation has an error");
+  static_cast<void>(study.update.get());
+  if (study.source.keys.contains("prognosis")) static_cast<void>(study.prognosis.get());
+  if (study.source.keys.contains("calibration"))
+    promise(!study.calibration.get().curves.empty(), "a calibration has curves");
   if (study.model) use_model(*study.model, medians);
 }
 

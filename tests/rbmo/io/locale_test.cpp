@@ -4,14 +4,15 @@
 #include <cstdlib>
 #include <locale>
 
+#include "rbmo/analysis/plan.hpp"
 #include "rbmo/damage/external/text_template.hpp"
-#include "rbmo/jobs/plan.hpp"
+#include "rbmo/io/load_study.hpp"
+#include "rbmo/io/schema.hpp"
+#include "rbmo/report/report.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
-using namespace rbmo;
-using namespace rbmo::test;
-
+namespace rbmo::test {
 namespace {
 
 /// In place of std::locale("de_DE"), for which glibc leaks its copy of LOCPATH.
@@ -41,8 +42,7 @@ class GermanLocale {
 };
 
 /// The text that a plan gives, from numbers in a study, an override, a formula and a table.
-std::string plan_text() {
-  const Scratch folder;
+std::string plan_text(const Scratch& folder) {
   folder.write("growth.csv", "time,size\n0,0.015\n1500.5,1.250\n3000.25,10.5\n");
   const std::string file = folder.write("s.toml", R"(
 variables.a0 = { distribution = "lognormal", median = 0.125, log_sd = 0.9 }
@@ -50,20 +50,22 @@ model = { kind = "curve", growth = "growth.csv", initial_size = "1.125 * a0", cr
 service.life = 1500.5
 methods.eddy.pod = { curve = "lognormal", a50 = 1.5, a90 = 2.5 }
 )");
-  const study::Study study = study::read_study(study::Node::load(file, {"accuracy.error=0.25"}), folder.path() / "out");
+  const Study study = load_study(file, {.overrides = {"accuracy.error=0.25"}});
   Context context;
-  const Outcome outcome = jobs::plan(study, {.times = std::vector{1000.5}, .extras = false}, context);
-  const std::string before_paths = outcome.summary.substr(0, outcome.summary.find("Results are in"));
-  return before_paths + json_text(outcome.results["pof"]) + outcome.files.at("risk.csv");
+  const Report report = describe(evaluate(study, {.at = {1000.5}}, context));
+  return report.text() + report.json() + report.files().at("risk.csv") + key_reference();
 }
 
 }  // namespace
 
 TEST_CASE("A locale with a decimal comma changes no number that is read or written", "[study]") {
-  const std::string classic = plan_text();
+  const Scratch folder;
+  const std::string classic = plan_text(folder);
   const GermanLocale german;
   REQUIRE(std::to_string(0.5) == "0,500000");
   REQUIRE(fmt::format("{:L}", 1234) == "1.234");
-  CHECK(plan_text() == classic);
+  CHECK(plan_text(folder) == classic);
   CHECK(damage::TextTemplate("{{x}} {{1.5 * x:.2f}}", {"x"}).fill(std::vector{1000.5}) == "1000.5 1500.75");
 }
+
+}  // namespace rbmo::test

@@ -3,8 +3,7 @@
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 
-using namespace rbmo;
-using namespace rbmo::test;
+namespace rbmo::test {
 
 TEST_CASE("A faulty study is refused with its file and line and key", "[study]") {
   std::string text = simple_crack;
@@ -55,7 +54,9 @@ TEST_CASE("Each POD curve follows its formula and keeps the digits of a rare mis
 
 TEST_CASE("A date or a time of day is text", "[study]") {
   for (const std::string text : {"2026-01-31", "07:30:00", "2026-01-31 07:30:00"}) {
-    CHECK(rbmo::test::study_of("", {"title=" + text}).title == text);
+    CHECK(study_of("", {"title=" + text}).title == text);
   }
-  CHECK(rbmo::test::study_of("title = 2026-01-31").title == "2026-01-31");
+  CHECK(study_of("title = 2026-01-31").title == "2026-01-31");
 }
+
+}  // namespace rbmo::test
