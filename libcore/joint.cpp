@@ -2,17 +2,24 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 #include "libcore/error.hpp"
+#include "libcore/matrix.hpp"
 #include "libcore/roots.hpp"
 #include "libcore/text.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo {
+
+struct CorrelationFactor {
+  Matrix lower;
+};
+
 namespace {
 
 using Series = std::array<double, 80>;
@@ -61,35 +68,32 @@ double nataf(const Distribution& first, const Distribution& second, double rho, 
   return rho == 0 ? 0 : find_root([&](double r) { return pearson(a, b, r) - rho; }, -1, 1);
 }
 
-/// The Cholesky factor of the scores' correlations, with the inputs in this order.
-std::vector<double> factorise(const Joint& joint, const std::vector<std::size_t>& order) {
+/// The factor of the scores' correlations, with the inputs in this order. Null if there are no correlations.
+std::shared_ptr<const CorrelationFactor> factorise(const Joint& joint, const std::vector<std::size_t>& order) {
+  constexpr double least_pivot = 1e-7;  // Its square is near the rounding error of a matrix that is in truth singular.
   if (joint.correlations().empty()) return {};
-  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-  const auto size = static_cast<Eigen::Index>(order.size());
-  const Eigen::LLT<Matrix> cholesky(Matrix::NullaryExpr(
-      size, size, [&](Eigen::Index i, Eigen::Index j) { return joint.score_correlation(order[i], order[j]); }));
-  const Matrix factor = cholesky.matrixL();
-  if (cholesky.info() != Eigen::Success || !(factor.diagonal().array() > 1e-7).all()) {
+  Matrix correlations = zero_matrix(order.size(), order.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) row_of(correlations, i)[j] = joint.score_correlation(order[i], order[j]);
+  }
+  std::optional<Matrix> lower = cholesky(correlations);
+  if (!lower || !(lower->diagonal().array() > least_pivot).all()) {
     throw KeyError("", "contradict each other: the matrix of their rho values is not positive definite");
   }
-  return {factor.data(), factor.data() + factor.size()};
-}
-
-/// What the first `count` normals add to a row's score.
-double row_sum(const std::vector<double>& factor, std::span<const double> u, std::size_t row, std::size_t count) {
-  double sum = 0;
-  for (std::size_t j = 0; j < count; ++j) sum += factor[row * u.size() + j] * u[j];
-  return sum;
+  return std::make_shared<const CorrelationFactor>(CorrelationFactor{std::move(*lower)});
 }
 
 /// Turns the first `count` scores into independent normals, in place.
-void decorrelate(const std::vector<double>& factor, std::span<double> u, std::size_t count) {
-  if (factor.empty()) return;
-  for (std::size_t i = 0; i < count; ++i) u[i] = (u[i] - row_sum(factor, u, i, i)) / factor[i * u.size() + i];
+void decorrelate(const CorrelationFactor* factor, std::span<double> u, std::size_t count) {
+  if (factor == nullptr) return;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::span<const double> row = row_of(factor->lower, i);
+    u[i] = (u[i] - dot(row.first(i), u)) / row[i];
+  }
 }
 
-double correlate(const std::vector<double>& factor, std::span<const double> u, std::size_t row) {
-  return factor.empty() ? u[row] : row_sum(factor, u, row, row + 1);
+double correlate(const CorrelationFactor* factor, std::span<const double> u, std::size_t row) {
+  return factor == nullptr ? u[row] : dot(row_of(factor->lower, row).first(row + 1), u);
 }
 
 }  // namespace
@@ -124,15 +128,16 @@ double Joint::score_correlation(std::size_t first, std::size_t second) const {
 
 std::vector<double> Joint::direction_of(std::size_t input) const {
   const auto row = static_cast<std::size_t>(std::ranges::find(random_, input) - random_.begin());
+  if (factor_ && row == dimension()) throw std::out_of_range("a constant input has no direction");
   std::vector<double> direction(dimension());
   for (std::size_t j = 0; j < dimension(); ++j)
-    direction[j] = !factor_.empty() ? factor_.at(row * dimension() + j) : j == row ? 1 : 0;
+    direction[j] = factor_ ? row_of(factor_->lower, row)[j] : j == row ? 1 : 0;
   return direction;
 }
 
 std::vector<double> Joint::scores(std::span<const double> u) const {
   std::vector<double> z(inputs_.size());
-  for (std::size_t i = 0; i < random_.size(); ++i) z[random_[i]] = correlate(factor_, u.first(random_.size()), i);
+  for (std::size_t i = 0; i < random_.size(); ++i) z[random_[i]] = correlate(factor_.get(), u.first(random_.size()), i);
   return z;
 }
 
@@ -152,7 +157,7 @@ std::vector<double> Joint::values_of_scores(std::span<const double> z) const {
 std::vector<double> Joint::normals_of_scores(std::span<const double> z) const {
   std::vector<double> u;
   for (const std::size_t i : random_) u.push_back(z[i]);
-  decorrelate(factor_, u, u.size());
+  decorrelate(factor_.get(), u, u.size());
   return u;
 }
 
@@ -171,8 +176,8 @@ Redraw::Redraw(const Joint& joint, const std::vector<std::size_t>& kept) : order
 std::vector<double> Redraw::scores(std::span<const double> z, std::span<const double> u) const {
   std::vector<double> all(order_.size()), result(z.begin(), z.end());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = i < kept_ ? z[order_[i]] : u[i - kept_];
-  decorrelate(factor_, all, kept_);
-  for (std::size_t i = kept_; i < all.size(); ++i) result[order_[i]] = correlate(factor_, all, i);
+  decorrelate(factor_.get(), all, kept_);
+  for (std::size_t i = kept_; i < all.size(); ++i) result[order_[i]] = correlate(factor_.get(), all, i);
   return result;
 }
 

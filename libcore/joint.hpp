@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,6 +21,9 @@ struct Correlation {
   std::size_t second;
   double rho;  // Pearson's, of the inputs themselves.
 };
+
+/// The Cholesky factor of the scores' correlations. It is opaque, so that this header needs no matrix library.
+struct CorrelationFactor;
 
 /// The joint distribution of the inputs, by Nataf's model. A point has three forms:
 ///
@@ -65,7 +69,7 @@ class Joint {
   std::vector<std::string> names_;
   std::vector<Correlation> correlations_, score_correlations_;
   std::vector<std::size_t> random_;
-  std::vector<double> factor_;  // Cholesky's, by rows; empty without correlations.
+  std::shared_ptr<const CorrelationFactor> factor_;  // Null without correlations.
 };
 
 /// Draws the inputs of a joint distribution anew, but for some that are kept. The draw is conditional on those.
@@ -81,7 +85,7 @@ class Redraw {
  private:
   std::vector<std::size_t> order_;  // The random inputs, the kept ones first.
   std::size_t kept_ = 0;
-  std::vector<double> factor_;
+  std::shared_ptr<const CorrelationFactor> factor_;
 };
 
 }  // namespace rbmo

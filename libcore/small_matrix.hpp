@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "libcore/principal_axes.hpp"
 #include "libcore/vectors.hpp"
 
 namespace rbmo {
@@ -21,16 +22,7 @@ void add_outer(Rows& sum, double factor, std::span<const double> term);
 /// Solves matrix * x = right. None unless the matrix is positive definite.
 [[nodiscard]] std::optional<std::vector<double>> solve_positive(const Rows& matrix, std::span<const double> right);
 
-/// The eigenvalues of a symmetric matrix, from the largest down, each with its unit vector.
-struct Eigenpairs {
-  std::vector<double> values;
-  Rows vectors;
-};
 /// Throws `TargetError` if the solver fails, as it does on a NaN.
 [[nodiscard]] Eigenpairs eigenpairs(const Rows& symmetric);
-
-/// The direction along which the rows reach farthest, with their root mean square along it as its length.
-/// It is found by a few steps of power iteration, so of two directions that nearly tie it may be a mix.
-[[nodiscard]] std::vector<double> main_axis(const Rows& rows);
 
 }  // namespace rbmo
