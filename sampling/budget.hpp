@@ -1,35 +1,21 @@
 #pragma once
 
-#include <atomic>
 #include <cstddef>
-#include <limits>
 
 #include "libcore/run_budget.hpp"
 #include "sampling/limit_state.hpp"
 
 namespace rbmo::sampling {
 
-inline constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
+using rbmo::unlimited;
 
-/// Counts the runs of g, and throws `BudgetSpent` in place of any past the limit.
-class Budget {
+/// Deprecated: use a `RunBudget` and `metered`.
+class Budget : public RunBudget {
  public:
-  Budget(const LimitState& state, std::size_t limit)
-      : limit_(limit),
-        state_{state.dimension,
-               [this, g = state.g](std::span<const double> u) {
-                 if (asked_++ >= limit_) throw BudgetSpent();
-                 return g(u);
-               },
-               state.room} {}
-
+  Budget(const LimitState& state, std::size_t limit) : RunBudget(limit), state_(metered(state, *this)) {}
   [[nodiscard]] const LimitState& state() const { return state_; }
-  [[nodiscard]] std::size_t spent() const { return asked_ < limit_ ? asked_.load() : limit_; }
-  [[nodiscard]] std::size_t left() const { return limit_ - spent(); }
 
  private:
-  std::size_t limit_;
-  std::atomic<std::size_t> asked_ = 0;
   LimitState state_;
 };
 

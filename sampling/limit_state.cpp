@@ -24,6 +24,14 @@ LimitState with_stand_in(LimitState state, double stand_in) {
 
 }  // namespace
 
+LimitState metered(LimitState state, RunBudget& budget) {
+  state.g = [g = std::move(state.g), &budget](std::span<const double> u) {
+    budget.charge();
+    return g(u);
+  };
+  return state;
+}
+
 std::vector<double> evaluate(const LimitState& state, const std::vector<Point>& points) {
   std::vector<double> values(points.size());
   parallel_for(points.size(), [&](std::size_t i) { values[i] = state.g(points[i]); });

@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "libcore/run_budget.hpp"
+
 namespace rbmo::sampling {
 
 using Point = std::vector<double>;
@@ -20,6 +22,9 @@ struct LimitState {
   /// As many of `wanted` calls as there is room for.
   [[nodiscard]] std::size_t affordable(std::size_t wanted) const { return room ? std::min(wanted, room()) : wanted; }
 };
+
+/// g with each call charged to the budget, which must outlive it. Past the limit it throws `BudgetSpent`.
+[[nodiscard]] LimitState metered(LimitState state, RunBudget& budget);
 
 /// g at each point, in parallel.
 [[nodiscard]] std::vector<double> evaluate(const LimitState& state, const std::vector<Point>& points);
