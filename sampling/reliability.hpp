@@ -6,10 +6,9 @@
 
 #include "libcore/estimate.hpp"
 #include "sampling/pilot.hpp"
+#include "sampling/until_accurate.hpp"
 
 namespace rbmo::sampling {
-
-enum class StopReason { accurate, out_of_runs, no_failure };
 
 /// The estimate after some of the runs.
 struct Checkpoint {
