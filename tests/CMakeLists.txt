@@ -8,7 +8,19 @@ add_executable(rbmo_tests ${sources} fuzz/readers.cpp)
 target_link_libraries(rbmo_tests PRIVATE rbmo_field Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
 target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
 add_dependencies(rbmo_tests rbmo)
+
+# The files of one folder are compiled together, so names in their unnamed namespaces must differ.
+set_target_properties(rbmo_tests PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_MODE GROUP)
+list(FILTER sources EXCLUDE REGEX "/support/(main|paths)\\.cpp$")
+foreach(source ${sources})
+  get_filename_component(folder ${source} DIRECTORY)
+  file(RELATIVE_PATH folder ${CMAKE_CURRENT_SOURCE_DIR} ${folder})
+  string(MAKE_C_IDENTIFIER "${folder}" group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
 # Only one small file knows the paths, so that the compiler's cache serves every checkout.
+target_compile_options(rbmo_tests PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "RBMO_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";RBMO_PROGRAM=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/rbmo\"")
 catch_discover_tests(rbmo_tests)

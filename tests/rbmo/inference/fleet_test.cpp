@@ -43,7 +43,7 @@ double likelihood_of(const std::vector<std::string>& settings, const std::vector
   return likelihood.log_likelihood(parameters);
 }
 
-test::Run update(const std::string& table, std::vector<std::string> options) {
+test::Run update_fleet(const std::string& table, std::vector<std::string> options) {
   const test::Scratch folder;
   folder.write("finds.csv", table);
   options.insert(options.begin(),
@@ -102,7 +102,7 @@ TEST_CASE("A thousand finds at as many times give the posterior of a linear regr
   const std::vector<double> mean = solve_positive(precision, right).value();
   const double flaw_sd = std::sqrt(solve_positive(precision, std::vector<double>{1, 0})->at(0));
   const double load_sd = std::sqrt(solve_positive(precision, std::vector<double>{0, 1})->at(1));
-  const test::Run run = update(table, {});
+  const test::Run run = update_fleet(table, {});
   REQUIRE(run.status == 0);
   CHECK(run.number("posterior.flaw.mean") == Approx(mean[0]).margin(0.2 * flaw_sd));
   CHECK(run.number("posterior.load.mean") == Approx(mean[1]).margin(0.2 * load_sd));
@@ -113,15 +113,16 @@ TEST_CASE("A thousand finds at as many times give the posterior of a linear regr
 
 TEST_CASE("Longer chains on a fleet take no more model runs", "[fleet]") {
   const std::string table = "time,method,size,clear\n4,eddy,3.1,\n4,eddy,2.2,\n4,eddy,,30\n8,all,1.9,\n";
-  const test::Run brief = update(table, {"--method", "mcmc"}),
-                  longer = update(table, {"--method", "mcmc", "--set", "update.steps=10000"});
+  const test::Run brief = update_fleet(table, {"--method", "mcmc"}),
+                  longer = update_fleet(table, {"--method", "mcmc", "--set", "update.steps=10000"});
   CHECK(longer.number("mcmc.steps") == 10000);
   CHECK(longer.number("model_runs") == brief.number("model_runs"));
   CHECK(brief.number("posterior.skill.sd") < 0.35);
 }
 
 TEST_CASE("A finding that no fleet explains is named", "[fleet]") {
-  const test::Run run = update("time,method,size,clear\n4,all,1.5,\n4,all,1e-9,\n5,all,,2\n", {"--method", "laplace"});
+  const test::Run run =
+      update_fleet("time,method,size,clear\n4,all,1.5,\n4,all,1e-9,\n5,all,,2\n", {"--method", "laplace"});
   CHECK_THAT(run.text("warnings"), says("finds.csv:3") && says("finds.csv:4") && !says("finds.csv:2"));
   CHECK(std::isfinite(run.number("posterior.flaw.mean")));
 }

@@ -12,7 +12,7 @@ using namespace rbmo;
 namespace {
 
 /// ln size = a + 0.4 t, and the part fails when that reaches 5. `centre` is the mean of a.
-const std::string growing = R"toml(
+const std::string growing_crack = R"toml(
 [variables]
 a = { distribution = "normal", mean = "centre", sd = 1 }
 [model]
@@ -122,14 +122,14 @@ struct Reference {
 
   [[nodiscard]] test::Run run(const std::string& command, std::vector<std::string> options) const {
     const test::Scratch folder;
-    const std::string text = growing + (of_fleet ? unknown + findings : known) + (of_part ? observations : "");
+    const std::string text = growing_crack + (of_fleet ? unknown + findings : known) + (of_part ? observations : "");
     options.insert(options.begin(), {command, folder.write("study.toml", text), "--json"});
     return test::run_program(folder, options);
   }
 };
 
 /// Twice the half width of the default accuracy's interval, which is four standard errors.
-constexpr double sampled = 0.1;
+constexpr double sampling_tolerance = 0.1;
 
 }  // namespace
 
@@ -140,8 +140,8 @@ TEST_CASE("A plan for the rest of the service has the posterior risk of quadratu
   const test::Run run = exact.run(command, {"--at", "5,7", "--now", "4"});
   INFO(run.err);
   REQUIRE(run.status == 0);
-  CHECK(run.number("pof.value") == near(exact.risk({5, 7}), sampled));
-  CHECK(run.number("pof_without_inspection.value") == near(exact.risk({}), sampled));
+  CHECK(run.number("pof.value") == near(exact.risk({5, 7}), sampling_tolerance));
+  CHECK(run.number("pof_without_inspection.value") == near(exact.risk({}), sampling_tolerance));
   CHECK(run.text("warnings") == "[]");
 }
 
@@ -153,7 +153,7 @@ TEST_CASE("The search after evidence finds the time that quadrature finds best",
   for (double time = 3; time < 10; time += 0.5) best = std::min(best, exact.risk({time}));
   const double chosen = exact.risk(run.numbers("plan.times"));
   CHECK(chosen < 1.03 * best);
-  CHECK(run.number("pof.value") == near(chosen, sampled));
+  CHECK(run.number("pof.value") == near(chosen, sampling_tolerance));
 }
 
 TEST_CASE("Under a run budget a plan takes the normal posterior and says so", "[replan]") {
@@ -164,7 +164,7 @@ TEST_CASE("Under a run budget a plan takes the normal posterior and says so", "[
   INFO(run.err);
   REQUIRE(run.status == 0);
   CHECK(run.number("model_runs") <= 300);
-  CHECK(run.number("pof.value") == near(normal_cdf(0.2 / std::sqrt(0.2)), sampled));
+  CHECK(run.number("pof.value") == near(normal_cdf(0.2 / std::sqrt(0.2)), sampling_tolerance));
   CHECK_THAT(run.text("warnings"), says("Laplace"));
 }
 
@@ -172,12 +172,12 @@ TEST_CASE("A plan starts when the part was last observed and never before", "[re
   const Reference part{true, false, 3};
   const test::Run run = part.run("evaluate", {"--at", "6"});
   CHECK(run.number("service.now") == 3);
-  CHECK(run.number("pof.value") == near(part.risk({6}), sampled));
+  CHECK(run.number("pof.value") == near(part.risk({6}), sampling_tolerance));
   CHECK_THAT(part.run("evaluate", {"--at", "2"}).err, says("between 3"));
   CHECK_THAT(part.run("check", {"--set", "plan.now=1"}).err, says("plan.now") && says("observed at time 3"));
   CHECK(part.run("check", {}).number("plan.grid_times") == 13);  // From 3.5 to 9.5.
   CHECK_THAT(part.run("optimize", {"--set", "service.life=3"}).err, says("no service is left"));
-  CHECK_THAT(jobs::describe_evidence(test::study_of(growing + known + observations)), says("the last at time 3"));
+  CHECK_THAT(jobs::describe_evidence(test::study_of(growing_crack + known + observations)), says("the last at time 3"));
 }
 
 TEST_CASE("Exceedance shows the spread that the posterior of the parameters leaves", "[replan]") {
@@ -197,7 +197,7 @@ TEST_CASE("Exceedance shows the spread that the posterior of the parameters leav
 TEST_CASE("A plan's intervals hold the numerical error of the posterior", "[replan]") {
   Context context;
   const double error =
-      jobs::posterior_for_planning(test::study_of(growing + unknown + findings), context).evidence_error;
+      jobs::posterior_for_planning(test::study_of(growing_crack + unknown + findings), context).evidence_error;
   CHECK(error > 0);
   CHECK(1.96 * error < 0.025);
 
