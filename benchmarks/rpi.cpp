@@ -46,12 +46,12 @@ void write_array(const std::filesystem::path& path, const std::vector<Item>& ite
 
 /// Rows of weights, of lives, and of the chance to miss at each age, with the samples by rising life.
 std::vector<float> table_for_numpy(const samples::PlanningProblem& problem, const planning::Grid& grid,
-                                   const samples::SampleSet& set) {
-  const auto columns = planning::columns_of(set, problem.horizon(), false, RandomStream(1));
-  const planning::MissTable table(problem, grid, columns, std::nullopt, RandomStream(1));
+                                   const samples::SampleSet& set, samples::Population::Kind kind) {
+  const auto columns = risk::columns_of(problem, set, kind, RandomStream(1));
+  const risk::MissTable table(problem, grid, columns, std::nullopt, RandomStream(1));
   std::vector<float> values;
-  for (const planning::Column& column : columns) values.push_back(static_cast<float>(column.weight));
-  for (const planning::Column& column : columns) values.push_back(static_cast<float>(column.life / grid.step()));
+  for (const risk::Column& column : columns) values.push_back(static_cast<float>(column.weight));
+  for (const risk::Column& column : columns) values.push_back(static_cast<float>(column.life / grid.step()));
   for (int age = 0; age <= grid.last(); ++age) {
     for (std::size_t j = 0; j < columns.size(); ++j)
       values.push_back(table.row(j / table.block_size(), 0, age)[j % table.block_size()]);
@@ -61,16 +61,16 @@ std::vector<float> table_for_numpy(const samples::PlanningProblem& problem, cons
 
 /// Table entries a second that the kernel reads when four rows fill this many floats, again and again.
 double kernel_speed(std::size_t floats) {
-  constexpr std::size_t length = 1024, stride = length + planning::lane_multiple;
+  constexpr std::size_t length = 1024, stride = length + risk::lane_multiple;
   const std::size_t rows = floats / length, calls = 400'000;
-  const planning::Floats table(rows * stride), weights(length);
-  const planning::Kernel kernel = planning::best_kernel();
+  const risk::AlignedFloats table(rows * stride), weights(length);
+  const risk::VectorKernel kernel = risk::best_kernel();
   std::array<double, 4> found{};
   return 4.0 * length * calls / seconds_of([&] {
            for (std::size_t call = 0; call < calls; ++call) {
              const float* first = table.data() + 4 * call % rows * stride;
              const std::array four = {first, first + stride, first + 2 * stride, first + 3 * stride};
-             kernel.follow({weights.data(), four.data(), 4, length, 1, found.data()});
+             kernel.multiply({weights.data(), four.data(), 4, length, 1, found.data()});
            }
          });
 }
@@ -104,16 +104,16 @@ int main(int count, char** words) {
         scalar[i] = test::plain_rpi(original, repaired, grid.plan_of(plans[i]), pods, problem.horizon()).pof;
     });
     const planning::GridEvaluator evaluator(problem, grid, sets, RandomStream(1));
-    std::vector<planning::Rating> ratings;
+    std::vector<planning::GridResult> results;
     std::array<double, 2> speeds{};
     for (const std::size_t threads : {1, 2}) {
       with_threads(threads, [&] {
         speeds[threads - 1] =
-            static_cast<double>(plans.size()) / seconds_of([&] { ratings = evaluator.rate(plans, false); });
+            static_cast<double>(plans.size()) / seconds_of([&] { results = evaluator.evaluate(plans, false); });
       });
     }
     for (std::size_t i = 0; i < scalar.size(); ++i) {
-      if (!(std::abs(ratings[i].whole.pof / scalar[i] - 1) < 1e-4))
+      if (!(std::abs(results[i].whole.pof / scalar[i] - 1) < 1e-4))
         throw std::runtime_error("the two forms of RPI disagree");
     }
     fmt::print("{},{},{},{},{},{},{},{}\n", samples, static_cast<double>(scalar.size()) / scalar_seconds, speeds[0],
@@ -126,7 +126,9 @@ int main(int count, char** words) {
     }
     const std::filesystem::path folder = std::filesystem::path(words[1]) / std::to_string(samples);
     write_array(folder / "plans", times);
-    write_array(folder / "original", table_for_numpy(problem, grid, sets.original));
-    write_array(folder / "repaired", table_for_numpy(problem, grid, *sets.repairs));
+    write_array(folder / "original",
+                table_for_numpy(problem, grid, sets.original, samples::Population::Kind::original));
+    write_array(folder / "repaired",
+                table_for_numpy(problem, grid, *sets.repairs, samples::Population::Kind::repaired));
   }
 }

@@ -30,16 +30,16 @@ class Table:
 
 def risk(original: Table, repaired: Table, plan: list[int]) -> float:
     repairs, pof = [0.0] * len(plan), 0.0
-    for birth in range(len(plan) + 1):
-        table, born, chance = (repaired, plan[birth - 1], repairs[birth - 1]) if birth else (original, 0, 1.0)
+    for renewal in range(len(plan) + 1):
+        table, start, chance = (repaired, plan[renewal - 1], repairs[renewal - 1]) if renewal else (original, 0, 1.0)
         present: NDArray[np.float32] = table.weights
         before = table.mass
-        for i in range(birth, len(plan)):
-            present = np.multiply(present, table.misses[plan[i] - born], out=table.present)
+        for i in range(renewal, len(plan)):
+            present = np.multiply(present, table.misses[plan[i] - start], out=table.present)
             after = float(present @ table.ones)
             repairs[i] += chance * (before - after)
             before = after
-        failing = table.failing[born]
+        failing = table.failing[start]
         pof += chance * float(present[:failing] @ table.ones[:failing])
     return pof
 

@@ -3,15 +3,15 @@ rbmo_layer(rbmo_damage damage PUBLIC rbmo_core PRIVATE Boost::headers Threads::T
 rbmo_layer(rbmo_inspection inspection PUBLIC rbmo_core)
 rbmo_layer(rbmo_maintenance maintenance PUBLIC rbmo_inspection)
 rbmo_layer(rbmo_samples samples PUBLIC rbmo_damage rbmo_kriging rbmo_maintenance)
-rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE TBB::tbb)
+rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE PkgConfig::hwy TBB::tbb)
 rbmo_layer(rbmo_surrogate surrogate PUBLIC rbmo_risk)
-rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk PRIVATE PkgConfig::hwy)
+rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk)
 rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)
 rbmo_layer(rbmo_calibration calibration PUBLIC rbmo_inference PRIVATE PkgConfig::nlopt)
 rbmo_layer(rbmo_prognosis prognosis PUBLIC rbmo_inference)
 
 # Highway compiles this file once for each instruction set.
-set_source_files_properties(planning/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB_RECURSE upper CONFIGURE_DEPENDS io/*.cpp study/*.cpp report/*.cpp jobs/*.cpp batch/*.cpp)
 add_library(rbmo_field STATIC ${upper})

@@ -9,7 +9,12 @@
 namespace rbmo::planning {
 namespace {
 
-constexpr std::size_t few_inspections = 10;  // Up to here, a plan is rated fast enough to try many more moves.
+constexpr std::size_t few_inspections = 10;  // Up to here, a plan is evaluated fast enough to try many more moves.
+// The counts below are empirical. Larger ones escape more local minima, and take longer.
+constexpr std::size_t relocations_of_few = 100, relocations_of_many = 10;  // The times tried for each inspection.
+constexpr std::ptrdiff_t refined_random_plans = 4;
+constexpr int coarse_even_times = 100;  // The first times, and the intervals, of the coarse pass over even plans.
+constexpr int even_reach = 10;          // In steps: how far each fine pass goes from the best even plan.
 
 GridPlan even_plan(std::size_t inspections, int first, int interval, std::size_t method) {
   GridPlan plan;
@@ -23,12 +28,12 @@ GridPlan shifted(GridPlan plan, std::size_t from, std::size_t to, int steps) {
 }
 
 /// Scores the plans that the grid allows, and keeps the best if it beats `best`. Returns them, the best first.
-std::vector<Candidate> try_plans(Objective& judge, std::vector<GridPlan> plans, Candidate& best) {
-  std::erase_if(plans, [&](const GridPlan& plan) { return !judge.evaluator().grid().allows(plan); });
-  std::vector<Candidate> tried = judge.score(plans);
-  std::ranges::sort(tried, better);
-  if (!tried.empty() && tried.front().score < best.score) best = tried.front();
-  return tried;
+std::vector<Candidate> score_allowed(Objective& objective, std::vector<GridPlan> plans, Candidate& best) {
+  std::erase_if(plans, [&](const GridPlan& plan) { return !objective.evaluator().grid().allows(plan); });
+  std::vector<Candidate> candidates = objective.score(plans);
+  std::ranges::sort(candidates, better);
+  if (!candidates.empty() && candidates.front().score < best.score) best = candidates.front();
+  return candidates;
 }
 
 /// Plans that make several of the helpful moves at once, which saves a long plan hundreds of rounds.
@@ -44,7 +49,7 @@ std::vector<GridPlan> joint_moves(const Candidate& start, const std::vector<Cand
   return plans;
 }
 
-bool take_step(Objective& judge, Candidate& best, int size) {
+bool improve_by_step(Objective& objective, Candidate& best, int size) {
   const Candidate start = best;
   const std::size_t count = start.plan.size();
   std::vector<GridPlan> singles, runs;
@@ -56,39 +61,39 @@ bool take_step(Objective& judge, Candidate& best, int size) {
       for (std::size_t to = i + 2; count <= few_inspections && to < count; ++to)
         runs.push_back(shifted(start.plan, i, to, steps));
     }
-    for (std::size_t method = 0; method < judge.evaluator().grid().methods(); ++method) {
+    for (std::size_t method = 0; method < objective.evaluator().grid().methods(); ++method) {
       singles.emplace_back(start.plan)[i] = slot_at(start.plan[i].time, method);
     }
   }
-  try_plans(judge, joint_moves(start, try_plans(judge, std::move(singles), best)), best);
-  try_plans(judge, std::move(runs), best);
+  score_allowed(objective, joint_moves(start, score_allowed(objective, std::move(singles), best)), best);
+  score_allowed(objective, std::move(runs), best);
   return best.score < start.score;
 }
 
 /// Takes one inspection out and puts it anywhere else, which crosses a closed window or a ridge of risk.
-bool relocate(Objective& judge, Candidate& best) {
-  const Grid& grid = judge.evaluator().grid();
+bool relocate(Objective& objective, Candidate& best) {
+  const Grid& grid = objective.evaluator().grid();
   const Candidate start = best;
-  const std::size_t places = start.plan.size() <= few_inspections ? 100 : 10;
+  const std::size_t times = start.plan.size() <= few_inspections ? relocations_of_few : relocations_of_many;
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < start.plan.size(); ++i) {
-    const std::size_t stride = (grid.times().size() + places - 1) / places;
-    for (std::size_t place = i % stride; place < grid.times().size(); place += stride) {
+    const std::size_t stride = (grid.times().size() + times - 1) / times;
+    for (std::size_t position = i % stride; position < grid.times().size(); position += stride) {
       for (std::size_t method = 0; method < grid.methods(); ++method) {
-        plans.emplace_back(start.plan)[i] = slot_at(grid.times()[place], method);
+        plans.emplace_back(start.plan)[i] = slot_at(grid.times()[position], method);
         std::ranges::sort(plans.back());
       }
     }
   }
-  try_plans(judge, std::move(plans), best);
+  score_allowed(objective, std::move(plans), best);
   return best.score < start.score;
 }
 
 }  // namespace
 
-std::optional<Candidate> best_even_plan(Objective& judge, std::size_t inspections) {
-  if (inspections == 0) return judge.score({GridPlan()}).front();
-  const Grid& grid = judge.evaluator().grid();
+std::optional<Candidate> best_even_plan(Objective& objective, std::size_t inspections) {
+  if (inspections == 0) return objective.score({GridPlan()}).front();
+  const Grid& grid = objective.evaluator().grid();
   const int gaps = static_cast<int>(inspections) - 1, longest = gaps == 0 ? grid.gap() : (grid.last() - 1) / gaps;
   const auto plans_within = [&](int first, int interval, int reach, int first_stride, int interval_stride) {
     std::vector<GridPlan> plans;
@@ -103,48 +108,51 @@ std::optional<Candidate> best_even_plan(Objective& judge, std::size_t inspection
     return plans;
   };
 
-  // A fine grid is walked coarsely first. Windows may leave few even plans, so with them every one is looked at.
+  // A fine grid is searched coarsely first. Windows may leave few even plans, so with them every one is scored.
   const bool open = static_cast<int>(grid.times().size()) == grid.last();
-  const int stride = open ? (grid.last() + 99) / 100 : 1;
+  const auto coarse_stride = [](int steps) { return (steps + coarse_even_times - 1) / coarse_even_times; };
+  const int stride = open ? coarse_stride(grid.last()) : 1;
   Candidate best;
-  try_plans(judge, plans_within(0, 0, grid.last() + grid.gap(), stride, open ? (longest + 99) / 100 : 1), best);
+  score_allowed(objective, plans_within(0, 0, grid.last() + grid.gap(), stride, open ? coarse_stride(longest) : 1),
+                best);
   if (best.plan.empty()) return {};
   for (GridPlan centre; stride > 1 && centre != best.plan;) {
     centre = best.plan;
-    try_plans(judge,
-              plans_within(centre[0].time, gaps == 0 ? grid.gap() : centre[1].time - centre[0].time,
-                           std::min(stride, 10), 1, 1),
-              best);
+    score_allowed(objective,
+                  plans_within(centre[0].time, gaps == 0 ? grid.gap() : centre[1].time - centre[0].time,
+                               std::min(stride, even_reach), 1, 1),
+                  best);
   }
   return best;
 }
 
-Candidate refine(Objective& judge, Candidate start) {
-  const std::size_t spacing = static_cast<std::size_t>(judge.evaluator().grid().last()) / (start.plan.size() + 1);
+Candidate refine(Objective& objective, Candidate start) {
+  const std::size_t spacing = static_cast<std::size_t>(objective.evaluator().grid().last()) / (start.plan.size() + 1);
   do {
     for (auto size = static_cast<int>(std::bit_floor(spacing / 4 + 1)); size >= 1; size /= 2) {
-      while (take_step(judge, start, size)) continue;
+      while (improve_by_step(objective, start, size)) continue;
     }
-  } while (relocate(judge, start));
+  } while (relocate(objective, start));
   return start;
 }
 
-Candidate random_search(Objective& judge, std::size_t inspections, std::size_t count, std::vector<Candidate> starts,
+Candidate random_search(Objective& objective, std::size_t inspections, std::size_t count, std::vector<Candidate> starts,
                         RandomStream random) {
   const double plan_bytes = 400 + 16 * static_cast<double>(inspections);  // Four copies, with their figures.
   check_memory(static_cast<double>(count) * plan_bytes, "the search's plans", "lower plan.plans");
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < count; ++i)
-    plans.push_back(judge.evaluator().grid().random_plan(inspections, random.child(i)));
-  std::vector<Candidate> tried = judge.score(plans);
-  std::ranges::sort(tried, better);
-  tried.erase(
-      std::unique(tried.begin(), tried.end(), [](const Candidate& a, const Candidate& b) { return a.plan == b.plan; }),
-      tried.end());
-  starts.insert(starts.end(), tried.begin(), tried.begin() + std::min<std::ptrdiff_t>(std::ssize(tried), 4));
+    plans.push_back(objective.evaluator().grid().random_plan(inspections, random.child(i)));
+  std::vector<Candidate> candidates = objective.score(plans);
+  std::ranges::sort(candidates, better);
+  candidates.erase(std::unique(candidates.begin(), candidates.end(),
+                               [](const Candidate& a, const Candidate& b) { return a.plan == b.plan; }),
+                   candidates.end());
+  starts.insert(starts.end(), candidates.begin(),
+                candidates.begin() + std::min(std::ssize(candidates), refined_random_plans));
   std::ranges::sort(starts, better);
   if (inspections > few_inspections) starts.resize(1);
-  for (Candidate& start : starts) start = refine(judge, start);
+  for (Candidate& start : starts) start = refine(objective, start);
   return std::ranges::min(starts, better);
 }
 

@@ -21,40 +21,42 @@ struct Candidate {
   Score score;
 };
 
-/// Scores plans by the objective, the limits and the slip, and remembers them.
+/// Scores plans by the objective, the limits and the slip, and keeps the results.
 class Objective {
  public:
-  /// An exhaustive search tries millions of plans. Of those, this many of the best are remembered.
-  static constexpr std::size_t most_remembered = 200'000;
+  /// An exhaustive search tries millions of plans. Of those, this many of the best are kept for the report.
+  static constexpr std::size_t most_kept = 200'000;
 
   Objective(const GridEvaluator& evaluator, const PlanOptions& options) : evaluator_(evaluator), options_(options) {}
 
-  /// Scores each plan. One that was scored before is not rated again.
+  /// Scores each plan. One that was scored before is not evaluated again.
   std::vector<Candidate> score(const std::vector<GridPlan>& plans);
   /// Replaces `best` by a better one among these plans, which must be distinct.
-  void sift(std::vector<GridPlan> plans, Candidate& best);
-  /// For each plan, a score that no longer plan with this start and `more` further inspections can beat.
-  [[nodiscard]] std::vector<Score> bounds(const std::vector<GridPlan>& starts, std::size_t more) const;
+  void keep_best(std::vector<GridPlan> plans, Candidate& best);
+  /// For each plan, a score that no longer plan with this prefix and `more` further inspections can beat.
+  [[nodiscard]] std::vector<Score> bounds(const std::vector<GridPlan>& prefixes, std::size_t more) const;
   /// A score that no plan with this many inspections, or more, can beat.
   [[nodiscard]] Score bound(std::size_t inspections) const;
 
   [[nodiscard]] const GridEvaluator& evaluator() const { return evaluator_; }
-  [[nodiscard]] bool needs_time() const { return options_.objective == ObjectiveKind::cost || options_.max_sfpof; }
-  [[nodiscard]] std::size_t plans_evaluated() const { return known_.size() + sifted_count_; }
-  /// The plans that are remembered, the best first.
-  [[nodiscard]] std::vector<Candidate> take_tried();
+  [[nodiscard]] bool needs_failure_times() const {
+    return options_.objective == ObjectiveKind::cost || options_.max_sfpof;
+  }
+  [[nodiscard]] std::size_t plans_evaluated() const { return cache_.size() + enumerated_count_; }
+  /// Hands over the plans that were kept, the best first.
+  [[nodiscard]] std::vector<Candidate> take_candidates();
 
  private:
   [[nodiscard]] Score score_of(const Totals& totals) const;
-  [[nodiscard]] std::vector<Candidate> rate(std::vector<GridPlan> plans, const Score& bar) const;
-  void forget_worst();
+  [[nodiscard]] std::vector<Candidate> evaluate(std::vector<GridPlan> plans, const Score& incumbent) const;
+  void drop_worst();
 
   const GridEvaluator& evaluator_;
   PlanOptions options_;
-  std::map<GridPlan, Totals> known_;
-  std::vector<Candidate> sifted_;
-  std::size_t sifted_count_ = 0;
-  Score worth_keeping_;
+  std::map<GridPlan, Totals> cache_;
+  std::vector<Candidate> enumerated_;
+  std::size_t enumerated_count_ = 0;
+  Score worst_kept_;
 };
 
 /// Orders by score, and then by the plan itself, so that ties fall the same way every time.

@@ -8,6 +8,7 @@
 
 namespace rbmo::planning {
 
+// The work of RPI grows with the square of the inspections, and its tables with the times of the grid.
 inline constexpr std::size_t most_inspections = 200;
 inline constexpr std::size_t most_grid_times = 10'000;
 
@@ -30,8 +31,8 @@ struct PlanOptions {
   ObjectiveKind objective = ObjectiveKind::pof;
   std::optional<double> max_pof, max_sfpof;
   SearchKind search = SearchKind::automatic;
-  std::size_t plans = 5000;  // Candidate by the random search, for each count of inspections.
-  bool safe_stays_safe = false;
+  std::size_t plans = 5000;      // Tried by the random search, for each count of inspections.
+  bool safe_stays_safe = false;  // A part that would outlast the service is never found, and so never repaired.
 };
 
 }  // namespace rbmo::planning

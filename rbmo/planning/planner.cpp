@@ -159,10 +159,11 @@ class Planner {
       plans.push_back(slipped(result.plan, pattern, slip, problem_.horizon()));
       snapped.push_back(evaluator_->grid().snap(plans.back()));
     }
-    const std::vector<Rating> ratings = evaluator_->rate(snapped, true);
+    const std::vector<GridResult> results = evaluator_->evaluate(snapped, true);
     const auto worst = [&](double Totals::*figure) -> const maintenance::Schedule& {
       return plans[static_cast<std::size_t>(
-          std::ranges::max_element(ratings, {}, [&](const Rating& r) { return r.whole.*figure; }) - ratings.begin())];
+          std::ranges::max_element(results, {}, [&](const GridResult& r) { return r.whole.*figure; }) -
+          results.begin())];
     };
     std::vector<maintenance::Schedule> chosen = {worst(&Totals::pof)};
     if (problem_.service.flight && worst(&Totals::sfpof) != chosen.front()) chosen.push_back(worst(&Totals::sfpof));

@@ -12,16 +12,21 @@
 namespace rbmo::planning {
 namespace {
 
-// In table entries read; two cores read about 2e10 a second.
+// In table entries read, of which two cores read about 2e10 a second. The search 'auto' is exact up to the first,
+// and an exact search is refused above the second, which is over an hour.
 constexpr double cheap_work = 2e10, most_exact_work = 1e14;
+// Before an exact search, or beside a warm start, the random plans need only give a fair plan to start from.
+constexpr std::size_t few_random_plans = 200;
+// The cost of the best plan found is not smooth in the count, so it takes several counts without a gain to stop.
+constexpr std::size_t patience_for_cost = 3;
 
 class Search {
  public:
-  Search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& hints,
+  Search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& warm_starts,
          RandomStream random, Context& context)
       : objective_(evaluator, options),
         options_(options),
-        hints_(hints),
+        warm_starts_(warm_starts),
         random_(random),
         context_(context),
         least_(options.least_count),
@@ -44,15 +49,15 @@ class Search {
       result.proven_best = result.proven_best && (ruled_out || (found_.contains(n) && is_exact(n)));
     }
     result.plans_evaluated = objective_.plans_evaluated();
-    result.has_totals = objective_.needs_time();
-    result.tried = objective_.take_tried();
+    result.has_totals = objective_.needs_failure_times();
+    result.tried = objective_.take_candidates();
     return result;
   }
 
  private:
   [[nodiscard]] double exact_work(std::size_t count) const {
     return objective_.evaluator().grid().plan_count(count) * objective_.evaluator().work(count) *
-           (objective_.needs_time() ? 2 : 1);
+           (objective_.needs_failure_times() ? 2 : 1);
   }
 
   [[nodiscard]] bool is_exact(std::size_t count) const {
@@ -60,8 +65,8 @@ class Search {
            (options_.search == SearchKind::automatic && exact_work(count) <= cheap_work);
   }
 
-  /// With a `bar`, an exact search only proves that no plan beats it, if that is so.
-  const Candidate& best_with(std::size_t count, const Candidate& bar = {}) {
+  /// With an `incumbent`, an exact search only proves that no plan beats it, if that is so.
+  const Candidate& best_with(std::size_t count, const Candidate& incumbent = {}) {
     if (found_.contains(count)) return found_[count];
     if (is_exact(count) && exact_work(count) > most_exact_work) {
       throw InputError(
@@ -70,46 +75,46 @@ class Search {
                       objective_.evaluator().grid().plan_count(count), count));
     }
     context_.progress(fmt::format("searching plans of {} inspections", count), 0);
-    std::vector<GridPlan> hints = hints_;
-    std::erase_if(hints, [&](const GridPlan& plan) { return plan.size() != count; });
-    std::vector<Candidate> starts = objective_.score(hints);
+    std::vector<GridPlan> warm_starts = warm_starts_;
+    std::erase_if(warm_starts, [&](const GridPlan& plan) { return plan.size() != count; });
+    std::vector<Candidate> starts = objective_.score(warm_starts);
     if (const auto even = best_even_plan(objective_, count)) starts.push_back(*even);
     if (count == 0) return found_[count] = starts.front();
 
     const std::size_t random_plans =
-        is_exact(count) || !hints.empty() ? std::min<std::size_t>(options_.plans, 200) : options_.plans;
+        is_exact(count) || !warm_starts.empty() ? std::min(options_.plans, few_random_plans) : options_.plans;
     Candidate best =
         random_search(objective_, count, options_.search == SearchKind::random ? options_.plans : random_plans, starts,
                       random_.child(count));
     if (is_exact(count)) {
-      const Candidate proven = exact_search(objective_, count, better(bar, best) ? bar : best, context_);
+      const Candidate proven = exact_search(objective_, count, better(incumbent, best) ? incumbent : best, context_);
       if (proven.plan.size() == count) best = proven;
     }
     return found_[count] = best;
   }
 
-  /// Counts are tried from the likelier end, and but for an exact search given up after three that bring nothing.
+  /// Tries the counts upwards for cost, and downwards for risk. Only an exact search goes on when they stop gaining.
   Candidate best_of_all_counts() {
     const bool rising = options_.objective == ObjectiveKind::cost;
     std::size_t first = rising ? least_ : most_;
-    // With a limit, most of the way up may be out of reach; the fewest inspections that meet it are found in leaps.
+    // With a limit, the low counts may all miss it, so the search starts at the fewest inspections that meet it.
     Candidate best;
     if (rising && (options_.max_pof || options_.max_sfpof) && options_.search != SearchKind::exact) {
       best = fewest_within_limits();
       if (best.score.excess > 0) return best;
       first = best.plan.size();
     }
-    for (std::size_t count = first, idle = 0; count >= least_ && count <= most_; count += rising ? 1 : -1) {
+    for (std::size_t count = first, without_gain = 0; count >= least_ && count <= most_; count += rising ? 1 : -1) {
       if (rising && objective_.bound(count) >= best.score) break;
-      if (idle >= (rising ? 3 : 1) && !is_exact(count)) break;
+      if (without_gain >= (rising ? patience_for_cost : 1) && !is_exact(count)) break;
       const Candidate& found = best_with(count, best);
-      idle = better(best, found) ? idle + 1 : 0;
-      if (idle == 0) best = found;
+      without_gain = better(best, found) ? without_gain + 1 : 0;
+      if (without_gain == 0) best = found;
     }
     return best;
   }
 
-  /// Leaps up and then halves the gap, as more inspections seldom raise the risk. An exact search takes every count.
+  /// Exponential search, then bisection, as more inspections seldom raise the risk. An exact search tries every count.
   Candidate fewest_within_limits() {
     const auto meets = [&](std::size_t count) { return best_with(count).score.excess == 0; };
     std::size_t low = least_, high = least_;
@@ -132,7 +137,7 @@ class Search {
 
   Objective objective_;
   const PlanOptions& options_;
-  const std::vector<GridPlan>& hints_;
+  const std::vector<GridPlan>& warm_starts_;
   RandomStream random_;
   Context& context_;
   std::size_t least_, most_;
@@ -141,9 +146,9 @@ class Search {
 
 }  // namespace
 
-SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& hints,
-                    RandomStream random, Context& context) {
-  return Search(evaluator, options, hints, random, context).run();
+SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options,
+                    const std::vector<GridPlan>& warm_starts, RandomStream random, Context& context) {
+  return Search(evaluator, options, warm_starts, random, context).run();
 }
 
 }  // namespace rbmo::planning

@@ -4,10 +4,15 @@
 #include <cmath>
 
 namespace rbmo::planning {
+namespace {
+
+constexpr std::size_t most_mixed_slips = 5;  // Of inspections. Every mix of early and late is then 32 plans.
+
+}  // namespace
 
 std::vector<SlipPattern> slip_patterns(std::size_t inspections) {
   std::vector<SlipPattern> patterns = {SlipPattern(inspections)};
-  const std::size_t period = inspections <= 5 ? inspections : 2;
+  const std::size_t period = inspections <= most_mixed_slips ? inspections : 2;
   for (std::size_t bits = 0; inspections > 0 && bits < std::size_t{1} << period; ++bits) {
     SlipPattern& pattern = patterns.emplace_back();
     for (std::size_t i = 0; i < inspections; ++i) pattern.push_back((bits >> (i % period) & 1) != 0 ? 1 : -1);
@@ -17,17 +22,13 @@ std::vector<SlipPattern> slip_patterns(std::size_t inspections) {
 
 maintenance::Schedule slipped(const maintenance::Schedule& plan, const SlipPattern& pattern, double slip,
                               double horizon) {
-  maintenance::Schedule result;
-  for (std::size_t i = 0; i < plan.size(); ++i) {
-    const double time = tidy(std::max(0.0, plan[i].time + pattern[i] * slip));
-    if (time <= horizon) result.push_back({time, plan[i].method});
-  }
-  std::ranges::sort(result);
-  return result;
+  std::vector<double> delays;
+  for (const int direction : pattern) delays.push_back(direction * slip);
+  return maintenance::delayed(plan, delays, horizon);
 }
 
 GridPlan slipped(const GridPlan& plan, const SlipPattern& pattern, double slip, const Grid& grid) {
-  const int steps = static_cast<int>(std::ceil(std::min(slip / grid.step(), 1e5) - 1e-7));
+  const int steps = grid.steps_reaching(slip);
   GridPlan result;
   for (std::size_t i = 0; i < plan.size(); ++i) {
     const int time = std::max(0, plan[i].time + pattern[i] * steps);
@@ -43,15 +44,15 @@ std::optional<maintenance::Schedule> worse_inside_slip(const GridEvaluator& eval
   constexpr double clearly_higher = 1.05;  // Less is within the scatter of the search's samples.
   const Grid& grid = evaluator.grid();
   const GridPlan nominal = grid.snap(plan);
-  const auto rate = [&](std::vector<GridPlan> plans) {
+  const auto evaluate = [&](std::vector<GridPlan> plans) {
     for (GridPlan& each : plans) std::ranges::sort(each);
-    return evaluator.rate(plans, false);
+    return evaluator.evaluate(plans, false);
   };
-  const double at_end = rate({grid.snap(worst_end)}).front().whole.pof;
+  const double at_end = evaluate({grid.snap(worst_end)}).front().whole.pof;
   const auto same_method = [](const Slot& one, const Slot& other) { return one.method == other.method; };
   GridPlan worst = std::ranges::equal(grid.snap(worst_end), nominal, same_method) ? grid.snap(worst_end) : nominal;
   double highest = 0;
-  const int steps = static_cast<int>(std::min(slip / grid.step(), 1e5) + 1e-7);
+  const int steps = grid.steps_within(slip);
   for (std::size_t i = 0; i < nominal.size(); ++i) {
     std::vector<GridPlan> moved = {worst};
     for (int time = std::max(nominal[i].time - steps, 0); time <= std::min(nominal[i].time + steps, grid.last());
@@ -59,9 +60,9 @@ std::optional<maintenance::Schedule> worse_inside_slip(const GridEvaluator& eval
       if (std::abs(grid.time_of(time) - plan[i].time) <= slip)
         moved.emplace_back(worst)[i] = slot_at(time, nominal[i].method);
     }
-    const std::vector<Rating> ratings = rate(moved);
-    const auto top = std::ranges::max_element(ratings, {}, [](const Rating& rating) { return rating.whole.pof; });
-    worst = moved[static_cast<std::size_t>(top - ratings.begin())];
+    const std::vector<GridResult> results = evaluate(moved);
+    const auto top = std::ranges::max_element(results, {}, [](const GridResult& result) { return result.whole.pof; });
+    worst = moved[static_cast<std::size_t>(top - results.begin())];
     highest = top->whole.pof;
   }
   if (highest <= clearly_higher * at_end) return {};
@@ -72,7 +73,7 @@ std::optional<maintenance::Schedule> worse_inside_slip(const GridEvaluator& eval
 std::vector<std::pair<double, double>> slip_windows(const GridEvaluator& evaluator, const maintenance::Schedule& plan) {
   const Grid& grid = evaluator.grid();
   const GridPlan nominal = grid.snap(plan);
-  const double doubled = 2 * evaluator.rate(std::vector<GridPlan>{nominal}, false).front().whole.pof;
+  const double doubled = 2 * evaluator.evaluate(std::vector<GridPlan>{nominal}, false).front().whole.pof;
 
   const auto reach = [&](std::size_t i, int direction) {
     const bool outermost = direction < 0 ? i == 0 : i + 1 == plan.size();
@@ -82,10 +83,10 @@ std::vector<std::pair<double, double>> slip_windows(const GridEvaluator& evaluat
     for (int time = nominal[i].time; time != bound + direction; time += direction) {
       moved.emplace_back(nominal)[i] = slot_at(time, nominal[i].method);
     }
-    const std::vector<Rating> ratings = evaluator.rate(moved, false);
+    const std::vector<GridResult> results = evaluator.evaluate(moved, false);
     const double limit = !outermost ? plan[neighbour].time : direction < 0 ? 0 : evaluator.problem().horizon();
-    for (std::size_t k = 1; k < ratings.size(); ++k) {
-      const double before = ratings[k - 1].whole.pof, after = ratings[k].whole.pof;
+    for (std::size_t k = 1; k < results.size(); ++k) {
+      const double before = results[k - 1].whole.pof, after = results[k].whole.pof;
       if (after <= doubled) continue;
       const double part = before > 0 ? std::log(doubled / before) / std::log(after / before) : 0;
       const double distance = (static_cast<double>(k - 1) + part) * grid.step();

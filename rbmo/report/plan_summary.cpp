@@ -41,7 +41,7 @@ std::string even_line(const PlanContext& context, const planning::Assessment& re
   const std::string& unit = context.study.units.time;
   std::string text =
       fmt::format("Best evenly spaced plan: first at {}, then every {}", cell(context.absolute(plan[0].time)),
-                  with_unit(cell(planning::tidy(plan[1].time - plan[0].time)), unit));
+                  with_unit(cell(maintenance::round_time(plan[1].time - plan[0].time)), unit));
   if (plan == result.plan) return text + " (the same plan)\n";
   text += fmt::format(" by {}: risk {}", context.problem.methods[plan[0].method].name, with_interval(metrics.pof));
   if (metrics.max_sfpof) text += ", worst flight " + rounded(metrics.max_sfpof->value);

@@ -14,7 +14,7 @@ struct PlanContext {
   const samples::PlanningProblem& problem;
 
   /// A time of the plan, counted from the start of service.
-  [[nodiscard]] double absolute(double time) const { return planning::tidy(problem.now + time); }
+  [[nodiscard]] double absolute(double time) const { return maintenance::round_time(problem.now + time); }
 };
 
 [[nodiscard]] std::string times_text(const PlanContext& context, const maintenance::Schedule& plan,

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "rbmo/risk/rules.hpp"
 #include "rbmo/risk/timeline.hpp"
 #include "rbmo/samples/population.hpp"
 
@@ -15,15 +16,16 @@ struct Event {
     failed_at_renewal,  // `place` is the renewal.
   };
   Kind kind;
-  std::size_t
-      renewal;  // Given this renewal. A linked sample's events have 0: they hold the chance of the repair already.
+  /// The number of the renewal on which `probability` is conditional. It is 0 for a linked sample, whose events
+  /// include the probability of the repair.
+  std::size_t renewal;
   std::size_t place;
   std::size_t misses;  // The inspections that the part has passed.
   double time;
   double probability;
 };
 
-/// Lists what may happen to samples under a plan. Each thread needs its own.
+/// Lists what may happen to samples under a plan, in double precision. Each thread needs its own.
 class EventTree {
  public:
   EventTree(const samples::PlanningProblem& problem, const Timeline& timeline)
@@ -34,21 +36,22 @@ class EventTree {
   const std::vector<Event>& of(const samples::Sample& sample, samples::Population::Kind kind);
 
  private:
-  struct Chances {
-    double missed = -1, found = 0;
+  struct Detection {
+    double missed = -1, found = 0;  // `missed` is negative until they are computed.
   };
+  enum class Listing { finds, failures, both };
 
-  void choose(const samples::Part& part);
-  const Chances& chances(std::size_t look);
-  void follow(std::size_t renewal, double probability, bool list_finds, bool list_failures);
-  void list_failures(std::size_t renewal, std::size_t interval, double probability, double end_age);
+  void select(const samples::Part& part);
+  const Detection& detection(std::size_t inspection_age);
+  void follow(Renewal renewal, double probability, Listing listing);
+  void list_failures(Renewal renewal, std::size_t interval, double probability, double end_age);
   void follow_linked(const samples::Sample& sample);
 
   const samples::PlanningProblem& problem_;
   const Timeline& timeline_;
   const samples::Part* part_ = nullptr;
   std::vector<inspection::Pod> pods_;
-  std::vector<Chances> chances_;  // Of the chosen part at each look, once asked for.
+  std::vector<Detection> detections_;  // Of the selected part, at each of the timeline's inspection ages.
   std::vector<Event> events_;
 };
 

@@ -8,56 +8,68 @@
 namespace rbmo::risk {
 namespace {
 
+constexpr double least_survival = 1e-3;  // Once almost no part is left, what remains of 1 - pof is noise.
+constexpr double steepest_trend = 4;     // Between two cells. A larger ratio is mostly noise, and infinite beside a 0.
 constexpr double steepest_step = 1.3;    // Between a cell at the peak and its neighbour; more, and they are split.
 constexpr double smoothing_bias = 0.01;  // What is then left, for a peak of normal shape within a cell.
+// In standard errors. A split starts the sampling again, so noise alone must seldom cause one.
+constexpr double significant_step = 2.5;
+// In standard errors. A cell within this of the peak's lower end may hold the true peak.
+constexpr double reach_of_contenders = 2;
+
+double given_survival(double probability, double pof) { return probability / std::max(1 - pof, least_survival); }
 
 }  // namespace
 
-std::vector<double> flight_risks(const Timeline& timeline, const Outcomes& outcomes, double flight) {
-  std::vector<double> rates(timeline.cell_count()), risks(rates.size());
-  double failed = 0, at_renewal = 0, alive_at_renewal = 1;
+double extrapolated_risk(CellRisk outer, CellRisk inner, double flight) {
+  if (!(outer.risk > inner.risk)) return outer.risk;
+  // The trend is taken to be straight in the logarithm, from the inner cell's middle through the outer one's.
+  const double reach = std::max(0.0, outer.width - flight) / (outer.width + inner.width);
+  return outer.risk * std::pow(std::min(outer.risk / inner.risk, steepest_trend), reach);
+}
+
+std::vector<double> flight_risks(const Timeline& timeline, const EventProbabilities& events, double flight) {
+  std::vector<double> risks(timeline.cell_count());
+  const auto cell_risk = [&](std::size_t cell) { return CellRisk{risks[cell], timeline.width(cell)}; };
+  double pof = 0;
+  double failed_at_renewal = 0, pof_before_renewal = 0;  // Since the last flight.
   for (std::size_t interval = 0; interval <= timeline.plan().size(); ++interval) {
-    if (at_renewal == 0) alive_at_renewal = 1 - failed;
-    at_renewal += outcomes.failed_at_renewal[interval];
-    failed += outcomes.failed_at_renewal[interval];
+    if (failed_at_renewal == 0) pof_before_renewal = pof;
+    failed_at_renewal += events.failed_at_renewal[interval];
+    pof += events.failed_at_renewal[interval];
     const std::size_t first = timeline.first_cell(interval), end = timeline.first_cell(interval + 1);
     if (first == end) continue;
     for (std::size_t cell = first; cell < end; ++cell) {
-      // Once almost no part is left, what remains of 1 - failed is noise.
-      const double mass = std::max(0.0, outcomes.failed[cell]),
-                   fraction = std::min(mass / std::max(1 - failed, 1e-3), 1.0);
-      risks[cell] = rates[cell] = -std::expm1(std::log1p(-fraction) / std::max(1.0, timeline.width(cell) / flight));
-      failed += mass;
+      const double failed = std::max(0.0, events.failed[cell]);  // The jackknife's differences may round below 0.
+      const double share = std::min(given_survival(failed, pof), 1.0);
+      const double flights = std::max(1.0, timeline.width(cell) / flight);
+      risks[cell] = -std::expm1(std::log1p(-share) / flights);  // At a constant hazard within the cell.
+      pof += failed;
     }
-    const auto follow_trend = [&](std::size_t cell, std::size_t inner) {
-      if (!(rates[cell] > rates[inner])) return;
-      const double reach =
-          std::max(0.0, timeline.width(cell) - flight) / (timeline.width(cell) + timeline.width(inner));
-      risks[cell] = rates[cell] * std::pow(std::min(rates[cell] / rates[inner], 4.0), reach);
-    };
     if (end - first > 1) {
-      follow_trend(first, first + 1);
-      follow_trend(end - 1, end - 2);
+      const double in_first_flight = extrapolated_risk(cell_risk(first), cell_risk(first + 1), flight);
+      risks[end - 1] = extrapolated_risk(cell_risk(end - 1), cell_risk(end - 2), flight);
+      risks[first] = in_first_flight;
     }
-    risks[first] += at_renewal / std::max(alive_at_renewal, 1e-3);
-    at_renewal = 0;
+    risks[first] += given_survival(failed_at_renewal, pof_before_renewal);
+    failed_at_renewal = 0;
   }
   for (double& risk : risks) risk = std::min(risk, 1.0);
   return risks;
 }
 
 std::vector<std::size_t> FlightCurve::contenders() const {
-  double surely = 0;
-  for (std::size_t cell = 0; cell < risks.size(); ++cell) surely = std::max(surely, risks[cell] - errors[cell]);
+  double peak_low = 0;
+  for (std::size_t cell = 0; cell < risks.size(); ++cell) peak_low = std::max(peak_low, risks[cell] - errors[cell]);
   std::vector<std::size_t> cells;
   for (std::size_t cell = 0; cell < risks.size(); ++cell) {
-    if (risks[cell] > 0 && risks[cell] + 2 * errors[cell] >= surely) cells.push_back(cell);
+    if (risks[cell] > 0 && risks[cell] + reach_of_contenders * errors[cell] >= peak_low) cells.push_back(cell);
   }
   return cells;
 }
 
 std::vector<std::size_t> FlightCurve::too_coarse(const Timeline& timeline) const {
-  // A narrow peak in a wide cell looks lower than it is, so every local peak of some height is looked at.
+  // A narrow peak in a wide cell looks lower than it is, so every local peak of half the largest is examined.
   const double largest = std::ranges::max(risks);
   std::vector<std::size_t> cells;
   for (std::size_t cell = 0; cell < risks.size(); ++cell) {
@@ -69,7 +81,8 @@ std::vector<std::size_t> FlightCurve::too_coarse(const Timeline& timeline) const
     }
     const auto higher = [&](std::size_t other) { return risks[other] > risks[cell]; };
     const auto far_lower = [&](std::size_t other) {
-      return risks[cell] - 2.5 * errors[cell] > steepest_step * (risks[other] + 2.5 * errors[other]);
+      return risks[cell] - significant_step * errors[cell] >
+             steepest_step * (risks[other] + significant_step * errors[other]);
     };
     if (std::ranges::any_of(neighbours, higher) || std::ranges::none_of(neighbours, far_lower)) continue;
     cells.push_back(cell);
@@ -79,15 +92,16 @@ std::vector<std::size_t> FlightCurve::too_coarse(const Timeline& timeline) const
 }
 
 Estimate FlightCurve::peak(double confidence) const {
-  const auto rivals = static_cast<double>(std::max<std::size_t>(contenders().size(), 1));
+  const auto candidates = static_cast<double>(std::max<std::size_t>(contenders().size(), 1));
   const double upward = coverage_factor(confidence, sampling::batch_count - 1);
-  const double downward = coverage_factor(1 - (1 - confidence) / rivals, sampling::batch_count - 1);  // Bonferroni
+  const double downward = coverage_factor(1 - (1 - confidence) / candidates, sampling::batch_count - 1);  // Bonferroni
   Estimate peak{0, 0, 0};
   for (std::size_t cell = 0; cell < risks.size(); ++cell) {
     peak.value = std::max(peak.value, risks[cell]);
     peak.low = std::max(peak.low, positive_estimate(risks[cell], errors[cell], downward, 1).low);
     peak.high = std::max(peak.high, positive_estimate(risks[cell], errors[cell], upward, 1).high);
   }
+  // The allowance shrinks with the interval, so that any accuracy can still be reached.
   peak.high = std::min(1.0, peak.high + std::min(smoothing_bias * peak.value, (peak.high - peak.value) / 3));
   return peak;
 }

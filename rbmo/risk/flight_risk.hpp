@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <vector>
 
 #include "libcore/estimate.hpp"
@@ -7,12 +8,22 @@
 
 namespace rbmo::risk {
 
-/// For each cell, the largest chance of failing in one of its flights, given survival until then.
-/// It is the cell's mean, but for the first and last cell of an interval, where a rising trend is followed to the
-/// flight at the very end. Parts that fail at renewal count in the first flight.
-[[nodiscard]] std::vector<double> flight_risks(const Timeline& timeline, const Outcomes& outcomes, double flight);
+/// The failures in a cell of time, as a mean risk for each flight or each unit of time.
+struct CellRisk {
+  double risk, width;
+};
 
-/// Each cell's flight risk, with its standard error.
+/// The largest risk within the first or last cell of an interval. A trend that rises from the inner cell to the outer
+/// one is extrapolated to the outermost flight.
+[[nodiscard]] double extrapolated_risk(CellRisk outer, CellRisk inner, double flight);
+
+/// For each cell, the largest single-flight risk: the probability of failing in one flight, given survival until then.
+/// It is the cell's mean, or `extrapolated_risk` at the ends of an interval. Failures at renewal count in the first
+/// flight that follows.
+[[nodiscard]] std::vector<double> flight_risks(const Timeline& timeline, const EventProbabilities& events,
+                                               double flight);
+
+/// Each cell's single-flight risk, with its standard error.
 struct FlightCurve {
   std::vector<double> risks, errors;
 

@@ -10,12 +10,12 @@
 namespace rbmo::risk {
 namespace {
 
-/// A rate is taken from at least one flight and this many failures, if they are worth half as many equal ones. It is
-/// then too high by the factor in fewer than one window of a million. The short window serves for spikes that few
-/// samples hit.
+/// A rate of failure is estimated over at least one flight and `failures` failures, whose effective count must be half
+/// that. Noise then makes it too high by `significant_factor` in fewer than one window of a million. The short window
+/// serves for spikes that few samples hit.
 struct Window {
   std::size_t failures;
-  double telling_factor;
+  double significant_factor;
 };
 constexpr std::array windows = {Window{8, 15}, Window{64, 2.5}};
 
@@ -42,7 +42,7 @@ std::string find_flight_spike(const samples::PlanningProblem& problem, const mai
   std::ranges::sort(failures);
 
   double highest = 0, when = 0;
-  for (const auto [window, telling_factor] : windows) {
+  for (const auto [window, significant_factor] : windows) {
     double next_start = 0;
     for (std::size_t first = 0; first + window <= failures.size(); ++first) {
       const double from = failures[first].first;
@@ -55,9 +55,9 @@ std::string find_flight_spike(const samples::PlanningProblem& problem, const mai
         squares += failures[i].second * failures[i].second;
       }
       const double flights = (to - from) / *problem.service.flight;
-      const double rate = sum / (problem.is_conditioned() ? mass : 1) / flights;
+      const double rate = sum / (is_conditioned(problem, samples::Population::Kind::original) ? mass : 1) / flights;
       if (2 * sum * sum < static_cast<double>(window) * squares ||
-          !(rate > std::max(highest, telling_factor * claimed->high)))
+          !(rate > std::max(highest, significant_factor * claimed->high)))
         continue;
       highest = rate;
       when = problem.now + failures[first].first;
@@ -66,7 +66,7 @@ std::string find_flight_spike(const samples::PlanningProblem& problem, const mai
   if (highest == 0) return "";
   return fmt::format(
       "max_sfpof is too low: near time {:.6g} many parts fail within a few flights of each other, at a "
-      "risk of {:.2g} or more in one flight. Give the life of that way to fail its scatter",
+      "risk of {:.2g} or more in one flight. Give the life of that failure mode its scatter",
       when, highest);
 }
 

@@ -6,8 +6,8 @@
 
 namespace rbmo::risk {
 
-/// Looks among the samples of stage 1 for parts that fail within a few flights of each other. The cells of time would
-/// smooth such a spike away. Returns what is wrong with the plan's largest single-flight risk, or nothing.
+/// Searches among the samples of stage 1 for parts that fail within a few flights of each other. The cells of time
+/// would smooth such a spike away. Returns what is wrong with the plan's largest single-flight risk, or nothing.
 [[nodiscard]] std::string find_flight_spike(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                             const RiskMetrics& metrics, const samples::SampleSet& original);
 

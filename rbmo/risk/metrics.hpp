@@ -7,6 +7,7 @@
 
 #include "libcore/estimate.hpp"
 #include "rbmo/risk/flight_risk.hpp"
+#include "rbmo/risk/tally.hpp"
 #include "rbmo/samples/resolution.hpp"
 
 namespace rbmo::risk {
@@ -20,7 +21,7 @@ struct Costs {
 struct TimePoint {
   double time;
   Estimate pof, pof_without_inspection;
-  std::optional<Estimate> sfpof;  // The largest within the cell.
+  std::optional<Estimate> sfpof;  // The largest single-flight probability of failure within the cell.
 };
 
 /// What is reported of a plan.
@@ -35,7 +36,7 @@ struct RiskMetrics {
 
   /// The largest relative error among the figures that the accuracy applies to, or that of `pof` alone.
   [[nodiscard]] double worst_error(bool pof_only) const;
-  /// Those with a larger one than `error`, in words; empty if there are none.
+  /// Those of them whose relative error exceeds `error`, in words; empty if there are none.
   [[nodiscard]] std::string missed(double error, bool pof_only) const;
 };
 
@@ -50,16 +51,16 @@ void each_estimate(AnyMetrics& metrics, const Visit& visit) {
   }
   if (metrics.max_sfpof) visit(*metrics.max_sfpof, 1.0);
   for (auto& find : metrics.finds) visit(find, 1.0);
-  for (auto& moment : metrics.over_time) {
-    visit(moment.pof, 1.0);
-    visit(moment.pof_without_inspection, 1.0);
-    if (moment.sfpof) visit(*moment.sfpof, 1.0);
+  for (auto& point : metrics.over_time) {
+    visit(point.pof, 1.0);
+    visit(point.pof_without_inspection, 1.0);
+    if (point.sfpof) visit(*point.sfpof, 1.0);
   }
 }
 
 /// Joins every interval, but that of the inspections' cost, with an independent error of this half width in the
 /// logarithm.
-void widen(RiskMetrics& metrics, double spread);
+void widen(RiskMetrics& metrics, double log_half_width);
 
 /// One of the figures that the accuracy applies to.
 struct TargetMetric {

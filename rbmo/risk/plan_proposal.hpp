@@ -8,12 +8,12 @@
 
 namespace rbmo::risk {
 
-/// What a rough look at a plan has shown, and where its single-flight risk peaks.
+/// What a pilot sample has shown of a plan, and where its single-flight risk peaks.
 struct PilotEstimates {
   std::vector<double> repairs;            // The chance of a repair at each inspection.
   std::vector<double> risk_after_repair;  // At each inspection.
   std::vector<std::size_t> peak_cells;
-  std::vector<std::size_t> shoulder_cells;  // Next to those: lower, but not surely so.
+  std::vector<std::size_t> shoulder_cells;  // Next to those: lower, but not significantly.
   bool pof_only = false;
 };
 

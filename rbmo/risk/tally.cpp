@@ -23,17 +23,17 @@ Tally::Tally(const samples::PlanningProblem& problem, const Timeline& timeline, 
       kind_(kind),
       inspections_(timeline.plan().size()),
       cells_(timeline.cell_count()),
-      width_(spread_at() + problem.inputs.names().size() + 1),
-      sums_(width_ * (kind == Kind::repaired ? inspections_ + 1 : 1)),
+      width_(sensitivities_at() + problem.inputs.names().size() + 1),
+      sums_(width_ * (kind == Kind::repaired ? Renewal::count(inspections_) : 1)),
       uninspected_(kind == Kind::original ? cells_ : 0) {}
 
 void Tally::add(const samples::Sample& sample, double weight, const std::vector<Event>& events) {
   if (weight == 0) return;
   const samples::Survival& survival = sample.part.survival;
-  mass_ += weight;
-  failing_mass_ += weight * survival.failed_by(problem_->horizon());
+  weight_ += weight;
+  failing_weight_ += weight * survival.failed_by(problem_->horizon());
 
-  double failures = 0;  // Of the renewal at hand: a renewal's events stand together.
+  double failures = 0;  // Of the current renewal, whose events are adjacent.
   for (std::size_t e = 0; e < events.size(); ++e) {
     const Event& event = events[e];
     double* sums = &sums_[event.renewal * width_];
@@ -48,7 +48,7 @@ void Tally::add(const samples::Sample& sample, double weight, const std::vector<
     if (failures == 0 || (e + 1 < events.size() && events[e + 1].renewal == event.renewal)) continue;
     const std::vector<double>& scores = sample.part.scores;
     for (std::size_t i = 0; i < scores.size(); ++i) {
-      if (scores[i] != 0) sums[spread_at() + i] += failures * (scores[i] * scores[i] - 1);
+      if (scores[i] != 0) sums[sensitivities_at() + i] += failures * (scores[i] * scores[i] - 1);
     }
     failures = 0;
   }
@@ -67,47 +67,50 @@ void Tally::add(const samples::Sample& sample, double weight, const std::vector<
 void Tally::add(const Tally& other, double factor) {
   add_scaled(sums_, factor, other.sums_);
   add_scaled(uninspected_, factor, other.uninspected_);
-  mass_ += factor * other.mass_;
-  failing_mass_ += factor * other.failing_mass_;
+  weight_ += factor * other.weight_;
+  failing_weight_ += factor * other.failing_weight_;
 }
 
-void Tally::choose_scaling() {
-  const bool conditioned = kind_ != Kind::repaired && problem_->is_conditioned();
-  if (conditioned && !(mass_ > 0))
+void Tally::choose_normalisation() {
+  const bool conditioned = is_conditioned(*problem_, kind_);
+  if (conditioned && !(weight_ > 0))
     throw TargetError("no sample survives until plan.now, so there is nothing to plan for");
-  scaled_ = conditioned || failing_mass_ > mass_ / 2;
+  // Where most parts fail, the ratio to the sum of the weights scatters less than the plain sum.
+  normalised_ = conditioned || failing_weight_ > weight_ / 2;
 }
 
 std::vector<double> Tally::risk_after_repair() const {
   std::vector<double> risks(inspections_);
   for (std::size_t k = inspections_; k-- > 0;) {
-    const std::span<const double> sums = row(kind_ == Kind::repaired ? k + 1 : 0);
-    risks[k] = std::accumulate(&sums[cells_at()], &sums[spread_at()], 0.0);
-    for (std::size_t i = k + 1; i < inspections_ && kind_ == Kind::repaired; ++i) risks[k] += sums[i] * risks[i];
+    const Renewal renewal = Renewal::after(k);
+    const std::span<const double> sums = row(renewal);
+    risks[k] = std::accumulate(&sums[cells_at()], &sums[sensitivities_at()], 0.0);
+    if (kind_ != Kind::repaired) continue;
+    for (std::size_t i = renewal.first_inspection(); i < inspections_; ++i) risks[k] += sums[i] * risks[i];
   }
   return risks;
 }
 
-Outcomes integrate(const Tally& original, const Tally* repairs) {
-  const auto scale = [](const Tally& tally) { return tally.scaled_ && tally.mass_ > 0 ? 1 / tally.mass_ : 1; };
+EventProbabilities integrate(const Tally& original, const Tally* repairs) {
   std::vector<double> sums(original.width_);
-  add_scaled(sums, scale(original), original.row(0));
-  if (repairs != nullptr && repairs->kind_ == Kind::linked) {
-    add_scaled(sums, scale(*repairs), repairs->row(0));
-  } else if (repairs != nullptr) {
-    // When step k is reached, sums[k] holds every way to be repaired at inspection k.
-    for (std::size_t k = 0; k < original.inspections_; ++k)
-      add_scaled(sums, sums[k] * scale(*repairs), repairs->row(k + 1));
-  }
+  const std::span<const double> finds = std::span(sums).first(original.inspections_);
+  const auto follow = [&](Renewal renewal) {
+    const Tally& tally = renewal.is_original() ? original : *repairs;
+    add_scaled(sums, renewal.probability(finds) * tally.weight_factor(), tally.row(renewal));
+  };
+  const auto follow_linked = [&] { add_scaled(sums, repairs->weight_factor(), repairs->row(Renewal())); };
+  follow_renewals(original.inspections_, repairs != nullptr ? std::optional(repairs->kind_) : std::nullopt, follow,
+                  follow_linked);
+
   const auto part = [&](std::size_t from, std::size_t to) { return std::vector<double>(&sums[from], &sums[to]); };
-  Outcomes outcomes{.found = part(0, original.cells_at()),
-                    .failed = part(original.cells_at(), original.renewals_at()),
-                    .failed_at_renewal = part(original.renewals_at(), original.spread_at()),
-                    .uninspected = std::vector<double>(original.cells_),
-                    .spread = part(original.spread_at(), original.width_ - 1),
-                    .discounted_failures = sums.back()};
-  add_scaled(outcomes.uninspected, scale(original), original.uninspected_);
-  return outcomes;
+  EventProbabilities events{.found = part(0, original.cells_at()),
+                            .failed = part(original.cells_at(), original.renewals_at()),
+                            .failed_at_renewal = part(original.renewals_at(), original.sensitivities_at()),
+                            .uninspected = std::vector<double>(original.cells_),
+                            .sensitivities = part(original.sensitivities_at(), original.width_ - 1),
+                            .discounted_failures = sums.back()};
+  add_scaled(events.uninspected, original.weight_factor(), original.uninspected_);
+  return events;
 }
 
 Batches::Batches(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind)
@@ -127,7 +130,7 @@ void Batches::count(const std::vector<samples::Sample>& samples) {
 
 void Batches::draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
                    RandomStream random) {
-  const std::size_t earlier_repairs = std::max<std::size_t>(timeline_->plan().size(), 1) - 1;
+  const std::size_t earlier_repairs = earlier_repairs_needed(timeline_->plan().size());
   parallel_for(batch_count, [&](std::size_t batch) {
     EventTree event_tree(*problem_, *timeline_);
     for (std::size_t i = batch; i < count; i += batch_count) {
@@ -144,7 +147,7 @@ void Batches::draw(const samples::Population& population, const sampling::Propos
 Tally Batches::total() const {
   Tally total(*problem_, *timeline_, kind_);
   for (const Tally& tally : tallies_) total.add(tally, 1 / static_cast<double>(sample_count_));
-  total.choose_scaling();
+  total.choose_normalisation();
   return total;
 }
 

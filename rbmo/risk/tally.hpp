@@ -8,13 +8,15 @@
 namespace rbmo::risk {
 
 /// What a plan leads to, as probabilities.
-struct Outcomes {
+struct EventProbabilities {
   std::vector<double> found;              // At each inspection.
   std::vector<double> failed;             // In each cell.
   std::vector<double> failed_at_renewal;  // At each renewal.
   std::vector<double> uninspected;        // Failures in each cell if there were no inspections.
-  std::vector<double> spread;             // For each input, the failures' sum of score^2 - 1.
-  double discounted_failures = 0;
+  /// For each input, the failures' sum of score^2 - 1: the derivative of the risk by the logarithm of the standard
+  /// deviation of the input's normal score.
+  std::vector<double> sensitivities;
+  double discounted_failures = 0;  // Each failure counts with the discount at its time.
 };
 
 /// Weighted sums of the events of some samples of one population.
@@ -26,34 +28,38 @@ class Tally {
   /// Adds `factor` times the other's sums.
   void add(const Tally& other, double factor);
 
-  /// Recursive probability integration: the outcomes of the original part and of all repairs that follow.
+  /// Recursive probability integration: the events of the original part and of all repairs that follow.
   /// `repairs` is null for the ideal repair.
-  friend Outcomes integrate(const Tally& original, const Tally* repairs);
+  friend EventProbabilities integrate(const Tally& original, const Tally* repairs);
   /// The risk that follows a repair at each inspection.
   [[nodiscard]] std::vector<double> risk_after_repair() const;
 
-  /// The weights are scaled to sum to 1 where they must be, or where most parts fail, which lessens the scatter.
-  void choose_scaling();
+  /// Settles whether the weights are divided by their sum. Copies keep the choice, as the jackknife needs.
+  /// Throws `TargetError` if no sample has survived until now.
+  void choose_normalisation();
 
  private:
-  // A row, for each renewal: finds | failures by cell | failures at renewal | spread | discounted failures.
+  // A row, for each renewal: finds | failures by cell | failures at renewal | sensitivities | discounted failures.
   [[nodiscard]] std::size_t cells_at() const { return inspections_; }
   [[nodiscard]] std::size_t renewals_at() const { return cells_at() + cells_; }
-  [[nodiscard]] std::size_t spread_at() const { return renewals_at() + inspections_ + 1; }
-  [[nodiscard]] std::span<const double> row(std::size_t renewal) const {
-    return std::span(sums_).subspan(renewal * width_, width_);
+  [[nodiscard]] std::size_t sensitivities_at() const { return renewals_at() + Renewal::count(inspections_); }
+  /// Only independent repairs have more than one row.
+  [[nodiscard]] std::span<const double> row(Renewal renewal) const {
+    return std::span(sums_).subspan(kind_ == samples::Population::Kind::repaired ? renewal.number * width_ : 0, width_);
   }
+  [[nodiscard]] double weight_factor() const { return normalised_ && weight_ > 0 ? 1 / weight_ : 1; }
 
   const samples::PlanningProblem* problem_;
   const Timeline* timeline_;
   samples::Population::Kind kind_;
   std::size_t inspections_, cells_, width_;
   std::vector<double> sums_, uninspected_;
-  double mass_ = 0, failing_mass_ = 0;
-  bool scaled_ = false;
+  double weight_ = 0;
+  double failing_weight_ = 0;  // Of the parts that would fail without inspection.
+  bool normalised_ = false;
 };
 
-Outcomes integrate(const Tally& original, const Tally* repairs);
+[[nodiscard]] EventProbabilities integrate(const Tally& original, const Tally* repairs);
 
 /// The tallies of one population, one for each batch of its samples.
 class Batches {
@@ -62,7 +68,7 @@ class Batches {
 
   /// Counts stored samples.
   void count(const std::vector<samples::Sample>& samples);
-  /// Draws, counts and forgets `count` more samples, a whole number of batches.
+  /// Draws and counts `count` more samples, a whole number of batches, without storing them.
   void draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
             RandomStream random);
 

@@ -7,19 +7,27 @@
 namespace rbmo::risk {
 namespace {
 
+// Counts of cells in the service. More resolve the risk over time better, but leave fewer failures in each.
+constexpr double cells_without_flights = 100;
+constexpr double finest_cells = 500, coarsest_cells = 60;  // With flights, at an interval's end and far from it.
+constexpr double least_finest_cells = 8;                   // Of one interval, so that even a short one shows its trend.
+constexpr double distinct_ages = 1e12;  // In the service. Ages that lie closer differ only by rounding.
+
 /// The inner edges of one interval, falling.
 std::vector<double> inner_edges(double start, double end, const samples::PlanningProblem& problem) {
   std::vector<double> edges;
   const double horizon = problem.horizon();
   if (!problem.service.flight) {
-    const double count = std::round((end - start) / horizon * 100);
+    const double count = std::round((end - start) / horizon * cells_without_flights);
     for (double i = count - 1; i > 0; --i) edges.push_back(start + (end - start) * i / count);
     return edges;
   }
   const double flight = *problem.service.flight;
-  const double finest = flight * std::max(1.0, std::floor(std::min(horizon / 500, (end - start) / 8) / flight));
-  const double coarsest = flight * std::max(1.0, std::floor(horizon / 60 / flight));
+  const double finest =
+      flight * std::max(1.0, std::floor(std::min(horizon / finest_cells, (end - start) / least_finest_cells) / flight));
+  const double coarsest = flight * std::max(1.0, std::floor(horizon / coarsest_cells / flight));
   double width = finest;
+  // The first cell takes what is left: over half the next one, and a whole flight but for rounding.
   for (double edge = end - width; edge > start + std::max(width / 2, 0.999 * flight); edge -= width) {
     edges.push_back(edge);
     if (edges.size() >= 2) width = std::min(2 * width, coarsest);
@@ -43,16 +51,18 @@ Timeline::Timeline(const samples::PlanningProblem& problem, maintenance::Schedul
   first_cells_.push_back(edges_.size() - 1);
 
   std::map<std::pair<long long, std::size_t>, std::size_t> known;
-  look_numbers_.resize(count * count);
-  for (std::size_t renewal = 0; renewal < count; ++renewal) {
-    for (std::size_t i = renewal; i < count; ++i) {
-      const Look look{plan_[i].time - start(renewal), plan_[i].method};
-      const auto [place, is_new] =
-          known.try_emplace({std::llround(look.age / problem.horizon() * 1e12), look.method}, looks_.size());
-      if (is_new) looks_.push_back(look);
-      look_numbers_[renewal * count + i] = place->second;
+  age_positions_.resize(Renewal::count(count) * count);
+  const auto add_ages = [&](Renewal renewal) {
+    for (std::size_t i = renewal.first_inspection(); i < count; ++i) {
+      const InspectionAge at{plan_[i].time - renewal.time(plan_), plan_[i].method};
+      const auto [entry, is_new] = known.try_emplace(
+          {std::llround(at.age / problem.horizon() * distinct_ages), at.method}, inspection_ages_.size());
+      if (is_new) inspection_ages_.push_back(at);
+      age_positions_[renewal.number * count + i] = entry->second;
     }
-  }
+  };
+  add_ages(Renewal());
+  for_each_repair(count, add_ages);
 }
 
 std::size_t Timeline::interval_of(std::size_t cell) const {

@@ -2,16 +2,17 @@
 
 #include <vector>
 
+#include "rbmo/risk/rules.hpp"
 #include "rbmo/samples/problem.hpp"
 
 namespace rbmo::risk {
 
 /// A plan laid out in time. The inspections cut the service into intervals, and those are cut into cells, in which
-/// failures are counted. A *renewal* is when a part starts: 0 for the original, i + 1 for one repaired at inspection i.
+/// failures are counted. Interval i ends with inspection i, and the last one with the service.
 class Timeline {
  public:
   /// An age at which some part is inspected with some method.
-  struct Look {
+  struct InspectionAge {
     double age;
     std::size_t method;
   };
@@ -20,9 +21,7 @@ class Timeline {
   Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan);
 
   [[nodiscard]] const maintenance::Schedule& plan() const { return plan_; }
-  /// When the interval starts, which is also the time of the renewal with this number. One past the last is the
-  /// horizon.
-  [[nodiscard]] double start(std::size_t interval) const { return edges_[first_cells_[interval]]; }
+  /// For one interval past the last, it is the count of cells.
   [[nodiscard]] std::size_t first_cell(std::size_t interval) const { return first_cells_[interval]; }
   [[nodiscard]] std::size_t cell_count() const { return edges_.size() - 1; }
   /// Cell c runs from just after edge c to edge c + 1.
@@ -30,10 +29,11 @@ class Timeline {
   [[nodiscard]] double width(std::size_t cell) const { return edges_[cell + 1] - edges_[cell]; }
   [[nodiscard]] std::size_t interval_of(std::size_t cell) const;
 
-  /// The distinct looks: an even plan has as many as inspections, not that number squared.
-  [[nodiscard]] const std::vector<Look>& looks() const { return looks_; }
-  [[nodiscard]] std::size_t look(std::size_t renewal, std::size_t inspection) const {
-    return look_numbers_[renewal * plan_.size() + inspection];
+  /// The distinct ages, at each of which a POD must be computed. An even plan of n inspections has only about n.
+  [[nodiscard]] const std::vector<InspectionAge>& inspection_ages() const { return inspection_ages_; }
+  /// The position among those at which the part of this renewal meets this inspection.
+  [[nodiscard]] std::size_t inspection_age(Renewal renewal, std::size_t inspection) const {
+    return age_positions_[renewal.number * plan_.size() + inspection];
   }
 
   /// Cuts each of these cells in two, between flights. Returns false if none of them is two flights long.
@@ -43,8 +43,8 @@ class Timeline {
   maintenance::Schedule plan_;
   std::vector<double> edges_;
   std::vector<std::size_t> first_cells_;
-  std::vector<Look> looks_;
-  std::vector<std::size_t> look_numbers_;
+  std::vector<InspectionAge> inspection_ages_;
+  std::vector<std::size_t> age_positions_;
 };
 
 }  // namespace rbmo::risk

@@ -24,11 +24,6 @@ struct Sample {
   Part part;
   /// For a linked repair: the original part, then earlier repairs, all with this part's kept inputs.
   std::vector<Part> predecessors;
-
-  /// The predecessor that stands for the part repaired at this inspection.
-  [[nodiscard]] const Part& repaired_at(std::size_t inspection) const {
-    return predecessors[1 + inspection % (predecessors.size() - 1)];
-  }
 };
 
 /// Weighted samples of a population. Sample i is in batch i modulo `sampling::batch_count`.

@@ -29,17 +29,17 @@ inline PlainOutcome plain_rpi(const std::vector<PlainPart>& original, const std:
                               double horizon) {
   PlainOutcome outcome;
   std::vector<double> repairs(plan.size());
-  for (std::size_t birth = 0; birth <= plan.size(); ++birth) {
-    const double born = birth == 0 ? 0 : plan[birth - 1].time, chance = birth == 0 ? 1 : repairs[birth - 1];
-    for (const PlainPart& part : birth == 0 ? original : repaired) {
+  for (std::size_t renewal = 0; renewal <= plan.size(); ++renewal) {
+    const double start = renewal == 0 ? 0 : plan[renewal - 1].time, chance = renewal == 0 ? 1 : repairs[renewal - 1];
+    for (const PlainPart& part : renewal == 0 ? original : repaired) {
       const double life = part.growth->life();
       double present = chance * part.weight;
-      for (std::size_t i = birth; i < plan.size() && plan[i].time - born < life; ++i) {
-        const double missed = pods[plan[i].method].missed(part.growth->size(plan[i].time - born));
+      for (std::size_t i = renewal; i < plan.size() && plan[i].time - start < life; ++i) {
+        const double missed = pods[plan[i].method].missed(part.growth->size(plan[i].time - start));
         repairs[i] += present * (1 - missed);
         present *= missed;
       }
-      if (life <= horizon - born) outcome.pof += present;
+      if (life <= horizon - start) outcome.pof += present;
     }
   }
   for (const double chance : repairs) outcome.expected_repairs += chance;

@@ -100,14 +100,14 @@ TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properti
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     INFO(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    const GridEvaluator evaluator = study.evaluator(), linked_rater = linked.evaluator();
+    const GridEvaluator evaluator = study.evaluator(), linked_evaluator = linked.evaluator();
     hwy::SetSupportedTargetsForTest(0);
     for (const bool over_time : {false, true}) {
-      const std::vector<Rating> ratings = evaluator.rate(plans, over_time);
-      for (std::size_t i = 0; i < plans.size(); ++i) CHECK(ratings[i].whole.pof == near(scalar[i], 1e-4));
+      const std::vector<GridResult> results = evaluator.evaluate(plans, over_time);
+      for (std::size_t i = 0; i < plans.size(); ++i) CHECK(results[i].whole.pof == near(scalar[i], 1e-4));
     }
-    CHECK(linked_rater.rate(std::vector<GridPlan>{linked_rater.grid().snap(linked_plan)}, false)[0].whole.pof ==
-          near(linked_scalar, 1e-4));
+    CHECK(linked_evaluator.evaluate(std::vector<GridPlan>{linked_evaluator.grid().snap(linked_plan)}, false)[0]
+              .whole.pof == near(linked_scalar, 1e-4));
   }
 }
 
@@ -118,7 +118,7 @@ TEST_CASE("The search's cost and its safe-stays-safe risk are those of the store
     const GridPlan plan = evaluator.grid().random_plan(5, RandomStream(4));
     const risk::RiskMetrics metrics =
         risk::metrics_from_samples(study.problem, evaluator.grid().plan_of(plan), study.sets, 0.95, RandomStream(1));
-    const Totals totals = evaluator.rate(std::vector<GridPlan>{plan}, true)[0].whole;
+    const Totals totals = evaluator.evaluate(std::vector<GridPlan>{plan}, true)[0].whole;
     CHECK(totals.pof == near(metrics.pof.value, 1e-4));
     CHECK(totals.cost ==
           near(metrics.cost->total.value, 5e-3));  // The search discounts a failure from its step's middle.
@@ -138,14 +138,14 @@ TEST_CASE("The exact search equals brute force", "[planning]") {
     const PlanOptions& options = study.study.plan;
     const GridEvaluator evaluator = study.evaluator();
     const std::vector<GridPlan> plans = all_plans(evaluator.grid(), options.least_count, options.most_count);
-    const std::vector<Rating> ratings = evaluator.rate(plans, true);
+    const std::vector<GridResult> results = evaluator.evaluate(plans, true);
     const auto objective = [&](const GridPlan& plan, const Totals& totals) {
       if (totals.pof > options.max_pof.value_or(1) || totals.sfpof > options.max_sfpof.value_or(1)) return infinity;
       if (options.objective == ObjectiveKind::fewest) return static_cast<double>(plan.size()) + totals.pof;
       return options.objective == ObjectiveKind::cost ? totals.cost : totals.pof;
     };
     double least = infinity;
-    for (std::size_t i = 0; i < plans.size(); ++i) least = std::min(least, objective(plans[i], ratings[i].whole));
+    for (std::size_t i = 0; i < plans.size(); ++i) least = std::min(least, objective(plans[i], results[i].whole));
 
     const SearchResult found = search_of(study, evaluator);
     INFO(variant.back());

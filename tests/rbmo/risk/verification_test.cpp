@@ -93,7 +93,7 @@ TEST_CASE("A repair that keeps the growth rate agrees with quadrature over that 
       normal_mean([&](double u) { return by_quadrature(plan, "poor", 1, 0.3 * std::exp(0.15 * u), 1500).pof; });
   CHECK(errors_apart(study.evaluate(plan).metrics.pof, exact) < 4);
   CHECK(study.evaluator()
-            .rate(std::vector<planning::GridPlan>{study.evaluator().grid().snap(plan)}, false)[0]
+            .evaluate(std::vector<planning::GridPlan>{study.evaluator().grid().snap(plan)}, false)[0]
             .whole.pof == near(exact, 0.15));
   check_against_simulation(study, plan_at({1, 2}), 300'000);
 }

@@ -2,15 +2,15 @@
 
 #include <cstddef>
 
-namespace rbmo::planning {
+namespace rbmo::risk {
 
 /// Lengths are multiples of twice this, and arrays are aligned to as many floats.
 inline constexpr std::size_t lane_multiple = 16;
 
 /// One block of samples, and some rows that each hold their chances to miss at one inspection.
-struct Sweep {
+struct RowProduct {
   /// What becomes of the weights that are left after the last row.
-  enum class Rest { dropped, summed, kept };
+  enum class Remainder { dropped, summed, kept };
 
   const float* weights;
   const float* const* rows;
@@ -18,37 +18,37 @@ struct Sweep {
   double scale;
   double* found;             // Gains what each row takes away, times `scale`.
   bool skips_first = false;  // What the first row takes away is known, and is not added.
-  Rest rest = Rest::dropped;
-  float* missed = nullptr;  // Where the rest is kept. It may be `weights`.
+  Remainder remainder = Remainder::dropped;
+  float* missed = nullptr;  // Where the remainder is kept. It may be `weights`.
 };
 
 /// The vector loops of RPI.
-struct Kernel {
-  /// Multiplies the weights by each row in turn. Returns the rest times the scale if that is summed, and else 0.
-  double (*follow)(const Sweep& sweep);
+struct VectorKernel {
+  /// Multiplies the weights by each row in turn. Returns the remainder times the scale if that is summed, and else 0.
+  double (*multiply)(const RowProduct& product);
   /// The same for each sample by itself: what row i takes away is added to the array at `found + i * stride`.
-  void (*follow_each)(float* weights, const float* const* rows, std::size_t row_count, std::size_t length, float* found,
-                      std::size_t stride);
+  void (*multiply_each)(float* weights, const float* const* rows, std::size_t row_count, std::size_t length,
+                        float* found, std::size_t stride);
   /// The sum of any stretch of values.
   double (*sum)(const float* values, std::size_t count);
 };
 
-/// The most rows that `follow` takes at once.
+/// The most rows that `multiply` takes at once.
 inline constexpr std::size_t rows_at_once = 4;
 
 /// The loops for the best vectors that this processor has.
-[[nodiscard]] Kernel best_kernel();
+[[nodiscard]] VectorKernel best_kernel();
 
 /// While it lives, this thread takes floats below 1e-38 for 0. Processors are a hundred times slower on them.
-class FlushTinyFloats {
+class FlushDenormals {
  public:
-  FlushTinyFloats();
-  ~FlushTinyFloats();
-  FlushTinyFloats(const FlushTinyFloats&) = delete;
-  FlushTinyFloats& operator=(const FlushTinyFloats&) = delete;
+  FlushDenormals();
+  ~FlushDenormals();
+  FlushDenormals(const FlushDenormals&) = delete;
+  FlushDenormals& operator=(const FlushDenormals&) = delete;
 
  private:
   [[maybe_unused]] unsigned saved_ = 0;
 };
 
-}  // namespace rbmo::planning
+}  // namespace rbmo::risk

@@ -1,0 +1,238 @@
+#include "rbmo/risk/grid/grid_rpi.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "libcore/memory.hpp"
+#include "libcore/parallel.hpp"
+#include "rbmo/risk/rules.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+constexpr double unscale = 1 / MissTable::weight_scale;
+// The most plans of a chunk. Each chunk fetches the tables from memory, but its sums should stay in the cache.
+constexpr std::size_t largest_chunk = 4096, largest_chunk_over_time = 1024;
+// Each chunk gets about this many runs of neighbouring plans. More even out the work; fewer share more rows.
+constexpr std::size_t runs_per_chunk = 16;
+
+}  // namespace
+
+/// Some plans that one thread evaluates together, so that each block of a table is fetched once for all of them.
+/// Each plan's sums run in the same order whatever the other plans are.
+class GridRpi::Chunk {
+ public:
+  Chunk(const GridRpi& rpi, std::vector<const GridPlan*> plans, bool over_time)
+      : rpi_(rpi), kernel_(rpi.kernel_), plans_(std::move(plans)), size_(rpi.original_->block_size()), missed_(size_) {
+    for (const GridPlan* plan : plans_) longest_ = std::max(longest_, plan->size());
+    steps_ = over_time ? static_cast<std::size_t>(rpi.grid_.last()) + 1 : 0;
+    width_ = 1 + longest_ + Renewal::count(longest_) + steps_;
+    sums_.resize(plans_.size() * width_);
+    rows_.resize(longest_);
+  }
+
+  void integrate() {
+    const FlushDenormals flush;
+    follow_renewals(
+        longest_, rpi_.repair_kind_, [&](Renewal renewal) { follow_all(renewal); }, [&] { follow_linked(); });
+  }
+
+  GridResult result_of(std::size_t p) {
+    if (steps_ == 0) return {.whole = {.pof = pof(p)}};
+    GridResult result = rpi_.metrics_.of(
+        *plans_[p], {{finds(p), longest_}, {failed_at_renewal(p), Renewal::count(longest_)}, {failed(p), steps_}});
+    result.whole.pof = pof(p);
+    return result;
+  }
+
+ private:
+  // A plan's sums: the risk | finds | failures at renewal | failures by step.
+  double& pof(std::size_t p) { return sums_[p * width_]; }
+  double* finds(std::size_t p) { return &pof(p) + 1; }
+  double* failed_at_renewal(std::size_t p) { return finds(p) + longest_; }
+  double* failed(std::size_t p) { return failed_at_renewal(p) + Renewal::count(longest_); }
+
+  /// How many columns of the block are among the table's first `count`.
+  [[nodiscard]] std::size_t within_block(std::size_t block, std::size_t count) const {
+    return std::clamp(count, block * size_, (block + 1) * size_) - block * size_;
+  }
+
+  void follow_all(Renewal renewal) {
+    const MissTable& table = renewal.is_original() ? *rpi_.original_ : *rpi_.repaired_;
+    for (std::size_t block = 0; block < table.block_count(); ++block) {
+      throw_if_cancelled();
+      for (std::size_t p = 0; p < plans_.size(); ++p) {
+        if (renewal.number >= Renewal::count(plans_[p]->size())) continue;
+        const double probability = renewal.probability({finds(p), longest_});
+        if (probability > 0) follow(table, block, p, renewal, nullptr, probability, finds(p));
+      }
+    }
+  }
+
+  /// One renewal of one plan on one block. With `own_weights` in place of the table's, only the failures are complete.
+  void follow(const MissTable& table, std::size_t block, std::size_t p, Renewal renewal, const float* own_weights,
+              double probability, double* found) {
+    const GridPlan& plan = *plans_[p];
+    const int start = renewal.time(plan);
+    const std::size_t next = renewal.first_inspection(), first = block * size_;
+    const std::size_t failing = within_block(block, table.failing(start)),
+                      detectable = within_block(block, table.detectable(start));
+    if (failing == 0 && (detectable == 0 || own_weights != nullptr || next == plan.size())) return;
+
+    std::size_t count = 0;  // An inspection does nothing once the whole block has failed.
+    for (std::size_t i = next; i < plan.size() && table.failed_by(plan[i].time - start) < first + size_; ++i) {
+      rows_[count++] = table.row(block, plan[i].method, plan[i].time - start);
+    }
+    if (count == 0 && own_weights == nullptr) {
+      const auto mass = [&](std::size_t from, std::size_t to) {
+        return probability * (table.mass(first + to) - table.mass(first + from));
+      };
+      return count_failures(table, first, failing, p, renewal, mass);
+    }
+
+    const float* present = own_weights != nullptr ? own_weights : table.weights(block);
+    if (detectable < size_) {
+      std::fill(std::copy_n(present, detectable, missed_.data()), missed_.data() + size_, 0.0F);
+      present = missed_.data();
+    }
+    const double scale = probability * unscale;
+    const bool knows_first = present == table.weights(block);
+    if (knows_first) found[next] += scale * table.first_find(block, plan[next].method, plan[next].time - start);
+    if (knows_first && count == 1 && failing == 0) return;
+    // A block that fails throughout needs only the sum of what is left.
+    const bool needs_sum = failing == size_ && steps_ == 0 && count > 0;
+    const RowProduct::Remainder last = needs_sum     ? RowProduct::Remainder::summed
+                                       : failing > 0 ? RowProduct::Remainder::kept
+                                                     : RowProduct::Remainder::dropped;
+    for (std::size_t done = 0; done < count; done += rows_at_once) {
+      pof(p) += kernel_.multiply({present, &rows_[done], std::min(rows_at_once, count - done), size_, scale,
+                                  found + next + done, knows_first && done == 0,
+                                  done + rows_at_once < count ? RowProduct::Remainder::kept : last, missed_.data()});
+      present = missed_.data();
+    }
+    const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
+    if (failing > 0 && !needs_sum) count_failures(table, first, failing, p, renewal, mass);
+  }
+
+  /// `mass` gives the undetected weight of a range of the block, which starts at column `first`.
+  template <class Mass>
+  void count_failures(const MissTable& table, std::size_t first, std::size_t failing, std::size_t p, Renewal renewal,
+                      const Mass& mass) {
+    pof(p) += mass(0, failing);
+    if (steps_ == 0) return;
+    const auto within = [&](std::size_t count) { return std::clamp(count, first, first + failing) - first; };
+    std::size_t from = within(table.failed_at_renewal());
+    if (from > 0) failed_at_renewal(p)[renewal.number] += mass(0, from);
+    const int start = renewal.time(*plans_[p]), last = rpi_.grid_.last() - start;
+    // The count starts a step before the earliest life, which rounding may put in either step.
+    const double earliest = table.lives()[first + std::min(from, failing - 1)] / rpi_.grid_.step();
+    for (int age = static_cast<int>(std::clamp<double>(earliest - 1, 0, last)); from < failing; ++age) {
+      const std::size_t to = age == last ? failing : within(table.failed_by(age + 1));
+      if (to > from) failed(p)[start + age] += mass(from, to);
+      from = std::max(from, to);
+    }
+  }
+
+  /// Adds a predecessor's finds, sample by sample, to `found`, which has a block of values for each inspection.
+  void add_finds(const MissTable& table, std::size_t block, const GridPlan& plan, Renewal renewal, const float* weights,
+                 float* found) {
+    const int start = renewal.time(plan);
+    const std::size_t next = renewal.first_inspection();
+    std::copy_n(weights, size_, missed_.data());
+    // A predecessor's columns are not in the order of their lives, so each is tested.
+    if (const double longest = longest_detectable_life(*rpi_.problem_, start * rpi_.grid_.step()); longest < infinity) {
+      for (std::size_t j = block * size_; j < std::min((block + 1) * size_, table.lives().size()); ++j) {
+        if (!has_failed(table.lives()[j], longest)) missed_.data()[j % size_] = 0;
+      }
+    }
+    for (std::size_t i = next; i < plan.size(); ++i)
+      rows_[i - next] = table.row(block, plan[i].method, plan[i].time - start);
+    kernel_.multiply_each(missed_.data(), rows_.data(), plan.size() - next, size_, found + next * size_, size_);
+  }
+
+  /// Follows a block of linked samples at a time. They also supply the finds of the original part.
+  void follow_linked() {
+    const MissTable& table = *rpi_.repaired_;
+    const AlignedFloats found(longest_ * size_);
+    std::vector<double> unused(longest_);
+    for (std::size_t p = 0; p < plans_.size(); ++p) std::fill_n(finds(p), longest_, 0.0);
+    for (std::size_t block = 0; block < table.block_count(); ++block) {
+      throw_if_cancelled();
+      const auto weights = [&](Renewal renewal) {
+        return renewal.is_original() ? table.weights(block) : found.data() + renewal.cause() * size_;
+      };
+      for (std::size_t p = 0; p < plans_.size(); ++p) {
+        const GridPlan& plan = *plans_[p];
+        const auto follow_predecessor = [&](Renewal renewal, std::size_t predecessor) {
+          add_finds(rpi_.predecessors_[predecessor], block, plan, renewal, weights(renewal), found.data());
+        };
+        const auto follow_part = [&](Renewal renewal) {
+          finds(p)[renewal.cause()] += unscale * kernel_.sum(weights(renewal), size_);
+          follow(table, block, p, renewal, weights(renewal), 1, unused.data());
+        };
+        std::fill_n(found.data(), plan.size() * size_, 0.0F);
+        follow_linked_sample(plan.size(), rpi_.predecessors_.size(), follow_predecessor, follow_part);
+      }
+    }
+  }
+
+  const GridRpi& rpi_;
+  const VectorKernel kernel_;
+  std::vector<const GridPlan*> plans_;
+  std::size_t size_, longest_ = 0, steps_ = 0, width_ = 0;
+  AlignedFloats missed_;
+  std::vector<double> sums_;
+  std::vector<const float*> rows_;
+};
+
+GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid, const samples::SampleSet& original_set,
+                 const samples::SampleSet* repaired_set, RandomStream random)
+    : problem_(&problem), grid_(grid), metrics_(problem, grid), kernel_(best_kernel()) {
+  using Kind = samples::Population::Kind;
+  const Kind repair_kind = problem.is_linked() ? Kind::linked : Kind::repaired;
+  const std::vector<Column> original = columns_of(problem, original_set, Kind::original, random.child(0));
+  std::vector<Column> repaired;
+  if (repaired_set != nullptr) repaired = columns_of(problem, *repaired_set, repair_kind, random.child(1));
+  const std::size_t predecessors = repaired.empty() ? 0 : repaired.front().sample->predecessors.size();
+  const double bytes = MissTable::bytes(grid_, original.size() + (1 + predecessors) * repaired.size());
+  check_memory(bytes, "the search's tables", "take a larger plan.step or fewer methods");
+  original_.emplace(problem, grid_, original, std::nullopt, random);
+  if (repaired.empty()) return;
+  repair_kind_ = predecessors > 0 ? Kind::linked : Kind::repaired;
+  repaired_.emplace(problem, grid_, repaired, std::nullopt, random);
+  for (std::size_t i = 0; i < predecessors; ++i)
+    predecessors_.emplace_back(problem, grid_, repaired, i, random.child(2 + i));
+}
+
+double GridRpi::work(std::size_t inspections) const {
+  const auto m = static_cast<double>(inspections);
+  const double repair_rows = predecessors_.empty() ? m * (m - 1) / 2 : 2 * m * (m + 1);
+  return (m + 1) * static_cast<double>(original_->lives().size()) +
+         (repaired_ ? repair_rows * static_cast<double>(repaired_->lives().size()) : 0);
+}
+
+std::vector<GridResult> GridRpi::evaluate(std::span<const GridPlan> plans, bool over_time) const {
+  // In sorted order, neighbours share their first rows, which then stay in the first-level cache.
+  std::vector<std::size_t> order(plans.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!std::ranges::is_sorted(plans))
+    std::ranges::sort(order, {}, [&](std::size_t i) -> const GridPlan& { return plans[i]; });
+
+  const std::size_t threads = thread_count(), largest = over_time ? largest_chunk_over_time : largest_chunk;
+  const std::size_t chunks = std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads);
+  const std::size_t run = plans.size() / (runs_per_chunk * chunks + 1) + 1;
+  std::vector<GridResult> results(plans.size());
+  parallel_for(chunks, [&](std::size_t c) {
+    std::vector<const GridPlan*> own;
+    for (std::size_t first = c * run; first < plans.size(); first += chunks * run) {
+      for (std::size_t i = first; i < std::min(first + run, plans.size()); ++i) own.push_back(&plans[order[i]]);
+    }
+    Chunk chunk(*this, own, over_time);
+    chunk.integrate();
+    for (std::size_t p = 0; p < own.size(); ++p)
+      results[static_cast<std::size_t>(own[p] - plans.data())] = chunk.result_of(p);
+  });
+  return results;
+}
+
+}  // namespace rbmo::risk

@@ -1,0 +1,129 @@
+#include "rbmo/risk/grid/kernel.hpp"
+
+#include <array>
+
+// Highway includes this file again for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "rbmo/risk/grid/kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace rbmo::risk::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<float, lane_multiple>;
+using Vector = hn::Vec<Tag>;
+
+HWY_INLINE double total(Vector values) { return hn::GetLane(hn::SumOfLanes(Tag(), values)); }
+
+/// The difference is taken for each sample, since a difference of sums would lose a rare find to rounding.
+HWY_INLINE Vector inspect(Vector present, const float* row, Vector& found) {
+  const Vector missed = hn::Load(Tag(), row);
+  found = hn::Add(found, hn::NegMulAdd(present, missed, present));
+  return hn::Mul(present, missed);
+}
+
+template <std::size_t Rows, bool SkipsFirst, RowProduct::Remainder Use>
+HWY_FLATTEN double multiply_rows(const RowProduct& product) {
+  const float *weights = product.weights, *a = product.rows[0], *b = product.rows[1 % Rows],
+              *c = product.rows[2 % Rows], *d = product.rows[3 % Rows];
+  float* const missed = product.missed;
+  const auto step = [&](std::size_t j, Vector& first, Vector& second, Vector& third, Vector& fourth, Vector& remainder)
+                        HWY_ATTR {
+                          Vector present = inspect(hn::Load(Tag(), weights + j), a + j, first);
+                          if (Rows > 1) present = inspect(present, b + j, second);
+                          if (Rows > 2) present = inspect(present, c + j, third);
+                          if (Rows > 3) present = inspect(present, d + j, fourth);
+                          if (Use == RowProduct::Remainder::summed) remainder = hn::Add(remainder, present);
+                          if (Use == RowProduct::Remainder::kept) hn::Store(present, Tag(), missed + j);
+                        };
+  // Two sets of sums, since a step of few rows takes less time than one addition's latency.
+  Vector a0 = hn::Zero(Tag()), b0 = a0, c0 = a0, d0 = a0, left0 = a0, a1 = a0, b1 = a0, c1 = a0, d1 = a0, left1 = a0;
+  for (std::size_t j = 0, length = product.length; j < length; j += 2 * hn::Lanes(Tag())) {
+    step(j, a0, b0, c0, d0, left0);
+    step(j + hn::Lanes(Tag()), a1, b1, c1, d1, left1);
+  }
+  if (!SkipsFirst) product.found[0] += product.scale * total(hn::Add(a0, a1));
+  if (Rows > 1) product.found[1] += product.scale * total(hn::Add(b0, b1));
+  if (Rows > 2) product.found[2] += product.scale * total(hn::Add(c0, c1));
+  if (Rows > 3) product.found[3] += product.scale * total(hn::Add(d0, d1));
+  return Use == RowProduct::Remainder::summed ? product.scale * total(hn::Add(left0, left1)) : 0;
+}
+
+using Loops = std::array<double (*)(const RowProduct&), rows_at_once>;
+
+template <bool SkipsFirst, RowProduct::Remainder Use>
+constexpr Loops loops = {multiply_rows<1, SkipsFirst, Use>, multiply_rows<2, SkipsFirst, Use>,
+                         multiply_rows<3, SkipsFirst, Use>, multiply_rows<4, SkipsFirst, Use>};
+
+double multiply(const RowProduct& product) {
+  using enum RowProduct::Remainder;
+  static constexpr std::array<std::array<Loops, 3>, 2> all = {
+      {{loops<false, dropped>, loops<false, summed>, loops<false, kept>},
+       {loops<true, dropped>, loops<true, summed>, loops<true, kept>}}};
+  return all[product.skips_first ? 1 : 0][static_cast<std::size_t>(product.remainder)][product.row_count - 1](product);
+}
+
+void multiply_each(float* weights, const float* const* rows, std::size_t row_count, std::size_t length, float* found,
+                   std::size_t stride) {
+  for (std::size_t i = 0; i < row_count; ++i, found += stride) {
+    for (std::size_t j = 0; j < length; j += hn::Lanes(Tag())) {
+      Vector sum = hn::Load(Tag(), found + j);
+      hn::Store(inspect(hn::Load(Tag(), weights + j), rows[i] + j, sum), Tag(), weights + j);
+      hn::Store(sum, Tag(), found + j);
+    }
+  }
+}
+
+double sum(const float* values, std::size_t count) {
+  const std::size_t lanes = hn::Lanes(Tag());
+  Vector even = hn::Zero(Tag()), odd = even;
+  std::size_t j = 0;
+  for (; j + 2 * lanes <= count; j += 2 * lanes) {
+    even = hn::Add(even, hn::LoadU(Tag(), values + j));
+    odd = hn::Add(odd, hn::LoadU(Tag(), values + j + lanes));
+  }
+  if (j + lanes <= count) {
+    even = hn::Add(even, hn::LoadU(Tag(), values + j));
+    j += lanes;
+  }
+  float remainder = 0;
+  for (; j < count; ++j) remainder += values[j];
+  return count < lanes ? remainder : total(hn::Add(even, odd)) + remainder;
+}
+
+void fill_kernel(VectorKernel* kernel) { *kernel = {multiply, multiply_each, sum}; }
+
+}  // namespace rbmo::risk::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#if HWY_ARCH_X86
+#include <xmmintrin.h>
+#endif
+
+namespace rbmo::risk {
+
+HWY_EXPORT(fill_kernel);
+
+VectorKernel best_kernel() {
+  VectorKernel kernel{};
+  HWY_DYNAMIC_DISPATCH(fill_kernel)(&kernel);
+  return kernel;
+}
+
+#if HWY_ARCH_X86
+FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) {
+  constexpr unsigned flush_to_zero = 0x8000, denormals_are_zero = 0x40;
+  _mm_setcsr(saved_ | flush_to_zero | denormals_are_zero);
+}
+FlushDenormals::~FlushDenormals() { _mm_setcsr(saved_); }
+#else
+FlushDenormals::FlushDenormals() = default;
+FlushDenormals::~FlushDenormals() = default;
+#endif
+
+}  // namespace rbmo::risk
+#endif

@@ -1,0 +1,132 @@
+#include "rbmo/risk/grid/miss_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <new>
+
+#include "libcore/parallel.hpp"
+#include "rbmo/risk/grid/kernel.hpp"
+#include "rbmo/risk/rules.hpp"
+
+namespace rbmo::risk {
+namespace {
+
+constexpr std::size_t cache_floats = 110'000;  // Under half of a common second-level cache.
+// In columns. Shorter blocks spend their time outside the vector loops, and longer ones leave the first-level cache.
+constexpr std::size_t least_block = 256, largest_block = 1024, block_multiple = 64;
+constexpr double padding_factor = 1.1;  // What the padding of rows and of the last block may add to a table.
+constexpr double least_weight = 1e-40;  // Far below any risk that is resolved.
+
+// A smaller chance that a peak load breaks the part gets no columns: beside its sure failure within the service, or
+// else beside the least risk that is resolved.
+constexpr double negligible_beside_failure = 1e-6, negligible_alone = 1e-22;
+// Early breaks are rare but escape the inspections, so each stratum reaches down to this share of the one after it.
+constexpr double stratum_ratio = 1.0 / 8;
+constexpr double likely_break = 1e-3;  // Above it a part gets four strata, not two. Each costs a column.
+
+std::size_t rounded_up(std::size_t count, std::size_t multiple) { return (count + multiple - 1) / multiple * multiple; }
+
+void add_columns(const samples::Sample& sample, double horizon, RandomStream random, std::vector<Column>& columns) {
+  const samples::Survival& survival = sample.part.survival;
+  double broken = survival.failed_by(samples::last_age(survival.life(), horizon));
+  if (fails_at_renewal(survival.life()) ||
+      broken < (has_failed(survival.life(), horizon) ? negligible_beside_failure : negligible_alone))
+    broken = 0;
+  columns.push_back({&sample, sample.weight * (1 - broken), survival.life()});
+  const int strata = broken > likely_break ? 4 : 2;
+  for (int stratum = 1; broken > 0; ++stratum) {
+    const double earlier = stratum == strata ? 0 : broken * stratum_ratio;
+    columns.push_back(
+        {&sample, sample.weight * (broken - earlier), survival.age_of(std::lerp(earlier, broken, random.uniform()))});
+    broken = earlier;
+  }
+}
+
+}  // namespace
+
+AlignedFloats::AlignedFloats(std::size_t count) : values_(nullptr, std::free) {
+  const std::size_t bytes = rounded_up(count + 1, lane_multiple) * sizeof(float);
+  values_.reset(static_cast<float*>(std::aligned_alloc(lane_multiple * sizeof(float), bytes)));
+  if (!values_) throw std::bad_alloc();
+  std::memset(values_.get(), 0, bytes);
+}
+
+std::vector<Column> columns_of(const samples::PlanningProblem& problem, const samples::SampleSet& set,
+                               samples::Population::Kind kind, RandomStream random) {
+  std::vector<Column> columns;
+  double total_weight = 0;
+  for (std::size_t i = 0; i < set.samples.size(); ++i) {
+    add_columns(set.samples[i], problem.horizon(), random.child(i), columns);
+    total_weight += set.samples[i].weight;
+  }
+  std::erase_if(columns, [](const Column& column) { return !(column.weight > least_weight); });
+  if (is_conditioned(problem, kind)) {
+    for (Column& column : columns) column.weight /= total_weight;
+  }
+  std::ranges::stable_sort(columns, {}, &Column::life);
+  return columns;
+}
+
+double MissTable::bytes(const TimeGrid& grid, std::size_t columns) {
+  return padding_factor * sizeof(float) * static_cast<double>(columns * grid.methods()) * (grid.last() + 1);
+}
+
+MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& grid, const std::vector<Column>& columns,
+                     std::optional<std::size_t> predecessor, RandomStream random)
+    : methods_(grid.methods()),
+      ages_(static_cast<std::size_t>(grid.last()) + 1),
+      block_size_(std::clamp<std::size_t>(
+          cache_floats / (ages_ * std::max<std::size_t>(methods_, 1)) / block_multiple * block_multiple, least_block,
+          largest_block)),
+      stride_(block_size_ + lane_multiple),  // Rows a power of two apart would evict each other from the cache.
+      lives_(columns.size()),
+      masses_{0} {
+  weights_ = AlignedFloats(block_count() * block_size_);
+  misses_ = AlignedFloats(block_count() * methods_ * ages_ * stride_);
+  std::vector<double> times;
+  for (int age = 0; age <= grid.last(); ++age) times.push_back(grid.time_of(age));
+
+  parallel_for(columns.size(), [&](std::size_t j) {
+    const samples::Part& part = predecessor ? columns[j].sample->predecessors[*predecessor] : columns[j].sample->part;
+    lives_[j] = predecessor ? part.survival.age_of(random.child(j).uniform()) : columns[j].life;
+    weights_.data()[j] = static_cast<float>(columns[j].weight * weight_scale);
+    float* const top = misses_.data() + j / block_size_ * methods_ * ages_ * stride_ + j % block_size_;
+    std::vector<double> sizes;
+    sizes.reserve(ages_);
+    while (sizes.size() < ages_ && !has_failed(lives_[j], times[sizes.size()]))
+      sizes.push_back(part.growth->size(times[sizes.size()]));
+    for (std::size_t method = 0; method < methods_; ++method) {
+      const inspection::Pod pod = problem.methods[method].pod_for(part.inputs);
+      for (std::size_t age = 0; age < ages_; ++age) {
+        top[(method * ages_ + age) * stride_] = age < sizes.size() ? static_cast<float>(pod.missed(sizes[age])) : 1;
+      }
+    }
+  });
+
+  if (predecessor) return;
+
+  first_finds_.resize(block_count() * methods_ * ages_);
+  parallel_for(block_count(), [&, kernel = best_kernel()](std::size_t block) {
+    const FlushDenormals flush;
+    for (std::size_t i = block * methods_ * ages_; i < (block + 1) * methods_ * ages_; ++i) {
+      const float* misses = misses_.data() + i * stride_;
+      kernel.multiply({weights(block), &misses, 1, block_size_, 1, &first_finds_[i]});
+    }
+  });
+  for (const Column& column : columns) masses_.push_back(masses_.back() + column.weight);
+  const auto count_while = [&](const auto& holds) {
+    return static_cast<std::size_t>(std::ranges::partition_point(lives_, holds) - lives_.begin());
+  };
+  const auto count_failed = [&](double age) { return count_while([&](double life) { return has_failed(life, age); }); };
+  failed_at_renewal_ = count_while(fails_at_renewal);
+  for (const double time : times) {
+    failed_by_.push_back(count_failed(time));
+    failing_.push_back(count_failed(maintenance::round_time(problem.horizon() - time)));
+    const std::size_t detectable = count_failed(maintenance::round_time(longest_detectable_life(problem, time)));
+    detectable_.push_back(detectable == lives_.size() ? block_count() * block_size_ : detectable);
+  }
+  failed_by_.push_back(lives_.size());
+}
+
+}  // namespace rbmo::risk
