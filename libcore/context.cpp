@@ -9,6 +9,7 @@ Context::Context(Context* parent)
       on_warning([parent](const std::string& message) { parent->warn(message); }),
       threads(parent->threads),
       max_model_runs(parent->max_model_runs),
+      gathers_calls(parent->gathers_calls),
       parent_(parent) {}
 
 void Context::progress(std::string_view stage, double fraction) {

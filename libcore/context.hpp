@@ -26,6 +26,9 @@ class Context {
   std::size_t threads = 0;
   /// Acts as the study's `accuracy.max_model_runs` where it is smaller.
   std::optional<std::size_t> max_model_runs;
+  /// Set it for a model that takes whole arrays (`ModelTraits::takes_arrays`). The loops of `run` then use one thread,
+  /// and gather their calls of the model into batches. It changes no digit.
+  bool gathers_calls = false;
 
   void progress(std::string_view stage, double fraction);
   /// A warning that was given before is dropped.

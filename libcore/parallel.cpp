@@ -11,6 +11,7 @@
 #include <optional>
 #include <utility>
 
+#include "libcore/call_gatherer.hpp"
 #include "libcore/context.hpp"
 #include "libcore/error.hpp"
 
@@ -19,26 +20,41 @@ namespace {
 
 /// The context for which this thread is working. A damage model's loops can thus be cancelled without being handed it.
 thread_local const Context* current_context = nullptr;
+/// Not null while that context gathers calls.
+thread_local CallGatherer* current_gatherer = nullptr;
 
 class ContextScope {
  public:
-  explicit ContextScope(const Context* context) : outer_(std::exchange(current_context, context)) {}
-  ~ContextScope() { current_context = outer_; }
+  explicit ContextScope(const Context* context, CallGatherer* gatherer = nullptr)
+      : outer_context_(std::exchange(current_context, context)),
+        outer_gatherer_(std::exchange(current_gatherer, gatherer)) {}
+  ~ContextScope() {
+    current_context = outer_context_;
+    current_gatherer = outer_gatherer_;
+  }
   ContextScope(const ContextScope&) = delete;
   ContextScope& operator=(const ContextScope&) = delete;
 
  private:
-  const Context* outer_;
+  const Context* outer_context_;
+  CallGatherer* outer_gatherer_;
 };
+
+std::size_t arena_threads() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
 
 }  // namespace
 
 void Context::run(const std::function<void()>& work) const {
+  if (gathers_calls) {
+    std::optional<CallGatherer> own;
+    const ContextScope scope(this, current_gatherer != nullptr ? current_gatherer : &own.emplace(current_context));
+    return work();
+  }
   const auto scoped_work = [&] {
     const ContextScope scope(this);
     work();
   };
-  if (threads == 0 || threads == thread_count()) return scoped_work();
+  if (threads == 0 || threads == arena_threads()) return scoped_work();
   // An arena alone cannot have more threads than there are cores. The limit is the whole process's, so it only rises.
   std::optional<tbb::global_control> limit;
   if (threads > static_cast<std::size_t>(tbb::info::default_concurrency())) {
@@ -53,16 +69,15 @@ void with_threads(std::size_t threads, const std::function<void()>& work) {
   context.run(work);
 }
 
-std::size_t thread_count() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
+std::size_t thread_count() { return current_gatherer != nullptr ? 1 : arena_threads(); }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   // No exception may reach oneTBB: it would cancel nested loops, which then return as if they had finished.
   std::atomic<std::size_t> first_fault = count;
   std::exception_ptr fault;
   std::mutex guard;
-  const auto run_range = [&, context = current_context](const tbb::blocked_range<std::size_t>& range) {
-    const ContextScope scope(context);
-    for (std::size_t i = range.begin(); i < range.end() && i < first_fault.load(std::memory_order_relaxed); ++i) {
+  const auto run_indices = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end && i < first_fault.load(std::memory_order_relaxed); ++i) {
       try {
         throw_if_cancelled();
         body(i);
@@ -75,9 +90,24 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
       }
     }
   };
-  // Isolation keeps a waiting thread from taking up work of an outer loop, whose locks it may hold.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(tbb::blocked_range<std::size_t>(0, count), run_range); });
+  if (current_gatherer != nullptr) {
+    current_gatherer->for_each(count, [&](std::size_t i) { run_indices(i, i + 1); });
+  } else {
+    const auto run_range = [&, context = current_context](const tbb::blocked_range<std::size_t>& range) {
+      const ContextScope scope(context);
+      run_indices(range.begin(), range.end());
+    };
+    // Isolation keeps a waiting thread from taking up work of an outer loop, whose locks it may hold.
+    tbb::this_task_arena::isolate([&] { tbb::parallel_for(tbb::blocked_range<std::size_t>(0, count), run_range); });
+  }
   if (fault) std::rethrow_exception(fault);
+}
+
+void call_gathered(GatheredCall& call) {
+  throw_if_cancelled();
+  if (current_gatherer != nullptr) return current_gatherer->call(call);
+  GatheredCall* const alone = &call;
+  call.answer({&alone, 1});
 }
 
 void throw_if_cancelled() {
