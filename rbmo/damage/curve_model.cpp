@@ -65,6 +65,10 @@ class CurveModel::Part : public Growth {
 CurveModel::CurveModel(std::vector<std::string> input_names, CurveOptions options)
     : DamageModel(std::move(input_names)), options_(std::move(options)) {}
 
+std::shared_ptr<const DamageModel> CurveModel::unused_copy() const {
+  return std::make_shared<CurveModel>(input_names(), options_);
+}
+
 std::unique_ptr<Growth> CurveModel::run(std::span<const double> inputs) const {
   return std::make_unique<Part>(*this, options_.values.at(options_.definitions.extend(inputs), *this));
 }

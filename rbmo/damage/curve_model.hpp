@@ -35,6 +35,7 @@ class CurveModel : public DamageModel {
  private:
   class Part;
   [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+  [[nodiscard]] std::shared_ptr<const DamageModel> unused_copy() const override;
 
   CurveOptions options_;
   mutable Excursions below_curve_, beyond_intensity_;

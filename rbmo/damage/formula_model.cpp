@@ -35,6 +35,10 @@ FormulaModel::FormulaModel(std::vector<std::string> input_names, Definitions def
       life_(std::move(life)),
       size_(std::move(size)) {}
 
+std::shared_ptr<const DamageModel> FormulaModel::unused_copy() const {
+  return std::make_shared<FormulaModel>(input_names(), definitions_, life_, size_);
+}
+
 std::unique_ptr<Growth> FormulaModel::run(std::span<const double> inputs) const {
   return std::make_unique<Part>(*this, inputs);
 }

@@ -19,6 +19,7 @@ class FormulaModel : public DamageModel {
  private:
   class Part;
   [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+  [[nodiscard]] std::shared_ptr<const DamageModel> unused_copy() const override;
 
   Definitions definitions_;
   Formula life_;

@@ -26,10 +26,12 @@ class Growth {
   [[nodiscard]] virtual std::string ending() const;
 };
 
+/// What a model gives, and how it is best run.
 struct ModelTraits {
-  bool has_size = true;
-  bool has_strength = false;
-  bool runs_program = false;
+  bool has_size = true;       // `Growth::size` means something, so the part can be inspected.
+  bool has_strength = false;  // `Growth::strength` is the residual strength.
+  bool runs_program = false;  // Each run starts a solver, and may be tried twice.
+  bool takes_arrays = false;  // Many runs at once are cheaper; see `Context::gathers_calls`.
 };
 
 /// Turns the values of the inputs into a life and a size history. Any number of threads may run it at once.
@@ -53,9 +55,17 @@ class DamageModel {
 
  private:
   [[nodiscard]] virtual std::unique_ptr<Growth> run(std::span<const double> inputs) const = 0;
+  /// A copy that has made no runs, or null if the class makes none. See `with_own_counts`.
+  [[nodiscard]] virtual std::shared_ptr<const DamageModel> unused_copy() const { return nullptr; }
+  friend std::shared_ptr<const DamageModel> with_own_counts(const std::shared_ptr<const DamageModel>& model);
 
   std::vector<std::string> input_names_;
   mutable std::atomic<std::size_t> runs_ = 0;
 };
+
+/// The same model with `runs()` at 0 and no warnings from earlier runs, so that each analysis of a study has its own.
+/// The result must outlive each `Growth` that it gives. A class that does not override `unused_copy` is wrapped: its
+/// runs are counted anew, but its warnings are those of all its runs. Null gives null.
+[[nodiscard]] std::shared_ptr<const DamageModel> with_own_counts(const std::shared_ptr<const DamageModel>& model);
 
 }  // namespace rbmo::damage

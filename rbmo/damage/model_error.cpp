@@ -90,6 +90,10 @@ class ModelWithError : public DamageModel {
     return std::make_unique<StretchedGrowth>(std::move(growth), error_, inputs);
   }
 
+  std::shared_ptr<const DamageModel> unused_copy() const override {
+    return with_error(with_own_counts(model_), error_, input_names());
+  }
+
   /// The tests began about one band below the first size, and half of that is far outside them.
   void note_excursion(const Growth& growth) const {
     const std::vector<double>& sizes = error_.sizes;

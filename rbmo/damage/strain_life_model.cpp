@@ -46,6 +46,10 @@ StrainLifeModel::StrainLifeModel(std::vector<std::string> input_names, Definitio
                                  ParameterExpressions<StrainLife> values)
     : DamageModel(std::move(input_names)), definitions_(std::move(definitions)), values_(std::move(values)) {}
 
+std::shared_ptr<const DamageModel> StrainLifeModel::unused_copy() const {
+  return std::make_shared<StrainLifeModel>(input_names(), definitions_, values_);
+}
+
 std::unique_ptr<Growth> StrainLifeModel::run(std::span<const double> inputs) const {
   const StrainLife values = values_.at(definitions_.extend(inputs), *this);
   if (values.modulus <= 0) fail("model.modulus is not above 0; give its distribution a lower bound with 'low'", inputs);

@@ -19,6 +19,7 @@ class StrainLifeModel : public DamageModel {
 
  private:
   [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+  [[nodiscard]] std::shared_ptr<const DamageModel> unused_copy() const override;
 
   Definitions definitions_;
   ParameterExpressions<StrainLife> values_;

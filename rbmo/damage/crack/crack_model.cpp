@@ -62,80 +62,93 @@ class CrackModel::Part : public Growth {
 };
 
 CrackModel::CrackModel(std::vector<std::string> input_names, CrackOptions options)
-    : DamageModel(std::move(input_names)), options_(std::move(options)) {
-  if (options_.spectrum) {
+    : DamageModel(std::move(input_names)), options_(std::make_shared<CrackOptions>(std::move(options))) {
+  if (options_->spectrum) {
     peak_ = cycles_in_pass_ = 0;
-    for (const Cycle& cycle : *options_.spectrum) {
+    for (const Cycle& cycle : *options_->spectrum) {
       peak_ = std::max(peak_, cycle.max);
       cycles_in_pass_ += cycle.count;
     }
-    for (const Cycle& cycle : *options_.spectrum) {
+    for (const Cycle& cycle : *options_->spectrum) {
       if (cycle.max > 0) cycles_.push_back({cycle.max / peak_, cycle.min / peak_, cycle.count});
     }
-    if (options_.retardation.median.kind == RetardationKind::none) cycles_ = merged(std::move(cycles_));
+    if (options_->retardation.median.kind == RetardationKind::none) cycles_ = merged(std::move(cycles_));
   }
-  median_pass_.emplace(pass_of(medians()));
+  median_pass_ = std::make_shared<PassTable>(pass_of(medians()));
 }
+
+CrackModel::CrackModel(const CrackModel& other)
+    : DamageModel(other.input_names()),
+      options_(other.options_),
+      peak_(other.peak_),
+      cycles_in_pass_(other.cycles_in_pass_),
+      cycles_(other.cycles_),
+      median_pass_(other.median_pass_) {}
 
 ModelTraits CrackModel::traits() const { return {.has_strength = std::isfinite(crack_of(medians()).toughness)}; }
 
 CrackModel::Values CrackModel::medians() const {
-  return {options_.limits.median, options_.dimensions.median, options_.law.median, options_.load.median,
-          options_.retardation.median};
+  return {options_->limits.median, options_->dimensions.median, options_->law.median, options_->load.median,
+          options_->retardation.median};
 }
 
 Crack CrackModel::crack_of(const Values& values) const {
-  Crack crack{{options_.shape, values.dimensions, &options_.beta},
+  Crack crack{{options_->shape, values.dimensions, &options_->beta},
               {values.load.scale * peak_, values.load.bending},
               values.limits.initial_size,
               values.limits.critical_size,
-              std::min(values.limits.toughness, values.law.Kc) / std::sqrt(options_.law_length)};
-  if (!options_.has_initial_depth) crack.geometry.dimensions.initial_depth = crack.initial_size;
+              std::min(values.limits.toughness, values.law.Kc) / std::sqrt(options_->law_length)};
+  if (!options_->has_initial_depth) crack.geometry.dimensions.initial_depth = crack.initial_size;
   return crack;
 }
 
 GrowthLaw CrackModel::law_of(const Values& values) const {
-  return {options_.law_kind, values.law, options_.rates ? &*options_.rates : nullptr};
+  return {options_->law_kind, values.law, options_->rates ? &*options_->rates : nullptr};
 }
 
 Pass CrackModel::pass_of(const Values& values) const {
-  if (options_.spectrum) return {law_of(values), values.retardation, cycles_};
+  if (options_->spectrum) return {law_of(values), values.retardation, cycles_};
   return {law_of(values), {}, std::array{Cycle{1, values.load.ratio, 1}}};
 }
 
 CrackPath CrackModel::path_of(const Crack& crack, const Values& values) const {
   const GrowthLaw law = law_of(values);
   std::optional<Pass> own;
-  if (values.load.ratio != options_.load.median.ratio || !median_pass_->serves(law, values.retardation))
+  if (values.load.ratio != options_->load.median.ratio || !median_pass_->serves(law, values.retardation))
     own = pass_of(values);
   const bool retards = values.retardation.kind != RetardationKind::none, is_power = law.is_power() && !retards;
-  const double root_length = std::sqrt(options_.law_length),
-               to_size_and_time = 1 / (options_.law_length * values.load.duration);
+  const double root_length = std::sqrt(options_->law_length),
+               to_size_and_time = 1 / (options_->law_length * values.load.duration);
   const double weight = (own ? *own : median_pass_->pass()).weight();
 
   const auto rate = [&](double k, double length) {
     k *= root_length;
     const double scale = law.scale(k);
     if (is_power || weight == 0) return weight == 0 ? 0 : scale * weight * to_size_and_time;
-    const Drive drive = law.drive(k, length / options_.intrinsic_size);
-    const double pace = retards ? values.retardation.pace(scale, k, length * options_.law_length) : 0;
+    const Drive drive = law.drive(k, length / options_->intrinsic_size);
+    const double pace = retards ? values.retardation.pace(scale, k, length * options_->law_length) : 0;
     return scale * (own ? own->relative_growth(drive, pace) : median_pass_->relative_growth(drive, pace)) *
            to_size_and_time;
   };
   return {crack, std::cref(rate), own && own->size() > 3 && !is_power ? summed_tolerance : smooth_tolerance};
 }
 
+std::shared_ptr<const DamageModel> CrackModel::unused_copy() const {
+  return std::shared_ptr<const DamageModel>(new CrackModel(*this));
+}
+
 std::unique_ptr<Growth> CrackModel::run(std::span<const double> inputs) const {
-  const std::vector<double> all = options_.definitions.extend(inputs);
-  const Values values{options_.limits.at(all, *this), options_.dimensions.at(all, *this), options_.law.at(all, *this),
-                      options_.load.at(all, *this), options_.retardation.at(all, *this)};
+  const std::vector<double> all = options_->definitions.extend(inputs);
+  const Values values{options_->limits.at(all, *this), options_->dimensions.at(all, *this),
+                      options_->law.at(all, *this), options_->load.at(all, *this),
+                      options_->retardation.at(all, *this)};
   const auto require = [&](bool holds, std::string_view key) {
     if (holds) return;
     fail(fmt::format("model.{} has a value that cannot be; bound its distribution with 'low' and 'high'", key), inputs);
   };
-  require(values.dimensions.radius > 0 || options_.dimensions.median.radius == 0, "geometry.radius");
+  require(values.dimensions.radius > 0 || options_->dimensions.median.radius == 0, "geometry.radius");
   require(values.dimensions.thickness > 0, "geometry.thickness");
-  require(values.law.n > 0 || options_.rates, "law.n");
+  require(values.law.n > 0 || options_->rates, "law.n");
   require(values.law.alpha > 0, "law.alpha");
   require(values.law.flow_ratio < 1, "law.flow_ratio");
   require(values.law.alpha_threshold > 0, "law.alpha_threshold");
@@ -171,15 +184,15 @@ void CrackModel::note_excursions(const Crack& crack, const CrackPath& path, cons
   if (geometry.shape == Shape::hole_corner && !fits_newman_raju(values.dimensions)) {
     note(odd_hole_, [](const CrackState& state) { return !state.is_through; });
   }
-  if (geometry.shape == Shape::table && crack.initial_size < options_.beta.x.front()) {
-    note(below_beta_, [&](const CrackState& state) { return state.lengths.surface < options_.beta.x.front(); });
+  if (geometry.shape == Shape::table && crack.initial_size < options_->beta.x.front()) {
+    note(below_beta_, [&](const CrackState& state) { return state.lengths.surface < options_->beta.x.front(); });
   }
-  if (options_.rates) {
-    const double to_range = std::sqrt(options_.law_length) * (1 - std::max(values.load.ratio, 0.0));
+  if (options_->rates) {
+    const double to_range = std::sqrt(options_->law_length) * (1 - std::max(values.load.ratio, 0.0));
     note(beyond_rates_, [&](const CrackState& state) {
       const Tips k = crack.intensity(state, crack.stress);
       const double range = std::max(k.depth, k.surface) * to_range;
-      return range < options_.rates->lowest_range() || range > options_.rates->highest_range();
+      return range < options_->rates->lowest_range() || range > options_->rates->highest_range();
     });
   }
 }
@@ -198,7 +211,7 @@ void CrackModel::warn_of_median_life(std::vector<std::string>& warnings) const {
   } else if (cycles < 100 || (cycles > 1e10 && std::isfinite(cycles))) {
     warnings.push_back(
         fmt::format("the median part lasts {:.3g} cycles, which is absurd for fatigue: {}", cycles, advice));
-  } else if (options_.spectrum && passes < 20) {
+  } else if (options_->spectrum && passes < 20) {
     warnings.push_back(
         fmt::format("the median part lasts only {:.3g} passes through the spectrum; growth is averaged over a pass, "
                     "so a life may be wrong by up to one pass",
@@ -207,22 +220,22 @@ void CrackModel::warn_of_median_life(std::vector<std::string>& warnings) const {
 }
 
 std::vector<std::string> CrackModel::warnings() const {
-  std::vector<std::string> warnings = options_.warnings;
+  std::vector<std::string> warnings = options_->warnings;
   warn_of_median_life(warnings);
   const std::string range = "the crack leaves the range of its stress intensity formula: ";
   too_deep_.report(range + "its depth is more than twice its surface length", runs(), warnings);
-  const Dimensions& median = options_.dimensions.median;
+  const Dimensions& median = options_->dimensions.median;
   const std::string hole =
       range + "the hole's radius over the thickness is outside 0.5 to 2, where Newman and Raju fitted it";
-  if (options_.shape == Shape::hole_corner && !fits_newman_raju(median)) {
+  if (options_->shape == Shape::hole_corner && !fits_newman_raju(median)) {
     warnings.push_back(fmt::format("{} (it is {:.3g} for the median part)", hole, median.radius / median.thickness));
   } else {
     odd_hole_.report(hole, runs(), warnings);
   }
   too_long_.report(
-      options_.shape == Shape::table    ? "the crack passes the range of model.geometry.table, whose last beta is kept"
-      : is_part_through(options_.shape) ? range + "it spans more than half the width, or 80% once it is through"
-                                        : range + "it spans more than 80% of the width",
+      options_->shape == Shape::table    ? "the crack passes the range of model.geometry.table, whose last beta is kept"
+      : is_part_through(options_->shape) ? range + "it spans more than half the width, or 80% once it is through"
+                                         : range + "it spans more than 80% of the width",
       runs(), warnings);
   below_beta_.report("the crack is below the range of model.geometry.table, whose first beta is used", runs(),
                      warnings);

@@ -63,7 +63,11 @@ class CrackModel : public DamageModel {
     Retardation retardation;
   };
 
+  /// Shares the options and the table of growth, which is costly to fill, but none of the counts.
+  CrackModel(const CrackModel& other);
+
   [[nodiscard]] std::unique_ptr<Growth> run(std::span<const double> inputs) const override;
+  [[nodiscard]] std::shared_ptr<const DamageModel> unused_copy() const override;
   [[nodiscard]] Values medians() const;
   [[nodiscard]] Crack crack_of(const Values& values) const;
   [[nodiscard]] Pass pass_of(const Values& values) const;
@@ -72,11 +76,11 @@ class CrackModel : public DamageModel {
   void note_excursions(const Crack& crack, const CrackPath& path, const Values& values) const;
   void warn_of_median_life(std::vector<std::string>& warnings) const;
 
-  CrackOptions options_;
+  std::shared_ptr<const CrackOptions> options_;
   double peak_ = 1;  // The highest load of the spectrum.
   double cycles_in_pass_ = 1;
   std::vector<Cycle> cycles_;  // The spectrum over its peak.
-  std::optional<PassTable> median_pass_;
+  std::shared_ptr<const PassTable> median_pass_;
   mutable Excursions too_deep_, too_long_, odd_hole_, below_beta_, beyond_rates_;
 };
 
