@@ -41,16 +41,17 @@ void add_curve(const risk::Exceedance& spread, const std::vector<std::string>& n
 
 Outcome spread_of(const study::Study& study, const PlanRequest& request, std::size_t draws, Context& context) {
   check_study(study);
-  const auto [problem, stock, averaged] = solve(study, request, context);
+  const auto [problem, surrogate, stock, averaged] = solve(study, request, context);
   samples::PlanningProblem unlinked = problem;
   unlinked.repair.kept.clear();
   const auto sets = stock.sets(unlinked, !averaged.plan.empty());
+  risk::RpiEvaluator rpi;
   const risk::Exceedance spread =
-      risk::exceedance(problem, averaged.plan, risk::designs_of(sets),
+      risk::exceedance(problem, evaluator_of(surrogate, rpi), averaged.plan, risk::designs_of(sets),
                        {study.accuracy, draws, study.root["observations"] || study.root["constraints"]},
                        RandomStream(study.seed).child("exceedance"), context);
 
-  const report::PlanContext plan_context{study, problem};
+  const report::PlanContext plan_context{study, problem, surrogate != nullptr};
   Outcome outcome{.results = report::rated_plan_json(plan_context, averaged),
                   .charts = report::assumptions_json(plan_context)};
   if (!averaged.plan.empty()) outcome.charts["repair_in_words"] = report::repair_in_words(problem.repair);
@@ -76,7 +77,7 @@ Outcome spread_of(const study::Study& study, const PlanRequest& request, std::si
   outcome.miss(averaged.inaccuracy);
   if (averaged.inaccuracy.empty() && !spread.shortfall.empty())
     outcome.miss("at a draw of the parameters, " + spread.shortfall);
-  describe_stand_in(problem, outcome);
+  describe_surrogate(surrogate, outcome);
   return outcome;
 }
 

@@ -12,12 +12,12 @@ namespace rbmo::jobs {
 namespace {
 
 Outcome planned(const study::Study& study, const PlanRequest& request, Context& context) {
-  const auto [problem, stock, result] = solve(study, request, context);
+  const auto [problem, surrogate, stock, result] = solve(study, request, context);
   if (result.metrics.pof.low == 0 && result.metrics.pof.high == samples::least_risk) {
     context.warn("no failure was found above a probability of 1e-20, so that is given as the risk's upper end");
   }
 
-  const report::PlanContext plan_context{study, problem};
+  const report::PlanContext plan_context{study, problem, surrogate != nullptr};
   Outcome outcome{.results = report::assessment_json(plan_context, result),
                   .summary = report::assessment_summary(plan_context, result)};
   outcome.results["model_runs"] = study.model->runs();
@@ -25,7 +25,7 @@ Outcome planned(const study::Study& study, const PlanRequest& request, Context& 
   outcome.charts = report::plan_charts(plan_context, result, stock.contents().original.samples.set);
   outcome.summary += fmt::format("{} model runs; stage 1 {}. Results are in {}\n", study.model->runs(),
                                  stock.reused() ? "was reused" : "is new", study.out.string());
-  describe_stand_in(problem, outcome);
+  describe_surrogate(surrogate, outcome);
   outcome.files = report::assessment_files(plan_context, result);
   outcome.miss(report::limit_shortfall(plan_context, result));
   outcome.miss(result.inaccuracy);

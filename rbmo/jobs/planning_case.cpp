@@ -85,33 +85,47 @@ maintenance::Schedule given_plan(const study::Study& study, const PlanRequest& r
   return plan;
 }
 
-Stock stock_for(const study::Study& study, const samples::PlanningProblem& problem, bool fresh, Context& context) {
-  const bool storable = !problem.is_conditioned() && problem.model == study.model && !study.out.empty();
+Stock stock_for(const study::Study& study, const samples::PlanningProblem& problem, const Surrogate& surrogate,
+                bool fresh, Context& context) {
+  const bool storable = !problem.is_conditioned() && !surrogate && !study.out.empty();
   return {study, !storable ? Stock::Use::none : fresh ? Stock::Use::replace : Stock::Use::reuse, context};
 }
 
+risk::Evaluator& evaluator_of(const Surrogate& surrogate, risk::RpiEvaluator& rpi) {
+  if (surrogate) return *surrogate;
+  return rpi;
+}
+
 planning::Assessment solve(const study::Study& study, const samples::PlanningProblem& problem,
-                           const std::optional<maintenance::Schedule>& plan, const PlanRequest& request, Stock& stock,
-                           Context& context) {
+                           const Surrogate& surrogate, const std::optional<maintenance::Schedule>& plan,
+                           const PlanRequest& request, Stock& stock, Context& context) {
   if (!plan) check_search(study, problem);
   const bool with_repairs = plan ? !plan->empty() : study.plan.most_count > 0;
-  prepare_stand_in(problem, with_repairs, request, context);
-  stock.provide(study, problem, with_repairs);
+  if (surrogate && !request.verify) {
+    throw InputError(
+        "--no-certify cannot go with accuracy.max_model_runs: only a verification on fresh samples "
+        "allows for the surrogate's error");
+  }
+  if (surrogate) surrogate->prepare(problem, with_repairs, !request.extras && !request.times, context);
+  risk::RpiEvaluator rpi;
+  risk::Evaluator& evaluator = evaluator_of(surrogate, rpi);
+  const samples::PlanningProblem sampled = evaluator.problem_to_sample(problem);
+  stock.provide(study, sampled, with_repairs);
   planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
   options.plan.now = problem.now;
   const RandomStream random = RandomStream(study.seed).child("stage 2");
-  return plan ? planning::assess(problem, stock.sets(problem, with_repairs), *plan, options, random, context)
-              : planning::optimize(problem, stock.sets(problem, with_repairs), options, random, context);
+  return plan ? planning::assess(problem, evaluator, stock.sets(sampled, with_repairs), *plan, options, random, context)
+              : planning::optimize(problem, evaluator, stock.sets(sampled, with_repairs), options, random, context);
 }
 
 Solution solve(const study::Study& study, const PlanRequest& request, Context& context) {
   samples::PlanningProblem problem = problem_of(study, context);
   const std::optional<maintenance::Schedule> given =
       request.times ? std::optional(given_plan(study, request, problem)) : std::nullopt;
-  use_stand_in(study, problem);
-  Stock stock = stock_for(study, problem, request.fresh, context);
-  planning::Assessment result = solve(study, problem, given, request, stock, context);
-  return {std::move(problem), std::move(stock), std::move(result)};
+  const Surrogate surrogate = surrogate_for(study, problem);
+  Stock stock = stock_for(study, problem, surrogate, request.fresh, context);
+  planning::Assessment result = solve(study, problem, surrogate, given, request, stock, context);
+  return {std::move(problem), surrogate, std::move(stock), std::move(result)};
 }
 
 }  // namespace rbmo::jobs

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -7,8 +8,12 @@
 #include "rbmo/jobs/stock.hpp"
 #include "rbmo/planning/planner.hpp"
 #include "rbmo/study/study.hpp"
+#include "rbmo/surrogate/adaptive_surrogate.hpp"
 
 namespace rbmo::jobs {
+
+/// Null without a budget.
+using Surrogate = std::shared_ptr<surrogate::AdaptiveSurrogate>;
 
 /// What a planning command asks for, beyond the study's own `plan`.
 struct PlanRequest {
@@ -27,12 +32,16 @@ struct PlanRequest {
                                                samples::PlanningProblem& problem);
 
 /// The stock for a problem: the folder's, unless the samples depend on more than a store's fingerprint covers.
-[[nodiscard]] Stock stock_for(const study::Study& study, const samples::PlanningProblem& problem, bool fresh,
-                              Context& context);
+[[nodiscard]] Stock stock_for(const study::Study& study, const samples::PlanningProblem& problem,
+                              const Surrogate& surrogate, bool fresh, Context& context);
+
+/// The surrogate if there is one, and else `rpi`.
+[[nodiscard]] risk::Evaluator& evaluator_of(const Surrogate& surrogate, risk::RpiEvaluator& rpi);
 
 /// A request's plan with its figures, and what they were worked out from.
 struct Solution {
   samples::PlanningProblem problem;
+  Surrogate surrogate;
   Stock stock;
   planning::Assessment result;
 };
@@ -42,7 +51,7 @@ struct Solution {
 
 /// The same for a problem and a stock that serve several plans.
 [[nodiscard]] planning::Assessment solve(const study::Study& study, const samples::PlanningProblem& problem,
-                                         const std::optional<maintenance::Schedule>& plan, const PlanRequest& request,
-                                         Stock& stock, Context& context);
+                                         const Surrogate& surrogate, const std::optional<maintenance::Schedule>& plan,
+                                         const PlanRequest& request, Stock& stock, Context& context);
 
 }  // namespace rbmo::jobs

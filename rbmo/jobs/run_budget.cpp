@@ -11,14 +11,10 @@
 namespace rbmo::jobs {
 namespace {
 
-using surrogate::Aspect;
+using surrogate::Output;
 
 constexpr std::size_t ample_runs = 200'000;  // Enough for most plans on the true model.
 constexpr std::size_t reserved_runs = 2000;
-
-const surrogate::AdaptiveSurrogate* learner_of(const samples::PlanningProblem& problem) {
-  return dynamic_cast<const surrogate::AdaptiveSurrogate*>(problem.model.get());
-}
 
 }  // namespace
 
@@ -43,9 +39,9 @@ Outcome within_budget(const study::Study& study, Context& context,
   return job(study);
 }
 
-void use_stand_in(const study::Study& study, samples::PlanningProblem& problem) {
+Surrogate surrogate_for(const study::Study& study, const samples::PlanningProblem& problem) {
   const std::optional<std::size_t> budget = study.accuracy.max_model_runs;
-  if (!budget) return;
+  if (!budget) return nullptr;
   std::vector<Joint> populations{study.inputs};
   for (const maintenance::Repair& repair : study.repairs) {
     if (repair.replaces_variables) populations.push_back(*repair.inputs);
@@ -62,43 +58,32 @@ void use_stand_in(const study::Study& study, samples::PlanningProblem& problem) 
   const bool with_strength = problem.service.peak_load && study.model->traits().has_strength;
   const surrogate::FitSettings fit{coordinates, problem.service.life, with_strength,
                                    std::min(study.accuracy.error, 0.1) / 200};
-  problem.model = std::make_shared<surrogate::AdaptiveSurrogate>(
-      study.model, surrogate::SurrogateOptions{fit, left, *budget}, RandomStream(study.seed).child("stand-in"));
+  return std::make_shared<surrogate::AdaptiveSurrogate>(std::make_unique<risk::RpiEvaluator>(), study.model,
+                                                        surrogate::SurrogateOptions{fit, left, *budget},
+                                                        RandomStream(study.seed).child("stand-in"));
 }
 
-void prepare_stand_in(const samples::PlanningProblem& problem, bool with_repairs, const PlanRequest& request,
-                      Context& context) {
-  const surrogate::AdaptiveSurrogate* learner = learner_of(problem);
-  if (learner == nullptr) return;
-  if (!request.verify) {
-    throw InputError(
-        "--no-certify cannot go with accuracy.max_model_runs: only a certificate allows for the surrogate's error");
-  }
-  learner->prepare(problem, with_repairs, !request.extras && !request.times, context);
-}
-
-void describe_stand_in(const samples::PlanningProblem& problem, Outcome& outcome) {
-  const surrogate::AdaptiveSurrogate* learner = learner_of(problem);
-  if (learner == nullptr || learner->learnt() == 0) return;
+void describe_surrogate(const Surrogate& surrogate, Outcome& outcome) {
+  if (!surrogate || surrogate->training_runs() == 0) return;
   if (outcome.results.contains("store")) {  // Stage 1 knows nothing of the surrogate's error, so it has no interval.
     Json& store = outcome.results["store"];
     store["original"]["pof"]["low"] = store["original"]["pof"]["high"] = nullptr;
     for (Json& repair : store["repairs"]) repair["pof"]["low"] = repair["pof"]["high"] = nullptr;
   }
-  const surrogate::Validation check = learner->validation();
+  const surrogate::HoldoutErrors check = surrogate->holdout_errors();
   Json& json = outcome.results["stand_in"] = {
-      {"runs", learner->learnt()}, {"tested_on", check.runs}, {"rms_error", Json::object()}};
+      {"runs", surrogate->training_runs()}, {"tested_on", check.runs}, {"rms_error", Json::object()}};
   std::vector<std::string> errors;
-  for (const auto& [aspect, name] :
-       {std::pair{Aspect::life, "life"}, {Aspect::size, "size"}, {Aspect::strength, "strength"}}) {
-    if (std::isnan(check.errors[aspect])) continue;
-    json["rms_error"][name] = check.errors[aspect];
-    errors.push_back(fmt::format("{:.2g}% in {}", 100 * check.errors[aspect], name));
+  for (const auto& [output, name] :
+       {std::pair{Output::life, "life"}, {Output::size, "size"}, {Output::strength, "strength"}}) {
+    if (std::isnan(check.errors[output])) continue;
+    json["rms_error"][name] = check.errors[output];
+    errors.push_back(fmt::format("{:.2g}% in {}", 100 * check.errors[output], name));
   }
   if (check.slope_error) json["rms_error"]["life_slope"] = *check.slope_error;
   json["true_lives"] = check.true_lives;
   json["predicted_lives"] = check.predicted_lives;
-  outcome.summary += fmt::format("A surrogate of {} runs stood in for the model.", learner->learnt());
+  outcome.summary += fmt::format("A surrogate of {} runs stood in for the model.", surrogate->training_runs());
   if (!errors.empty()) {
     outcome.summary +=
         fmt::format(" Its error on the last {}, before it learnt them, was {};\nevery interval allows for it.",

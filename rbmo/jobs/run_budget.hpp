@@ -14,15 +14,11 @@ namespace rbmo::jobs {
 [[nodiscard]] Outcome within_budget(const study::Study& study, Context& context,
                                     const std::function<Outcome(const study::Study&)>& job);
 
-/// Under a budget, puts a surrogate in place of the problem's model. It runs nothing yet.
+/// Under a budget, a surrogate of the problem's model; else null. It runs nothing yet.
 /// Throws `TargetError` if the runs that are left are too few for any surrogate.
-void use_stand_in(const study::Study& study, samples::PlanningProblem& problem);
+[[nodiscard]] Surrogate surrogate_for(const study::Study& study, const samples::PlanningProblem& problem);
 
-/// Makes any surrogate ready to give the histories of the problem's populations.
-void prepare_stand_in(const samples::PlanningProblem& problem, bool with_repairs, const PlanRequest& request,
-                      Context& context);
-
-/// Adds what any surrogate has learnt, and its measured error, to the results and the summary.
-void describe_stand_in(const samples::PlanningProblem& problem, Outcome& outcome);
+/// Adds the runs of any surrogate, and its measured error, to the results and the summary.
+void describe_surrogate(const Surrogate& surrogate, Outcome& outcome);
 
 }  // namespace rbmo::jobs

@@ -10,26 +10,28 @@ namespace rbmo::jobs {
 namespace {
 
 /// A surrogate's samples are not stored, so all that is left to give is the risk without inspection.
-Outcome sample_stand_in(const study::Study& study, const samples::PlanningProblem& problem, Context& context) {
+Outcome sample_surrogate(const study::Study& study, const samples::PlanningProblem& problem, const Surrogate& surrogate,
+                         Context& context) {
   Stock stock(study, Stock::Use::none, context);
   const PlanRequest request{.times = std::vector<double>(), .extras = false};
-  const planning::Assessment result = solve(study, problem, maintenance::Schedule(), request, stock, context);
+  const planning::Assessment result =
+      solve(study, problem, surrogate, maintenance::Schedule(), request, stock, context);
   const Estimate& pof = result.metrics.pof_without_inspection;
   Outcome outcome{
       .results = {{"pof_without_inspection", pof}, {"model_runs", study.model->runs()}},
       .summary = fmt::format("Risk without inspection: {}\n\n{} model runs. A surrogate's samples are not stored.\n",
                              report::with_interval(pof), study.model->runs()),
       .shortfall = result.inaccuracy};
-  describe_stand_in(problem, outcome);
+  describe_surrogate(surrogate, outcome);
   return outcome;
 }
 
 Outcome sampled(const study::Study& study, bool fresh, Context& context) {
   static_cast<void>(study.need_sizes());
   samples::PlanningProblem problem{.model = study.model, .inputs = study.inputs, .service = study.need_service()};
-  use_stand_in(study, problem);
-  if (risk::has_stand_in(problem)) return sample_stand_in(study, problem, context);
-  Stock stock = stock_for(study, problem, fresh, context);
+  if (const Surrogate surrogate = surrogate_for(study, problem))
+    return sample_surrogate(study, problem, surrogate, context);
+  Stock stock = stock_for(study, problem, nullptr, fresh, context);
   stock.provide(study, problem, false);
   for (const maintenance::Repair& repair : study.repairs) {
     problem.repair = repair;

@@ -21,24 +21,19 @@ bool needs_own_runs(const std::string& key) {
          std::ranges::none_of(std::array{"methods", "plan", "service.failure_cost", "service.discount_rate"}, under);
 }
 
-samples::PlanningProblem budgeted_problem(const study::Study& study, Context& context) {
-  samples::PlanningProblem problem = problem_of(study, context);
-  use_stand_in(study, problem);
-  return problem;
-}
-
 class Tradeoff {
  public:
   Tradeoff(const study::Study& study, const TradeoffRequest& request, Context& context)
       : study_(study),
         request_(request),
         context_(context),
-        base_(budgeted_problem(study, context)),
-        stock_(stock_for(study, base_, request.fresh, context)) {}
+        base_(problem_of(study, context)),
+        surrogate_(surrogate_for(study, base_)),
+        stock_(stock_for(study, base_, surrogate_, request.fresh, context)) {}
 
   std::vector<Line> run() {
     if (request_.key.empty()) {
-      add_lines(study_, base_, stock_, "");
+      add_lines(study_, base_, surrogate_, stock_, "");
       return lines_;
     }
     std::vector<study::Study> variants;  // All are read first, so that a wrong value stops the work before it starts.
@@ -55,24 +50,23 @@ class Tradeoff {
   }
 
   [[nodiscard]] std::size_t model_runs() const { return study_.model->runs() + other_runs_; }
-  [[nodiscard]] const samples::PlanningProblem& base() const { return base_; }
+  [[nodiscard]] const Surrogate& surrogate() const { return surrogate_; }
 
  private:
   /// A budget is for the whole sweep: its values share one surrogate, or else get equal shares of the runs.
   void add_variant(study::Study variant, Stock& shared, const std::string& value) {
-    const auto add = [&](const study::Study& study, const samples::PlanningProblem& problem) {
-      const bool fits = stock_.is_saved() && !problem.is_conditioned() && !risk::has_stand_in(problem) &&
+    const auto add = [&](const study::Study& study, const samples::PlanningProblem& problem,
+                         const Surrogate& surrogate) {
+      const bool fits = stock_.is_saved() && !problem.is_conditioned() && !surrogate &&
                         sample_fingerprint(study) == sample_fingerprint(study_);
       Stock own(study, Stock::Use::none, context_);
-      add_lines(study, problem, fits ? shared : own, value);
+      add_lines(study, problem, surrogate, fits ? shared : own, value);
     };
     std::optional<std::size_t>& budget = variant.accuracy.max_model_runs;
     if (budget && !needs_own_runs(request_.key)) {
       variant.model = study_.model;
       budget = study_.accuracy.max_model_runs;
-      samples::PlanningProblem problem = problem_of(variant, context_);
-      problem.model = base_.model;
-      return add(variant, problem);
+      return add(variant, problem_of(variant, context_), surrogate_);
     }
     if (budget && request_.key != "accuracy.max_model_runs") {
       budget = (*budget - std::min(*budget, study_.model->runs())) / request_.values.size();
@@ -82,14 +76,16 @@ class Tradeoff {
     const std::ptrdiff_t before = std::ssize(lines_);
     static_cast<void>(within_budget(variant, context_, [&](const study::Study& study) {
       lines_.erase(lines_.begin() + before, lines_.end());
-      add(study, budgeted_problem(study, context_));
+      const samples::PlanningProblem problem = problem_of(study, context_);
+      add(study, problem, surrogate_for(study, problem));
       return Outcome();
     }));
     other_runs_ += variant.model->runs();
     for (const std::string& warning : variant.model->warnings()) context_.warn(warning);
   }
 
-  void add_lines(study::Study study, samples::PlanningProblem problem, Stock& stock, const std::string& value) {
+  void add_lines(study::Study study, samples::PlanningProblem problem, const Surrogate& surrogate, Stock& stock,
+                 const std::string& value) {
     const planning::PlanOptions limits = study.plan;
     if (study.plan.objective == planning::ObjectiveKind::fewest) {
       if (!limits.max_sfpof)
@@ -106,9 +102,9 @@ class Tradeoff {
           study.plan.least_count = study.plan.most_count = count;
           const PlanRequest request{.verify = request_.verify, .extras = false};
           const planning::Assessment best =
-              count == 0 && uninspected ? *uninspected : solve(study, problem, {}, request, stock, context_);
+              count == 0 && uninspected ? *uninspected : solve(study, problem, surrogate, {}, request, stock, context_);
           if (count == 0) uninspected = best;
-          lines_.emplace_back(report::PlanContext{study, problem}, best, limits, value);
+          lines_.emplace_back(report::PlanContext{study, problem, surrogate != nullptr}, best, limits, value);
         }
       }
     }
@@ -118,6 +114,7 @@ class Tradeoff {
   const TradeoffRequest& request_;
   Context& context_;
   samples::PlanningProblem base_;
+  Surrogate surrogate_;
   Stock stock_;
   std::vector<Line> lines_;
   std::size_t other_runs_ = 0;
@@ -129,7 +126,7 @@ Outcome table_outcome(const study::Study& study, const TradeoffRequest& request,
   Tradeoff work(study, request, context);
   Outcome outcome = report::tradeoff_outcome(work.run(), study, request.key, request.verify);
   outcome.results["model_runs"] = work.model_runs();
-  describe_stand_in(work.base(), outcome);
+  describe_surrogate(work.surrogate(), outcome);
   return outcome;
 }
 

@@ -6,6 +6,7 @@
 
 #include "rbmo/planning/risk_map.hpp"
 #include "rbmo/planning/search.hpp"
+#include "rbmo/risk/evaluator.hpp"
 
 namespace rbmo::planning {
 
@@ -47,12 +48,12 @@ struct PlannerOptions {
 };
 
 /// The figures of a given plan.
-[[nodiscard]] Assessment assess(const samples::PlanningProblem& problem,
+[[nodiscard]] Assessment assess(const samples::PlanningProblem& problem, risk::Evaluator& evaluator,
                                 const risk::ByPopulation<samples::SampleSet>& sets, const maintenance::Schedule& plan,
                                 const PlannerOptions& options, RandomStream random, Context& context);
 
-/// Searches, verifies the winner, and while the two disagree adds samples aimed at it and searches again.
-[[nodiscard]] Assessment optimize(const samples::PlanningProblem& problem,
+/// Searches, verifies the winner, and while the two disagree adds samples of its failures and searches again.
+[[nodiscard]] Assessment optimize(const samples::PlanningProblem& problem, risk::Evaluator& evaluator,
                                   const risk::ByPopulation<samples::SampleSet>& sets, const PlannerOptions& options,
                                   RandomStream random, Context& context);
 

@@ -157,7 +157,7 @@ Json assumptions_json(const PlanContext& context) {
   const samples::PlanningProblem& problem = context.problem;
   return {{"now", problem.now},
           {"uses_evidence", static_cast<bool>(problem.evidence)},
-          {"uses_stand_in", risk::has_stand_in(problem)},
+          {"uses_stand_in", context.uses_surrogate},
           {"safe_stays_safe", problem.safe_stays_safe}};
 }
 

@@ -12,6 +12,7 @@ namespace rbmo::report {
 struct PlanContext {
   const study::Study& study;
   const samples::PlanningProblem& problem;
+  bool uses_surrogate = false;
 
   /// A time of the plan, counted from the start of service.
   [[nodiscard]] double absolute(double time) const { return maintenance::round_time(problem.now + time); }

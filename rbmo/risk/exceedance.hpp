@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "rbmo/risk/verification.hpp"
+#include "rbmo/risk/evaluator.hpp"
 
 namespace rbmo::risk {
 
@@ -32,8 +32,8 @@ struct Exceedance {
 
 /// Verifies the plan at each of many draws of the parameters. `starts` are the designs of stage 1, with the repaired
 /// parts' own in place of a linked one.
-[[nodiscard]] Exceedance exceedance(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
-                                    const ByPopulation<sampling::Proposal>& starts, const ExceedanceOptions& options,
-                                    RandomStream random, Context& context);
+[[nodiscard]] Exceedance exceedance(const samples::PlanningProblem& problem, Evaluator& evaluator,
+                                    const maintenance::Schedule& plan, const ByPopulation<sampling::Proposal>& starts,
+                                    const ExceedanceOptions& options, RandomStream random, Context& context);
 
 }  // namespace rbmo::risk

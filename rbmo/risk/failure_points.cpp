@@ -7,7 +7,7 @@
 namespace rbmo::risk {
 namespace {
 
-/// Aimed samples of which a good share fail: enough to place a risk's centre to a tenth of a standard deviation.
+/// A good share of the proposals' samples fail, so this many place a risk's centre to a tenth of a standard deviation.
 constexpr std::size_t sample_count = 2048;
 
 }  // namespace
@@ -39,7 +39,7 @@ std::vector<samples::FailurePoints> failure_points(const samples::PlanningProble
     }
   };
   count({problem, samples::Population::Kind::original}, proposals.original, random.child("original"));
-  // A repaired part that keeps nothing owes nothing to the evidence.
+  // The evidence bears on a repaired part only through the inputs that it keeps.
   if (proposals.repairs && problem.is_linked())
     count(*samples::Population::of_repairs(problem), *proposals.repairs, random.child("repairs"));
 

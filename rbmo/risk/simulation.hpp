@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+
 #include "libcore/context.hpp"
 #include "libcore/random.hpp"
 #include "rbmo/risk/metrics.hpp"
@@ -20,8 +23,8 @@ struct Simulation {
   bool converged = false;
 };
 
-/// Plain event simulation: each part is drawn, flown, inspected with dice, and repaired or not. As a check on the
-/// verification, it shares nothing with it but the inputs, the model and the POD.
+/// Plain Monte Carlo simulation of each part's history, with a random outcome at each inspection. It is the check on
+/// RPI, so it states the rules of maintenance again on purpose, and shares only the inputs, the model and the POD.
 [[nodiscard]] Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                   const SimulationOptions& options, RandomStream random, Context& context);
 

@@ -30,32 +30,29 @@ struct Round {
 
 struct Verification {
   RiskMetrics metrics;
-  ByPopulation<sampling::Proposal> proposals;  // Where the plan's failures lie.
+  ByPopulation<sampling::Proposal> proposals;  // Fitted to the plan's failures.
   std::size_t samples = 0;
   std::string shortfall;  // The figures that missed the accuracy, with what they reached.
   std::vector<Round> rounds;
 };
 
-/// A model that only stands in for the true one. `verify` leaves the work to it, since it knows its own error.
-class StandIn : public damage::DamageModel {
- public:
-  using DamageModel::DamageModel;
-  [[nodiscard]] virtual Verification verify(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
-                                            const ByPopulation<sampling::Proposal>& starts,
-                                            const VerificationOptions& options, RandomStream random,
-                                            Context& context) const = 0;
-};
-
-[[nodiscard]] bool has_stand_in(const samples::PlanningProblem& problem);
-
-/// The plan's figures from fresh samples, aimed at its own failures and added until each figure has the accuracy.
+/// The plan's figures from fresh importance samples of its own failures, added until each figure has the accuracy.
 /// `starts` must cover the whole space and reach the early failures, as the designs of stage 1 do.
 [[nodiscard]] Verification verify(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                   const ByPopulation<sampling::Proposal>& starts, const VerificationOptions& options,
                                   RandomStream random, Context& context);
 
+/// The problem with its posterior refined where this plan's risk comes from, with the numerical error that is left, and
+/// with no `check_evidence`. `verify` begins with this; an evaluator that verifies many times calls it once beforehand.
+[[nodiscard]] samples::PlanningProblem with_checked_evidence(samples::PlanningProblem problem,
+                                                             const maintenance::Schedule& plan,
+                                                             const ByPopulation<sampling::Proposal>& starts,
+                                                             const Accuracy& accuracy, RandomStream random,
+                                                             Context& context);
+
 /// The plan's figures from samples at hand. If the plan was searched for on them, its risk is too low.
-/// Linked samples with too few predecessors for the plan are drawn again from their design.
+/// Samples of a repair that keeps variables need an earlier part for each inspection. If they have fewer, as many new
+/// ones are drawn from the same design.
 [[nodiscard]] RiskMetrics metrics_from_samples(const samples::PlanningProblem& problem,
                                                const maintenance::Schedule& plan,
                                                const ByPopulation<samples::SampleSet>& sets, double confidence,

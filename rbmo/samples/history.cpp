@@ -9,7 +9,12 @@
 namespace rbmo::samples {
 namespace {
 
-double between(double left, double right, double fraction) {
+/// The relative error at the middle of a stretch that halves it. `find_knots` leaves a quarter of it, or 0.1%.
+constexpr double size_tolerance = 0.004;
+/// Sizes are stored as floats, which end at 3.4e38.
+constexpr double largest_stored_size = 1e38;
+
+double interpolate_size(double left, double right, double fraction) {
   return left > 0 && right > 0 ? left * std::exp(fraction * std::log(right / left)) : std::lerp(left, right, fraction);
 }
 
@@ -20,10 +25,10 @@ History::History(double life, std::vector<float> ages, std::vector<float> sizes)
 
 History History::of(const damage::Growth& growth, double horizon) {
   if (growth.life() <= 0) return {growth.life(), {}, {}};
-  const auto size = [&](double age) { return std::clamp(growth.size(age), -1e38, 1e38); };
+  const auto size = [&](double age) { return std::clamp(growth.size(age), -largest_stored_size, largest_stored_size); };
   const Points knots =
       find_knots(size, last_age(growth.life(), horizon), 2, [](double left, double middle, double right) {
-        return std::abs(between(left, right, 0.5) - middle) > 0.004 * std::abs(middle);
+        return std::abs(interpolate_size(left, right, 0.5) - middle) > size_tolerance * std::abs(middle);
       });
   return {growth.life(), {knots.x.begin(), knots.x.end()}, {knots.y.begin(), knots.y.end()}};
 }
@@ -32,7 +37,8 @@ double History::size(double age) const {
   const auto i = static_cast<std::size_t>(std::upper_bound(ages_.begin(), ages_.end(), age) - ages_.begin());
   if (i == 0) return sizes_.front();
   if (i == ages_.size()) return sizes_.back();
-  return between(sizes_[i - 1], sizes_[i], (age - ages_[i - 1]) / (static_cast<double>(ages_[i]) - ages_[i - 1]));
+  return interpolate_size(sizes_[i - 1], sizes_[i],
+                          (age - ages_[i - 1]) / (static_cast<double>(ages_[i]) - ages_[i - 1]));
 }
 
 }  // namespace rbmo::samples

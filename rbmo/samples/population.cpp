@@ -8,10 +8,13 @@
 namespace rbmo::samples {
 namespace {
 
+/// Lives of 0 and infinity are held to this logarithmic margin, so that kriging and the pilot see finite numbers.
+constexpr double widest_log_margin = 12;
+
 /// The rest of a history, for a part that has served for a while.
-class Aged : public damage::Growth {
+class RemainingGrowth : public damage::Growth {
  public:
-  Aged(std::shared_ptr<const Growth> whole, double served) : whole_(std::move(whole)), served_(served) {}
+  RemainingGrowth(std::shared_ptr<const Growth> whole, double served) : whole_(std::move(whole)), served_(served) {}
   double life() const override { return whole_->life() - served_; }
   double size(double age) const override { return whole_->size(shifted(age)); }
   double strength(double age) const override { return whole_->strength(shifted(age)); }
@@ -58,7 +61,7 @@ Part Population::part_in_service(sampling::Point u, double& factor) const {
   Part part = new_part(problem_->inputs, problem_->inputs.scores(u));
   if (problem_->now > 0) {
     factor *= std::exp(-part.survival.hazard(problem_->now));
-    part.growth = std::make_shared<Aged>(part.growth, problem_->now);
+    part.growth = std::make_shared<RemainingGrowth>(part.growth, problem_->now);
     part.survival = survival_of(*part.growth, part.inputs, remaining_service(*problem_));
   }
   return part;
@@ -100,8 +103,9 @@ double Population::log_margin(sampling::Point u) const {
   if (original && problem_->evidence) static_cast<void>(problem_->evidence(u));
   const std::vector<double> inputs = (original ? problem_->inputs : *problem_->repair.inputs).values(u);
   const double life = typical_life(*problem_->model->grow(inputs), inputs, problem_->service);
-  return life > 0 ? std::clamp(std::log(life / (original ? problem_->service.life : problem_->horizon())), -12.0, 12.0)
-                  : -12;
+  return life > 0 ? std::clamp(std::log(life / (original ? problem_->service.life : problem_->horizon())),
+                               -widest_log_margin, widest_log_margin)
+                  : -widest_log_margin;
 }
 
 sampling::Proposal Population::adopt(const sampling::Proposal& repaired) const {

@@ -50,7 +50,7 @@ std::string repair_group(const std::string& name) {
   return name.empty() ? group + "%" : group;
 }
 
-struct Writer {
+struct StoreWriter {
   Archive& archive;
   std::string prefix;
 
@@ -72,7 +72,7 @@ struct Writer {
   }
 };
 
-struct Reader {
+struct StoreReader {
   const Archive& archive;
   std::string prefix;
 
@@ -106,7 +106,7 @@ void append(std::vector<Item>& to, const std::vector<Item>& more) {
   to.insert(to.end(), more.begin(), more.end());
 }
 
-void write_design(const Writer& out, const sampling::Proposal& design) {
+void write_design(const StoreWriter& out, const sampling::Proposal& design) {
   std::vector<sampling::Strata> strata;
   std::vector<double> shares;
   for (const sampling::Component& component : design.components()) {
@@ -120,7 +120,7 @@ void write_design(const Writer& out, const sampling::Proposal& design) {
   out.one("/design@scale", std::get<sampling::Gaussian>(design.components().back().shape).scale);
 }
 
-sampling::Proposal read_design(const Reader& in, std::size_t dimension) {
+sampling::Proposal read_design(const StoreReader& in, std::size_t dimension) {
   const auto& shares = in.list<double>("/design/shares");
   const auto directions = in.matrix("/design/directions"), edges = in.matrix("/design/edges");
   const auto stratum_shares = in.matrix("/design/stratum_shares");
@@ -133,7 +133,7 @@ sampling::Proposal read_design(const Reader& in, std::size_t dimension) {
   return {dimension, std::move(components)};
 }
 
-void write_population(const Writer& out, const StoredPopulation& stored) {
+void write_population(const StoreWriter& out, const StoredPopulation& stored) {
   const std::vector<Sample>& samples = stored.samples.set.samples;
   std::vector<double> weights, lives, hazard_ages, hazard_rates;
   std::vector<float> ages, sizes;
@@ -174,7 +174,7 @@ void write_population(const Writer& out, const StoredPopulation& stored) {
   out.one("/surrogate@converged", std::uint64_t{surrogate.converged});
 }
 
-StoredPopulation read_population(const Reader& in) {
+StoredPopulation read_population(const StoreReader& in) {
   StoredPopulation stored{.fingerprint = in.one<std::string>("@fingerprint")};
   const auto& pof = in.list<double>("@pof");
   stored.samples.pof = {pof.at(0), pof.at(1), pof.at(2)};
@@ -187,7 +187,7 @@ StoredPopulation read_population(const Reader& in) {
   stored.samples.set.design = read_design(in, normals.at(0).size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const auto knots = [&](const auto& items, const Offsets& offsets) {
-      return Reader::slice(items, offsets.at(i), offsets.at(i + 1));
+      return StoreReader::slice(items, offsets.at(i), offsets.at(i + 1));
     };
     Part part{.inputs = std::move(variables.at(i)),
               .growth = std::make_shared<History>(lives.at(i), knots(ages, histories), knots(sizes, histories)),
@@ -206,7 +206,7 @@ StoredPopulation read_population(const Reader& in) {
 }
 
 SampleStore read_store(const Archive& archive) {
-  const Reader in{archive, ""};
+  const StoreReader in{archive, ""};
   if (in.one<std::uint64_t>("@checksum") != checksum_of(archive))
     throw FileError("its contents do not match its checksum");
   SampleStore store{.fingerprint = in.one<std::string>("@fingerprint"),
@@ -225,11 +225,11 @@ SampleStore read_store(const Archive& archive) {
   return store;
 }
 
-/// What keeps this program from reading the file, or nothing.
-std::string kind_of_stranger(const std::filesystem::path& path) {
+/// What keeps this program from reading the file, in words that follow its name. It is empty if nothing does.
+std::string why_unreadable(const std::filesystem::path& path) {
   if (!hdf5::has_signature(path)) return "is not an HDF5 file, so it is no sample store";
   const Archive root = hdf5::read(path, true);
-  const Reader in{root, ""};
+  const StoreReader in{root, ""};
   if (!root.contains("@type") || root.at("@type").values != hdf5::Values(std::vector{file_type})) {
     return "is an HDF5 file of another program, not a sample store";
   }
@@ -243,7 +243,7 @@ std::string kind_of_stranger(const std::filesystem::path& path) {
 
 void save(const SampleStore& store, const std::filesystem::path& path) {
   Archive archive;
-  const Writer out{archive, ""};
+  const StoreWriter out{archive, ""};
   out.one("@type", file_type);
   out.one("@format_version", format_version);
   out.one("@program_version", std::string(RBMO_VERSION));
@@ -265,7 +265,7 @@ void save(const SampleStore& store, const std::filesystem::path& path) {
 SampleStore load(const std::filesystem::path& path) {
   std::string problem;
   try {
-    problem = kind_of_stranger(path);
+    problem = why_unreadable(path);
     if (problem.empty()) return read_store(hdf5::read(path));
   } catch (const FileError& error) {
     problem = fmt::format("is damaged: {}", error.what());

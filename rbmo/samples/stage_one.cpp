@@ -8,6 +8,7 @@
 #include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/vectors.hpp"
+#include "rbmo/samples/failure_regions.hpp"
 #include "rbmo/samples/history.hpp"
 #include "rbmo/samples/resolution.hpp"
 #include "sampling/asis.hpp"
@@ -19,38 +20,52 @@ namespace {
 
 using sampling::Branch;
 
+/// Two branches whose directions are within about 25 degrees are served by one set of strata.
+constexpr double same_branch_cosine = 0.9;
+/// A share of the design is a wide normal, which bounds the weights wherever the pilot has missed a branch.
+constexpr double defensive_share = 0.08, defensive_scale = 2;
+/// Where the pilot has found no failure, half of the design is wider still.
+constexpr double blind_share = 0.5, blind_scale = 3;
+/// A search needs more samples than the uninspected risk does, and most of all for a risk in single flights.
+constexpr std::size_t least_search_samples = 8192, least_search_samples_with_flights = 24576;
+/// Stage 1 gives up at a variance of 30 times the squared mean for one sample, and within a count that fits in memory.
+constexpr double worst_stage_one_variance = 30, least_stage_one_limit = 1e5, greatest_stage_one_limit = 2e6;
+/// Neyman's rule serves the uninspected risk alone, so it gets less than usual and leaves more for the plans.
+constexpr double stage_one_neyman_share = 0.6;
+/// A sample's history has some 60 knots, which the store copies, and each of its inputs is kept in several forms.
+constexpr double bytes_per_history = 1500, bytes_per_input = 48;
+
 /// The surrogate's branches, and any more that a short pilot on the true model finds.
-std::vector<Branch> find_branches(const sampling::LimitState& truth, const sampling::LimitState& surrogate,
+std::vector<Branch> find_branches(const Population& population, const sampling::LimitState& surrogate,
                                   RandomStream random) {
   std::vector<Branch> branches = sampling::find_failure_regions(surrogate, {}, random.child("surrogate")).branches;
-  for (const Branch& found :
-       sampling::find_failure_regions(truth, {.samples_per_level = 500}, random.child("truth")).branches) {
-    const auto same = [&](const Branch& known) { return dot(known.direction, found.direction) > 0.9; };
+  for (const Branch& found : short_pilot(population, random.child("truth")).branches) {
+    const auto same = [&](const Branch& known) { return dot(known.direction, found.direction) > same_branch_cosine; };
     if (std::ranges::none_of(branches, same)) branches.push_back(found);
   }
   return branches;
 }
 
 sampling::Proposal first_design(const std::vector<Branch>& branches, std::size_t dimension) {
-  std::vector<sampling::Component> components;
-  for (const Branch& branch : branches) {
-    components.push_back({0.1 + std::sqrt(branch.share), sampling::stratify(branch.direction, branch.distance)});
-  }
+  const std::vector<sampling::Component> components = stratify_branches(branches);
   if (components.empty()) {  // The life is flat, so only a very wide scatter can find a failure.
     sampling::Point any(dimension);
     any[0] = 1;
     return sampling::Proposal(dimension, {{1, sampling::stratify(any, 0)}})
-        .mixed_with(sampling::Proposal::normal(dimension, 3), 0.5);
+        .mixed_with(sampling::Proposal::normal(dimension, blind_scale), blind_share);
   }
-  return sampling::Proposal(dimension, components).mixed_with(sampling::Proposal::normal(dimension, 2), 0.08);
+  return sampling::Proposal(dimension, components)
+      .mixed_with(sampling::Proposal::normal(dimension, defensive_scale), defensive_share);
 }
 
 sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t dimension, const Accuracy& accuracy) {
   if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
-  const double ideal = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
-  // A search needs more samples than the uninspected risk does, and most of all for a risk in single flights.
-  return {accuracy, least_samples(problem.service.flight ? 24576 : 8192, accuracy),
-          static_cast<std::size_t>(std::clamp(30 * ideal, 1e5, 2e6)), 0.6};
+  const double samples_per_variance = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
+  return {accuracy,
+          least_samples(problem.service.flight ? least_search_samples_with_flights : least_search_samples, accuracy),
+          static_cast<std::size_t>(std::clamp(worst_stage_one_variance * samples_per_variance, least_stage_one_limit,
+                                              greatest_stage_one_limit)),
+          stage_one_neyman_share};
 }
 
 }  // namespace
@@ -68,12 +83,9 @@ bool sample_population(const PlanningProblem& problem, Population::Kind kind, co
     asis.design = sampling::Proposal::normal(0);
   } else if (samples.empty()) {
     context.progress("training the surrogate", 0);
-    const sampling::LimitState truth{dimension, [&](std::span<const double> u) {
-                                       return source.log_margin({u.begin(), u.end()});
-                                     }};
-    population.surrogate = kriging::train_near_limit_state(truth, {}, random.child("kriging"));
+    population.surrogate = kriging::train_near_limit_state(limit_state_of(source), {}, random.child("kriging"));
     context.progress("finding the failure region", 0.2);
-    asis.design = first_design(find_branches(truth, population.surrogate.surrogate, random.child("pilot")), dimension);
+    asis.design = first_design(find_branches(source, population.surrogate.surrogate, random.child("pilot")), dimension);
     const Joint& inputs = kind == Population::Kind::original ? problem.inputs : *problem.repair.inputs;
     asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(inputs));
     population.surrogate.surrogate = {};
@@ -88,8 +100,8 @@ bool sample_population(const PlanningProblem& problem, Population::Kind kind, co
 
   const auto run_round = [&](const std::vector<sampling::Point>& points) {
     const std::size_t first = samples.size();
-    // A point is kept in several forms, and a history has some 60 knots, which the store copies.
-    const double sample_bytes = 1500 + 48 * static_cast<double>(problem.inputs.names().size());
+    const double sample_bytes =
+        bytes_per_history + bytes_per_input * static_cast<double>(problem.inputs.names().size());
     check_memory(static_cast<double>(first + points.size()) * sample_bytes,
                  fmt::format("{} samples", first + points.size()), "ask for a looser accuracy.error");
     samples.resize(first + points.size());

@@ -15,7 +15,8 @@ struct SampledPopulation {
   bool converged = false;
 };
 
-/// Stage 1 for the original or the repaired population: kriging, the pilot, ASIS and the histories.
+/// Stage 1 for the original or the repaired population: kriging, the pilot, adaptive stratified importance sampling
+/// (ASIS) and the histories.
 /// If `population` has samples already, it only adds what the accuracy asks for. Returns whether it added any.
 bool sample_population(const PlanningProblem& problem, Population::Kind kind, const Accuracy& accuracy,
                        RandomStream random, Context& context, SampledPopulation& population);

@@ -13,6 +13,14 @@ namespace {
 
 // Bounds on the logarithm of a flight's hazard: 1e-30 is nothing, and at 55 the part is gone within the flight.
 constexpr double least_log_hazard = -69, most_log_hazard = 4;
+/// A stretch is halved if its log hazard is this far from straight, which leaves a ripple of 0.4% at most.
+constexpr double log_hazard_tolerance = 0.012;
+/// Where the hazard is under e^-21, or 1e-9, of the part's largest, it adds little, and the coarse tolerance is enough.
+constexpr double minor_log_hazard = 21, coarse_log_hazard_tolerance = 0.2;
+/// Within this of the least log hazard, a bend comes from the bound and is not followed.
+constexpr double bound_clearance = 7;
+/// A typical life is followed to so many service lives, so that safe parts still show the way towards failure.
+constexpr double typical_life_reach = 100;
 
 /// The integral of a rate whose logarithm runs straight from a to b.
 double integral(double length, double a, double b) {
@@ -30,11 +38,13 @@ Distribution peak_load_for(std::span<const double> inputs, const maintenance::Se
 /// The first age up to `end` at which the load breaks the part, or else the life.
 double age_broken_by(const damage::Growth& growth, double load, double end) {
   if (growth.life() <= 0 || growth.strength(0) <= load) return std::min(growth.life(), 0.0);
-  constexpr int looks = 32;  // The strength need not fall all the way, so the first crossing is looked for in steps.
-  for (int look = 1; look <= looks; ++look) {
-    double safe = end * (look - 1) / looks, broken = std::min(end, end * look / looks);
+  // The strength may rise again, so the first crossing is bracketed in steps. Bisection then places it to 5e-13 of
+  // `end`.
+  constexpr int steps = 32, halvings = 36;
+  for (int step = 1; step <= steps; ++step) {
+    double safe = end * (step - 1) / steps, broken = std::min(end, end * step / steps);
     if (growth.strength(broken) > load) continue;
-    for (int halving = 0; halving < 36; ++halving) {
+    for (int halving = 0; halving < halvings; ++halving) {
       const double middle = (safe + broken) / 2;
       (growth.strength(middle) > load ? safe : broken) = middle;
     }
@@ -90,13 +100,13 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   Points knots = find_knots(log_hazard, end, 4, [&](double left, double middle, double right) {
     largest = std::max(largest, middle);
     const double top = std::max({left, middle, right});
-    // A stretch that is 1e-9 of the part's largest rate may be coarser.
-    return top > least_log_hazard + 7 && std::abs(middle - (left + right) / 2) > (top < largest - 21 ? 0.2 : 0.012);
+    const double tolerance = top < largest - minor_log_hazard ? coarse_log_hazard_tolerance : log_hazard_tolerance;
+    return top > least_log_hazard + bound_clearance && std::abs(middle - (left + right) / 2) > tolerance;
   });
-  // Chords err to one side. Simpson's rule moves each middle so that they leave no bias, and a ripple of 0.4% at most.
+  // Chords err to one side. Simpson's rule moves each middle so that they leave no bias.
   for (std::size_t i = 1; i < knots.y.size(); i += 2) {
     const double sag = knots.y[i] - (knots.y[i - 1] + knots.y[i + 1]) / 2;
-    if (std::abs(sag) <= 0.2) knots.y[i] += sag / 3;
+    if (std::abs(sag) <= coarse_log_hazard_tolerance) knots.y[i] += sag / 3;
   }
   const auto first = std::ranges::find_if(knots.y, [](double value) { return value > least_log_hazard; });
   if (first == knots.y.end()) return Survival(growth.life());
@@ -111,7 +121,7 @@ double typical_life(const damage::Growth& growth, std::span<const double> inputs
   if (!service.peak_load) return growth.life();
   const double one_flight = std::min(0.5, service.flight.value_or(service.life) / service.life);
   const double load = peak_load_for(inputs, service).from_normal(-normal_quantile(one_flight));
-  return age_broken_by(growth, load, last_age(growth.life(), 100 * service.life));
+  return age_broken_by(growth, load, last_age(growth.life(), typical_life_reach * service.life));
 }
 
 }  // namespace rbmo::samples

@@ -8,7 +8,7 @@
 
 namespace rbmo::surrogate {
 
-/// The space that the surrogate learns in. It is that of the inputs' values, so a run teaches about every population.
+/// The space that the surrogate is fitted in. It is that of the inputs' values, so a run serves every population.
 class Coordinates {
  public:
   /// An axis for each input that varies within or between the populations. It is logarithmic for one that is positive
@@ -16,7 +16,7 @@ class Coordinates {
   explicit Coordinates(const std::vector<Joint>& populations);
 
   [[nodiscard]] std::size_t dimension() const { return axes_.size(); }
-  [[nodiscard]] sampling::Point place(std::span<const double> inputs) const;
+  [[nodiscard]] sampling::Point point_of(std::span<const double> inputs) const;
 
  private:
   struct Axis {

@@ -5,25 +5,33 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
-#include "libcore/small_matrix.hpp"
+#include "libcore/principal_axes.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::surrogate {
 namespace {
 
 using sampling::Point;
 
-constexpr std::size_t steps = 96, most_components = 10;
+/// A cubic through this many steps follows a smooth history well within the tolerance.
+constexpr std::size_t curve_steps = 96;
+/// Each component costs a kriging fit, and later ones hold mostly noise.
+constexpr std::size_t most_components = 10;
+/// A minor component may be all noise, and is not worth a long search for its length scales.
+const kriging::FitOptions component_fit{.max_noise = 1, .max_steps = 25};
 constexpr double last_fraction = 1 - 1e-6;  // A model may not be asked at the life itself.
-constexpr double largest_value = 1e30;
+constexpr double largest_value = 1e30;      // An infinite strength is held to this.
 
-// The knots crowd at both ends: a long-lived part serves only the start of its history, and a crack races at the end.
-double fraction_at(double knot) { return last_fraction / (1 + std::pow((steps - knot) / knot, 2)); }
+// The knots crowd at both ends: a long-lived part serves only the start of its history, and a crack grows fastest at
+// the end.
+double fraction_at(double knot) { return last_fraction / (1 + std::pow((curve_steps - knot) / knot, 2)); }
 
 double knot_at(double fraction) {
   const double part = std::clamp(fraction / last_fraction, 0.0, 1.0), root = std::sqrt(part);
-  return steps * root / (root + std::sqrt(1 - part));
+  return curve_steps * root / (root + std::sqrt(1 - part));
 }
 
+/// A scale far below the values, so that their levels are logarithms. If some are 0, it is a hundredth of the median.
 double scale_for(const std::vector<Point>& rows) {
   std::vector<double> values;
   for (const Point& row : rows) values.insert(values.end(), row.begin(), row.end());
@@ -38,23 +46,23 @@ double scale_for(const std::vector<Point>& rows) {
 double mean_square(const std::vector<Point>& rows) {
   double sum = 0;
   for (const Point& row : rows) sum += dot(row, row);
-  return sum / static_cast<double>(rows.size() * (steps + 1));
+  return sum / static_cast<double>(rows.size() * (curve_steps + 1));
 }
 
 }  // namespace
 
-std::vector<double> variances_at(const kriging::GaussianProcess& process, const std::vector<Point>& places) {
+std::vector<double> variances_at(const kriging::GaussianProcess& process, const std::vector<Point>& points) {
   std::vector<double> variances;
-  variances.reserve(places.size());
-  for (const kriging::Prediction& prediction : process.predictions(places))
+  variances.reserve(points.size());
+  for (const kriging::Prediction& prediction : process.predictions(points))
     variances.push_back(prediction.variance + process.noise_variance());
   return variances;
 }
 
-Curves::Curves(const std::vector<Point>& places, const std::vector<Curve>& curves, double tolerance) {
-  std::vector<Point> rows(curves.size(), Point(steps + 1));
+Curves::Curves(const std::vector<Point>& points, const std::vector<Curve>& curves, double tolerance) {
+  std::vector<Point> rows(curves.size(), Point(curve_steps + 1));
   parallel_for(rows.size(), [&](std::size_t i) {
-    for (std::size_t knot = 0; knot <= steps; ++knot) {
+    for (std::size_t knot = 0; knot <= curve_steps; ++knot) {
       rows[i][knot] =
           std::clamp(curves[i](knot == 0 ? 0 : fraction_at(static_cast<double>(knot))), -largest_value, largest_value);
     }
@@ -64,67 +72,67 @@ Curves::Curves(const std::vector<Point>& places, const std::vector<Curve>& curve
   mean_ = centroid(rows);
   for (Point& row : rows) row = moved(std::move(row), -1, mean_);
 
-  std::vector<std::vector<double>> amounts;
+  std::vector<std::vector<double>> coefficients;
   while (components_.size() < most_components && mean_square(rows) > tolerance * tolerance) {
     const Point& component = components_.emplace_back(unit(main_axis(rows)));
-    std::vector<double>& own = amounts.emplace_back();
+    std::vector<double>& own = coefficients.emplace_back();
     for (Point& row : rows) {
-      const double amount = own.emplace_back(dot(row, component));
-      row = moved(std::move(row), -amount, component);
+      const double coefficient = own.emplace_back(dot(row, component));
+      row = moved(std::move(row), -coefficient, component);
     }
   }
   left_out_ = mean_square(rows) + tolerance * tolerance / 4;
   processes_.resize(components_.size());
-  parallel_for(processes_.size(), [&](std::size_t k) {
-    processes_[k].emplace(places, amounts[k], kriging::FitOptions{.max_noise = 1, .max_steps = 25});
-  });
+  parallel_for(processes_.size(),
+               [&](std::size_t k) { processes_[k].emplace(points, coefficients[k], component_fit); });
 }
 
 double Curves::level_of(double value) const {
   return std::asinh(std::clamp(value, -largest_value, largest_value) / scale_);
 }
 
-std::vector<double> Curves::amounts(const Point& place) const {
-  std::vector<double> amounts;
-  amounts.reserve(processes_.size());
-  for (const auto& process : processes_) amounts.push_back(process->mean(place));
-  return amounts;
+std::vector<double> Curves::coefficients(const Point& point) const {
+  std::vector<double> coefficients;
+  coefficients.reserve(processes_.size());
+  for (const auto& process : processes_) coefficients.push_back(process->mean(point));
+  return coefficients;
 }
 
 // The cubic through the four nearest knots.
-double Curves::level(const std::vector<double>& amounts, double fraction) const {
-  const double knot = knot_at(fraction), first = std::clamp(std::floor(knot) - 1, 0.0, steps - 3.0), x = knot - first;
+double Curves::level(const std::vector<double>& coefficients, double fraction) const {
+  const double knot = knot_at(fraction), first = std::clamp(std::floor(knot) - 1, 0.0, curve_steps - 3.0),
+               x = knot - first;
   const std::array weights{(1 - x) * (2 - x) * (3 - x) / 6, x * (2 - x) * (3 - x) / 2, x * (x - 1) * (3 - x) / 2,
                            x * (x - 1) * (x - 2) / 6};
   const auto along = [&](const Point& row) {
     return dot(weights, std::span(row).subspan(static_cast<std::size_t>(first)));
   };
   double sum = along(mean_);
-  for (std::size_t k = 0; k < amounts.size(); ++k) sum += amounts[k] * along(components_[k]);
+  for (std::size_t k = 0; k < coefficients.size(); ++k) sum += coefficients[k] * along(components_[k]);
   return sum;
 }
 
-double Curves::value(const std::vector<double>& amounts, double fraction, double shift) const {
-  const double power = std::exp(std::clamp(level(amounts, fraction) + shift, -300.0, 300.0));
+double Curves::value(const std::vector<double>& coefficients, double fraction, double shift) const {
+  const double power = std::exp(std::clamp(level(coefficients, fraction) + shift, -300.0, 300.0));
   return scale_ * (power - 1 / power) / 2;
 }
 
-std::vector<double> Curves::variances(const std::vector<Point>& places) const {
-  std::vector<double> sums(places.size(), left_out_);
+std::vector<double> Curves::variances(const std::vector<Point>& points) const {
+  std::vector<double> sums(points.size(), left_out_);
   for (const auto& process : processes_)
-    sums = moved(std::move(sums), 1.0 / (steps + 1), variances_at(*process, places));
+    sums = moved(std::move(sums), 1.0 / (curve_steps + 1), variances_at(*process, points));
   return sums;
 }
 
-double Curves::error(const Point& place, const Curve& truth) const {
-  constexpr std::size_t looks = steps - 3;  // Up to the last thousandth of the life.
-  const std::vector<double> own = amounts(place);
+double Curves::error(const Point& point, const Curve& truth) const {
+  constexpr std::size_t midpoints = curve_steps - 3;  // Up to the last thousandth of the life.
+  const std::vector<double> own = coefficients(point);
   double sum = 0;
-  for (std::size_t knot = 0; knot < looks; ++knot) {
+  for (std::size_t knot = 0; knot < midpoints; ++knot) {
     const double fraction = fraction_at(static_cast<double>(knot) + 0.5);
     sum += std::pow(level(own, fraction) - level_of(truth(fraction)), 2);
   }
-  return std::sqrt(sum / looks);
+  return std::sqrt(sum / midpoints);
 }
 
 }  // namespace rbmo::surrogate

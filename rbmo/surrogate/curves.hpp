@@ -11,29 +11,29 @@ namespace rbmo::surrogate {
 /// A size or a strength, against the fraction of a history that has passed.
 using Curve = std::function<double(double)>;
 
-/// The variance of a new value at each place, the noise included.
+/// The variance of a new value at each point, the noise included.
 [[nodiscard]] std::vector<double> variances_at(const kriging::GaussianProcess& process,
-                                               const std::vector<sampling::Point>& places);
+                                               const std::vector<sampling::Point>& points);
 
-/// Kriging of whole curves: their logarithms are split into principal components, and each is learnt on its own.
+/// Kriging of whole curves: their logarithms are split into principal components, and each is fitted on its own.
 /// An error is a root mean square along the curve, and so a relative one.
 class Curves {
  public:
   /// Components are added until what they leave out is below `tolerance`.
-  Curves(const std::vector<sampling::Point>& places, const std::vector<Curve>& curves, double tolerance);
+  Curves(const std::vector<sampling::Point>& points, const std::vector<Curve>& curves, double tolerance);
 
-  /// The amount of each component in the curve at this place.
-  [[nodiscard]] std::vector<double> amounts(const sampling::Point& place) const;
+  /// The coefficient of each component in the curve at this point.
+  [[nodiscard]] std::vector<double> coefficients(const sampling::Point& point) const;
   /// `shift` is added to the logarithm.
-  [[nodiscard]] double value(const std::vector<double>& amounts, double fraction, double shift) const;
-  /// The squared error that it expects at each place.
-  [[nodiscard]] std::vector<double> variances(const std::vector<sampling::Point>& places) const;
+  [[nodiscard]] double value(const std::vector<double>& coefficients, double fraction, double shift) const;
+  /// The squared error that it expects at each point.
+  [[nodiscard]] std::vector<double> variances(const std::vector<sampling::Point>& points) const;
   /// Its true error, measured between the knots.
-  [[nodiscard]] double error(const sampling::Point& place, const Curve& truth) const;
+  [[nodiscard]] double error(const sampling::Point& point, const Curve& truth) const;
 
  private:
   [[nodiscard]] double level_of(double value) const;
-  [[nodiscard]] double level(const std::vector<double>& amounts, double fraction) const;
+  [[nodiscard]] double level(const std::vector<double>& coefficients, double fraction) const;
 
   double scale_ = 1;     // The level is asinh(value / scale): a logarithm that also takes a size of 0.
   double left_out_ = 0;  // The mean square of what the components miss.

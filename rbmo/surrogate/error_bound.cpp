@@ -1,7 +1,9 @@
 #include "rbmo/surrogate/error_bound.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "libcore/normal.hpp"
@@ -9,6 +11,7 @@
 #include "libcore/vectors.hpp"
 #include "rbmo/risk/event_tree.hpp"
 #include "rbmo/risk/tally.hpp"
+#include "rbmo/surrogate/fitted_model.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::surrogate {
@@ -18,7 +21,25 @@ using risk::RiskMetrics;
 using samples::Population;
 using samples::Sample;
 
-constexpr double twin_reach = 1.008;  // Near enough for a slope, and far enough for a solver that prints few digits.
+/// A neighbour's standard normals are this many times a part's: near enough for a slope, and far enough for a solver
+/// that prints few digits.
+constexpr double neighbour_scale = 1.008;
+/// With flights, a typical shift is magnified to 2%, which moves failures by about a cell, but by ten times at most.
+constexpr double least_visible_shift = 0.02, most_gain = 10;
+/// A repaired part is followed through at most so many predecessors. The bias is common to all shifts, and cancels.
+constexpr std::size_t most_predecessors = 4;
+/// A part counts towards the worst flights if it fails within one in so many of the horizon of them.
+constexpr double horizons_per_flight_window = 100;
+/// No candidate is credited with more than one in so many of the risk, or the likeliest parts would get every run.
+constexpr double risk_per_candidate_mass = 64;
+/// Where no risk has been found, this power of the weights spreads the runs far into the tails.
+constexpr double flattening_power = 0.1;
+/// A classifier's margin is of order 1 where the other errors are of order 1%, so it is divided by this.
+constexpr double classifier_error_scale = 100;
+/// For the slope's pairs, a part's share in the whole risk is divided by this, so that the worst flights come first.
+constexpr double other_failure_scale = 4;
+/// A rise is scaled from the common samples' figure to the interval's upper end, but by this factor at most.
+constexpr double most_rise_scale = 4;
 
 std::vector<double> values_of(const RiskMetrics& metrics) {
   std::vector<double> values;
@@ -27,18 +48,21 @@ std::vector<double> values_of(const RiskMetrics& metrics) {
 }
 
 /// A sample's shares in the risk, the repairs, the uninspected risk and the worst flights.
-using Shares = std::array<double, 4>;
+struct Share {
+  enum : std::size_t { pof, repairs, uninspected, worst_flights, count };
+};
+using Shares = std::array<double, Share::count>;
 
-/// The same samples of one population, under any shift of the fit.
-class Replay {
+/// The same samples of one population under any shift of the fit: common random numbers, so that noise cancels.
+class CommonSamples {
  public:
-  Replay(const samples::PlanningProblem& problem, const risk::Timeline& timeline, const RiskMetrics& metrics,
-         Population::Kind kind, const sampling::Proposal& aim, std::size_t count, RandomStream random)
+  CommonSamples(const samples::PlanningProblem& problem, const risk::Timeline& timeline, const RiskMetrics& metrics,
+                Population::Kind kind, const sampling::Proposal& proposal, std::size_t count, RandomStream random)
       : problem_(problem),
         timeline_(timeline),
-        figures_(metrics),
+        metrics_(metrics),
         kind_(kind),
-        aim_(aim),
+        proposal_(proposal),
         count_(count),
         random_(random),
         samples_(draw(problem)),
@@ -49,37 +73,36 @@ class Replay {
   [[nodiscard]] const risk::Batches& batches() const { return batches_; }
 
   /// Finds the bound on the error of each part that the samples hold.
-  void bound(const HistoryFit& fit, const ByAspect& factors) {
+  void bound(const HistoryFit& fit, const ByOutput& factors) {
     std::vector<Inputs> parts;
     for (const Sample& sample : samples_) {
       parts.push_back(sample.part.inputs);
       for (const samples::Part& predecessor : sample.predecessors) parts.push_back(predecessor.inputs);
     }
-    std::vector<ByAspect> deviations = fit.deviations(parts);
+    std::vector<ByOutput> deviations = fit.deviations(parts);
     for (std::size_t i = 0; i < parts.size(); ++i) {
       std::ranges::transform(deviations[i], factors, deviations[i].begin(), std::multiplies());
-      for (const std::size_t margin : {Aspect::broken, Aspect::lasting})
-        deviations[i][margin] = std::min(deviations[i][margin], widest_margin);
+      for (const std::size_t margin : {Output::zero_life, Output::infinite_life})
+        deviations[i][margin] = std::min(deviations[i][margin], widest_classifier_shift);
       bounds_.emplace(std::move(parts[i]), deviations[i]);
     }
   }
 
   /// A small shift moves few failures from one flight's cell to the next, and shows mostly noise. So it is made larger
   /// by this factor, and its effect smaller.
-  [[nodiscard]] double gain(std::size_t aspect) const {
-    if (!problem_.service.flight || aspect >= Aspect::broken) return 1;
+  [[nodiscard]] double gain(std::size_t output) const {
+    if (!problem_.service.flight || output >= Output::zero_life) return 1;
     std::vector<double> bounds;
-    for (const Sample& sample : samples_) bounds.push_back(bounds_.at(sample.part.inputs)[aspect]);
+    for (const Sample& sample : samples_) bounds.push_back(bounds_.at(sample.part.inputs)[output]);
     std::ranges::sort(bounds);
-    return std::clamp(0.02 / std::max(bounds[bounds.size() * 3 / 4], 1e-9), 1.0, 10.0);
+    return std::clamp(least_visible_shift / std::max(bounds[bounds.size() * 3 / 4], 1e-9), 1.0, most_gain);
   }
 
-  /// The tallies with one aspect shifted by `factor` times its bound.
-  risk::Batches shifted(const std::shared_ptr<const HistoryFit>& fit, std::size_t aspect, double factor) {
-    samples::PlanningProblem problem = problem_;
-    problem.model = std::make_shared<FittedModel>(fit, [&](std::span<const double> inputs) {
-      ByAspect shift{};
-      shift[aspect] = factor * bounds_.at({inputs.begin(), inputs.end()})[aspect];
+  /// The tallies with one output shifted by `factor` times its bound.
+  risk::Batches shifted(const std::shared_ptr<const HistoryFit>& fit, std::size_t output, double factor) {
+    const samples::PlanningProblem problem = with_fitted_model(problem_, fit, [&](std::span<const double> inputs) {
+      ByOutput shift{};
+      shift[output] = factor * bounds_.at({inputs.begin(), inputs.end()})[output];
       return shift;
     });
     const std::vector<Sample> samples = draw(problem);
@@ -93,24 +116,27 @@ class Replay {
   void add_candidates(std::vector<TrainingCandidate>& candidates) const {
     for (std::size_t i = 0; i < count_; ++i) {
       const Sample& sample = samples_[i];
-      const ByAspect& bound = bounds_.at(sample.part.inputs);
-      const double blur = bound[Aspect::life] + bound[Aspect::size] + bound[Aspect::strength];
-      // Few samples cross the end of service under a small shift, so those that fail anyway have a say too.
-      const double influence = moves_[i] + std::min(blur, 1.0) * (shares_[i][0] + shares_[i][2]);
-      const double mass =
-          figures_.pof.value > 0 ? std::min(sample.weight, figures_.pof.value / 64) : std::pow(sample.weight, 0.1);
-      candidates.push_back({sample.part.inputs, influence, (blur + bound[Aspect::broken] / 100) * mass});
-      candidates.back().share = shares_[i][0];
-      if (!problem_.service.flight || shares_[i][0] == 0) continue;
-      candidates.back().crest = shares_[i][3] + shares_[i][0] / 4;
-      candidates.back().twin = Population(problem_, kind_).draw(scaled(sample.u, twin_reach), 0, random_).part.inputs;
+      const ByOutput& bound = bounds_.at(sample.part.inputs);
+      const double relative_bound = bound[Output::life] + bound[Output::size] + bound[Output::strength];
+      // Few samples cross the end of service under a small shift, so those that fail anyway are credited too.
+      const double influence =
+          moves_[i] + std::min(relative_bound, 1.0) * (shares_[i][Share::pof] + shares_[i][Share::uninspected]);
+      const double mass = metrics_.pof.value > 0 ? std::min(sample.weight, metrics_.pof.value / risk_per_candidate_mass)
+                                                 : std::pow(sample.weight, flattening_power);
+      candidates.push_back(
+          {sample.part.inputs, influence, (relative_bound + bound[Output::zero_life] / classifier_error_scale) * mass});
+      candidates.back().risk_share = shares_[i][Share::pof];
+      if (!problem_.service.flight || shares_[i][Share::pof] == 0) continue;
+      candidates.back().flight_share = shares_[i][Share::worst_flights] + shares_[i][Share::pof] / other_failure_scale;
+      candidates.back().neighbour =
+          Population(problem_, kind_).draw(scaled(sample.u, neighbour_scale), 0, random_).part.inputs;
     }
   }
 
  private:
   [[nodiscard]] std::vector<Sample> draw(const samples::PlanningProblem& problem) const {
-    const std::size_t earlier_repairs = std::clamp<std::size_t>(timeline_.plan().size(), 1, 4) - 1;
-    return Population(problem, kind_).draw_set(aim_, count_, earlier_repairs, random_).samples;
+    const std::size_t earlier_repairs = std::clamp<std::size_t>(timeline_.plan().size(), 1, most_predecessors) - 1;
+    return Population(problem, kind_).draw_set(proposal_, count_, earlier_repairs, random_).samples;
   }
 
   [[nodiscard]] risk::Batches batches_of(const std::vector<Sample>& samples) const {
@@ -120,19 +146,20 @@ class Replay {
   }
 
   [[nodiscard]] Shares shares_of(const Sample& sample, risk::EventTree& event_tree) const {
-    const double window = problem_.horizon() / 100;
+    const double window = problem_.horizon() / horizons_per_flight_window;
     Shares shares{};
     for (const risk::Event& event : event_tree.of(sample, kind_)) {
-      const double chance = event.probability * (event.renewal > 0 ? figures_.finds[event.renewal - 1].value : 1);
+      const double chance = event.probability * (event.renewal > 0 ? metrics_.finds[event.renewal - 1].value : 1);
       const bool found = event.kind == risk::Event::Kind::found;
-      shares[found ? 1 : 0] += chance;
-      if (!found && figures_.max_sfpof && std::abs(figures_.max_sfpof_time - window / 2 - event.time) < window) {
-        shares[3] += chance * *problem_.service.flight / window;
+      shares[found ? Share::repairs : Share::pof] += chance;
+      if (!found && metrics_.max_sfpof && std::abs(metrics_.max_sfpof_time - window / 2 - event.time) < window) {
+        shares[Share::worst_flights] += chance * *problem_.service.flight / window;
       }
     }
-    if (kind_ == Population::Kind::original) shares[2] = sample.part.survival.failed_by(problem_.horizon());
-    const Shares totals{figures_.pof.value, figures_.expected_repairs.value, figures_.pof_without_inspection.value,
-                        figures_.max_sfpof.value_or(Estimate()).value};
+    if (kind_ == Population::Kind::original)
+      shares[Share::uninspected] = sample.part.survival.failed_by(problem_.horizon());
+    const Shares totals{metrics_.pof.value, metrics_.expected_repairs.value, metrics_.pof_without_inspection.value,
+                        metrics_.max_sfpof.value_or(Estimate()).value};
     for (std::size_t k = 0; k < shares.size(); ++k)
       shares[k] *= sample.weight / std::max(totals[k], samples::least_risk);
     return shares;
@@ -150,51 +177,55 @@ class Replay {
 
   const samples::PlanningProblem& problem_;
   const risk::Timeline& timeline_;
-  const RiskMetrics& figures_;
+  const RiskMetrics& metrics_;
   Population::Kind kind_;
-  const sampling::Proposal& aim_;
+  const sampling::Proposal& proposal_;
   std::size_t count_;
   RandomStream random_;
   std::vector<Sample> samples_;
   std::vector<Shares> shares_;
   risk::Batches batches_;
   std::vector<double> moves_;
-  std::map<Inputs, ByAspect> bounds_;
+  std::map<Inputs, ByOutput> bounds_;
 };
 
 }  // namespace
 
 SurrogateErrorBound::SurrogateErrorBound(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                          const risk::Verification& verification,
-                                         const std::shared_ptr<const HistoryFit>& fit, const Bounds& bounds,
+                                         const std::shared_ptr<const HistoryFit>& fit, const ErrorBounds& bounds,
                                          std::size_t samples, RandomStream random)
     : slope_error_(bounds.slope) {
   const risk::Timeline timeline(problem, plan);
-  std::vector<Replay> replays;
-  replays.reserve(2);
-  replays.emplace_back(problem, timeline, verification.metrics, Population::Kind::original,
-                       verification.proposals.original, samples, random.child(0));
-  if (const auto& aim = verification.proposals.repairs) {
-    replays.emplace_back(problem, timeline, verification.metrics, Population::of_repairs(problem)->kind(), *aim,
-                         samples, random.child(1));
+  std::vector<CommonSamples> populations;
+  populations.reserve(2);
+  populations.emplace_back(problem, timeline, verification.metrics, Population::Kind::original,
+                           verification.proposals.original, samples, random.child(0));
+  if (const auto& proposal = verification.proposals.repairs) {
+    populations.emplace_back(problem, timeline, verification.metrics, Population::of_repairs(problem)->kind(),
+                             *proposal, samples, random.child(1));
   }
-  const auto figures_with = [&](std::size_t population, const risk::Batches& batches) {
-    const risk::Batches* repairs = population == 1 ? &batches : replays.size() > 1 ? &replays[1].batches() : nullptr;
-    return risk::estimate_metrics(problem, timeline, population == 0 ? batches : replays[0].batches(), repairs, 0.95)
+  // Only the values of these metrics are used, so their confidence does not matter.
+  const auto metrics_with = [&](std::size_t population, const risk::Batches& batches) {
+    const risk::Batches* repairs = population == 1          ? &batches
+                                   : populations.size() > 1 ? &populations[1].batches()
+                                                            : nullptr;
+    return risk::estimate_metrics(problem, timeline, population == 0 ? batches : populations[0].batches(), repairs,
+                                  Accuracy().confidence)
         .metrics;
   };
-  base_ = figures_with(0, replays[0].batches());
+  base_ = metrics_with(0, populations[0].batches());
   rises_ = falls_ = std::vector<double>(values_of(base_).size());
-  for (std::size_t p = 0; p < replays.size(); ++p) {
-    Replay& replay = replays[p];
-    replay.bound(*fit, bounds.factors);
-    for (std::size_t aspect = 0; aspect < Aspect::count; ++aspect) {
-      if (!fit->has(aspect) || (aspect == Aspect::size && plan.empty())) continue;
-      const double gain = replay.gain(aspect);
-      const RiskMetrics raised = figures_with(p, replay.shifted(fit, aspect, gain));
-      add(raised, figures_with(p, replay.shifted(fit, aspect, -gain)), gain);
+  for (std::size_t p = 0; p < populations.size(); ++p) {
+    CommonSamples& common = populations[p];
+    common.bound(*fit, bounds.factors);
+    for (std::size_t output = 0; output < Output::count; ++output) {
+      if (!fit->has(output) || (output == Output::size && plan.empty())) continue;
+      const double gain = common.gain(output);
+      const RiskMetrics raised = metrics_with(p, common.shifted(fit, output, gain));
+      add(raised, metrics_with(p, common.shifted(fit, output, -gain)), gain);
     }
-    replay.add_candidates(candidates_);
+    common.add_candidates(candidates_);
   }
 }
 
@@ -211,8 +242,14 @@ void SurrogateErrorBound::add(const RiskMetrics& raised, const RiskMetrics& lowe
   }
 }
 
+double SurrogateErrorBound::relative_error(RiskMetrics metrics, bool pof_only) const {
+  each_estimate(metrics, [](Estimate& estimate, double) { estimate.low = estimate.high = estimate.value; });
+  widen(metrics);
+  return metrics.worst_error(pof_only);
+}
+
 void SurrogateErrorBound::widen(RiskMetrics& metrics) const {
-  // The changes, in the shape of the figures: a value with the fall below it and the rise above.
+  // The changes are put in the form of metrics, with the fall as each lower end and the rise as each upper end.
   RiskMetrics changes = base_;
   std::size_t next = 0;
   each_estimate(changes, [&](Estimate& estimate, double) {
@@ -221,9 +258,9 @@ void SurrogateErrorBound::widen(RiskMetrics& metrics) const {
   });
   // A verification may have split the cells around the worst flight.
   const std::vector<risk::TimePoint> coarse = std::exchange(changes.over_time, {});
-  for (const risk::TimePoint& moment : metrics.over_time) {
+  for (const risk::TimePoint& point : metrics.over_time) {
     changes.over_time.push_back(
-        *std::ranges::lower_bound(coarse.begin(), coarse.end() - 1, moment.time, {}, &risk::TimePoint::time));
+        *std::ranges::lower_bound(coarse.begin(), coarse.end() - 1, point.time, {}, &risk::TimePoint::time));
   }
   std::vector<Estimate> list;
   each_estimate(changes, [&](const Estimate& change, double) { list.push_back(change); });
@@ -231,14 +268,14 @@ void SurrogateErrorBound::widen(RiskMetrics& metrics) const {
   each_estimate(metrics, [&](Estimate& estimate, double ceiling) {
     const auto [base, fall, rise] = list[next++];
     if (base > 0) estimate.low *= std::max(0.0, 1 - fall / base);
-    estimate.high =
-        std::min(ceiling, estimate.high + rise * (base > 0 ? std::clamp(estimate.high / base, 1.0, 4.0) : 1));
+    estimate.high = std::min(
+        ceiling, estimate.high + rise * (base > 0 ? std::clamp(estimate.high / base, 1.0, most_rise_scale) : 1));
   });
-  const auto tilt = [&](std::optional<Estimate>& risk) {
+  const auto allow_for_slope = [&](std::optional<Estimate>& risk) {
     if (risk) risk = {risk->value, risk->low / (1 + slope_error_), std::min(1.0, risk->high * (1 + slope_error_))};
   };
-  tilt(metrics.max_sfpof);
-  for (risk::TimePoint& moment : metrics.over_time) tilt(moment.sfpof);
+  allow_for_slope(metrics.max_sfpof);
+  for (risk::TimePoint& point : metrics.over_time) allow_for_slope(point.sfpof);
 }
 
 }  // namespace rbmo::surrogate

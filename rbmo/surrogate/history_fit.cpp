@@ -11,12 +11,22 @@ namespace {
 using sampling::Point;
 
 constexpr double shortest_life = 1e-9, longest_life = 1e6;  // In service lives. Beyond them a life is 0 or infinite.
-constexpr double unseen_deviation =
-    0.2;  // Of the margin of a course that no run has taken: its first run is a surprise.
+/// The standard deviation of the margin of a regime that no run has taken. Its first run is then off by ten of them.
+constexpr double unseen_deviation = 0.2;
+/// A classifier's margin is never taken to be known better than this variance.
+constexpr double least_margin_variance = 1e-4;
+/// The share of the variance that the life or a classifier may take for noise, as at a corner of the model.
+constexpr double most_noise_share = 0.1;
+/// A regime needs this many more runs than variables before its runs show their own scatter.
+constexpr std::size_t least_extra_regime_runs = 4;
+/// Peak loads have thin tails, so an error in the strength moves a risk more, and is fitted this many times finer.
+constexpr double strength_refinement = 4;
+/// No standard deviation is taken to be more than this many times below the tolerance, lest rounding count as an error.
+constexpr double tolerance_per_least_deviation = 8;
 
-class Known : public damage::Growth {
+class TrueGrowth : public damage::Growth {
  public:
-  explicit Known(std::shared_ptr<const Growth> truth) : truth_(std::move(truth)) {}
+  explicit TrueGrowth(std::shared_ptr<const Growth> truth) : truth_(std::move(truth)) {}
   double life() const override { return truth_->life(); }
   double size(double age) const override { return truth_->size(age); }
   double strength(double age) const override { return truth_->strength(age); }
@@ -25,143 +35,146 @@ class Known : public damage::Growth {
   std::shared_ptr<const Growth> truth_;
 };
 
-double margin(const std::optional<kriging::GaussianProcess>& process, const Point& place) {
-  return process ? process->mean(place) : -1;
+double margin(const std::optional<kriging::GaussianProcess>& process, const Point& point) {
+  return process ? process->mean(point) : -1;
 }
 
 }  // namespace
 
-class HistoryFit::Predicted : public damage::Growth {
+class HistoryFit::PredictedGrowth : public damage::Growth {
  public:
-  Predicted(const HistoryFit& fit, const Point& place, const ByAspect& shift)
+  PredictedGrowth(const HistoryFit& fit, const Point& point, const ByOutput& shift)
       : fit_(fit.shared_from_this()), shift_(shift) {
-    const Course course = fit.course_at(place, shift);
-    if (course == Course::broken) return;
-    family_ = &fit.family(course);
-    life_ = course == Course::lasting
+    const Regime regime = fit.regime_at(point, shift);
+    if (regime == Regime::zero_life) return;
+    family_ = &fit.family(regime);
+    life_ = regime == Regime::infinite_life
                 ? infinity
-                : std::exp(std::clamp(fit.log_life_->mean(place) + shift[Aspect::life], -200.0, 200.0));
-    span_ = course == Course::lasting ? fit.settings_.service_life : life_;
-    sizes_ = family_->sizes->amounts(place);
-    if (family_->strengths) strengths_ = family_->strengths->amounts(place);
+                : std::exp(std::clamp(fit.log_life_->mean(point) + shift[Output::life], -200.0, 200.0));
+    span_ = regime == Regime::infinite_life ? fit.settings_.service_life : life_;
+    sizes_ = family_->sizes->coefficients(point);
+    if (family_->strengths) strengths_ = family_->strengths->coefficients(point);
   }
 
   double life() const override { return life_; }
   double size(double age) const override {
-    return family_ != nullptr ? family_->sizes->value(sizes_, age / span_, shift_[Aspect::size]) : 0;
+    return family_ != nullptr ? family_->sizes->value(sizes_, age / span_, shift_[Output::size]) : 0;
   }
   double strength(double age) const override {
     return family_ != nullptr && family_->strengths
-               ? family_->strengths->value(strengths_, age / span_, shift_[Aspect::strength])
+               ? family_->strengths->value(strengths_, age / span_, shift_[Output::strength])
                : infinity;
   }
 
  private:
   std::shared_ptr<const HistoryFit> fit_;
-  ByAspect shift_;
+  ByOutput shift_;
   const Family* family_ = nullptr;
   double life_ = 0, span_ = 1;
   std::vector<double> sizes_, strengths_;
 };
 
-HistoryFit::HistoryFit(FitSettings settings, Runs runs) : settings_(std::move(settings)), runs_(std::move(runs)) {
-  fit_family(Course::failing, failing_);
-  fit_family(Course::lasting, lasting_);
-  const auto tell_apart = [&](Course course, std::optional<kriging::GaussianProcess>& process) {
-    std::vector<Point> places;
+HistoryFit::HistoryFit(FitSettings settings, TrainingRuns runs)
+    : settings_(std::move(settings)), runs_(std::move(runs)) {
+  fit_family(Regime::finite_life, finite_life_);
+  fit_family(Regime::infinite_life, infinite_life_);
+  const auto fit_classifier = [&](Regime regime, std::optional<kriging::GaussianProcess>& process) {
+    std::vector<Point> points;
     std::vector<double> margins;
     for (const auto& [inputs, growth] : runs_) {
-      places.push_back(settings_.coordinates.place(inputs));
-      margins.push_back(course_of(*growth) == course ? 1 : -1);
+      points.push_back(settings_.coordinates.point_of(inputs));
+      margins.push_back(regime_of(*growth) == regime ? 1 : -1);
     }
     if (std::ranges::max(margins) > 0)
-      process.emplace(places, margins, kriging::FitOptions{.linear_trend = false, .max_noise = 0.1});
+      process.emplace(points, margins, kriging::FitOptions{.linear_trend = false, .max_noise = most_noise_share});
   };
-  tell_apart(Course::broken, is_broken_);
-  tell_apart(Course::lasting, is_lasting_);
+  fit_classifier(Regime::zero_life, has_zero_life_);
+  fit_classifier(Regime::infinite_life, has_infinite_life_);
 }
 
-void HistoryFit::fit_family(Course course, Family& family) {
-  std::vector<Point> places;
+void HistoryFit::fit_family(Regime regime, Family& family) {
+  std::vector<Point> points;
   std::vector<double> log_lives;
   std::vector<Curve> sizes, strengths;
   for (const auto& [inputs, growth] : runs_) {
-    if (course_of(*growth) != course) continue;
-    places.push_back(settings_.coordinates.place(inputs));
+    if (regime_of(*growth) != regime) continue;
+    points.push_back(settings_.coordinates.point_of(inputs));
     log_lives.push_back(std::log(growth->life()));
-    sizes.push_back(curve_of(*growth, Aspect::size));
-    strengths.push_back(curve_of(*growth, Aspect::strength));
+    sizes.push_back(curve_of(*growth, Output::size));
+    strengths.push_back(curve_of(*growth, Output::strength));
   }
-  if (places.empty()) return;
-  family.scarce = places.size() < settings_.coordinates.dimension() + 4;
-  if (course == Course::failing) log_life_.emplace(places, log_lives, kriging::FitOptions{.max_noise = 0.1});
-  family.sizes.emplace(places, sizes, settings_.tolerance);
-  if (settings_.with_strength)
-    family.strengths.emplace(places, strengths, settings_.tolerance / 4);  // Loads have thin tails.
+  if (points.empty()) return;
+  family.scarce = points.size() < settings_.coordinates.dimension() + least_extra_regime_runs;
+  if (regime == Regime::finite_life)
+    log_life_.emplace(points, log_lives, kriging::FitOptions{.max_noise = most_noise_share});
+  family.sizes.emplace(points, sizes, settings_.tolerance);
+  if (settings_.with_strength) family.strengths.emplace(points, strengths, settings_.tolerance / strength_refinement);
 }
 
-Curve HistoryFit::curve_of(const damage::Growth& growth, std::size_t aspect) const {
-  const double span = course_of(growth) == Course::lasting ? settings_.service_life : growth.life();
-  return [&growth, span, aspect](double fraction) {
-    return aspect == Aspect::size ? growth.size(span * fraction) : growth.strength(span * fraction);
+Curve HistoryFit::curve_of(const damage::Growth& growth, std::size_t output) const {
+  const double span = regime_of(growth) == Regime::infinite_life ? settings_.service_life : growth.life();
+  return [&growth, span, output](double fraction) {
+    return output == Output::size ? growth.size(span * fraction) : growth.strength(span * fraction);
   };
 }
 
-HistoryFit::Course HistoryFit::course_of(const damage::Growth& growth) const {
+HistoryFit::Regime HistoryFit::regime_of(const damage::Growth& growth) const {
   const double lives = growth.life() / settings_.service_life;
-  return lives < shortest_life ? Course::broken : lives > longest_life ? Course::lasting : Course::failing;
+  return lives < shortest_life ? Regime::zero_life : lives > longest_life ? Regime::infinite_life : Regime::finite_life;
 }
 
-HistoryFit::Course HistoryFit::course_at(const Point& place, const ByAspect& shift) const {
-  if (is_broken_ && is_broken_->mean(place) + shift[Aspect::broken] > 0) return Course::broken;
-  if (!log_life_) return is_lasting_ ? Course::lasting : Course::broken;
-  return is_lasting_ && is_lasting_->mean(place) + shift[Aspect::lasting] > 0 ? Course::lasting : Course::failing;
+HistoryFit::Regime HistoryFit::regime_at(const Point& point, const ByOutput& shift) const {
+  if (has_zero_life_ && has_zero_life_->mean(point) + shift[Output::zero_life] > 0) return Regime::zero_life;
+  if (!log_life_) return has_infinite_life_ ? Regime::infinite_life : Regime::zero_life;
+  return has_infinite_life_ && has_infinite_life_->mean(point) + shift[Output::infinite_life] > 0
+             ? Regime::infinite_life
+             : Regime::finite_life;
 }
 
-bool HistoryFit::has(std::size_t aspect) const {
-  const std::array<bool, Aspect::count> present{log_life_.has_value(), true, settings_.with_strength,
-                                                is_broken_.has_value(), is_lasting_.has_value()};
-  return present[aspect];
+bool HistoryFit::has(std::size_t output) const {
+  const std::array<bool, Output::count> present{log_life_.has_value(), true, settings_.with_strength,
+                                                has_zero_life_.has_value(), has_infinite_life_.has_value()};
+  return present[output];
 }
 
-std::unique_ptr<damage::Growth> HistoryFit::grow(std::span<const double> inputs, const ByAspect& shift) const {
+std::unique_ptr<damage::Growth> HistoryFit::grow(std::span<const double> inputs, const ByOutput& shift) const {
   if (const auto run = runs_.find({inputs.begin(), inputs.end()}); run != runs_.end())
-    return std::make_unique<Known>(run->second);
-  return std::make_unique<Predicted>(*this, settings_.coordinates.place(inputs), shift);
+    return std::make_unique<TrueGrowth>(run->second);
+  return std::make_unique<PredictedGrowth>(*this, settings_.coordinates.point_of(inputs), shift);
 }
 
-void HistoryFit::add_deviations(Course course, const std::vector<Point>& places,
-                                std::vector<ByAspect>& deviations) const {
-  const Family& own = family(course);
+void HistoryFit::add_deviations(Regime regime, const std::vector<Point>& points,
+                                std::vector<ByOutput>& deviations) const {
+  const Family& own = family(regime);
   std::vector<std::size_t> members;
-  std::vector<Point> their_places;
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    if (course_at(places[i], {}) != course) continue;
+  std::vector<Point> their_points;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (regime_at(points[i], {}) != regime) continue;
     members.push_back(i);
-    their_places.push_back(places[i]);
+    their_points.push_back(points[i]);
   }
   if (members.empty()) return;
-  const auto put = [&](std::size_t aspect, const std::vector<double>& variances) {
-    const double least = own.scarce ? 1 : std::pow(settings_.tolerance / 8, 2);
-    for (std::size_t i = 0; i < members.size(); ++i) deviations[members[i]][aspect] = std::sqrt(variances[i] + least);
+  const auto put = [&](std::size_t output, const std::vector<double>& variances) {
+    const double least = own.scarce ? 1 : std::pow(settings_.tolerance / tolerance_per_least_deviation, 2);
+    for (std::size_t i = 0; i < members.size(); ++i) deviations[members[i]][output] = std::sqrt(variances[i] + least);
   };
-  if (course == Course::failing) put(Aspect::life, variances_at(*log_life_, their_places));
-  put(Aspect::size, own.sizes->variances(their_places));
-  if (own.strengths) put(Aspect::strength, own.strengths->variances(their_places));
+  if (regime == Regime::finite_life) put(Output::life, variances_at(*log_life_, their_points));
+  put(Output::size, own.sizes->variances(their_points));
+  if (own.strengths) put(Output::strength, own.strengths->variances(their_points));
 }
 
-std::vector<ByAspect> HistoryFit::deviations(const std::vector<Inputs>& parts) const {
-  std::vector<Point> places;
-  places.reserve(parts.size());
-  for (const Inputs& inputs : parts) places.push_back(settings_.coordinates.place(inputs));
-  std::vector<ByAspect> deviations(parts.size());
-  add_deviations(Course::failing, places, deviations);
-  add_deviations(Course::lasting, places, deviations);
-  for (const std::size_t aspect : {Aspect::broken, Aspect::lasting}) {
-    const auto& process = aspect == Aspect::broken ? is_broken_ : is_lasting_;
-    const std::vector<double> variances = process ? variances_at(*process, places) : std::vector<double>();
+std::vector<ByOutput> HistoryFit::deviations(const std::vector<Inputs>& parts) const {
+  std::vector<Point> points;
+  points.reserve(parts.size());
+  for (const Inputs& inputs : parts) points.push_back(settings_.coordinates.point_of(inputs));
+  std::vector<ByOutput> deviations(parts.size());
+  add_deviations(Regime::finite_life, points, deviations);
+  add_deviations(Regime::infinite_life, points, deviations);
+  for (const std::size_t output : {Output::zero_life, Output::infinite_life}) {
+    const auto& process = output == Output::zero_life ? has_zero_life_ : has_infinite_life_;
+    const std::vector<double> variances = process ? variances_at(*process, points) : std::vector<double>();
     for (std::size_t i = 0; i < parts.size(); ++i)
-      deviations[i][aspect] = process ? std::sqrt(variances[i] + 1e-4) : unseen_deviation;
+      deviations[i][output] = process ? std::sqrt(variances[i] + least_margin_variance) : unseen_deviation;
   }
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (runs_.contains(parts[i])) deviations[i] = {};
@@ -169,18 +182,18 @@ std::vector<ByAspect> HistoryFit::deviations(const std::vector<Inputs>& parts) c
   return deviations;
 }
 
-ByAspect HistoryFit::errors(const Inputs& inputs, const damage::Growth& truth) const {
-  const Point place = settings_.coordinates.place(inputs);
-  const Course course = course_of(truth);
-  ByAspect errors;
+ByOutput HistoryFit::errors(const Inputs& inputs, const damage::Growth& truth) const {
+  const Point point = settings_.coordinates.point_of(inputs);
+  const Regime regime = regime_of(truth);
+  ByOutput errors;
   errors.fill(std::nan(""));
-  errors[Aspect::broken] = (course == Course::broken ? 1 : -1) - margin(is_broken_, place);
-  errors[Aspect::lasting] = (course == Course::lasting ? 1 : -1) - margin(is_lasting_, place);
-  if (course == Course::broken || course != course_at(place, {})) return errors;
-  const Family& own = family(course);
-  if (course == Course::failing) errors[Aspect::life] = std::log(truth.life()) - log_life_->mean(place);
-  errors[Aspect::size] = own.sizes->error(place, curve_of(truth, Aspect::size));
-  if (own.strengths) errors[Aspect::strength] = own.strengths->error(place, curve_of(truth, Aspect::strength));
+  errors[Output::zero_life] = (regime == Regime::zero_life ? 1 : -1) - margin(has_zero_life_, point);
+  errors[Output::infinite_life] = (regime == Regime::infinite_life ? 1 : -1) - margin(has_infinite_life_, point);
+  if (regime == Regime::zero_life || regime != regime_at(point, {})) return errors;
+  const Family& own = family(regime);
+  if (regime == Regime::finite_life) errors[Output::life] = std::log(truth.life()) - log_life_->mean(point);
+  errors[Output::size] = own.sizes->error(point, curve_of(truth, Output::size));
+  if (own.strengths) errors[Output::strength] = own.strengths->error(point, curve_of(truth, Output::strength));
   return errors;
 }
 

@@ -13,14 +13,15 @@ namespace rbmo::surrogate {
 using Inputs = std::vector<double>;
 
 /// The runs of the true model.
-using Runs = std::map<Inputs, std::shared_ptr<const damage::Growth>>;
+using TrainingRuns = std::map<Inputs, std::shared_ptr<const damage::Growth>>;
 
-/// What the surrogate can be wrong about. The first three are in logarithms. The last two are margins, which are near 1
+/// What the surrogate predicts. The first three are in logarithms. The last two are margins, which are near 1
 /// for a part that has failed from the start, or that never fails, and near -1 for any other.
-struct Aspect {
-  enum : std::size_t { life, size, strength, broken, lasting, count };
+struct Output {
+  enum : std::size_t { life, size, strength, zero_life, infinite_life, count };
 };
-using ByAspect = std::array<double, Aspect::count>;
+using ByOutput = std::array<double, Output::count>;
+inline constexpr std::array<std::size_t, 3> logarithmic_outputs{Output::life, Output::size, Output::strength};
 
 struct FitSettings {
   Coordinates coordinates;
@@ -30,43 +31,45 @@ struct FitSettings {
 };
 
 /// Kriging of the life, and of the size and the strength against the fraction of the life that has passed.
-/// Parts that have failed from the start or never fail have no such fraction, so they are told apart first.
+/// Parts that have failed from the start or never fail have no such fraction, so classifiers set them aside first.
 class HistoryFit : public std::enable_shared_from_this<HistoryFit> {
  public:
   /// Needs at least one run.
-  HistoryFit(FitSettings settings, Runs runs);
+  HistoryFit(FitSettings settings, TrainingRuns runs);
 
-  [[nodiscard]] const Runs& runs() const { return runs_; }
-  [[nodiscard]] bool has(std::size_t aspect) const;
+  [[nodiscard]] const TrainingRuns& runs() const { return runs_; }
+  [[nodiscard]] bool has(std::size_t output) const;
 
-  /// The predicted history with each aspect shifted, or the true one for inputs that have been run.
-  [[nodiscard]] std::unique_ptr<damage::Growth> grow(std::span<const double> inputs, const ByAspect& shift = {}) const;
+  /// The predicted history with each output shifted, or the true one for inputs that have been run.
+  [[nodiscard]] std::unique_ptr<damage::Growth> grow(std::span<const double> inputs, const ByOutput& shift = {}) const;
   /// The standard deviations that kriging expects of its errors.
-  [[nodiscard]] std::vector<ByAspect> deviations(const std::vector<Inputs>& parts) const;
-  /// Its true errors, against a run that it has not learnt. NaN for an aspect that the run does not show.
-  [[nodiscard]] ByAspect errors(const Inputs& inputs, const damage::Growth& truth) const;
+  [[nodiscard]] std::vector<ByOutput> deviations(const std::vector<Inputs>& parts) const;
+  /// Its true errors, against a run that it was not trained on. NaN for an output that the run does not show.
+  [[nodiscard]] ByOutput errors(const Inputs& inputs, const damage::Growth& truth) const;
 
  private:
-  enum class Course { broken, failing, lasting };
-  /// The curves of failing parts, over their life, or of lasting parts, over the service life.
+  enum class Regime { zero_life, finite_life, infinite_life };
+  /// The curves of parts that fail, over their life, or of parts that never do, over the service life.
   struct Family {
     std::optional<Curves> sizes, strengths;
     bool scarce = true;  // Its runs are too few to show their own scatter.
   };
-  class Predicted;
+  class PredictedGrowth;
 
-  [[nodiscard]] Course course_of(const damage::Growth& growth) const;
-  [[nodiscard]] Course course_at(const sampling::Point& place, const ByAspect& shift) const;
-  [[nodiscard]] const Family& family(Course course) const { return course == Course::lasting ? lasting_ : failing_; }
-  [[nodiscard]] Curve curve_of(const damage::Growth& growth, std::size_t aspect) const;
-  void fit_family(Course course, Family& family);
-  void add_deviations(Course course, const std::vector<sampling::Point>& places,
-                      std::vector<ByAspect>& deviations) const;
+  [[nodiscard]] Regime regime_of(const damage::Growth& growth) const;
+  [[nodiscard]] Regime regime_at(const sampling::Point& point, const ByOutput& shift) const;
+  [[nodiscard]] const Family& family(Regime regime) const {
+    return regime == Regime::infinite_life ? infinite_life_ : finite_life_;
+  }
+  [[nodiscard]] Curve curve_of(const damage::Growth& growth, std::size_t output) const;
+  void fit_family(Regime regime, Family& family);
+  void add_deviations(Regime regime, const std::vector<sampling::Point>& points,
+                      std::vector<ByOutput>& deviations) const;
 
   FitSettings settings_;
-  Runs runs_;
-  std::optional<kriging::GaussianProcess> log_life_, is_broken_, is_lasting_;
-  Family failing_, lasting_;
+  TrainingRuns runs_;
+  std::optional<kriging::GaussianProcess> log_life_, has_zero_life_, has_infinite_life_;
+  Family finite_life_, infinite_life_;
 };
 
 }  // namespace rbmo::surrogate

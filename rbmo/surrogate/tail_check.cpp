@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "libcore/text.hpp"
 #include "libcore/vectors.hpp"
 
@@ -14,11 +15,17 @@ using Kind = samples::Population::Kind;
 
 /// A life under 2% of the service is too short for any plan, so an error in it does not matter.
 constexpr double least_margin = -4;
+/// An infinite life is held to this, so that two of them compare as equal.
 constexpr double greatest_margin = 12;
 /// The probes are placed by a rough figure, and the final one may be lower by this factor.
-constexpr double slack = 2;
-/// Beyond one for each variable, which a plane through the tail takes.
+constexpr double probe_slack = 2;
+/// A tail is trained on one run for each variable, which a linear trend takes, and on this many more.
 constexpr std::size_t extra_runs_in_a_tail = 8;
+/// Those runs start half a standard deviation before the tail and span two, so that they lie on both sides of its
+/// start.
+constexpr double tail_run_lead = 0.5, tail_run_span = 2;
+/// The share of the true model's samples that goes to the tails, of which nothing else is known.
+constexpr double tail_sample_share = 0.5;
 
 std::vector<std::size_t> variables_of(const samples::PlanningProblem& problem, Kind kind) {
   if (kind == Kind::original) return problem.inputs.random_inputs();
@@ -66,10 +73,10 @@ void allow_for_hidden_risk(risk::RiskMetrics& metrics, const samples::PlanningPr
   raise(metrics.expected_repairs, probability, infinity);
   if (metrics.max_sfpof) raise(*metrics.max_sfpof, probability, 1);
   for (Estimate& find : metrics.finds) raise(find, probability, 1);
-  for (risk::TimePoint& moment : metrics.over_time) {
-    raise(moment.pof, probability, 1);
-    raise(moment.pof_without_inspection, probability, 1);
-    if (moment.sfpof) raise(*moment.sfpof, probability, 1);
+  for (risk::TimePoint& point : metrics.over_time) {
+    raise(point.pof, probability, 1);
+    raise(point.pof_without_inspection, probability, 1);
+    if (point.sfpof) raise(*point.sfpof, probability, 1);
   }
   if (!metrics.cost) return;
   const double failures = probability * problem.service.failure_cost.value_or(0),
@@ -147,7 +154,8 @@ std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const 
       if (tail.probability < negligible_risk(metrics, error) || tail.is_leap || !tail.has_answer) continue;
       for (std::size_t i = 0; i < tail.direction.size() + extra_runs_in_a_tail; ++i) {
         sampling::Point u = random.normals(tail.direction.size());
-        add_scaled(u, tail.from - 0.5 + 2 * random.uniform() - dot(u, tail.direction), tail.direction);
+        add_scaled(u, tail.from - tail_run_lead + tail_run_span * random.uniform() - dot(u, tail.direction),
+                   tail.direction);
         parts.push_back(values_at(problem, check->kind(), std::move(u)));
       }
     }
@@ -161,7 +169,7 @@ std::string allow_for_tails(const TailChecks& checks, const samples::PlanningPro
   double hidden = 0;
   std::size_t missing_runs = 0;
   for (const TailCheck* check : checks) {
-    missing_runs += check->runs_needed(metrics, slack * error);
+    missing_runs += check->runs_needed(metrics, probe_slack * error);
     for (const sampling::UnexplainedTail& tail : check->unexplained(problem, metrics)) {
       hidden += tail.probability;
       if (tail.probability >= negligible_risk(metrics, error)) places.push_back(check->describe(problem, tail));
@@ -176,28 +184,28 @@ std::string allow_for_tails(const TailChecks& checks, const samples::PlanningPro
   }
   if (places.empty() || metrics.worst_error(false) <= error) return "";
   return fmt::format(
-      " to learn what the model does where {}: there it is worse than the surrogate says, or has no "
+      " to find out what the model does where {}: there it is worse than the surrogate says, or has no "
       "answer, and could add {:.2g} to the risk. If that is a rare kind of flaw, make it a part of a "
       "'mixture'",
       list_words(places, "and where"), hidden);
 }
 
-std::optional<risk::ByPopulation<sampling::Proposal>> aims_into_tails(const TailChecks& checks,
-                                                                      const samples::PlanningProblem& problem,
-                                                                      const risk::Verification& verification,
-                                                                      double error) {
+std::optional<risk::ByPopulation<sampling::Proposal>> proposals_with_tails(const TailChecks& checks,
+                                                                           const samples::PlanningProblem& problem,
+                                                                           const risk::Verification& verification,
+                                                                           double error) {
   risk::ByPopulation<sampling::Proposal> proposals = verification.proposals;
   for (const TailCheck* check : checks) {
     const std::vector<sampling::UnexplainedTail> tails = check->unexplained(problem, verification.metrics);
-    if (check->runs_needed(verification.metrics, slack * error) > 0 ||
+    if (check->runs_needed(verification.metrics, probe_slack * error) > 0 ||
         !std::ranges::all_of(tails, &sampling::UnexplainedTail::has_answer))
       return {};
     if (tails.empty()) continue;
     sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
     if (check->kind() != Kind::original && problem.is_linked())
       along = samples::Population::of_repairs(problem)->adopt(along);
-    sampling::Proposal& aim = check->kind() == Kind::original ? proposals.original : *proposals.repairs;
-    aim = aim.mixed_with(along, 0.5);
+    sampling::Proposal& proposal = check->kind() == Kind::original ? proposals.original : *proposals.repairs;
+    proposal = proposal.mixed_with(along, tail_sample_share);
   }
   return proposals;
 }

@@ -45,7 +45,7 @@ class TailCheck {
 /// One for each population that a plan has.
 using TailChecks = std::vector<TailCheck*>;
 
-/// The inputs of parts across the start of each tail that matters and that a surrogate could learn.
+/// The inputs of parts across the start of each tail that matters and that is smooth enough to fit.
 [[nodiscard]] std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks,
                                                               const samples::PlanningProblem& problem,
                                                               const risk::RiskMetrics& metrics, double error,
@@ -57,7 +57,7 @@ std::string allow_for_tails(const TailChecks& checks, const samples::PlanningPro
                             risk::RiskMetrics& metrics);
 
 /// The verification's proposals with strata along the tails. None if even true samples would not settle those.
-[[nodiscard]] std::optional<risk::ByPopulation<sampling::Proposal>> aims_into_tails(
+[[nodiscard]] std::optional<risk::ByPopulation<sampling::Proposal>> proposals_with_tails(
     const TailChecks& checks, const samples::PlanningProblem& problem, const risk::Verification& verification,
     double error);
 

@@ -73,12 +73,15 @@ Sampled::Sampled(const std::string& text, const Words& overrides) : study(study_
 
 planning::Assessment Sampled::evaluate(const maintenance::Schedule& plan, std::uint64_t seed) const {
   Context context;
-  return planning::assess(problem, sets, plan, {study.plan, study.accuracy, true, false}, RandomStream(seed), context);
+  risk::RpiEvaluator rpi;
+  return planning::assess(problem, rpi, sets, plan, {study.plan, study.accuracy, true, false}, RandomStream(seed),
+                          context);
 }
 
 planning::Assessment Sampled::optimize(bool extras) const {
   Context context;
-  return planning::optimize(problem, sets, {study.plan, study.accuracy, true, extras}, RandomStream(1), context);
+  risk::RpiEvaluator rpi;
+  return planning::optimize(problem, rpi, sets, {study.plan, study.accuracy, true, extras}, RandomStream(1), context);
 }
 
 risk::RiskMetrics Sampled::simulate(const maintenance::Schedule& plan, std::size_t parts) const {

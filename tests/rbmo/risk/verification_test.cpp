@@ -30,24 +30,37 @@ double normal_mean(const Function& f, double step = 0.25) {
   return sum;
 }
 
+/// A wide interval would agree with anything, so its relative half width is bounded too.
+void check_matches(const Estimate& found, double exact, double widest) {
+  CAPTURE(found.low, found.value, found.high, exact);
+  CHECK(found.relative_error() <= widest);
+  CHECK(errors_apart(found, exact) < 4);
+}
+
 void check_against_simulation(const Sampled& study, const maintenance::Schedule& plan, std::size_t parts) {
   const risk::RiskMetrics verified = study.evaluate(plan).metrics, simulated = study.simulate(plan, parts);
-  INFO("certified " << verified.pof.value << ", simulated " << simulated.pof.value);
-  CHECK(simulated.pof.relative_error() < 0.15);
-  CHECK(errors_apart(verified.pof, simulated.pof) < 4);
-  CHECK(errors_apart(verified.pof_without_inspection, simulated.pof_without_inspection) < 4);
-  CHECK(errors_apart(verified.expected_repairs, simulated.expected_repairs) < 4);
-  for (std::size_t i = 0; i < plan.size(); ++i) CHECK(errors_apart(verified.finds[i], simulated.finds[i]) < 4);
+  const auto check = [](const char* name, const Estimate& a, const Estimate& b, double widest_verified) {
+    CAPTURE(name, a.value, b.value);
+    CHECK(a.relative_error() <= widest_verified);
+    CHECK(b.relative_error() < 0.15);
+    CHECK(errors_apart(a, b) < 4);
+  };
+  // The accuracy does not apply to the finds and to the parts of the cost.
+  const double error = study.study.accuracy.error, other_error = 0.15;
+  check("pof", verified.pof, simulated.pof, error);
+  check("uninspected", verified.pof_without_inspection, simulated.pof_without_inspection, error);
+  check("repairs", verified.expected_repairs, simulated.expected_repairs, error);
+  for (std::size_t i = 0; i < plan.size(); ++i) check("find", verified.finds[i], simulated.finds[i], other_error);
   if (!verified.cost) return;
-  CHECK(errors_apart(verified.cost->total, simulated.cost->total) < 4);
-  CHECK(errors_apart(verified.cost->inspection, simulated.cost->inspection) < 4);
-  CHECK(errors_apart(verified.cost->repair, simulated.cost->repair) < 4);
-  CHECK(errors_apart(verified.cost->failure, simulated.cost->failure) < 4);
+  check("cost", verified.cost->total, simulated.cost->total, error);
+  check("inspection cost", verified.cost->inspection, simulated.cost->inspection, other_error);
+  check("repair cost", verified.cost->repair, simulated.cost->repair, other_error);
+  check("failure cost", verified.cost->failure, simulated.cost->failure, other_error);
 }
 
 }  // namespace
 
-TEST_CASE("A certificate agrees with quadrature for each kind of repair", "[risk]") {
+TEST_CASE("A verification agrees with quadrature for each kind of repair", "[risk]") {
   const maintenance::Schedule plan = {{1.3, 0}, {3, 1}, {4.1, 0}, {6.5, 0}};
   for (const std::string repair : {"ideal", "as-new", "poor"}) {
     const Sampled study(simple_crack,
@@ -55,27 +68,52 @@ TEST_CASE("A certificate agrees with quadrature for each kind of repair", "[risk
     const risk::RiskMetrics metrics = study.evaluate(plan).metrics;
     const PlainOutcome exact = by_quadrature(plan, repair);
     INFO(repair);
-    CHECK(errors_apart(metrics.pof, exact.pof) < 4);
-    CHECK(errors_apart(metrics.expected_repairs, exact.expected_repairs) < 4);
-    CHECK(errors_apart(metrics.pof_without_inspection, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6)) < 4);
-    CHECK(metrics.pof.relative_error() <= 0.02);
+    check_matches(metrics.pof, exact.pof, 0.02);
+    check_matches(metrics.expected_repairs, exact.expected_repairs, 0.02);
+    check_matches(metrics.pof_without_inspection, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6), 0.02);
     CHECK(metrics.over_time.back().pof.value == near(metrics.pof.value, 1e-9));
   }
 }
 
-TEST_CASE("A certificate's intervals hold at their stated rate", "[risk]") {
+TEST_CASE("A verification's intervals hold at their stated rate", "[risk]") {
   const Sampled study(simple_crack);
   const maintenance::Schedule plan = plan_at({2, 5});
   const double exact = by_quadrature(plan, "poor", 1, 0.3, 200'000).pof;
   int held = 0;
+  double squared_errors = 0, squared_half_widths = 0;
   for (std::uint64_t seed = 1; seed <= 40; ++seed) {
     const Estimate pof = study.evaluate(plan, seed).metrics.pof;
     held += pof.low <= exact && exact <= pof.high ? 1 : 0;
+    squared_errors += std::pow(pof.value - exact, 2);
+    squared_half_widths += std::pow((pof.high - pof.low) / 2, 2);
   }
   CHECK(held >= 33);  // At a true rate of 95%, fewer has a chance of 0.0007.
+  // A half width is two standard errors. Forty true errors are under 0.6 of theirs with a chance of 0.0001.
+  CHECK(std::sqrt(squared_errors / squared_half_widths) > 0.6 / 2);
 }
 
-TEST_CASE("A certificate resolves a risk near 1e-19", "[risk]") {
+TEST_CASE("A verification's intervals follow the confidence and the posterior's numerical error", "[risk]") {
+  Sampled study(simple_crack, {"plan.repair=ideal"});
+  const auto verify = [&](double error, double confidence) {
+    Context context;
+    return risk::verify(study.problem, plan_at({4}), risk::designs_of(study.sets), {{error, confidence}},
+                        RandomStream(1), context);
+  };
+  const auto log_half_width = [](const risk::Verification& verification) {
+    return std::log(verification.metrics.pof.high / verification.metrics.pof.low) / 2;
+  };
+  const risk::Verification narrow = verify(0.3, 0.8), wide = verify(0.3, 0.99);
+  REQUIRE(narrow.samples == wide.samples);
+  CHECK(log_half_width(wide) / log_half_width(narrow) == near(2.656 / 1.295, 0.01));  // Student's t for 64 batches.
+
+  study.problem.evidence_error = 0.1;
+  const risk::Verification uncertain = verify(0.05, 0.95);
+  CHECK(log_half_width(uncertain) > 0.1959);
+  CHECK(log_half_width(uncertain) < std::hypot(0.196, 0.025));  // Sampling keeps half of the error.
+  CHECK_THAT(uncertain.shortfall, says("posterior's numerical error"));
+}
+
+TEST_CASE("A verification resolves a risk near 1e-19", "[risk]") {
   // A perfect inspection at 4 leaves the cracks that fail before it.
   const Sampled study(simple_crack,
                       {"variables.a0.log_sd=0.26", "methods.fine.pod={curve='perfect'}", "plan.repair=ideal"});
@@ -83,7 +121,7 @@ TEST_CASE("A certificate resolves a risk near 1e-19", "[risk]") {
   const double exact = normal_cdf(-(std::log(10 / 0.3) - 1.2) / 0.26);
   REQUIRE(exact < 1e-18);
   CHECK(result.inaccuracy.empty());
-  CHECK(errors_apart(result.metrics.pof, exact) < 4);
+  check_matches(result.metrics.pof, exact, 0.05);
 }
 
 TEST_CASE("A repair that keeps the growth rate agrees with quadrature over that rate", "[risk]") {
@@ -91,7 +129,7 @@ TEST_CASE("A repair that keeps the growth rate agrees with quadrature over that 
   const Sampled study(simple_crack, {random_rate, "repairs.poor.keep=['r']", "accuracy.error=0.03"});
   const double exact =
       normal_mean([&](double u) { return by_quadrature(plan, "poor", 1, 0.3 * std::exp(0.15 * u), 1500).pof; });
-  CHECK(errors_apart(study.evaluate(plan).metrics.pof, exact) < 4);
+  check_matches(study.evaluate(plan).metrics.pof, exact, 0.03);
   CHECK(study.evaluator()
             .evaluate(std::vector<planning::GridPlan>{study.evaluator().grid().snap(plan)}, false)[0]
             .whole.pof == near(exact, 0.15));
@@ -103,16 +141,18 @@ TEST_CASE("An uncertain POD is averaged over and its exceedance agrees with quad
   const Sampled study(simple_crack, {"parameters.d={distribution='lognormal',median=1,log_sd=0.3}",
                                      "methods.fine.pod={curve='lognormal',a50='d',a90='2.5*d'}", "plan.repair=as-new"});
   const auto risk_at = [&](double u) { return by_quadrature(plan, "as-new", std::exp(0.3 * u), 0.3, 3000).pof; };
-  CHECK(errors_apart(study.evaluate(plan).metrics.pof, normal_mean(risk_at, 0.5)) < 4);
+  check_matches(study.evaluate(plan).metrics.pof, normal_mean(risk_at, 0.5), 0.05);
 
   Context context;
+  risk::RpiEvaluator rpi;
   const sampling::Proposal& design = study.sets.original.design;
   const risk::Exceedance spread =
-      risk::exceedance(study.problem, plan, {design, design}, {{.error = 0.1}, 64}, RandomStream(1), context);
-  CHECK(errors_apart(spread.nominal.pof, risk_at(0)) < 4);
+      risk::exceedance(study.problem, rpi, plan, {design, design}, {{.error = 0.1}, 64}, RandomStream(1), context);
+  check_matches(spread.nominal.pof, risk_at(0), 0.1);
   for (const double level : {0.5, 0.9}) {
     CHECK(errors_apart(spread.quantile(level, 0.95), risk_at(normal_quantile(level))) < 4);
     CHECK(spread.quantile(level, 0.95).high < risk_at(normal_quantile(level) + 1));
+    CHECK(spread.quantile(level, 0.95).low > risk_at(normal_quantile(level) - 1));
   }
 }
 
@@ -169,8 +209,7 @@ TEST_CASE("The single-flight risk agrees with the density of the life", "[risk][
     largest = std::max(largest, chance / (1 - failed));
     failed += chance;
   }
-  CHECK(errors_apart(*metrics.max_sfpof, largest) < 4);
-  CHECK(metrics.max_sfpof->relative_error() <= 0.05);
+  check_matches(*metrics.max_sfpof, largest, 0.05);
   CHECK(metrics.max_sfpof_time == near(6, 0.01));
 }
 
@@ -203,14 +242,14 @@ TEST_CASE("Random peak loads agree with a sum over flights and with event simula
     failed += chance;
   }
   const risk::RiskMetrics metrics = study.evaluate(plan_at({250})).metrics;
-  CHECK(errors_apart(metrics.pof, failed) < 4);
-  CHECK(errors_apart(*metrics.max_sfpof, largest) < 4);
-  CHECK(errors_apart(study.simulate(plan_at({250}), 100'000).pof, failed) < 4);
+  check_matches(metrics.pof, failed, 0.05);
+  check_matches(*metrics.max_sfpof, largest, 0.05);
+  check_matches(study.simulate(plan_at({250}), 100'000).pof, failed, 0.15);
 }
 
 TEST_CASE("A plan from now on is conditioned on survival", "[risk]") {
   const Sampled study(simple_crack, {"variables.a0.median=1", "plan.now=5"});
   const auto failed_by = [](double time) { return normal_cdf(-(std::log(10.0) - 0.3 * time) / 0.6); };
-  CHECK(errors_apart(study.evaluate({}).metrics.pof, (failed_by(8) - failed_by(5)) / (1 - failed_by(5))) < 4);
+  check_matches(study.evaluate({}).metrics.pof, (failed_by(8) - failed_by(5)) / (1 - failed_by(5)), 0.05);
   check_against_simulation(study, plan_at({0.5, 2}), 100'000);
 }

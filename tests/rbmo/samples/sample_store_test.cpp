@@ -19,7 +19,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// Stores of every format that was released. They are never made again: each later release must open them as they are.
-fs::path released(const std::string& name) { return source_folder() / "tests/rbmo/store" / name; }
+fs::path released(const std::string& name) { return source_folder() / "tests/rbmo/samples" / name; }
 
 /// Whether `evaluate` took all its stage 1 samples from the folder's store.
 bool reuses(const Scratch& folder, const Words& more = {}) {
@@ -44,6 +44,7 @@ TEST_CASE("A store of format 1 opens whole and is reused", "[store]") {
       FAIL("a wrong history for a0 = " << a0);
   }
   CHECK(failing == near(stored.original.samples.pof.value, 1e-9));
+  CHECK(stored.original.samples.pof.relative_error() < 0.1);
   CHECK(errors_apart(stored.original.samples.pof, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6)) < 4);
   CHECK(stored.repairs.at("poor").samples.set.samples.at(0).part.inputs == std::vector{0.5, 0.3});
 

@@ -47,13 +47,15 @@ test::Run run_with(Words words, const Words& overrides = {}) {
 }
 
 // A 95% interval is about four standard errors wide, so half of its width beyond an end is four from the middle.
-void check_holds(const Estimate& found, double truth) {
+// A wide interval would hold anything, so its relative half width is bounded too.
+void check_holds(const Estimate& found, double truth, double widest = 0.1) {
   CAPTURE(found.low, found.value, found.high, truth);
+  CHECK(found.relative_error() <= widest);
   const double margin = (found.high - found.low) / 2;
   CHECK((found.low - margin <= truth && truth <= found.high + margin));
 }
 
-// The ripple is too fine to learn, and acts like noise. As y runs through it, it doubles the risk.
+// The ripple is too fine to fit, and acts like noise. As y runs through it, it doubles the risk.
 const std::string rough_life = "model.let=['T = 10 * exp(0.4 * (2.5 - x - 0.8 * sin(1000 * y)))']";
 
 double rough_risk() {
@@ -79,23 +81,23 @@ double inspected_risk() {
 
 }  // namespace
 
-TEST_CASE("Curves are learnt within their own error bars even from a size of 0", "[surrogate]") {
+TEST_CASE("Curves are fitted within their own error bars even from a size of 0", "[surrogate]") {
   const double start = GENERATE(0.0, 0.2);
-  const auto curve_at = [&](const sampling::Point& place) -> surrogate::Curve {
+  const auto curve_at = [&](const sampling::Point& point) -> surrogate::Curve {
     return
-        [=](double fraction) { return start + fraction * std::exp(0.3 * place[0] + fraction * (2 + 0.4 * place[1])); };
+        [=](double fraction) { return start + fraction * std::exp(0.3 * point[0] + fraction * (2 + 0.4 * point[1])); };
   };
   RandomStream random(3);
-  std::vector<sampling::Point> places;
+  std::vector<sampling::Point> points;
   std::vector<surrogate::Curve> curves;
-  for (int i = 0; i < 60; ++i) curves.push_back(curve_at(places.emplace_back(random.normals(2))));
-  const surrogate::Curves learnt(places, curves, 1e-3);
+  for (int i = 0; i < 60; ++i) curves.push_back(curve_at(points.emplace_back(random.normals(2))));
+  const surrogate::Curves fitted(points, curves, 1e-3);
   for (int i = 0; i < 20; ++i) {
-    const sampling::Point place{2 * random.uniform() - 1, 2 * random.uniform() - 1};
+    const sampling::Point point{2 * random.uniform() - 1, 2 * random.uniform() - 1};
     const double fraction = 0.1 + 0.9 * random.uniform();
-    CHECK(learnt.value(learnt.amounts(place), fraction, 0) == near(curve_at(place)(fraction), 0.01));
-    CHECK(learnt.value(learnt.amounts(place), 0.9, 0.1) == near(std::exp(0.1) * curve_at(place)(0.9), 0.01));
-    CHECK(learnt.error(place, curve_at(place)) < 4 * std::sqrt(learnt.variances({place})[0]));
+    CHECK(fitted.value(fitted.coefficients(point), fraction, 0) == near(curve_at(point)(fraction), 0.01));
+    CHECK(fitted.value(fitted.coefficients(point), 0.9, 0.1) == near(std::exp(0.1) * curve_at(point)(0.9), 0.01));
+    CHECK(fitted.error(point, curve_at(point)) < 4 * std::sqrt(fitted.variances({point})[0]));
   }
 }
 
@@ -106,7 +108,6 @@ TEST_CASE("The plate with poor repair comes to 10 percent within 400 runs", "[su
   REQUIRE(run.status == 0);
   CHECK(run.number("model_runs") <= 400);
   CHECK(run.number("stand_in.tested_on") >= 24);
-  CHECK(run.estimate("pof").relative_error() <= 0.1);
   check_holds(run.estimate("pof"), 0.0012088);  // By quadrature.
   check_holds(run.estimate("expected_repairs"), 0.61171);
   check_holds(run.estimate("pof_without_inspection"), 0.0124756);
@@ -123,7 +124,9 @@ TEST_CASE("Every planning command keeps to the budget and is right", "[surrogate
   };
   check_holds(run({"sample", "--quiet"}).estimate("pof_without_inspection"), normal_cdf(-2.5));
   check_holds(run({"exceedance", "--at", "5", "--draws", "16"}).estimate("pof"), inspected_risk());
-  CHECK(run({"optimize", "--quiet"}).estimate("pof").low < inspected_risk());
+  const Estimate best = run({"optimize", "--quiet"}).estimate("pof");
+  CHECK(best.low < inspected_risk());
+  CHECK(best.relative_error() <= 0.1);
   const test::Run shared = run({"tradeoff", "--inspections", "1", "--sweep", "methods.eddy.cost=1,2"});
   check_holds(shared.estimate("rows.2.pof"), normal_cdf(-2.5));
   CHECK(shared.number("stand_in.runs") + 2 * 4 == shared.number("model_runs"));  // Two probes for each variable.
@@ -137,7 +140,7 @@ TEST_CASE("A surrogate gives the same digits on any threads", "[surrogate]") {
   CHECK(one.text("pof") == run_with({"evaluate", "--at", "5", "--threads", "3"}).text("pof"));
 }
 
-TEST_CASE("What a surrogate cannot learn goes into the interval", "[surrogate]") {
+TEST_CASE("What a surrogate cannot fit goes into the interval", "[surrogate]") {
   const double truth = rough_risk();
   const test::Run run = run_with({"sample", "--seed", GENERATE("1", "2", "3")}, {rough_life});
   CHECK(run.status == 1);
@@ -147,23 +150,25 @@ TEST_CASE("What a surrogate cannot learn goes into the interval", "[surrogate]")
   CHECK(run.number("stand_in.rms_error.life") > 0.1);
   CHECK(run.estimate("pof_without_inspection").low <= truth);
   CHECK(run.estimate("pof_without_inspection").high >= truth);
+  // The ripple moves u by 0.8 at most, so a bound of twice that is as wide as it can justify.
+  CHECK(run.estimate("pof_without_inspection").high < normal_cdf(-2.5 + 1.6));
 }
 
-TEST_CASE("The true model is sampled where a surrogate aims if that misses the accuracy", "[surrogate]") {
+TEST_CASE("The true model is sampled from a surrogate's proposals if the surrogate misses the accuracy",
+          "[surrogate]") {
   const test::Run run =
       run_with({"tradeoff", "--inspections", "0"}, {rough_life, "accuracy.error=0.25", "accuracy.max_model_runs=6000"});
   CHECK(run.status == 0);
   CHECK(run.number("model_runs") >= run.number("stand_in.runs") + 512);
   CHECK(run.number("model_runs") <= 6000);
-  check_holds(run.estimate("rows.0.pof"), rough_risk());
+  check_holds(run.estimate("rows.0.pof"), rough_risk(), 0.25);
 }
 
 TEST_CASE("A surrogate follows parts that never fail or have failed from the start", "[surrogate]") {
   const auto check = [](const std::string& life, double truth) {
     const test::Run run = run_with({"sample", "--quiet"}, {"model.life='" + life + "'"});
     CAPTURE(life, run.err);
-    check_holds(run.estimate("pof_without_inspection"), truth);
-    CHECK(run.estimate("pof_without_inspection").relative_error() < 1);
+    check_holds(run.estimate("pof_without_inspection"), truth, 1);
   };
   check("if(y < 0, 1/0, T)", normal_cdf(-2.5) / 2);
   check("if(y > 2.2, 0, T)", 1 - normal_cdf(2.5) * normal_cdf(2.2));
@@ -176,6 +181,7 @@ TEST_CASE("The worst flight allows for the error in the slope of the life", "[su
       run_with({"evaluate", "--at", "0"}, {rippled, "service.flight=0.001", "accuracy.max_model_runs=40"});
   CHECK(run.number("stand_in.rms_error.life_slope") > 0.15);
   CHECK(run.estimate("max_sfpof").high > 1.3 * run.number("max_sfpof.value"));
+  CHECK(run.estimate("max_sfpof").high < 4 * run.number("max_sfpof.value"));
 }
 
 TEST_CASE("A budget that is too small for any surrogate is refused before a run", "[surrogate]") {
@@ -193,7 +199,7 @@ TEST_CASE("An ample budget goes to the true model and a surrogate takes over if 
       run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=200000", "accuracy.error=0.004"});
   CHECK(spent.has("stand_in"));
   CHECK(spent.number("model_runs") <= 200000);
-  check_holds(spent.estimate("pof"), inspected_risk());
+  check_holds(spent.estimate("pof"), inspected_risk(), 0.02);
 }
 
 TEST_CASE("A solver's second tries count against the budget and its runs serve again", "[surrogate]") {

@@ -1,0 +1,34 @@
+#include "rbmo/samples/pooling.hpp"
+
+#include <algorithm>
+
+#include "libcore/parallel.hpp"
+
+namespace rbmo::samples {
+
+SampleSet thinned(const SampleSet& set, std::size_t most) {
+  const std::size_t stride = (set.samples.size() + most - 1) / most;
+  SampleSet thin{set.design};
+  for (std::size_t i = stride / 2; i < set.samples.size(); i += stride) {
+    thin.samples.emplace_back(set.samples[i]).weight *= static_cast<double>(stride);
+  }
+  return thin;
+}
+
+void pool(SampleSet& set, const Population& population, const sampling::Proposal& proposal, std::size_t count,
+          RandomStream random) {
+  if (population.dimension() == 0) return;
+  const std::size_t predecessors = std::max<std::size_t>(set.samples.front().predecessors.size(), 1),
+                    old = set.samples.size();
+  const SampleSet more = population.draw_set(proposal, count, predecessors - 1, random);
+  set.samples.insert(set.samples.end(), more.samples.begin(), more.samples.end());
+  parallel_for(set.samples.size(), [&](std::size_t i) {
+    Sample& sample = set.samples[i];
+    const double other = i < old ? static_cast<double>(count) * proposal.density_ratio(sample.u)
+                                 : static_cast<double>(old) * set.design.density_ratio(sample.u);
+    if (sample.weight > 0) sample.weight = sample.factor / (sample.factor / sample.weight + other);
+  });
+  set.design = set.design.mixed_with(proposal, static_cast<double>(count) / static_cast<double>(set.samples.size()));
+}
+
+}  // namespace rbmo::samples
