@@ -54,7 +54,7 @@ const std::string uniform = "{distribution='uniform', low=0, high=1}", normal = 
 
 }  // namespace
 
-TEST_CASE("A rogue flaw that a surrogate cannot learn is named, and is within the interval", "[surrogate]") {
+TEST_CASE("A rogue flaw that a surrogate cannot fit is named, and is within the interval", "[surrogate]") {
   const double share = GENERATE(1e-5, 1e-7);
   const bool is_normal = GENERATE(false, true);
   const Words overrides = is_normal ? with_dice(normal, fmt::format("dice > {}", -normal_quantile(share)), 200)
@@ -67,6 +67,7 @@ TEST_CASE("A rogue flaw that a surrogate cannot learn is named, and is within th
     if (share < normal_cdf(-4.5)) CHECK_THAT(run.err, says("dice is"));  // Nearer in, the first runs may meet it.
     CHECK(run.number("model_runs") <= 200);
     CHECK(run.estimate("pof").high >= true_risk(share));
+    CHECK(run.estimate("pof").high < 30 * share);  // At worst every part in the tail fails; its start is rough.
   }
 }
 
@@ -100,6 +101,7 @@ TEST_CASE("A rare crack that inspections cannot see, or a tail without an answer
   // Those parts are all missed, and fail as often as any part does without inspection.
   const double truth = normal_cdf(-5.4) * hidden.number("pof_without_inspection.value");
   CHECK(hidden.estimate("pof").high >= truth);
+  CHECK(hidden.estimate("pof").high < hidden.number("pof.value") + 30 * normal_cdf(-5.4));
   CHECK((hidden.status == 1 || hidden.estimate("pof").low <= truth));
 }
 
