@@ -3,9 +3,9 @@ rbmo_layer(rbmo_damage damage PUBLIC rbmo_core PRIVATE Boost::headers Threads::T
 rbmo_layer(rbmo_inspection inspection PUBLIC rbmo_core)
 rbmo_layer(rbmo_maintenance maintenance PUBLIC rbmo_inspection)
 rbmo_layer(rbmo_samples samples PUBLIC rbmo_damage rbmo_kriging rbmo_maintenance)
-rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE TBB::tbb)
+rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE PkgConfig::hwy TBB::tbb)
 rbmo_layer(rbmo_surrogate surrogate PUBLIC rbmo_risk)
-rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk PRIVATE PkgConfig::hwy)
+rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk)
 rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)
 rbmo_layer(rbmo_calibration calibration PUBLIC rbmo_inference PRIVATE PkgConfig::nlopt)
 rbmo_layer(rbmo_prognosis prognosis PUBLIC rbmo_inference)
@@ -19,7 +19,7 @@ rbmo_layer(rbmo_batch batch PUBLIC rbmo_report PRIVATE nlohmann_json::nlohmann_j
 set_target_properties(rbmo_report rbmo_batch PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
 # Highway compiles this file once for each instruction set.
-set_source_files_properties(planning/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)
