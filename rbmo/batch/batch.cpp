@@ -33,30 +33,23 @@ struct MemberState {
   [[nodiscard]] bool has_failed() const { return result && !result->figures; }
 };
 
-/// Puts into the fingerprint the files that are read only once the work has started, such as an observation's.
-void watch_files(const study::Node& node) {
-  if (node.key() == "file" && node.is_text()) static_cast<void>(node.file());
-  if (!node.is_table() && !node.is_array()) return;
-  for (const study::Node& child : node.is_table() ? node.entries() : node.items()) watch_files(child);
-}
-
 /// Reads the study, and looks for its results.
 void prepare_task(MemberState& state, const BatchOptions& options) {
   Task& task = state.task;
-  const study::Study study = study::read_study(study::Node::load(task.member.file, task.member.overrides));
-  const study::Node& root = study.root;
+  const Study study = load_study(task.member.file, {task.member.overrides});
   // A solver may read any file beside its study.
-  if (study.need_sizes().traits().runs_program)
-    task.solver_key = digest(std::filesystem::weakly_canonical(root.folder()).string());
-  task.stage_one = digest(jobs::sample_fingerprint(study) + root["accuracy"].fingerprint() + task.solver_key);
-  for (const char* evidence : {"observations", "findings"}) watch_files(root[evidence]);
-  task.inputs =
-      digest(fmt::format("{}\n{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, task.stage_one, root.fingerprint(),
-                         list_words(study.method_names()), study::command_files_fingerprint(root["model"])));
+  if (study.require_sizes().traits().runs_program) {
+    task.solver_key = digest(std::filesystem::weakly_canonical(study.source.folder).string());
+  }
+  const Accuracy& accuracy = study.accuracy;
+  task.stage_one = digest(fmt::format("{} {} {} {} {}", sample_fingerprint(study), accuracy.error, accuracy.confidence,
+                                      accuracy.max_model_runs.value_or(0), task.solver_key));
+  // The checksum does not depend on the order of keys, but the search does on that of the methods.
+  task.inputs = digest(fmt::format("{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, task.stage_one,
+                                   study.source.checksum, list_words(study.method_names())));
   state.shares = !study.accuracy.max_model_runs;  // A budget of runs is spent where one plan's risk lies.
   state.repairs = study.plan.repair;
-  for (const study::Node& repair : root["repairs"].entries())
-    state.repairs += repair.key() + repair["variables"].fingerprint();
+  for (const std::string& name : study.repair_names()) state.repairs += name + repair_fingerprint(study, name);
   if (!options.fresh) state.result = finished_result(task, options.out);
 }
 

@@ -8,7 +8,7 @@
 
 #include "libcore/text.hpp"
 #include "rbmo/io/open_table.hpp"
-#include "rbmo/study/document.hpp"
+#include "rbmo/io/study_outline.hpp"
 
 namespace rbmo::batch {
 namespace {
@@ -94,20 +94,19 @@ io::Columns read_overrides(const io::TableSource& source) {
 
 /// The key as the study spells it. A misspelt variable would be added and never used, and every row would then get the
 /// same risk, so a column may change only the names that the study has.
-std::string spelt_key(const Table& table, const std::string& header, study::Node node) {
+std::string spelt_key(const Table& table, const std::string& header, const Member& study,
+                      const io::StudyOutline& outline) {
   const std::vector<std::string> parts = split(without_unit(header), '.');
   std::string key;
   for (std::size_t depth = 0; depth < parts.size(); ++depth) {
-    std::vector<std::string> known;
-    for (const study::Node& entry : node.is_table() ? node.entries() : std::vector<study::Node>())
-      known.push_back(entry.key());
+    const std::vector<std::string> known = outline.contains(key) ? outline.at(key) : std::vector<std::string>();
     auto found = std::ranges::find(known, parts[depth]);
     if (found == known.end()) found = std::ranges::find(known, lower_case(parts[depth]), lower_case);
     const bool is_free_name = depth == 1 && is_among(key, {"variables", "parameters", "methods", "repairs"}) &&
                               !(key == "repairs" && is_among(parts[1], {"ideal", "as-new"}));
     if (found == known.end() && is_free_name) {
       throw InputError(fmt::format("{}: the column '{}' names '{}', which is not among the {} of {}{}", table.name(),
-                                   header, parts[1], key, node.source_name(),
+                                   header, parts[1], key, study.file,
                                    known.empty() ? "" : ": " + suggest(parts[1], known)));
     }
     const bool is_all_capitals =
@@ -116,17 +115,17 @@ std::string spelt_key(const Table& table, const std::string& header, study::Node
                              : is_all_capitals || depth == 0 ? lower_case(parts[depth])
                                                              : parts[depth];
     key += (key.empty() ? "" : ".") + part;
-    if (node.is_table() || node.is_array()) node = node[part];
   }
   return key;
 }
 
 /// The key of each column that has one.
-std::map<std::size_t, std::string> keys_of(const io::Columns& columns, const study::Node& root) {
+std::map<std::size_t, std::string> keys_of(const io::Columns& columns, const Member& study) {
+  const io::StudyOutline outline = io::read_outline(study.file, study.overrides);
   std::map<std::size_t, std::string> keys;
   std::set<std::string> seen;
   for (const auto& [role, column] : columns.assigned()) {
-    if (is_key(role) && !seen.insert(keys[column] = spelt_key(columns.table(), role, root)).second) {
+    if (is_key(role) && !seen.insert(keys[column] = spelt_key(columns.table(), role, study, outline)).second) {
       throw InputError(fmt::format("{}: more than one column is named '{}'", columns.table().name(), keys[column]));
     }
   }
@@ -150,7 +149,7 @@ std::string row_name(const io::Columns& columns, std::size_t row) {
 
 void add_rows(const io::Columns& columns, const Member& study, bool with_prefix, std::vector<Member>& members) {
   const Table& table = columns.table();
-  const auto keys = keys_of(columns, study::Node::load(study.file, study.overrides));
+  const auto keys = keys_of(columns, study);
   for (std::size_t row = 0; row < table.rows(); ++row) {
     Member& member = members.emplace_back(study);
     member.name = (with_prefix ? study.name + "-" : "") + row_name(columns, row);

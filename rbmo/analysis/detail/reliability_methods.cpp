@@ -23,12 +23,21 @@ namespace {
 using sampling::LimitState;
 using sampling::Point;
 using sampling::Reliability;
-using Method = ReliabilityMethod;
 
 /// A check takes about 10,000 runs. One that takes far more has met a shape that no approximation fits.
 constexpr std::size_t most_check_runs = 200'000;
+/// A check only has to show a gross error, so it is asked for no smaller relative error than this.
+constexpr double least_check_error = 0.05;
+/// Below this reliability index the probability is over 0.3, and plain sampling does as well as any other.
+constexpr double least_importance_beta = 0.5;
+/// The surrogate that shows a small budget where to sample. Its cost is cubic in its runs, so they are capped.
+constexpr std::size_t most_guide_runs = 600;
+/// A search that starts at a sampled failure is near its goal. Its result is refused if it ends farther out than that
+/// failure by more than this, since it is then only a local design point.
+constexpr double design_point_slack = 0.05;
+constexpr int most_guided_iterations = 25;
 
-// Watches the runs for the failure nearest to the origin, which is a good start towards the design point.
+/// Watches the runs for the failure nearest to the origin, which is a good start towards the design point.
 class NearestFailure {
  public:
   [[nodiscard]] LimitState watching(const LimitState& state) {
@@ -60,20 +69,21 @@ class NearestFailure {
   Point point_;
 };
 
-class Analyst {
+/// One method with its checks, which all share one budget.
+class MethodRun {
  public:
-  Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
-          const ModelFacts& facts)
+  MethodRun(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
+          const LimitStateTraits& traits)
       : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
         accuracy_(accuracy),
         random_(random),
         context_(context),
-        facts_(facts),
-        probes_(facts.directions.empty() ? identity_rows(state.dimension) : facts.directions, 0) {}
+        traits_(traits),
+        probes_(traits.directions.empty() ? identity_rows(state.dimension) : traits.directions, 0) {}
 
-  Analysis run(Method method) {
-    if (method == Method::form || method == Method::sorm) {
-      approximate(method == Method::sorm);
+  MethodResult run(ReliabilityMethod method) {
+    if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm) {
+      approximate(method == ReliabilityMethod::sorm);
     } else {
       Reliability& found = result_.reliability = sample(method);
       found.add_earlier_runs(budget_.spent() - found.runs);
@@ -82,8 +92,8 @@ class Analyst {
       if (!result_.form.found && pof > 0 && pof < 1) locate_design_point();
     }
     result_.reliability.runs = budget_.spent();
-    if (method == Method::form || method == Method::sorm) check_approximation();
-    if (method == Method::importance || method == Method::subset) check_for_missed_regions(method);
+    if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm) check_approximation();
+    if (method == ReliabilityMethod::importance || method == ReliabilityMethod::subset) check_for_missed_regions(method);
     return result_;
   }
 
@@ -102,7 +112,7 @@ class Analyst {
       throw TargetError("the budget of accuracy.max_model_runs was spent before a design point was found");
     throw TargetError(
         "there is no design point: no search reached g = 0. Failure may be impossible or certain, or g "
-        "may jump there; --method auto needs no design point");
+        "may jump there; the method 'auto' needs no design point");
   }
 
   void approximate(bool second_order) {
@@ -117,16 +127,16 @@ class Analyst {
     for (const sampling::DesignPoint& other : form.others) elsewhere += normal_cdf(-std::abs(other.beta));
     if (elsewhere > accuracy_.error * normal_cdf(-std::abs(form.beta))) {
       context_.warn(
-          fmt::format("there are {} design points, and this figure is for the nearest alone; --method auto "
+          fmt::format("there are {} design points, and this figure is for the nearest alone; the method 'auto' "
                       "allows for all",
                       form.others.size() + 1));
     }
     if (!form.smooth)
-      context_.warn("g has a corner or noise at the design point, so this figure may be far out; use --method auto");
+      context_.warn("g has a corner or noise at the design point, so this figure may be far out; use the method 'auto'");
     if (!second_order) return;
     result_.sorm = sampling::sorm(state(), form);
     if (!form.smooth || !result_.sorm->pof) {
-      throw TargetError("the limit state bends too sharply at the design point for SORM; use --method auto");
+      throw TargetError("the limit state bends too sharply at the design point for SORM; use the method 'auto'");
     }
     result_.reliability.pof.value = *result_.sorm->pof;
     result_.beta = -normal_quantile(*result_.sorm->pof);
@@ -136,13 +146,13 @@ class Analyst {
   void make_check(std::size_t least_runs) {
     sampling::ApproximationCheck& check = result_.check.emplace();
     const std::size_t before = budget_.spent(), runs = state().affordable(std::min(budget_.left(), most_check_runs));
-    if (runs < least_runs || (facts_.is_costly && !accuracy_.max_model_runs)) return;
-    const Accuracy accuracy{std::max(accuracy_.error, 0.05), accuracy_.confidence, runs};
+    if (runs < least_runs || (traits_.is_costly && !accuracy_.max_model_runs)) return;
+    const Accuracy accuracy{std::max(accuracy_.error, least_check_error), accuracy_.confidence, runs};
     try {
       if (runs >= 2 * least_search_runs()) {
-        check.pof = sampling::automatic(state(), {accuracy, {}, facts_.strata}, random_.child("check")).pof;
+        check.pof = sampling::automatic(state(), {accuracy, {}, traits_.strata}, random_.child("check")).pof;
       } else {
-        const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata);
+        const auto proposal = sampling::with_strata(sampling::around_design_points(result_.form), traits_.strata);
         check.pof = sampling::importance_sampling(state(), proposal, accuracy, random_.child("check")).pof;
       }
     } catch (const BudgetSpent&) {
@@ -157,12 +167,12 @@ class Analyst {
     make_check(sampling::least_check_runs);
     const std::string name = result_.sorm ? "SORM's probability" : "FORM's probability";
     const std::string warning =
-        result_.check->warning(result_.reliability.pof.value, accuracy_.error, name, "--method auto");
+        result_.check->warning(result_.reliability.pof.value, accuracy_.error, name, "the method 'auto'");
     if (!warning.empty()) context_.warn(warning);
   }
 
   /// These two methods look in one way only, and their intervals know nothing of what they miss.
-  void check_for_missed_regions(Method method) {
+  void check_for_missed_regions(ReliabilityMethod method) {
     if (result_.reliability.stopped_because != sampling::StopReason::accurate) return;
     make_check(2 * least_search_runs());
     const std::string& name = reliability_method_names[static_cast<std::size_t>(method)];
@@ -172,11 +182,12 @@ class Analyst {
                       "up to {} more runs within accuracy.max_model_runs",
                       name, 2 * least_search_runs()));
     } else if (result_.check->pof->low > result_.reliability.pof.high * (1 + accuracy_.error)) {
-      context_.warn(fmt::format("the method '{}' has missed a region of failure: --method auto gives {:.3g}", name,
+      context_.warn(fmt::format("the method '{}' has missed a region of failure: the method 'auto' gives {:.3g}", name,
                                 result_.check->pof->value));
     }
   }
 
+  /// What the pilot and the first round of the automatic method take, with room to spare.
   [[nodiscard]] std::size_t least_search_runs() const { return 8000 + 200 * state().dimension; }
 
   /// The tails in which the true model contradicts the surrogate, as far out as this probability requires.
@@ -186,7 +197,7 @@ class Analyst {
     const auto surrogate = [&](const Point& u) { return sampling::Response{surrogate_->g(u)}; };
     const std::size_t needed = probes_.runs_to_reach(negligible);
     if (needed > state().affordable(runs)) {
-      result_.distrust = fmt::format(
+      result_.surrogate_shortfall = fmt::format(
           "accuracy.max_model_runs is too small to probe the model as far out as a "
           "probability of {:.2g} requires, so a rare way to fail may be missing from it",
           pof);
@@ -205,11 +216,11 @@ class Analyst {
     found.pof.high = std::min(1.0, found.pof.high + sampling::total_probability(tails));
     if (tails.empty() || found.pof.relative_error() <= accuracy_.error) return;
     const sampling::UnexplainedTail& tail = tails[0];
-    result_.distrust = fmt::format(
+    result_.surrogate_shortfall = fmt::format(
         "the surrogate misses accuracy.error: the model is worse than it says, or has no answer, where {} is {:.2g} "
-        "standard deviations {} its median. That could add {:.2g} to the probability; use --method auto with a larger "
+        "standard deviations {} its median. That could add {:.2g} to the probability; use the method 'auto' with a larger "
         "accuracy.max_model_runs",
-        facts_.names.empty() ? fmt::format("variable {}", tail.variable + 1) : facts_.names[tail.variable], tail.to,
+        traits_.names.empty() ? fmt::format("variable {}", tail.variable + 1) : traits_.names[tail.variable], tail.to,
         tail.is_upper ? "above" : "below", sampling::total_probability(tails));
   }
 
@@ -224,47 +235,47 @@ class Analyst {
     return found;
   }
 
-  Reliability sample(Method method) {
-    if (method == Method::monte_carlo) return sampling::monte_carlo(state(), rest(), random_);
-    if (method == Method::subset) return sampling::subset_simulation(state(), rest(), random_);
-    if (method == Method::importance) {
+  Reliability sample(ReliabilityMethod method) {
+    if (method == ReliabilityMethod::monte_carlo) return sampling::monte_carlo(state(), rest(), random_);
+    if (method == ReliabilityMethod::subset) return sampling::subset_simulation(state(), rest(), random_);
+    if (method == ReliabilityMethod::importance) {
       need_design_point(budget_.left() / 2);
-      if (result_.form.beta < 0.5) return sampling::monte_carlo(state(), rest(), random_);
+      if (result_.form.beta < least_importance_beta) return sampling::monte_carlo(state(), rest(), random_);
       return sampling::importance_sampling(
-          state(), sampling::with_strata(sampling::around_design_points(result_.form), facts_.strata), rest(), random_);
+          state(), sampling::with_strata(sampling::around_design_points(result_.form), traits_.strata), rest(), random_);
     }
-    if (method == Method::kriging) return by_kriging();
-    const auto estimate = method == Method::asis ? sampling::stratified : sampling::automatic;
+    if (method == ReliabilityMethod::kriging) return by_kriging();
+    const auto estimate = method == ReliabilityMethod::asis ? sampling::stratified : sampling::automatic;
     try {
-      if (budget_.left() >= least_search_runs()) return estimate(state(), {rest(), {}, facts_.strata}, random_);
+      if (budget_.left() >= least_search_runs()) return estimate(state(), {rest(), {}, traits_.strata}, random_);
     } catch (const BudgetSpent&) {  // The pilot took half of the runs; the other half goes on below.
     }
     context_.warn(
         "accuracy.max_model_runs is too small to search for failures on the model, so a surrogate chose "
         "where to sample; a way to fail that it has missed may be missing from the figure");
-    const kriging::RamOptions training{std::min<std::size_t>(budget_.left() / 3, 600), 20, 0.02, 0};
+    const kriging::RamOptions training{std::min<std::size_t>(budget_.left() / 3, most_guide_runs), 20, 0.02, 0};
     const kriging::RamResult trained = kriging::train_near_limit_state(state(), training, random_.child("surrogate"));
     surrogate_ = trained.surrogate;
     const double guess = trained.pof_history.empty() ? 0 : trained.pof_history.back();
     std::vector<sampling::UnexplainedTail> tails = probe_tails(guess, budget_.left() / 2);
-    // The true model is sampled in those tails, so only the ones without an answer are left in doubt.
+    // The true model is sampled in those tails, so only the ones without an answer widen the interval.
     const auto unanswered =
         std::stable_partition(tails.begin(), tails.end(), [](const auto& tail) { return tail.has_answer; });
     std::vector<sampling::Component> strata = sampling::strata_along({tails.begin(), unanswered});
     for (sampling::Component& component : strata) component.share = 1;
-    strata.insert(strata.end(), facts_.strata.begin(), facts_.strata.end());
+    strata.insert(strata.end(), traits_.strata.begin(), traits_.strata.end());
     Reliability found = estimate(state(), {rest(), surrogate_, strata}, random_);
     allow_for({unanswered, tails.end()}, found);
     return found;
   }
 
   void locate_design_point() {
-    sampling::FormOptions options{.further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = 25};
+    sampling::FormOptions options{.further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = most_guided_iterations};
+    // About 40 gradients, with their line searches.
     if (!surrogate_) options.max_runs = state().affordable(std::min(budget_.left(), 300 + 40 * state().dimension));
     if (surrogate_ || options.max_runs > 0)
       result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
-    // A point that is farther out than a failure already seen is only a local one.
-    if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + 0.05) result_.form = {};
+    if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + design_point_slack) result_.form = {};
   }
 
   NearestFailure nearest_;
@@ -272,18 +283,18 @@ class Analyst {
   const Accuracy& accuracy_;
   RandomStream random_;
   Context& context_;
-  const ModelFacts& facts_;
+  const LimitStateTraits& traits_;
   sampling::TailProbes probes_;
   std::optional<LimitState> surrogate_;
-  Analysis result_;
+  MethodResult result_;
 };
 
 }  // namespace
 
-Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy, RandomStream random,
-                 Context& context, const ModelFacts& facts) {
-  if (state.dimension > 0) return Analyst(state, accuracy, random, context, facts).run(method);
-  if (method == Method::form || method == Method::sorm)
+MethodResult run_method(const LimitState& state, ReliabilityMethod method, const Accuracy& accuracy, RandomStream random,
+                 Context& context, const LimitStateTraits& traits) {
+  if (state.dimension > 0) return MethodRun(state, accuracy, random, context, traits).run(method);
+  if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm)
     throw TargetError("there is no design point: no variable is random");
   const double pof = state.g({}) <= 0 ? 1 : 0;
   return {{{pof, pof, pof}, sampling::StopReason::accurate, 1, "exact"}, pof > 0 ? -infinity : infinity};
