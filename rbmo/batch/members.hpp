@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "rbmo/analysis/table_summary.hpp"
 #include "rbmo/io/table_source.hpp"
 
 namespace rbmo::batch {
@@ -20,7 +21,7 @@ struct Member {
 
 struct MemberList {
   std::vector<Member> members;
-  std::optional<io::TableSummary> table;
+  std::optional<TableSummary> table;
 };
 
 /// Each file or, with a table of overrides, each file with each row. A row's overrides follow the common ones.
