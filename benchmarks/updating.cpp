@@ -35,7 +35,8 @@ void compare(std::size_t finds, std::size_t times) {
   const inference::UpdatingProblem problem = fleet_of(finds, times);
   Context context;
   double start = cpu_seconds();
-  const inference::Posterior posterior = inference::learn(problem, {inference::Method::mcmc}, RandomStream(1), context);
+  const inference::Posterior posterior =
+      inference::compute_posterior(problem, {inference::Method::mcmc}, RandomStream(1), context);
   const double seconds = cpu_seconds() - start;
   const std::size_t runs = problem.model_runs();
 
@@ -43,16 +44,16 @@ void compare(std::size_t finds, std::size_t times) {
   inference::FleetLikelihood direct(problem, RandomStream(1));
   direct.set_lines(posterior.fleet->lines);
   start = cpu_seconds();
-  for (int i = 0; i < timed_steps; ++i) static_cast<void>(direct.log_likelihood(posterior.fleet->peak));
+  for (int i = 0; i < timed_steps; ++i) static_cast<void>(direct.log_likelihood(posterior.fleet->mode));
   const double plain = (cpu_seconds() - start) / timed_steps * static_cast<double>(posterior.draws.points.size());
-  fmt::print("{:>6} {:>6} {:>11} {:>8.2f} {:>14.0f} {:>7.0f} {:>12.3f}\n", finds, times, runs, seconds, plain,
+  fmt::print("{:>6} {:>6} {:>11} {:>8.2f} {:>14.0f} {:>7.0f} {:>15.3f}\n", finds, times, runs, seconds, plain,
              plain / seconds, posterior.location_error);
 }
 
 }  // namespace
 
 int main() {
-  fmt::print(" finds  times  model runs    CPU s  plain chain s   ratio  place error\n");
+  fmt::print(" finds  times  model runs    CPU s  plain chain s   ratio  location error\n");
   with_threads(1, [] {
     compare(20, 1);
     compare(1000, 1);

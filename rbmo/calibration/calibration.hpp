@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
 #include "libcore/context.hpp"
 #include "rbmo/calibration/options.hpp"
 #include "rbmo/calibration/test_curve.hpp"
@@ -20,8 +23,9 @@ struct FittedVariable {
 struct Calibration {
   std::vector<FittedVariable> variables;
   std::vector<Correlation> correlations;
-  damage::GrowthError error;             // Without its normals.
-  Rows specimens;                        // The fitted variables of each curve; empty for one that shows no growth.
+  damage::GrowthError error;  // Without its normals.
+  std::vector<std::vector<double>>
+      specimens;                         // The fitted variables of each curve; empty for one that shows no growth.
   double least_size = 0, most_size = 0;  // Of the bands.
   bool converged = false;
 };

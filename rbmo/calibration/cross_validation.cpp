@@ -4,21 +4,26 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
+#include "rbmo/inference/prediction.hpp"
 
 namespace rbmo::calibration {
 namespace {
 
-constexpr std::size_t most_folds = 100;
+constexpr std::size_t most_folds = 100;  // Each costs a calibration, and more would hardly change the prior of any.
 
 void choose_sizes(CrossValidation& result, const inference::UpdatingProblem& problem, const Calibration& whole,
                   const CrossValidationOptions& options) {
+  constexpr int default_sizes = 5;  // They are a tenth of the growth in ln size apart, so they cover its first half.
+  constexpr double default_intervals = 10;
+  constexpr double least_share_reached = 0.999;  // It allows for the error of the model's last step.
   result.to = options.to.value_or(whole.most_size);
   result.observe = options.observe;
-  for (int i = 1; i <= 5 && options.observe.empty(); ++i) {
-    result.observe.push_back(whole.least_size * std::pow(result.to / whole.least_size, i / 10.0));
+  for (int i = 1; i <= default_sizes && options.observe.empty(); ++i) {
+    result.observe.push_back(whole.least_size * std::pow(result.to / whole.least_size, i / default_intervals));
   }
   std::ranges::sort(result.observe);
   if (result.observe.back() >= result.to) {
@@ -28,7 +33,7 @@ void choose_sizes(CrossValidation& result, const inference::UpdatingProblem& pro
   }
   const inference::UpdatingProblem calibrated = calibrated_problem(problem, whole);
   const auto typical = calibrated.grow(calibrated.inputs.medians());
-  if (std::isfinite(typical->life()) && final_size(*typical) < 0.999 * result.to) {
+  if (std::isfinite(typical->life()) && final_size(*typical) < least_share_reached * result.to) {
     throw InputError(fmt::format("the size to predict is {}, but the model fails at {:.6g}; raise its critical size",
                                  result.to, final_size(*typical)));
   }
@@ -64,7 +69,7 @@ CrossValidation cross_validate(const inference::UpdatingProblem& problem, const 
   choose_sizes(result, problem, whole, options);
   const std::size_t folds = std::min(curves.size(), most_folds);
   std::vector<std::optional<HeldOut>> all(curves.size());
-  std::atomic<std::size_t> done = 0, unsettled = 0;
+  std::atomic<std::size_t> done = 0, unconverged = 0;
   parallel_for(folds, [&](std::size_t fold) {
     std::vector<TestCurve> others;
     for (std::size_t c = 0; c < curves.size(); ++c) {
@@ -72,7 +77,7 @@ CrossValidation cross_validate(const inference::UpdatingProblem& problem, const 
     }
     Context silent;
     const Calibration calibration = calibrate(problem, others, fit, silent);
-    unsettled += calibration.converged ? 0 : 1;
+    unconverged += calibration.converged ? 0 : 1;
     const inference::UpdatingProblem prior = calibrated_problem(problem, calibration);
     for (std::size_t c = fold; c < curves.size(); c += folds) {
       inference::UpdatingProblem part = prior;
@@ -84,8 +89,8 @@ CrossValidation cross_validate(const inference::UpdatingProblem& problem, const 
             {curves[c].name, {inference::Quantity::Kind::size, "size", *time}, size, sd});
       }
       if (part.evidence.observations.size() < result.observe.size()) continue;
-      const inference::Posterior posterior = learn(part, options.update, random.child(c), silent);
-      unsettled += posterior.shortfall.empty() ? 0 : 1;
+      const inference::Posterior posterior = compute_posterior(part, options.update, random.child(c), silent);
+      unconverged += posterior.shortfall.empty() ? 0 : 1;
       const inference::Quantity life{inference::Quantity::Kind::age_at_size, "life", result.to};
       all[c] = {c, *part.evidence.last_seen(), predict(posterior, {life}, options.level, random.child(c))[0],
                 curves[c].time_at(result.to), curves[c].times.back()};
@@ -95,7 +100,7 @@ CrossValidation cross_validate(const inference::UpdatingProblem& problem, const 
   for (const auto& one : all) {
     if (one) result.curves.push_back(*one);
   }
-  result.unsettled = unsettled;
+  result.unconverged = unconverged;
   score(result);
   return result;
 }

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "libcore/random.hpp"
 #include "rbmo/calibration/calibration.hpp"
 #include "rbmo/calibration/options.hpp"
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/sample_summary.hpp"
 
 namespace rbmo::calibration {
 
@@ -10,7 +15,7 @@ namespace rbmo::calibration {
 struct HeldOut {
   std::size_t curve = 0;
   double seen_until = 0;
-  inference::Spread life;
+  inference::SampleSummary life;
   std::optional<double> true_life;  // None for a run-out.
   double last_time = 0;
 };
@@ -22,7 +27,7 @@ struct CrossValidation {
   std::size_t scored = 0, held = 0;
   double half_width = 0, error = 0;                 // Means, as shares of the true remaining life.
   std::size_t run_outs = 0, run_outs_too_long = 0;  // The latter outlasted their upper bound.
-  std::size_t unsettled = 0;                        // Fits or posteriors that did not converge.
+  std::size_t unconverged = 0;                      // Fits or posteriors that did not converge.
 };
 
 /// Leaves each curve out in turn, or one in a hundred at a time if there are more. `whole` gives only the defaults.

@@ -8,6 +8,7 @@
 
 namespace rbmo::calibration {
 
+/// The search has a parameter for each pair of fitted variables, and each band adds a variable to the calibrated study.
 inline constexpr std::size_t most_fitted = 6, most_bands = 30;
 
 struct CalibrationOptions {

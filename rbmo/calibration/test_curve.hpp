@@ -18,7 +18,7 @@ struct TestCurve {
   [[nodiscard]] std::optional<double> time_at(double size) const;
 };
 
-/// A curve as the times at which it reached some sizes, one in each band at most.
+/// A curve as its passage times: the times at which it reached some sizes, one in each band at most.
 struct Passages {
   std::size_t curve = 0;
   std::vector<double> sizes, times;

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <cstddef>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "libcore/random.hpp"
-#include "rbmo/inference/fleet_tally.hpp"
+#include "rbmo/inference/draws.hpp"
+#include "rbmo/inference/finding_integrals.hpp"
 #include "rbmo/inference/problem.hpp"
 
 namespace rbmo::inference {
@@ -14,7 +18,7 @@ namespace rbmo::inference {
 /// which makes the likelihood a smooth function of them. It refers to the problem, which must outlive it.
 class FleetLikelihood {
  public:
-  static constexpr std::size_t blocks = 8;
+  static constexpr std::size_t blocks = 8;  // Of lines, for the jackknife and for the threads.
 
   FleetLikelihood(const UpdatingProblem& problem, RandomStream random);
 
@@ -23,11 +27,11 @@ class FleetLikelihood {
   [[nodiscard]] std::size_t lines() const { return lines_.size(); }
 
   /// `parameters` are in standard normal space.
-  [[nodiscard]] double log_likelihood(View parameters) const;
+  [[nodiscard]] double log_likelihood(std::span<const double> parameters) const;
   /// The log likelihood without each block of lines in turn, and last with all of them.
-  [[nodiscard]] std::vector<double> jackknife(View parameters) const;
+  [[nodiscard]] std::vector<double> jackknife(std::span<const double> parameters) const;
   /// A message for each finding that a fleet with these parameters would hardly give.
-  [[nodiscard]] std::vector<std::string> unexplained(View parameters) const;
+  [[nodiscard]] std::vector<std::string> unexplained(std::span<const double> parameters) const;
 
  private:
   struct Line {
@@ -35,19 +39,19 @@ class FleetLikelihood {
     double offset;  // Of its panels, as a share of their width.
     double weight = 1;
   };
-  class Sweep;
-  using Tallies = std::vector<Tally>;  // One for each group.
+  class LineIntegrator;
+  using GroupIntegrals = std::vector<FindingIntegrals>;  // One for each group.
 
   void form_groups();
   void choose_axes();
   /// For each block, and last for all of them.
-  [[nodiscard]] std::vector<Tallies> tally(View parameters) const;
+  [[nodiscard]] std::vector<GroupIntegrals> integrate(std::span<const double> parameters) const;
 
   const UpdatingProblem& problem_;
   RandomStream random_;
   std::vector<double> times_;
   std::vector<FindingGroup> groups_;
-  Rows axes_;  // Orthonormal, of the variables. The lines follow the first.
+  std::vector<Point> axes_;  // Orthonormal, of the variables. The lines follow the first.
   std::vector<Line> lines_;
 };
 

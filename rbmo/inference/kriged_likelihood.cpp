@@ -4,24 +4,27 @@
 #include <cmath>
 
 #include "libcore/vectors.hpp"
+#include "rbmo/inference/moments.hpp"
 
 namespace rbmo::inference {
 namespace {
 
 /// Drops are kept as they are up to about the first. Beyond the second, the posterior holds no risk that is resolved.
 constexpr double drop_scale = 10, largest_drop = 300;
+/// A node may lie above the mode, which was found on few lines. The compression is defined only above -drop_scale.
+constexpr double least_drop = -0.9 * drop_scale;
 
-double squeeze(double drop) { return std::log1p(drop / drop_scale); }
+double compressed(double drop) { return std::log1p(drop / drop_scale); }
 
 }  // namespace
 
-KrigedLikelihood::KrigedLikelihood(const MapEstimate& peak, double peak_value)
-    : centre_(peak.normal.mean),
-      axes_(principal_axes(peak.normal.covariance)),
-      most_(peak_value),
-      top_(peak_value - dot(centre_, centre_) / 2) {}
+KrigedLikelihood::KrigedLikelihood(const MapEstimate& laplace, double log_likelihood_at_mode)
+    : centre_(laplace.mode),
+      axes_(principal_axes(moments_of_normal(laplace.mode, laplace.axes).covariance)),
+      largest_value_(log_likelihood_at_mode),
+      log_posterior_at_mode_(log_likelihood_at_mode - dot(centre_, centre_) / 2) {}
 
-Point KrigedLikelihood::at(View z) const {
+Point KrigedLikelihood::at(std::span<const double> z) const {
   Point u = centre_;
   for (std::size_t k = 0; k < axes_.size(); ++k) add_scaled(u, z[k], axes_[k]);
   return u;
@@ -30,29 +33,32 @@ Point KrigedLikelihood::at(View z) const {
 void KrigedLikelihood::add(const std::vector<Point>& points, const std::vector<double>& values) {
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Point z = whitened(points[i]);
-    const double drop = top_ - values[i] + dot(points[i], points[i]) / 2;
+    const double drop = log_posterior_at_mode_ - values[i] + dot(points[i], points[i]) / 2;
     points_.push_back(points[i]);
     nodes_.push_back(z);
-    factors_.push_back(squeeze(std::clamp(drop, -0.9 * drop_scale, largest_drop)) - squeeze(dot(z, z) / 2));
-    most_ = std::max(most_, values[i]);
+    corrections_.push_back(compressed(std::clamp(drop, least_drop, largest_drop)) - compressed(dot(z, z) / 2));
+    largest_value_ = std::max(largest_value_, values[i]);
   }
-  process_.emplace(nodes_, factors_, kriging::FitOptions{.linear_trend = false, .max_noise = 1e-4});
+  constexpr double most_noise =
+      1e-4;  // The likelihood is smooth but for small ripples, so the kriging nearly interpolates.
+  process_.emplace(nodes_, corrections_, kriging::FitOptions{.linear_trend = false, .max_noise = most_noise});
 }
 
-double KrigedLikelihood::log_likelihood(View u) const {
+double KrigedLikelihood::log_likelihood(std::span<const double> u) const {
+  constexpr double most_overshoot = 3;  // Above the best node. It keeps extrapolation from outgrowing the prior's fall.
   const Point z = whitened(u);
-  const double drop = drop_scale * std::expm1(squeeze(dot(z, z) / 2) + process_->mean(z));
-  return std::min(top_ - drop + dot(u, u) / 2, most_ + 3);
+  const double drop = drop_scale * std::expm1(compressed(dot(z, z) / 2) + process_->mean(z));
+  return std::min(log_posterior_at_mode_ - drop + dot(u, u) / 2, largest_value_ + most_overshoot);
 }
 
-std::optional<Point> KrigedLikelihood::second_peak(const Rows& directions) const {
-  constexpr double step = 0.25;  // In standard deviations of the posterior.
-  constexpr int steps = 60;
+std::optional<Point> KrigedLikelihood::second_mode(const std::vector<Point>& directions) const {
+  constexpr double step = 0.25;                           // In standard deviations of the posterior.
+  constexpr int steps = 60;                               // They reach beyond any risk that is resolved.
   constexpr double least_rise = 1, negligible_drop = 10;  // Of the log posterior.
   std::optional<Point> found;
-  double highest = top_ - negligible_drop;
+  double highest = log_posterior_at_mode_ - negligible_drop;
   for (const Point& direction : directions) {
-    double valley = top_;
+    double valley = log_posterior_at_mode_;
     for (int i = 1; i <= steps; ++i) {
       const Point z = moved(Point(direction.size()), i * step / norm(direction), direction), u = at(z);
       const double height = log_likelihood(u) - dot(u, u) / 2;
@@ -67,7 +73,7 @@ std::optional<Point> KrigedLikelihood::second_peak(const Rows& directions) const
   return found;
 }
 
-Point KrigedLikelihood::whitened(View u) const {
+Point KrigedLikelihood::whitened(std::span<const double> u) const {
   Point z;
   for (const Point& axis : axes_) z.push_back((dot(u, axis) - dot(centre_, axis)) / dot(axis, axis));
   return z;

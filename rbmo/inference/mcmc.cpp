@@ -5,32 +5,31 @@
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
+#include "rbmo/inference/moments.hpp"
 
 namespace rbmo::inference {
 namespace {
 
-constexpr int most_runs = 6;
-
-Mixing worst_mixing(const std::vector<std::vector<State>>& chains) {
+MixingDiagnostics worst_mixing(const std::vector<std::vector<Particle>>& chains) {
   const std::size_t dimension = chains[0][0].u.size();
-  std::vector<Mixing> each(dimension + 1);
+  std::vector<MixingDiagnostics> each(dimension + 1);
   parallel_for(each.size(), [&](std::size_t k) {
-    Rows series(chains.size());
+    std::vector<std::vector<double>> series(chains.size());
     for (std::size_t c = 0; c < chains.size(); ++c) {
-      for (const State& state : chains[c]) series[c].push_back(k < dimension ? state.u[k] : state.log_likelihood);
+      for (const Particle& state : chains[c]) series[c].push_back(k < dimension ? state.u[k] : state.log_likelihood);
     }
     each[k] = mixing_of(series);
   });
-  return {std::ranges::max(each, {}, &Mixing::r_hat).r_hat,
-          std::ranges::min(each, {}, &Mixing::effective_size).effective_size};
+  return {std::ranges::max(each, {}, &MixingDiagnostics::r_hat).r_hat,
+          std::ranges::min(each, {}, &MixingDiagnostics::effective_size).effective_size};
 }
 
 }  // namespace
 
-Mixing mixing_of(const Rows& chains) {
+MixingDiagnostics mixing_of(const std::vector<std::vector<double>>& chains) {
   const std::size_t length = chains[0].size() / 2;
   const auto n = static_cast<double>(length), m = static_cast<double>(2 * chains.size());
-  Rows halves, means;
+  std::vector<std::vector<double>> halves, means;
   for (const std::vector<double>& chain : chains) {
     for (const std::size_t start : {std::size_t{0}, length}) {
       std::vector<double>& half = halves.emplace_back(chain.data() + start, chain.data() + start + length);
@@ -42,11 +41,11 @@ Mixing mixing_of(const Rows& chains) {
   }
   const auto covariance_at = [&](std::size_t lag) {
     double sum = 0;
-    for (const std::vector<double>& half : halves) sum += dot(half, View(half).subspan(lag));
+    for (const std::vector<double>& half : halves) sum += dot(half, std::span(half).subspan(lag));
     return sum / (m * (n - 1));
   };
   const double within = covariance_at(0);
-  const double between = moments_of(means, std::vector<double>(means.size(), 1 / m)).covariance[0][0] * m / (m - 1);
+  const double between = moments_of(means, std::vector<double>(means.size(), 1 / m)).covariance(0, 0) * m / (m - 1);
   const double total = within * (n - 1) / n + between;
   if (total == 0) return {1, m * n};
 
@@ -60,29 +59,35 @@ Mixing mixing_of(const Rows& chains) {
   return {std::sqrt(total / std::max(within, 1e-12 * total)), m * n / std::max(time, 1.0)};
 }
 
-McmcResult run_chains(const Target& target, const Particles& swarm, const McmcOptions& options, RandomStream random) {
+McmcResult run_chains(const TargetDensity& target, const ParticlePopulation& population, const McmcOptions& options,
+                      RandomStream random) {
+  constexpr int most_runs = 6;         // The last is 32 times as long as the first.
+  constexpr std::size_t burn_in = 50;  // It can be short, since each chain starts at a draw of the posterior.
+  constexpr double most_r_hat = 1.01;  // The limit that Vehtari and others (2021) advise.
+  constexpr double most_draws_per_effective = 10;  // Of 20,000 draws, that leaves an error of 0.02 sds in a mean.
+  constexpr double least_effective = 200;          // Chains that mixed worse still need a curved map to do better.
   const std::size_t kept = options.draws / options.chains;
   std::size_t thinning = (options.least_steps + kept - 1) / kept;
-  std::vector<std::vector<State>> chains;
+  std::vector<std::vector<Particle>> chains;
   for (std::size_t c = 0; c < options.chains; ++c) {
-    chains.push_back({swarm.states[c * swarm.states.size() / options.chains]});
+    chains.push_back({population.particles[c * population.particles.size() / options.chains]});
   }
-  McmcResult result{{.chains = options.chains}, {}, swarm.transport};
-  double step = swarm.step;
+  McmcResult result{{.chains = options.chains}, {}, population.transport};
+  double step = population.step;
   for (int run = 0; run < most_runs && !result.converged; ++run) {
     std::vector<double> acceptance(options.chains);
     parallel_for(options.chains, [&](std::size_t c) {
       RandomStream own = random.child(run).child(c);
-      Walker walker(target, result.transport, 1, chains[c].back());
-      walker.walk(50, step, own);
+      PosteriorChain chain(target, result.transport, 1, chains[c].back());
+      chain.advance(burn_in, step, own);
       chains[c].clear();
       while (chains[c].size() < kept) {
-        walker.walk(thinning, step, own);
-        chains[c].push_back(walker.state());
+        chain.advance(thinning, step, own);
+        chains[c].push_back(chain.state());
       }
-      acceptance[c] = walker.acceptance();
+      acceptance[c] = chain.acceptance();
     });
-    std::vector<State> all;
+    std::vector<Particle> all;
     result.acceptance = 0;
     for (std::size_t c = 0; c < options.chains; ++c) {
       all.insert(all.end(), chains[c].begin(), chains[c].end());
@@ -91,9 +96,10 @@ McmcResult run_chains(const Target& target, const Particles& swarm, const McmcOp
     result.draws = draws_of(all);
     result.steps = kept * thinning;
     result.mixing = worst_mixing(chains);
-    result.converged =
-        result.mixing.r_hat < 1.01 && result.mixing.effective_size >= static_cast<double>(all.size()) / 10;
-    result.transport = Transport(result.draws, std::max(result.mixing.effective_size, 200.0), target.leading);
+    result.converged = result.mixing.r_hat < most_r_hat &&
+                       result.mixing.effective_size >= static_cast<double>(all.size()) / most_draws_per_effective;
+    result.transport =
+        TransportMap(result.draws, std::max(result.mixing.effective_size, least_effective), target.parameter_count);
     step = adapted_step(step, result.acceptance);
     thinning *= 2;
   }

@@ -5,56 +5,57 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rbmo/inference/entropy.hpp"
+#include "rbmo/inference/moments.hpp"
+
 namespace rbmo::inference {
 namespace {
 
-/// A move of the posterior by d of its standard deviations changes ln pof by d times the failures' distance from its
-/// centre.
-double leverage_of(const Posterior& posterior, const Draws& failures) {
+/// The sensitivity of a risk: a shift of the posterior by d of its standard deviations changes ln pof by d times the
+/// failures' distance from its centre.
+double location_sensitivity(const Posterior& posterior, const WeightedDraws& failures) {
   Point centre(posterior.target.dimension);
   for (std::size_t i = 0; i < failures.points.size(); ++i) add_scaled(centre, failures.weights[i], failures.points[i]);
   return norm(centre);
 }
 
 /// The same for the multipliers of the constraints, whose formulas may grow much faster than that distance.
-double tilt_leverage(const Posterior& posterior, const Draws& failures) {
-  const Target& target = posterior.target;
-  if (!target.moments || posterior.draws.points.empty()) return 0;
-  Rows typical;
-  for (const Point& u : posterior.draws.points) typical.push_back(target.moments(u));
+double multiplier_sensitivity(const Posterior& posterior, const WeightedDraws& failures) {
+  const TargetDensity& target = posterior.target;
+  if (!target.constraints || posterior.draws.points.empty()) return 0;
+  const std::vector<Point> typical = constraints_at(target, posterior.draws.points);
   Point mean(typical[0].size());
   for (std::size_t i = 0; i < failures.points.size(); ++i) {
     Point u = failures.points[i];
-    posterior.transport.move(u);
-    add_scaled(mean, failures.weights[i], target.moments(u));
+    posterior.transport.apply(u);
+    add_scaled(mean, failures.weights[i], target.constraints(u));
   }
-  const auto scaled = solve_positive(moments_of(typical, posterior.draws.weights).covariance, mean);
-  return scaled ? std::sqrt(dot(mean, *scaled)) : 0;
+  const auto solution = solve_positive(moments_of(typical, posterior.draws.weights).covariance, mean);
+  return solution ? std::sqrt(dot(mean, *solution)) : 0;
 }
 
 /// Equally weighted failures in the space of the parameters, by systematic resampling in the order of their distance.
-Rows typical_failures(const Posterior& posterior, const Draws& failures, std::size_t count, RandomStream random) {
-  const std::size_t leading = posterior.target.leading;
+std::vector<Point> typical_failures(const Posterior& posterior, const WeightedDraws& failures, std::size_t count,
+                                    RandomStream random) {
+  const std::size_t parameter_count = posterior.target.parameter_count;
   std::vector<std::pair<double, std::size_t>> order;
   for (std::size_t i = 0; i < failures.points.size(); ++i)
-    order.emplace_back(norm(View(failures.points[i]).first(leading)), i);
+    order.emplace_back(norm(std::span(failures.points[i]).first(parameter_count)), i);
   std::ranges::sort(order);
-  Rows points;
-  double passed = random.uniform();
-  for (const auto& [distance, i] : order) {
-    passed += failures.weights[i] * static_cast<double>(count);
-    while (static_cast<double>(points.size()) + 1 <= passed) {
-      Point& u = points.emplace_back(failures.points[i]);
-      posterior.transport.move(u);
-      u.resize(leading);
-    }
+  std::vector<double> weights;
+  for (const auto& [distance, i] : order) weights.push_back(failures.weights[i]);
+  std::vector<Point> points;
+  for (const std::size_t rank : systematic_resample(weights, count, random.uniform())) {
+    Point& u = points.emplace_back(failures.points[order[rank].second]);
+    posterior.transport.apply(u);
+    u.resize(parameter_count);
   }
   return points;
 }
 
-/// A few points first, and more only if those leave a doubt.
-std::optional<FleetCheck> check_at(const Posterior& posterior, const Draws& failures, RandomStream random) {
-  constexpr std::size_t first_size = 4;
+/// Checks the surface at a few failures, and at more only if the error at those is not negligible.
+std::optional<FleetCheck> check_at(const Posterior& posterior, const WeightedDraws& failures, RandomStream random) {
+  constexpr std::size_t first_size = 4;      // The fewest whose scatter says anything.
   constexpr double negligible_share = 0.06;  // Of accuracy.error: an eighth of the standard error that it allows.
   const FleetSurface& fleet = *posterior.fleet;
   auto first = check_fleet_surface(fleet, typical_failures(posterior, failures, first_size, random.child(0)));
@@ -65,37 +66,38 @@ std::optional<FleetCheck> check_at(const Posterior& posterior, const Draws& fail
 
 /// The fit is tested on draws of the posterior, which reach about this many standard deviations. Beyond them it has
 /// been seen to be wrong by this much in the logarithm for each one more.
-constexpr double tested_reach = 2, error_beyond = 0.5;
+constexpr double tested_radius = 2, error_beyond = 0.5;
 
 }  // namespace
 
-NumericalError numerical_error(const Posterior& posterior, const std::vector<Draws>& risks, double allowed,
+NumericalError numerical_error(const Posterior& posterior, const std::vector<WeightedDraws>& risks, double allowed,
                                RandomStream random) {
   NumericalError result;
   const std::optional<FleetSurface>& fleet = posterior.fleet;
   std::vector<FleetCheck> checks;
   double fleet_error = 0;
   for (std::size_t i = 0; i < risks.size(); ++i) {
-    const double leverage = leverage_of(posterior, risks[i]);
-    double own = 0;
+    const double sensitivity = location_sensitivity(posterior, risks[i]);
+    double of_fleet = 0;
     if (fleet && fleet->fit) {
       const auto check = check_at(posterior, risks[i], random.child(i));
       if (check) {
-        own = checks.emplace_back(*check).error();
+        of_fleet = checks.emplace_back(*check).error();
       } else {
-        own = leverage * std::hypot(fleet->line_error, fleet->surface_error) +
-              error_beyond * std::max(leverage - tested_reach, 0.0);
+        of_fleet = sensitivity * std::hypot(fleet->line_error, fleet->surface_error) +
+                   error_beyond * std::max(sensitivity - tested_radius, 0.0);
         result.warning = fmt::format(
             "accuracy.max_model_runs leaves no runs to check the likelihood of the findings where the risk comes from, "
             "{:.0f} of the posterior's standard deviations out; the intervals are widened by a guess at its error "
             "there",
-            std::ceil(leverage));
+            std::ceil(sensitivity));
       }
     }
-    fleet_error = std::max(fleet_error, own);
-    const double of_tilt = posterior.tilt_error * std::max(leverage, tilt_leverage(posterior, risks[i]));
-    result.tilt_error = std::max(result.tilt_error, of_tilt);
-    result.error = std::max(result.error, std::hypot(own, of_tilt));
+    fleet_error = std::max(fleet_error, of_fleet);
+    const double of_multipliers =
+        posterior.multiplier_error * std::max(sensitivity, multiplier_sensitivity(posterior, risks[i]));
+    result.multiplier_error = std::max(result.multiplier_error, of_multipliers);
+    result.error = std::max(result.error, std::hypot(of_fleet, of_multipliers));
   }
   if (fleet_error > allowed && !checks.empty()) result.refined = refine_fleet_surface(*fleet, checks, allowed);
   return result;

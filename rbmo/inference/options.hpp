@@ -6,6 +6,7 @@
 
 namespace rbmo::inference {
 
+/// For Markov chain Monte Carlo (MCMC).
 struct McmcOptions {
   std::size_t chains = 8;
   std::size_t least_steps = 2500;  // Of each chain. Longer chains are thinned, so the draws are as many.
@@ -18,7 +19,7 @@ inline const std::vector<std::string> method_names = {"auto", "laplace", "mcmc",
 struct PosteriorOptions {
   Method method = Method::automatic;
   McmcOptions mcmc;
-  /// How closely a fleet's likelihood or the constraints must place the posterior, in its standard deviations.
+  /// How closely a fleet's likelihood or the constraints must locate the posterior, in its standard deviations.
   double location_goal = 0.05;
   bool checks_normality = false;  // After Laplace's method, for two more model runs for each unknown.
 };

@@ -2,36 +2,32 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <utility>
 
-#include "libcore/error.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::inference {
 
-std::size_t UpdatingProblem::runs_left() const {
-  const std::size_t budget = accuracy.max_model_runs.value_or(static_cast<std::size_t>(-1));
-  return budget - std::min(budget, model_runs());
+std::shared_ptr<RunBudget> make_budget(std::shared_ptr<const damage::DamageModel> model, const Accuracy& accuracy) {
+  const std::size_t limit = accuracy.max_model_runs.value_or(unlimited);
+  RunBudgetOptions options{.message = fmt::format("the run budget is spent: accuracy.max_model_runs is {}. Raise it; "
+                                                  "the method 'laplace' takes the fewest runs.",
+                                                  limit)};
+  if (model) options.runs_made = [model = std::move(model)] { return model->runs(); };
+  return std::make_shared<RunBudget>(limit, std::move(options));
 }
 
-void UpdatingProblem::need_runs(std::size_t count) const {
-  if (count <= runs_left()) return;
-  throw TargetError(
-      fmt::format("the run budget is spent: accuracy.max_model_runs is {}. Raise it; the method "
-                  "'laplace' takes the fewest runs.",
-                  accuracy.max_model_runs.value()));
-}
-
-std::unique_ptr<damage::Growth> UpdatingProblem::grow(View values) const {
-  if (accuracy.max_model_runs) need_runs(1);
+std::unique_ptr<damage::Growth> UpdatingProblem::grow(std::span<const double> values) const {
+  if (budget->limit() != unlimited) budget->require(1);  // The model counts its own runs.
   return model->grow(values);
 }
 
-std::vector<double> UpdatingProblem::values(View u) const {
+std::vector<double> UpdatingProblem::values(std::span<const double> u) const {
   if (u.size() == inputs.dimension() && prior_shift.empty()) return inputs.values(u);
-  Point whole = prior_shift;
-  whole.resize(inputs.dimension());
-  add_scaled(whole, 1, u);
-  return inputs.values(whole);
+  std::vector<double> shifted = prior_shift;
+  shifted.resize(inputs.dimension());
+  add_scaled(shifted, 1, u);
+  return inputs.values(shifted);
 }
 
 }  // namespace rbmo::inference

@@ -2,14 +2,15 @@
 
 #include <boost/random/sobol.hpp>
 #include <cmath>
+#include <cstdint>
 
 namespace rbmo::inference {
 
-Rows sobol_points(std::size_t count, std::size_t dimension, RandomStream random) {
+std::vector<std::vector<double>> sobol_points(std::size_t count, std::size_t dimension, RandomStream random) {
   boost::random::sobol sequence(dimension);  // It leaves out the first point, which is 0.
   std::vector<std::uint64_t> shifts(dimension);
   for (std::uint64_t& shift : shifts) shift = random.below(std::size_t{1} << 32);
-  Rows points = zero_rows(count, dimension);
+  std::vector<std::vector<double>> points(count, std::vector<double>(dimension));
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t k = 0; k < dimension; ++k) {
       const std::uint64_t digits = i == 0 ? 0 : sequence() >> 32;

@@ -9,138 +9,146 @@
 namespace rbmo::inference {
 namespace {
 
-constexpr int most_levels = 40;  // Each moves the swarm by about a standard deviation, or halves its width.
-
-class Tempering {
+class SmcSampler {
  public:
-  Tempering(Target& target, RandomStream random) : target_(target), random_(random) {
-    swarm_.states.resize(std::clamp<std::size_t>(64 * target.dimension, 512, 4096));
-    scatter([](const Point& v) { return v; });
+  SmcSampler(TargetDensity& target, RandomStream random) : target_(target), random_(random) {
+    particles().resize(std::clamp(particles_per_unknown * target.dimension, least_particles, most_particles));
+    draw_particles([](const Point& v) { return v; });
   }
 
+  /// False if the levels ran out first.
   bool raise_power() {
     for (int level = 0; level < most_levels && power_ < 1; ++level) {
       std::vector<double> gains;
-      for (const State& state : swarm_.states) gains.push_back(state.log_likelihood);
-      const double rest = 1 - power_, share = bearable_share(gains, rest);
+      for (const Particle& particle : particles()) gains.push_back(particle.log_likelihood);
+      const double rest = 1 - power_, share = largest_share(gains, rest);
       power_ = share == rest ? 1 : power_ + share;
-      renew(gains, share);
+      resample_and_move(gains, share);
     }
     return power_ == 1;
   }
 
-  bool raise_tilt() {
+  /// False if the constraints are too far off to reach level by level.
+  bool raise_multipliers() {
+    constexpr double near_enough = 0.3;  // In sds. From there, reweighting alone can meet the constraints.
     for (int level = 0; level < most_levels; ++level) {
-      const Draws draws = draws_of(swarm_.states);
-      const Rows moments = moments_at(target_, draws.points);
-      const TiltStep step = tilt_step(moments, draws.weights);
+      const WeightedDraws draws = draws_of(particles());
+      const std::vector<Point> constraints = constraints_at(target_, draws.points);
+      const MultiplierStep step = multiplier_step(constraints, draws.weights);
       if (level == 0 && step.distance > most_levels / 2.0) return false;
       std::vector<double> gains;
-      for (const Point& moment : moments) gains.push_back(dot(step.change, moment));
-      const double share = bearable_share(gains, 1);
-      target_.tilt.resize(step.change.size());
-      add_scaled(target_.tilt, share, step.change);
-      for (std::size_t i = 0; i < gains.size(); ++i) swarm_.states[i].log_likelihood += share * gains[i];
-      renew(gains, share);
-      if (step.distance < 0.3) return true;
+      for (const Point& values : constraints) gains.push_back(dot(step.change, values));
+      const double share = largest_share(gains, 1);
+      target_.multipliers.resize(step.change.size());
+      add_scaled(target_.multipliers, share, step.change);
+      for (std::size_t i = 0; i < gains.size(); ++i) particles()[i].log_likelihood += share * gains[i];
+      resample_and_move(gains, share);
+      if (step.distance < near_enough) return true;
     }
     return false;
   }
 
   /// For evidence too far from the prior to reach level by level.
-  void jump_to_peak(bool with_tilt) {
+  void restart_from_laplace(bool with_constraints) {
+    constexpr int relaxations =
+        4;  // The particles start from an approximation, so they need more moves than a level has.
     power_ = 1;
-    const State best = std::ranges::max(swarm_.states, {}, &State::log_likelihood);
-    MapEstimate peak = find_map(target_, best.u, {}, {});
-    if (with_tilt) peak = tilt_peak(target_, peak, {}, next_random());
-    scatter([&](const Point& v) { return peak.at(v); });
-    for (int round = 0; round < 4; ++round) stir();
+    const Particle best = std::ranges::max(particles(), {}, &Particle::log_likelihood);
+    MapEstimate laplace = find_map(target_, best.u, {}, {});
+    if (with_constraints) laplace = constrain_laplace(target_, laplace, {}, next_random());
+    draw_particles([&](const Point& v) { return laplace.at(v); });
+    for (int round = 0; round < relaxations; ++round) move_particles();
   }
 
-  Particles finish() {
-    stir();
-    fit();
-    return std::move(swarm_);
+  ParticlePopulation finish() {
+    move_particles();
+    fit_transport();
+    return std::move(population_);
   }
 
  private:
+  static constexpr int most_levels =
+      40;  // Each moves the particles by about a standard deviation, or halves their width.
+  /// More particles give the transport map a better covariance, and each costs model runs at every level.
+  static constexpr std::size_t particles_per_unknown = 64, least_particles = 512, most_particles = 4096;
+  /// The share of the particles that a level leaves effective. A larger one takes more levels.
+  static constexpr double effective_share = 0.5;
+
+  std::vector<Particle>& particles() { return population_.particles; }
   RandomStream next_random() { return random_.child(streams_++); }
 
-  void scatter(const std::function<Point(const Point&)>& place) {
+  void draw_particles(const std::function<Point(const Point&)>& from_normals) {
     const RandomStream random = next_random();
-    parallel_for(swarm_.states.size(), [&](std::size_t i) {
-      State& state = swarm_.states[i];
-      state.u = place(random.child(i).normals(target_.dimension));
-      state.log_likelihood = target_.log_likelihood(state.u);
+    parallel_for(particles().size(), [&](std::size_t i) {
+      Particle& particle = particles()[i];
+      particle.u = from_normals(random.child(i).normals(target_.dimension));
+      particle.log_likelihood = target_.log_likelihood(particle.u);
     });
   }
 
-  static std::vector<double> weights_for(std::vector<double> gains, double share) {
-    for (double& gain : gains) gain *= share;
-    return normalised(gains);
-  }
-
-  /// The largest share of the gains, up to `most`, that leaves half of the states effective.
-  static double bearable_share(const std::vector<double>& gains, double most) {
+  /// The largest share of these log weights, up to `most`, that leaves enough of the particles effective.
+  static double largest_share(const std::vector<double>& gains, double most) {
+    constexpr double shrinkage = 0.85;  // The share need only be roughly the largest.
     double share = most;
-    while (effective_size(weights_for(gains, share)) < static_cast<double>(gains.size()) / 2) share *= 0.85;
+    while (effective_size(normalised_weights(scaled(gains, share))) <
+           effective_share * static_cast<double>(gains.size()))
+      share *= shrinkage;
     return share;
   }
 
-  void renew(const std::vector<double>& gains, double share) {
-    const std::vector<double> weights = weights_for(gains, share);
-    std::vector<State> kept;
-    double due = next_random().uniform();
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      for (due += weights[i] * static_cast<double>(weights.size()); due >= 1; due -= 1)
-        kept.push_back(swarm_.states[i]);
-    }
-    kept.resize(weights.size(), kept.back());
-    swarm_.states = std::move(kept);
-    stir();
+  void resample_and_move(const std::vector<double>& gains, double share) {
+    const std::vector<double> weights = normalised_weights(scaled(gains, share));
+    std::vector<Particle> kept;
+    for (const std::size_t i : systematic_resample(weights, weights.size(), next_random().uniform()))
+      kept.push_back(particles()[i]);
+    particles() = std::move(kept);
+    move_particles();
   }
 
-  void fit() {
-    swarm_.transport =
-        Transport(draws_of(swarm_.states), static_cast<double>(swarm_.states.size()) / 2, target_.leading);
+  void fit_transport() {
+    population_.transport = TransportMap(
+        draws_of(particles()), effective_share * static_cast<double>(particles().size()), target_.parameter_count);
   }
 
-  /// Moves the states until each has moved about three times.
-  void stir() {
-    constexpr std::size_t moves = 2;
-    double taken = 0;
-    for (int round = 0; round < 8 && taken < 2.5; ++round) {
-      if (round % 2 == 0) fit();
+  /// Separates the copies that resampling made.
+  void move_particles() {
+    constexpr std::size_t moves = 2;  // In a round. They are few, so that the step is adapted often.
+    constexpr double enough_travel =
+        2.5;                        // The mean sum of a particle's accepted steps, where 1 is an independent draw.
+    constexpr int most_rounds = 8;  // It bounds a level's cost where the steps must be short.
+    double travel = 0;
+    for (int round = 0; round < most_rounds && travel < enough_travel; ++round) {
+      if (round % 2 == 0) fit_transport();
       const RandomStream random = next_random();
-      std::vector<double> acceptance(swarm_.states.size());
-      parallel_for(swarm_.states.size(), [&](std::size_t i) {
+      std::vector<double> acceptance(particles().size());
+      parallel_for(particles().size(), [&](std::size_t i) {
         RandomStream own = random.child(i);
-        Walker walker(target_, swarm_.transport, power_, swarm_.states[i]);
-        walker.walk(moves, swarm_.step, own);
-        swarm_.states[i] = walker.state();
-        acceptance[i] = walker.acceptance();
+        PosteriorChain chain(target_, population_.transport, power_, particles()[i]);
+        chain.advance(moves, population_.step, own);
+        particles()[i] = chain.state();
+        acceptance[i] = chain.acceptance();
       });
       double mean = 0;
       for (const double one : acceptance) mean += one / static_cast<double>(acceptance.size());
-      taken += moves * mean * swarm_.step;
-      swarm_.step = adapted_step(swarm_.step, mean);
+      travel += moves * mean * population_.step;
+      population_.step = adapted_step(population_.step, mean);
     }
   }
 
-  Target& target_;
+  TargetDensity& target_;
   RandomStream random_;
   std::size_t streams_ = 0;
   double power_ = 0;
-  Particles swarm_;
+  ParticlePopulation population_;
 };
 
 }  // namespace
 
-Particles temper(Target& target, RandomStream random) {
-  Tempering tempering(target, random);
-  if (!tempering.raise_power()) tempering.jump_to_peak(false);
-  if (target.moments && !tempering.raise_tilt()) tempering.jump_to_peak(true);
-  return tempering.finish();
+ParticlePopulation temper(TargetDensity& target, RandomStream random) {
+  SmcSampler sampler(target, random);
+  if (!sampler.raise_power()) sampler.restart_from_laplace(false);
+  if (target.constraints && !sampler.raise_multipliers()) sampler.restart_from_laplace(true);
+  return sampler.finish();
 }
 
 }  // namespace rbmo::inference

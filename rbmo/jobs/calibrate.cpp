@@ -40,8 +40,9 @@ Outcome calibrate(const study::Study& study, Context& context) {
         calibration::cross_validate(problem, settings.curves, settings.fit, calibration, settings.validation,
                                     RandomStream(study.seed).child("calibrate"), context);
     report::add_validation(outcome, result, settings);
-    if (result.unsettled > 0)
-      context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", result.unsettled));
+    if (result.unconverged > 0)
+      context.warn(
+          fmt::format("fits or posteriors of the cross-validation that did not settle: {}", result.unconverged));
     if (result.curves.size() < settings.curves.size()) {
       context.warn(fmt::format("curves that do not pass all the observed sizes are not validated: {}",
                                settings.curves.size() - result.curves.size()));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "rbmo/inference/importance_weights.hpp"
 #include "rbmo/inference/numerical_error.hpp"
 #include "rbmo/inference/posterior_risk.hpp"
 #include "rbmo/study/read_calibration.hpp"
@@ -25,7 +26,7 @@ samples::EvidenceChecker checker_of(const inference::Posterior& posterior, std::
                                     Context& context) {
   return [posterior, known, &context](const std::vector<samples::FailurePoints>& risks, double allowed,
                                       RandomStream random) {
-    std::vector<inference::Draws> failures;
+    std::vector<inference::WeightedDraws> failures;
     failures.reserve(risks.size());
     for (const samples::FailurePoints& risk : risks) failures.push_back({risk.points, risk.weights});
     if (known && failures.size() > 1) failures.pop_back();
@@ -33,8 +34,9 @@ samples::EvidenceChecker checker_of(const inference::Posterior& posterior, std::
     if (!found.warning.empty()) context.warn(found.warning);
     if (!found.refined) return samples::EvidenceCheck{std::max(found.error, known.value_or(0))};
     inference::Posterior refined = posterior;
-    refined.target.smooth = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
-    return samples::EvidenceCheck{found.error, inference::map_of(refined, normalisation_goal, random.child("map")),
+    refined.target.fleet_log_likelihood = refined.fleet.emplace(std::move(*found.refined)).log_likelihood;
+    return samples::EvidenceCheck{found.error,
+                                  inference::importance_sampler(refined, normalisation_goal, random.child("map")),
                                   checker_of(refined, known, context)};
   };
 }
@@ -76,8 +78,9 @@ Start posterior_for_planning(const study::Study& study, Context& context) {
   const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
   const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
   const inference::PosteriorWithRisk learnt =
-      is_exact || is_costly ? inference::PosteriorWithRisk{inference::learn(problem, options, random, context)}
-                            : inference::learn_with_risk(problem, options, place_share, random, context);
+      is_exact || is_costly
+          ? inference::PosteriorWithRisk{inference::compute_posterior(problem, options, random, context)}
+          : inference::compute_posterior_with_risk(problem, options, place_share, random, context);
   const inference::Posterior& posterior = learnt.posterior;
   if (posterior.method == inference::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
     context.warn(
@@ -88,12 +91,12 @@ Start posterior_for_planning(const study::Study& study, Context& context) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
     context.warn(posterior.shortfall);
   }
-  if (approximate) return {now, inference::normal_map_of(posterior)};
+  if (approximate) return {now, inference::laplace_sampler(posterior)};
   // Until a plan's own failures are known, those without inspection stand for them, or else a typical distance.
   constexpr double typical_leverage = 3;
   const bool is_measured = learnt.risk && posterior.method != inference::Method::laplace;
   const std::optional<double> known = is_measured ? std::optional(learnt.risk->numerical_error) : std::nullopt;
-  return {now, inference::map_of(posterior, normalisation_goal, random.child("map")),
+  return {now, inference::importance_sampler(posterior, normalisation_goal, random.child("map")),
           known.value_or(typical_leverage * posterior.location_error),
           is_exact ? samples::EvidenceChecker() : checker_of(posterior, known, context)};
 }

@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/moments.hpp"
+#include "rbmo/inference/prediction.hpp"
 #include "rbmo/report/prognosis_results.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "rbmo/study/read_prognosis.hpp"
@@ -29,13 +30,13 @@ class Forecaster {
     std::erase_if(problem.evidence.observations,
                   [&](const Observation& seen) { return seen.is_timed() && seen.of.at > time; });
     const bool is_shifted = !problem.prior_shift.empty();
-    const inference::Posterior posterior =
-        inference::learn(std::move(problem), options_, random_, context, is_shifted ? std::nullopt : fleet_);
+    const inference::Posterior posterior = inference::compute_posterior(std::move(problem), options_, random_, context,
+                                                                        is_shifted ? std::nullopt : fleet_);
     if (!is_shifted) fleet_ = posterior.fleet;
     method = posterior.method;
     if (shortfall.empty() && !posterior.shortfall.empty())
       shortfall = fmt::format("at time {}, {}", time, posterior.shortfall);
-    const inference::Spread life = inference::predict(posterior, {{}}, level_, random_.child("life"))[0];
+    const inference::SampleSummary life = inference::predict(posterior, {{}}, level_, random_.child("life"))[0];
     const auto remaining = [&](double age) { return std::max(age - time, 0.0); };
     return {time, remaining(life.median), remaining(life.low), remaining(life.high)};
   }
@@ -55,7 +56,7 @@ inference::Point shift_for(const Joint& inputs, std::size_t input, double change
   const std::vector<double> medians = inputs.medians();
   const double score = inputs.inputs()[input].distribution.at(medians).to_normal(medians[input] + change);
   inference::Point shift;
-  for (const inference::Point& axis : identity_rows(inputs.dimension()))
+  for (const inference::Point& axis : inference::coordinate_axes(inputs.dimension()))
     shift.push_back(score * inputs.scores(axis)[input]);
   return shift;
 }

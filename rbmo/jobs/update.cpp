@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <set>
 
+#include "rbmo/inference/marginals.hpp"
 #include "rbmo/inference/posterior_risk.hpp"
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/prediction.hpp"
 #include "rbmo/report/format.hpp"
 #include "rbmo/report/reliability_results.hpp"
 #include "rbmo/report/update_results.hpp"
@@ -87,7 +88,7 @@ Outcome update(const study::Study& study, Context& context) {
     context.warn("the study has no observations, findings or constraints, so the posterior is the prior");
   }
   const RandomStream random = RandomStream(study.seed).child("update");
-  const auto learnt = inference::learn_with_risk(problem, settings.options, 0.7, random, context);
+  const auto learnt = inference::compute_posterior_with_risk(problem, settings.options, 0.7, random, context);
   const Posterior& posterior = learnt.posterior;
   const std::optional<inference::Risk>& after = learnt.risk;
 

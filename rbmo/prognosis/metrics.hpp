@@ -18,8 +18,8 @@ struct MetricOptions {
 
 /// An error is the true remaining life less the median forecast, so a positive one is on the safe side.
 struct PrognosisMetrics {
-  double mape = 0;  // The mean absolute error, in percent of the true remaining life.
-  double bias = 0, mse = 0;
+  double mape = 0;               // The mean absolute error, in percent of the true remaining life.
+  double bias = 0, mse = 0;      // The mean error and the mean squared error.
   std::optional<double> spread;  // The errors' sample standard deviation.
   /// How long before the end of life the median, or both bounds, came within alpha times the life and stayed there.
   std::optional<double> horizon, horizon_of_bounds;

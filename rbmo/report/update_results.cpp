@@ -10,9 +10,9 @@ namespace {
 using inference::Method;
 using inference::Posterior;
 using inference::Quantity;
-using inference::Spread;
+using inference::SampleSummary;
 
-Json json_of(const Spread& spread) {
+Json json_of(const SampleSummary& spread) {
   return {
       {"mean", spread.mean}, {"sd", spread.sd}, {"median", spread.median}, {"low", spread.low}, {"high", spread.high}};
 }
@@ -22,7 +22,7 @@ std::string shown(double value, const std::string& infinite = "infinite") {
   return std::isnan(value) ? "-" : std::isinf(value) ? infinite : rounded(value);
 }
 
-Row row_of(const std::string& name, const Spread& spread, const std::string& infinite = "infinite") {
+Row row_of(const std::string& name, const SampleSummary& spread, const std::string& infinite = "infinite") {
   return {name, shown(spread.mean), shown(spread.sd), shown(spread.median, infinite),
           shown(spread.low, infinite) + " to " + shown(spread.high, infinite)};
 }
@@ -33,7 +33,7 @@ Row heading(const std::string& first, double level) {
 
 /// Repeated tests of one quantity give a knockdown factor.
 void add_knockdown(Outcome& outcome, const inference::Evidence& evidence, const study::UpdateSettings& settings,
-                   const Quantity& quantity, const Spread& spread) {
+                   const Quantity& quantity, const SampleSummary& spread) {
   std::size_t count = 0;
   double variance = 0;
   for (const inference::Observation& observation : evidence.observations) {
@@ -60,9 +60,9 @@ void add_marginals(Outcome& outcome, const Posterior& posterior, const std::vect
   std::string& csv = outcome.files["posterior.csv"] = csv_line({"name", "mean", "sd", "mode", "median", "low", "high"});
   for (const inference::Marginal& marginal : marginals) {
     const Input& input = problem.inputs.inputs()[marginal.input];
-    const Spread& spread = marginal.spread;
+    const SampleSummary& spread = marginal.summary;
     Json& entry = outcome.results["posterior"][input.name] = json_of(spread);
-    const bool learnt = input.is_parameter || posterior.target.dimension > posterior.target.leading;
+    const bool learnt = input.is_parameter || posterior.target.dimension > posterior.target.parameter_count;
     entry["mode"] = marginal.mode;
     entry["learnt"] = learnt;
     entry["curve"] = {
@@ -78,7 +78,7 @@ void add_marginals(Outcome& outcome, const Posterior& posterior, const std::vect
 }
 
 void add_predictions(Outcome& outcome, const Posterior& posterior, const study::UpdateSettings& settings,
-                     const std::vector<Quantity>& quantities, const std::vector<Spread>& spreads) {
+                     const std::vector<Quantity>& quantities, const std::vector<SampleSummary>& spreads) {
   const inference::UpdatingProblem& problem = *posterior.problem;
   std::vector<Row> rows = {heading("prediction", problem.accuracy.confidence)};
   for (std::size_t i = 0; i < quantities.size(); ++i) {
@@ -124,10 +124,10 @@ void add_diagnostics(Outcome& outcome, const Posterior& posterior, std::size_t m
                         {"line_error", fleet->line_error},
                         {"surface_error", fleet->surface_error}};
   }
-  for (std::size_t k = 0; k < posterior.target.tilt.size(); ++k) {
+  for (std::size_t k = 0; k < posterior.target.multipliers.size(); ++k) {
     const inference::Constraint& constraint = posterior.problem->evidence.constraints[k];
     results["constraints"].push_back(
-        {{"of", constraint.text}, {"mean", constraint.mean}, {"multiplier", posterior.target.tilt[k]}});
+        {{"of", constraint.text}, {"mean", constraint.mean}, {"multiplier", posterior.target.multipliers[k]}});
   }
   results["model_runs"] = model_runs;
   outcome.summary += fmt::format("Model runs: {}\n", model_runs);

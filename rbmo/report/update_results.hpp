@@ -1,6 +1,7 @@
 #pragma once
 
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/marginals.hpp"
+#include "rbmo/inference/prediction.hpp"
 #include "rbmo/report/outcome.hpp"
 #include "rbmo/study/read_evidence.hpp"
 
@@ -13,7 +14,8 @@ void add_marginals(Outcome& outcome, const inference::Posterior& posterior,
 
 /// `spreads` has one for each quantity.
 void add_predictions(Outcome& outcome, const inference::Posterior& posterior, const study::UpdateSettings& settings,
-                     const std::vector<inference::Quantity>& quantities, const std::vector<inference::Spread>& spreads);
+                     const std::vector<inference::Quantity>& quantities,
+                     const std::vector<inference::SampleSummary>& spreads);
 
 /// How well the method has converged, and the model runs.
 void add_diagnostics(Outcome& outcome, const inference::Posterior& posterior, std::size_t model_runs);

@@ -1,8 +1,8 @@
 // The papers' examples. Exact figures come from closed forms, or from quasi-Monte Carlo quadrature in another program.
 
 #include "data/beam/beam_model.hpp"
+#include "rbmo/inference/marginals.hpp"
 #include "rbmo/inference/posterior_risk.hpp"
-#include "rbmo/inference/summary.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
@@ -135,14 +135,15 @@ TEST_CASE("The beam is updated through a model of the user's own", "[updating]")
   study.model = std::make_shared<example::BeamModel>();
   Context context;
   const RandomStream random(1);
-  const auto [posterior, after] =
-      inference::learn_with_risk(study::read_problem(study), {inference::Method::laplace}, 1, random, context);
+  const auto [posterior, after] = inference::compute_posterior_with_risk(
+      study::read_problem(study), {inference::Method::laplace}, 1, random, context);
   CHECK(inference::prior_risk(posterior, random, context).pof.value == near(0.004405, 1e-3));
   CHECK(after->pof.value == near(0.018455, 0.01));  // Of the normal distribution at the exact peak.
-  CHECK(inference::marginals(posterior, 0.95, random)[0].spread.mean == near(0.97502, 1e-3));
+  CHECK(inference::marginals(posterior, 0.95, random)[0].summary.mean == near(0.97502, 1e-3));
   CHECK(study.model->runs() < 60);
 
-  const auto grid = inference::learn(study::read_problem(study), {inference::Method::grid}, random, context).draws;
+  const auto grid =
+      inference::compute_posterior(study::read_problem(study), {inference::Method::grid}, random, context).draws;
   double risk = 0;
   for (std::size_t i = 0; i < grid.points.size(); ++i)
     risk += 1 + 0.02 * grid.points[i][0] < 0.947613 ? grid.weights[i] : 0;

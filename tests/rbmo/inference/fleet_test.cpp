@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "libcore/matrix.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/inference/fleet_likelihood.hpp"
 #include "rbmo/study/read_evidence.hpp"
 #include "tests/support/catch.hpp"
@@ -91,7 +93,7 @@ TEST_CASE("A POD that differs from part to part is averaged over the parts", "[f
 TEST_CASE("A thousand finds at as many times give the posterior of a linear regression", "[fleet]") {
   RandomStream random(7);
   std::string table = "time,method,size\n";
-  Rows precision = {{4, 0}, {0, 400}};
+  Matrix precision = matrix_of({{4, 0}, {0, 400}});
   std::vector<double> right = {0, 40};
   for (int i = 0; i < 1000; ++i) {
     const double time = 10 * random.uniform(), y = 0.3 + 0.15 * time + std::sqrt(variance_at(time)) * random.normal();

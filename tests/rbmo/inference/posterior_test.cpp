@@ -103,7 +103,7 @@ TEST_CASE("The posterior risk reaches far into the tail and its intervals hold t
 
 TEST_CASE("R-hat and the effective size match an autoregressive series", "[updating]") {
   RandomStream random(2);
-  Rows chains(8);
+  std::vector<std::vector<double>> chains(8);
   for (auto& chain : chains) {
     for (double x = random.normal(); chain.size() < 5000; x = 0.8 * x + 0.6 * random.normal()) chain.push_back(x);
   }
@@ -182,12 +182,12 @@ TEST_CASE("A bent transport is inverted exactly", "[updating]") {
     const std::vector<double> z = random.normals(3);
     points.push_back({0.5 * z[0], z[1] + z[0], 0.1 * z[1] * z[1] + 0.01 * z[2]});
   }
-  const inference::Transport transport(inference::equally_weighted(points), 1000, 1);
+  const inference::TransportMap transport(inference::equally_weighted(points), 1000, 1);
   for (int i = 0; i < 100; ++i) {
     inference::Point v = random.normals(3);
     for (double& element : v) element *= 3;
     inference::Point u = v;
-    transport.move(u);
+    transport.apply(u);
     const inference::Point back = transport.invert(u);
     for (std::size_t k = 0; k < 3; ++k) CHECK(back[k] == Approx(v[k]).margin(1e-8));
   }

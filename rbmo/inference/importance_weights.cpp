@@ -1,0 +1,110 @@
+#include "rbmo/inference/importance_weights.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "libcore/matrix.hpp"
+#include "libcore/parallel.hpp"
+#include "rbmo/inference/far_tail.hpp"
+
+namespace rbmo::inference {
+namespace {
+
+/// The mean of a weight, by regression on a control variate whose mean is 0.
+class ControlledMean {
+ public:
+  using Pair = std::array<double, 2>;  // A weight and its control variate.
+
+  void add(const Pair& pair) {
+    add_scaled(sums_, 1, pair);
+    add_outer(products_, 1, pair);
+    ++count_;
+  }
+
+  /// The mean and its relative standard error.
+  [[nodiscard]] std::pair<double, double> estimate() const {
+    Matrix scatter = products_;
+    add_outer(scatter, -1 / count_, sums_);
+    const double slope = scatter(0, 1) / scatter(1, 1);
+    // On few samples the correction could make the mean negative, so it takes off half at most.
+    const double mean = std::max(sums_[0] - slope * sums_[1], sums_[0] / 2) / count_;
+    return {mean, std::sqrt(std::max(scatter(0, 0) - slope * scatter(0, 1), 0.0) / (count_ * (count_ - 2))) / mean};
+  }
+
+ private:
+  Pair sums_ = {};
+  Matrix products_ = zero_matrix(2, 2);
+  double count_ = 0;
+};
+
+}  // namespace
+
+double ImportanceWeights::weight(std::span<const double> u, double log_prior_weight) const {
+  constexpr double least_log_weight = -1e6;  // No likelihood makes up for less, so the model need not run there.
+  if (log_prior_weight < least_log_weight) return 0;
+  return std::exp(log_prior_weight + target.log_likelihood(u) - log_normalisation);
+}
+
+sampling::RoundOptions importance_rounds(std::size_t most_samples) {
+  return {.first_round = 8192,  // Enough to measure the scatter of skewed weights.
+          .most_samples = most_samples,
+          .margin = 1.05,
+          .least_growth = 0,
+          .most_growth = 4,
+          .least_round = 2048,     // A smaller round would hardly change the error.
+          .most_round = 1 << 17};  // A round's values are held in memory.
+}
+
+ImportanceWeights importance_weights(const Posterior& posterior, double goal, RandomStream random,
+                                     std::size_t most_samples) {
+  constexpr std::size_t most_samples_in_far_tail = 1 << 15;  // There the figures mean little and may never converge.
+  constexpr std::size_t least_runs = 16;                     // Fewer would give no usable standard error.
+  constexpr std::size_t most_solver_runs = 512;              // Each may take minutes.
+  constexpr double largest_log_weight = 300;                 // The square of a larger weight could overflow.
+  const UpdatingProblem& problem = *posterior.problem;
+  ImportanceWeights weights{posterior.target, posterior.transport};
+  if (is_in_far_tail(posterior.laplace.mode)) weights.most_samples = most_samples_in_far_tail;
+  std::size_t most = weights.most_samples = std::min(most_samples, weights.most_samples);
+  if (weights.target.residuals && problem.model) {
+    most = std::clamp(problem.runs_for_a_stage(), least_runs, problem.runs_program() ? most_solver_runs : most);
+  }
+  // The weight of the map's core has a known mean, so only the posterior's departure from the core is left to chance.
+  ControlledMean mean;
+  const auto draw = [&](std::size_t first, std::size_t count) {
+    std::vector<ControlledMean::Pair> pairs(count);
+    parallel_for(count, [&](std::size_t i) {
+      Point u = random.child(first + i).normals(weights.target.dimension);
+      const double core = weights.transport.core_weight(u), log_prior_weight = weights.transport.apply(u);
+      pairs[i] = {log_prior_weight + weights.target.log_likelihood(u), core - 1};
+    });
+    if (first == 0) weights.log_normalisation = std::ranges::max(pairs)[0];
+    for (const auto& [log_weight, control] : pairs) {
+      mean.add({std::exp(std::min(log_weight - weights.log_normalisation, largest_log_weight)), control});
+    }
+  };
+  sampling::until_accurate(importance_rounds(most), draw,
+                           [&](std::size_t) { return sampling::ErrorCheck{mean.estimate().second / goal}; });
+  const auto [value, error] = mean.estimate();
+  weights.log_normalisation += std::log(value);
+  weights.error = error;
+  return weights;
+}
+
+PosteriorSampler importance_sampler(const Posterior& posterior, double goal, RandomStream random) {
+  // The target refers to the problem, so the sampler keeps that alive.
+  return [weights = std::make_shared<const ImportanceWeights>(importance_weights(posterior, goal, random)),
+          problem = posterior.problem](Point& u) { return weights->weight(u, weights->transport.apply(u)); };
+}
+
+PosteriorSampler laplace_sampler(const Posterior& posterior) {
+  return [transport = TransportMap(posterior.laplace, posterior.target.parameter_count)](Point& u) {
+    const double weight = transport.core_weight(u);
+    transport.apply(u);
+    return weight;
+  };
+}
+
+}  // namespace rbmo::inference

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "rbmo/inference/problem.hpp"
+#include "rbmo/inference/target_density.hpp"
+
+namespace rbmo::inference {
+
+/// One realisation of the inputs, that is, one possible part. It runs the model when that is first needed, and only
+/// once.
+class Realisation {
+ public:
+  /// Evidence that the model cannot explain pulls the posterior far from the prior, where the model may have no answer.
+  /// Such a part counts as failed from the start; nearer to the prior's centre, the model's error is passed on.
+  Realisation(const UpdatingProblem& problem, std::span<const double> u);
+
+  /// Never NaN. The size of a part that has failed is infinite.
+  [[nodiscard]] double value(const Quantity& quantity);
+  /// The limit state function, which is finite. It is 0 or less for a failure within the service life; with random peak
+  /// loads, roughly so.
+  [[nodiscard]] double margin();
+  /// The probability of failing within the service life, uninspected.
+  [[nodiscard]] double failure_probability();
+  /// Two for each observation: one of its value, and one of the inspection's outcome. A last one is for the survival
+  /// until then.
+  [[nodiscard]] std::vector<double> residuals();
+  /// Each constraint's formula less the mean that it must have.
+  [[nodiscard]] std::vector<double> constraints();
+
+ private:
+  const damage::Growth& growth();
+  double evaluate(const Formula& formula, const std::string& text);
+
+  const UpdatingProblem& problem_;
+  std::vector<double> values_, defined_;
+  bool is_in_far_tail_;
+  std::unique_ptr<damage::Growth> growth_;
+};
+
+/// The posterior density given the observations and the constraints. It refers to the problem, which must outlive it.
+[[nodiscard]] TargetDensity target_density_of(const UpdatingProblem& problem);
+
+}  // namespace rbmo::inference
