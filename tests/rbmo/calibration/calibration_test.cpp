@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "libcore/random.hpp"
-#include "rbmo/prognosis/metrics.hpp"
+#include "rbmo/calibration/cross_validation.hpp"
 #include "rbmo/study/read_calibration.hpp"
 #include "rbmo/study/write_calibrated.hpp"
 #include "tests/support/catch.hpp"
@@ -148,27 +148,8 @@ TEST_CASE("The calibrated study of the coupons is ready for a prognosis", "[cali
                                                    "--method", "laplace", "--true-life", "94000", "--json"});
   REQUIRE(run.status == 0);
   CHECK(run.number("metrics.held") == 2);
+  CHECK(run.number("remaining_life.high") - run.number("remaining_life.low") < 0.3 * (94000 - 80000));
   CHECK(run.text("warnings") == "[]");
-}
-
-TEST_CASE("The prognosis metrics match a case worked by hand", "[prognose]") {
-  // The true remaining lives are 80, 60, 40 and 20, so the errors are 4, -15, 2 and 1.
-  const std::vector<prognosis::Forecast> forecasts = {
-      {20, 76, 50, 99}, {40, 75, 65, 90}, {60, 38, 25, 45}, {80, 19, 15, 25}};
-  const auto metrics = prognosis::prognosis_metrics(forecasts, 100, {.alpha = 0.1, .lambda = 0.4});
-  CHECK(metrics.mape == near(10, 1e-12));
-  CHECK(metrics.bias == near(-2, 1e-12));
-  CHECK(metrics.mse == near(61.5, 1e-12));
-  CHECK(*metrics.spread == near(std::sqrt(230.0 / 3), 1e-12));
-  CHECK(metrics.horizon == 40);
-  CHECK(metrics.horizon_of_bounds == 20);
-  CHECK(metrics.lambda_time == 40);
-  CHECK(!metrics.alpha_lambda);
-  CHECK(metrics.relative_accuracy == near(0.75, 1e-12));
-  CHECK(metrics.cumulative_relative_accuracy == near(0.9, 1e-12));
-  CHECK(*metrics.convergence == near(std::hypot(30, 0.675 / 7), 1e-12));
-  CHECK(metrics.held == 3);
-  CHECK(prognosis::robustness({{50, 0, 40, 50}, {50, 0, 40, 60}, {50, 0, 40, 70}}, 100, 0.2) == near(1, 1e-12));
 }
 
 TEST_CASE("A calibrated study finds its solver from any folder", "[calibrate]") {

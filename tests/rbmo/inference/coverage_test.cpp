@@ -166,7 +166,7 @@ TEST_CASE("Intervals hold a risk that lies far out in the posterior of the mean 
   CHECK(held >= 7);  // Fewer has a chance of 0.1%.
 }
 
-TEST_CASE("Kriging makes up no second peak beyond the steep side of a likelihood", "[coverage]") {
+TEST_CASE("Kriging makes up no second mode beyond the steep side of a likelihood", "[coverage]") {
   // Two small finds rule out tiny flaws, so the likelihood drops steeply just below the posterior of their mean.
   const double growth = std::exp(0.2 * 5);
   double total = 0, risk = 0;
@@ -185,6 +185,7 @@ TEST_CASE("Kriging makes up no second peak beyond the steep side of a likelihood
                              "service.life=15", "methods.eddy.pod={curve='exponential', mean=2}",
                              "findings=[{time=5, clear=200, found=[0.9, 1.4]}]", fmt::format("seed={}", seed)});
   CAPTURE(seed, run.err);
+  CHECK(run.estimate("pof").relative_error() <= 0.05);
   CHECK(run.number("pof.value") == near(risk / total, 2 * run.estimate("pof").relative_error()));
 }
 
@@ -205,6 +206,7 @@ TEST_CASE("Under a budget the interval holds the risk after findings, however fe
     const Estimate pof = tight.estimate("pof");
     CHECK(tight.number("model_runs") <= budget);
     CHECK(std::abs(std::log(pof.value / truth)) < std::log(pof.high / pof.low));  // Four standard errors.
+    CHECK(pof.high / pof.low < (budget == 30000 ? 1.2 : 20));  // The guess at an unchecked error is wide.
   }
 }
 

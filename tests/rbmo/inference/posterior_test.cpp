@@ -1,9 +1,7 @@
-#include "rbmo/jobs/posterior.hpp"
-
 #include <cmath>
 
+#include "libcore/normal.hpp"
 #include "rbmo/inference/mcmc.hpp"
-#include "rbmo/study/read_evidence.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -146,7 +144,10 @@ TEST_CASE("Wrong evidence is refused with its place", "[updating]") {
       {"constraints=[{of='3', mean=3}]", "constraints.0.of"},
       {"update.chain=3", "chains"},
   }));
-  CHECK_THROWS_WITH(jobs::describe_evidence(test::study_of(growing, {setting})), says(words));
+  const test::Scratch folder;
+  const test::Run run = test::run_program(folder, {"check", folder.write("study.toml", growing), "--set", setting});
+  CHECK(run.status == 2);
+  CHECK_THAT(run.err, says(words));
 }
 
 TEST_CASE("An empty cell in a file of observations is refused by its line and its column", "[updating]") {
@@ -175,7 +176,14 @@ TEST_CASE("Update says when it cannot meet a constraint or a budget or use a gri
               .status == 2);
 }
 
-TEST_CASE("A bent transport is inverted exactly", "[updating]") {
+TEST_CASE("A budget that runs out in the search for a design point is reported as spent", "[updating]") {
+  const std::string study = two_normals + "[[observations]]\nof = 'x'\nvalue = -1\nsd = 0.5\n";
+  const test::Run run = update(study, {"--method", "laplace", "--set", "accuracy.max_model_runs=2"});
+  CHECK(run.status == 1);
+  CHECK_THAT(run.err, says("accuracy.max_model_runs is 2") && !says("design point"));
+}
+
+TEST_CASE("A curved transport map is inverted exactly", "[updating]") {
   RandomStream random(6);
   std::vector<inference::Point> points;
   for (int i = 0; i < 1000; ++i) {

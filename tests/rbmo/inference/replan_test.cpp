@@ -177,7 +177,9 @@ TEST_CASE("A plan starts when the part was last observed and never before", "[re
   CHECK_THAT(part.run("check", {"--set", "plan.now=1"}).err, says("plan.now") && says("observed at time 3"));
   CHECK(part.run("check", {}).number("plan.grid_times") == 13);  // From 3.5 to 9.5.
   CHECK_THAT(part.run("optimize", {"--set", "service.life=3"}).err, says("no service is left"));
-  CHECK_THAT(jobs::describe_evidence(test::study_of(growing_crack + known + observations)), says("the last at time 3"));
+  const test::Scratch folder;
+  const std::string study = folder.write("study.toml", growing_crack + known + observations);
+  CHECK_THAT(test::run_program(folder, {"check", study}).out, says("the last at time 3"));
 }
 
 TEST_CASE("Exceedance shows the spread that the posterior of the parameters leaves", "[replan]") {
@@ -189,8 +191,11 @@ TEST_CASE("Exceedance shows the spread that the posterior of the parameters leav
   for (const int percent : {50, 90}) {
     const Estimate point = run.estimate("quantiles." + std::to_string(percent));
     const double truth = exact.risk_at(exact.centre_quantile(percent / 100.0), {6});
-    CHECK(point.value == Approx(truth).margin(point.high - point.low));
+    // So few draws give the 90% point no upper bound below 1, so its lower bound stands for the width.
+    const double width = percent == 50 ? point.high - point.low : 2 * (point.value - point.low);
+    CHECK(point.value == Approx(truth).margin(width));
     CHECK(point.value == near(truth, 0.25));
+    CHECK(width < 0.7 * truth);
   }
 }
 
