@@ -63,8 +63,8 @@ CalibrateResult::Validation validation_summary(const calibration::CrossValidatio
     validation.specimens.push_back({settings.curves[one.curve].name, one.seen_until, one.life.median, one.life.low,
                                     one.life.high, one.true_life});
   }
-  if (found.unsettled > 0) {
-    context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", found.unsettled));
+  if (found.unconverged > 0) {
+    context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", found.unconverged));
   }
   if (found.curves.size() < settings.curves.size()) {
     context.warn(fmt::format("curves that do not pass all the observed sizes are not validated: {}",

@@ -8,7 +8,7 @@
 
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/updating_problem.hpp"
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/prediction.hpp"
 
 namespace rbmo {
 namespace analysis {
@@ -32,7 +32,7 @@ class Forecaster {
                   [&](const inference::Observation& seen) { return seen.is_timed() && seen.of.at > time; });
     const bool is_shifted = !problem.prior_shift.empty();
     const inference::Posterior posterior =
-        inference::learn(std::move(problem), options_, random_, context, is_shifted ? std::nullopt : fleet_);
+        inference::compute_posterior(std::move(problem), options_, random_, context, is_shifted ? std::nullopt : fleet_);
     if (!is_shifted) fleet_ = posterior.fleet;
     method_ = posterior.method;
     if (shortfall_.empty() && !posterior.shortfall.empty()) {

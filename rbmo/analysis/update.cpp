@@ -7,8 +7,9 @@
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/sampling_checks.hpp"
 #include "rbmo/analysis/detail/updating_problem.hpp"
+#include "rbmo/inference/marginals.hpp"
 #include "rbmo/inference/posterior_risk.hpp"
-#include "rbmo/inference/summary.hpp"
+#include "rbmo/inference/prediction.hpp"
 
 namespace rbmo {
 namespace analysis {
@@ -22,16 +23,16 @@ constexpr double updating_posterior_share = 0.7;
 /// Unless the study lists times, the size is predicted at this many even steps of the service life.
 constexpr int prediction_steps = 20;
 
-Statistics statistics_of(const inference::Spread& spread) {
+Statistics statistics_of(const inference::SampleSummary& spread) {
   return {spread.mean, spread.sd, spread.median, spread.low, spread.high};
 }
 
 void add_marginals(const Posterior& posterior, RandomStream random, UpdateResult& result) {
   for (const inference::Marginal& marginal : inference::marginals(posterior, result.level, random)) {
     const Input& input = posterior.problem->inputs.inputs()[marginal.input];
-    const bool is_learnt = input.is_parameter || posterior.target.dimension > posterior.target.leading;
+    const bool is_learnt = input.is_parameter || posterior.target.dimension > posterior.target.parameter_count;
     result.posterior.push_back({input.name,
-                                {statistics_of(marginal.spread),
+                                {statistics_of(marginal.summary),
                                  marginal.mode,
                                  is_learnt,
                                  {marginal.values, marginal.density, marginal.prior_density}}});
@@ -134,9 +135,9 @@ void add_diagnostics(const Posterior& posterior, UpdateResult& result) {
   if (const auto& fleet = posterior.fleet) {
     result.fleet = {fleet->lines, fleet->nodes, fleet->line_error, fleet->surface_error};
   }
-  for (std::size_t k = 0; k < posterior.target.tilt.size(); ++k) {
+  for (std::size_t k = 0; k < posterior.target.multipliers.size(); ++k) {
     const inference::Constraint& constraint = posterior.problem->evidence.constraints[k];
-    result.constraints.push_back({constraint.text, constraint.mean, posterior.target.tilt[k]});
+    result.constraints.push_back({constraint.text, constraint.mean, posterior.target.multipliers[k]});
   }
 }
 
@@ -154,7 +155,7 @@ UpdateResult update_study(AnalysisRun& run, const UpdateOptions& options) {
   }
   const RandomStream random = RandomStream(run.study.seed).child("update");
   const auto [posterior, risk] =
-      inference::learn_with_risk(problem, settings.options, updating_posterior_share, random, run.context);
+      inference::compute_posterior_with_risk(problem, settings.options, updating_posterior_share, random, run.context);
 
   UpdateResult result;
   result.method = inference::method_names[static_cast<std::size_t>(posterior.method)];

@@ -13,6 +13,7 @@
 #include "libcore/small_matrix.hpp"
 #include "libcore/vectors.hpp"
 #include "sampling/automatic.hpp"
+#include "sampling/budget.hpp"
 #include "sampling/mixture_strata.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
