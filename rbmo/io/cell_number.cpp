@@ -43,7 +43,8 @@ std::optional<double> read_with(std::string text, char decimal) {
 }  // namespace
 
 CellNumber cell_number(std::string_view cell) {
-  if (cell.size() > 100) return {};
+  constexpr std::size_t longest_number = 100;  // No program writes a longer one, and long text is slow to try.
+  if (cell.size() > longest_number) return {};
   if (cell.find('.') == std::string_view::npos) {
     if (const auto whole = parse_number(cell)) return {whole, whole};
   }

@@ -81,11 +81,12 @@ std::vector<std::string> cells_of(std::string_view line, char separator) {
 
 /// Some hundreds of the lines that look most like data, from all over the text.
 std::vector<std::string_view> sample_lines(std::string_view text) {
-  const std::size_t stride = static_cast<std::size_t>(std::ranges::count(text, '\n')) / 500 + 1;
+  constexpr std::size_t sample_size = 500;  // Enough to tell the separator, and quick for a table of any length.
+  const std::size_t stride = static_cast<std::size_t>(std::ranges::count(text, '\n')) / sample_size + 1;
   std::vector<std::string_view> words, with_digits, mostly_digits;
   for (std::size_t seen = 0; !text.empty();) {
     const std::string_view line = take_line(text);
-    if (words.size() < 500 && !trimmed(line).empty() && !comment_of(line)) words.push_back(line);
+    if (words.size() < sample_size && !trimmed(line).empty() && !comment_of(line)) words.push_back(line);
     if (std::ranges::none_of(line, is_digit) || comment_of(line) || seen++ % stride != 0) continue;
     with_digits.push_back(line);
     if (std::ranges::count_if(line, is_digit) > std::ranges::count_if(line, is_letter)) mostly_digits.push_back(line);

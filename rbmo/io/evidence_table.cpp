@@ -140,7 +140,7 @@ void warn_of_repeated_parts(Columns& columns) {
     return columns.warn(
         fmt::format("'{}' is listed on lines {} and {}, but each row counts as another part that was "
                     "never inspected before, so the risk may come out too low",
-                    first->first.substr(0, 80), first->second, table.line(row)));
+                    first->first.substr(0, longest_cell_quote), first->second, table.line(row)));
   }
 }
 
@@ -226,8 +226,9 @@ InspectionResult read_result(const Columns& columns, std::size_t row, const std:
             : *has_size ? "could be a crack that was found and accepted, or one that was missed"
                         : "could be a crack that was found, or a part that broke";
   }
-  table.fail(row, fmt::format("'{}' in {} {}; say what it means with {}", text.substr(0, 80), table.describe(column),
-                              doubt, boost::replace_all_copy(meanings.syntax, "WORD", text.substr(0, 80))));
+  table.fail(row, fmt::format("'{}' in {} {}; say what it means with {}", text.substr(0, longest_cell_quote),
+                              table.describe(column), doubt,
+                              boost::replace_all_copy(meanings.syntax, "WORD", text.substr(0, longest_cell_quote))));
 }
 
 }  // namespace rbmo::io

@@ -38,12 +38,14 @@ class OmittedRows {
 
   void report(Sheet& sheet) const {
     if (first_ == nullptr) return;
+    constexpr std::size_t enough_text = 60;  // By which the user can recognise the row.
     std::string text;
     for (const Cell& cell : first_->cells) {
-      if (!cell.text.empty() && !cell.is_merged && text.size() < 60) text += (text.empty() ? "" : " ") + cell.text;
+      if (!cell.text.empty() && !cell.is_merged && text.size() < enough_text)
+        text += (text.empty() ? "" : " ") + cell.text;
     }
     sheet.warnings.push_back(fmt::format("{}: this row ('{}') {}, so it is left out{}", sheet.where(first_->line),
-                                         text.substr(0, 80), reason_,
+                                         text.substr(0, longest_cell_quote), reason_,
                                          count_ > 1 ? fmt::format(", as are {} more", count_ - 1) : ""));
   }
 
@@ -81,7 +83,8 @@ bool ends_with_total(const Sheet& sheet, const Layout& layout) {
       sum += value;
       terms += value != 0 ? 1 : 0;
     }
-    holds_sum = terms > 1 && sum > 0 && std::abs(value_of(last[column]) - sum) <= 1e-9 * sum;
+    constexpr double sum_rounding = 1e-9;  // Relative; the terms may have been added in another order.
+    holds_sum = terms > 1 && sum > 0 && std::abs(value_of(last[column]) - sum) <= sum_rounding * sum;
   }
   return holds_sum;
 }

@@ -14,6 +14,8 @@ constexpr std::size_t most_table_columns = 16'384;
 constexpr std::size_t most_table_cells = 10'000'000;
 /// A workbook can share one long text among millions of cells, so its size on disk does not bound this.
 constexpr std::size_t most_table_text = 4 * most_table_bytes;
+/// A message quotes no more of a cell than this many bytes, so that it stays readable.
+constexpr std::size_t longest_cell_quote = 80;
 
 struct Cell {
   enum class Kind : std::uint8_t {

@@ -39,7 +39,10 @@ bool rises_evenly(const Table& table, std::size_t column) {
   if (table.rows() < 4 || !table.is_numeric(column)) return false;
   const std::vector<double> values = table.numbers(column);
   const double step = values[1] - values[0];
-  const auto differs = [&](double before, double after) { return std::abs(after - before - step) > 1e-6 * step; };
+  constexpr double step_rounding = 1e-6;  // Relative; times are saved with few digits.
+  const auto differs = [&](double before, double after) {
+    return std::abs(after - before - step) > step_rounding * step;
+  };
   return step > 0 && std::ranges::adjacent_find(values, differs) == values.end();
 }
 
@@ -238,7 +241,8 @@ Cycle read_block(const Columns& columns, const std::vector<std::string>& roles, 
   const double determinant = a.of_max * b.of_min - a.of_min * b.of_max;
   Cycle block{(a.value * b.of_min - a.of_min * b.value) / determinant,
               (a.of_max * b.value - a.value * b.of_max) / determinant};
-  if (!std::isfinite(block.max - block.min) || std::abs(block.max) + std::abs(block.min) > 1e151) {
+  constexpr double largest_loads = 1e151;  // A little above what two cells can hold, so only an R near 1 gives more.
+  if (!std::isfinite(block.max - block.min) || std::abs(block.max) + std::abs(block.min) > largest_loads) {
     table.fail(row, fmt::format("this row's {} and stress ratio fix no cycle", roles[0]));
   }
   const bool has_no_order = roles[0] == "from" || (roles.size() == 1 && roles[0] == "load");

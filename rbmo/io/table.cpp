@@ -139,7 +139,8 @@ double Table::number(std::size_t row, std::size_t column) const {
                           describe(column), own.text));
   }
   if (!own.is_number()) {
-    fail(row, fmt::format("{} is '{}', but it must be a finite number", describe(column), own.text.substr(0, 80)));
+    fail(row, fmt::format("{} is '{}', but it must be a finite number", describe(column),
+                          own.text.substr(0, longest_cell_quote)));
   }
   const double value = own.kind == Cell::Kind::numeral    ? numeral(row, column)
                        : own.kind == Cell::Kind::duration ? duration(row, column)
@@ -159,12 +160,12 @@ std::vector<double> Table::numbers(std::size_t column) const {
 void Table::refuse_if_merged(std::size_t row, std::size_t column) const {
   if (!cell(row, column).is_merged) return;
   fail(row, fmt::format("{} is merged with another cell, so '{}' could count once or for each: unmerge them",
-                        describe(column), text(row, column).substr(0, 80)));
+                        describe(column), text(row, column).substr(0, longest_cell_quote)));
 }
 
 std::string Table::describe(std::size_t column) const {
   if (column >= columns() || header(column).empty()) return fmt::format("column {}", column + 1);
-  return fmt::format("column {} ('{}')", column + 1, header(column).substr(0, 80));
+  return fmt::format("column {} ('{}')", column + 1, header(column).substr(0, longest_cell_quote));
 }
 
 void Table::fail(std::size_t row, const std::string& problem) const {

@@ -22,7 +22,8 @@ struct Reference {
 
 std::size_t whole_number(std::string_view text) {
   const double value = parse_number(text).value_or(0);
-  return value >= 0 && value < 1e9 ? static_cast<std::size_t>(value) : 0;
+  constexpr double largest_index = 1e9;  // Beyond any row or string of a workbook, and safe to convert.
+  return value >= 0 && value < largest_index ? static_cast<std::size_t>(value) : 0;
 }
 
 Reference reference_of(std::string_view text) {
