@@ -8,7 +8,7 @@
 #include "libcore/random.hpp"
 #include "rbmo/damage/crack/geometry.hpp"
 #include "rbmo/damage/crack/pass.hpp"
-#include "rbmo/study/study.hpp"
+#include "rbmo/io/load_study.hpp"
 
 namespace {
 
@@ -37,7 +37,7 @@ std::vector<double> make_loads() {
   return loads;
 }
 
-study::Study make_study(const Case& item, double stress) {
+Study make_study(const Case& item, double stress) {
   const std::vector<std::string> retardations = {"kind='none'", "kind='wheeler', yield=400, m=1.5",
                                                  "kind='willenborg', yield=400, shut_off=3"};
   const std::string text = fmt::format(
@@ -49,7 +49,7 @@ study::Study make_study(const Case& item, double stress) {
           : "kind='nasgro', C='1.5e-10*c', Kc=80, dK1=1.3, n=3.2, p=0.25, q=1, Cth=1.2, alpha=2, flow_ratio=0.3",
       item.has_spectrum ? fmt::format("scale='s', spectrum=[{}]", fmt::join(make_loads(), ",")) : "max='s'",
       retardations[static_cast<std::size_t>(item.retardation)]);
-  return study::read_study(study::Node::parse(text, item.name, "."));
+  return parse_study(text, item.name);
 }
 
 /// It shares the model's stress intensity and law, and works out what is constant for each cycle only once.
@@ -105,11 +105,11 @@ double seconds_of(const Work& work) {
 
 void measure(const Case& item) {
   double stress = 120;
-  const study::Study probe = make_study(item, stress);
+  const Study probe = make_study(item, stress);
   for (int round = 0; round < 6; ++round)
     stress *= std::pow(probe.model->grow(std::vector{stress, 1.0})->life() / 3e5, 0.25);
 
-  const study::Study study = make_study(item, stress);
+  const Study study = make_study(item, stress);
   double life = 0, reference = 0, loop = infinity;
   const double first = seconds_of([&] { life = study.model->grow(std::vector{stress, 1.0})->life(); });
   for (int round = 0; round < 3; ++round)

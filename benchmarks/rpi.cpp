@@ -8,7 +8,8 @@
 
 #include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
-#include "rbmo/jobs/planning_case.hpp"
+#include "rbmo/analysis/detail/planning_case.hpp"
+#include "rbmo/io/load_study.hpp"
 #include "rbmo/samples/history.hpp"
 #include "tests/support/plain_rpi.hpp"
 
@@ -78,12 +79,12 @@ double kernel_speed(std::size_t floats) {
 }  // namespace
 
 int main(int count, char** words) {
-  const study::Study study = study::read_study(study::Node::load("data/plate.toml", {"plan.repair=poor"}));
+  const Study study = load_study("data/plate.toml", {{"plan.repair=poor"}});
   Context context;
-  const samples::PlanningProblem problem = jobs::problem_of(study, context);
-  jobs::Stock stock(study, jobs::Stock::Use::none, context);
-  stock.provide(study, problem, true);
-  const auto designs = risk::designs_of(stock.sets(problem, true));
+  const samples::PlanningProblem problem = analysis::planning_problem(study, context);
+  analysis::SampleCache cache(study, context);
+  cache.provide(study, problem, true);
+  const auto designs = risk::designs_of(cache.sets(problem, true));
   const planning::Grid grid(study.plan, problem.horizon(), 1);
   const std::vector pods = {problem.methods[0].pod_for({})};
 

@@ -4,8 +4,9 @@
 #include <ctime>
 
 #include "libcore/parallel.hpp"
+#include "rbmo/analysis/detail/updating_problem.hpp"
 #include "rbmo/inference/fleet_likelihood.hpp"
-#include "rbmo/study/read_evidence.hpp"
+#include "rbmo/io/load_study.hpp"
 
 namespace {
 
@@ -15,9 +16,9 @@ double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC
 
 /// Teardowns of plates whose mean flaw is 0.11 mm, spread evenly over `times` ages from 2 to 8 years.
 inference::UpdatingProblem fleet_of(std::size_t finds, std::size_t times) {
-  const study::Study study = study::read_study(study::Node::load("data/fleet_flaw_mean.toml"));
-  const study::Study truth = study::read_study(study.root.with({"variables.a0.mean=0.11"}));
-  inference::UpdatingProblem problem = study::read_problem(study);
+  const Study study = load_study("data/fleet_flaw_mean.toml");
+  const Study truth = with_overrides(study, {"variables.a0.mean=0.11"});
+  inference::UpdatingProblem problem = analysis::updating_problem(study);
   problem.evidence.findings.clear();
   RandomStream random(1);
   for (std::size_t i = 0; i < finds; ++i) {

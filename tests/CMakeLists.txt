@@ -5,9 +5,15 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 set(RBMO_TEST_FILES "." CACHE STRING "Build only the test files whose paths match this regular expression")
 list(FILTER sources INCLUDE REGEX "/support/|${RBMO_TEST_FILES}")
 add_executable(rbmo_tests ${sources} fuzz/readers.cpp)
-target_link_libraries(rbmo_tests PRIVATE rbmo_field Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
+target_link_libraries(rbmo_tests PRIVATE rbmo_batch nlohmann_json::nlohmann_json
+  Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
 target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
-add_dependencies(rbmo_tests rbmo)
+target_include_directories(rbmo_tests PRIVATE ${PROJECT_SOURCE_DIR})
+
+# data/beam as it was released, unchanged.
+add_executable(released_beam compat/beam/main.cpp)
+target_link_libraries(released_beam PRIVATE rbmo_field)
+add_dependencies(rbmo_tests rbmo beam released_beam)
 
 # The files of one folder are compiled together, so names in their unnamed namespaces must differ.
 set_target_properties(rbmo_tests PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_MODE GROUP)

@@ -26,9 +26,11 @@ double to_number(const std::string& option, const std::string& text) {
 
 /// The flag for a member of an options struct.
 std::string flag_of(std::string option) {
-  static const std::map<std::string, std::string> irregular = {
-      {"methods", "method"},     {"repairs", "repair"},       {"verify = false", "no-certify"},
-      {"hit_words", "hit-word"}, {"miss_words", "miss-word"}};
+  static const std::map<std::string, std::string> irregular = {{"methods", "method"},
+                                                               {"repairs", "repair"},
+                                                               {"verify = false", "no-certify"},
+                                                               {"hit_words", "hit-word"},
+                                                               {"miss_words", "miss-word"}};
   if (const auto found = irregular.find(option); found != irregular.end()) return "--" + found->second;
   std::ranges::replace(option, '_', '-');
   return "--" + option;

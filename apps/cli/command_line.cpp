@@ -81,7 +81,8 @@ std::string command_help(const Command& command) {
   text << fmt::format("rbmo {}: {}\n\nUsage: rbmo {} {} [OPTIONS]\n\n", command.name, command.purpose, command.name,
                       command.operand);
   if (!command.options.empty()) text << options_description_of("Options", command.options) << "\n";
-  text << options_description_of("Options of every command", common_options()) << "\nExample:\n  " << command.example << "\n";
+  text << options_description_of("Options of every command", common_options()) << "\nExample:\n  " << command.example
+       << "\n";
   return text.str();
 }
 

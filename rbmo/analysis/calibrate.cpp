@@ -56,12 +56,12 @@ CalibrateResult fit_summary(const calibration::Calibration& fit, const std::vect
 
 CalibrateResult::Validation validation_summary(const calibration::CrossValidation& found,
                                                const CalibrationSettings& settings, Context& context) {
-  CalibrateResult::Validation validation{found.observe,    found.to,    settings.validation.level,
-                                         found.scored,     found.held,  found.half_width,
-                                         found.error,      found.run_outs, found.run_outs_too_long};
+  CalibrateResult::Validation validation{found.observe, found.to,       settings.validation.level,
+                                         found.scored,  found.held,     found.half_width,
+                                         found.error,   found.run_outs, found.run_outs_too_long};
   for (const calibration::HeldOut& one : found.curves) {
-    validation.specimens.push_back({settings.curves[one.curve].name, one.seen_until, one.life.median, one.life.low,
-                                    one.life.high, one.true_life});
+    validation.specimens.push_back(
+        {settings.curves[one.curve].name, one.seen_until, one.life.median, one.life.low, one.life.high, one.true_life});
   }
   if (found.unconverged > 0) {
     context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", found.unconverged));
@@ -85,9 +85,10 @@ CalibrateResult calibrate_study(AnalysisRun& run, const CalibrateOptions& option
   CalibrateResult result = fit_summary(fit, settings.curves, study.inputs.names());
   if (settings.cross_validate) {
     const RandomStream random = RandomStream(study.seed).child("calibrate");
-    result.cross_validation = validation_summary(
-        calibration::cross_validate(problem, settings.curves, settings.fit, fit, settings.validation, random, run.context),
-        settings, run.context);
+    result.cross_validation =
+        validation_summary(calibration::cross_validate(problem, settings.curves, settings.fit, fit, settings.validation,
+                                                       random, run.context),
+                           settings, run.context);
   }
   result.model_runs = problem.model_runs();
   return result;

@@ -86,7 +86,8 @@ CheckResult check_study(AnalysisRun& run) {
   const double now = time_now(study);
   if (study.service) result.service_life = study.service->life;
   if (study.service && !study.methods.empty()) {
-    for (const maintenance::Repair& repair : study.repairs) result.repairs.push_back({repair.name, inputs_after(repair)});
+    for (const maintenance::Repair& repair : study.repairs)
+      result.repairs.push_back({repair.name, inputs_after(repair)});
     result.plan = plan_summary(study, now);
   }
   run.use(study.update);

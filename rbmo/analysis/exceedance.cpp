@@ -66,7 +66,8 @@ ExceedanceResult spread_over_parameters(const Study& study, const ExceedanceOpti
 
 ExceedanceResult exceedance_of(AnalysisRun& run, const ExceedanceOptions& options) {
   if (options.draws < ExceedanceOptions::least_draws || options.draws > ExceedanceOptions::most_draws) {
-    throw OptionError("draws", fmt::format("is {}, but it must be from {} to {}", options.draws, ExceedanceOptions::least_draws, ExceedanceOptions::most_draws));
+    throw OptionError("draws", fmt::format("is {}, but it must be from {} to {}", options.draws,
+                                           ExceedanceOptions::least_draws, ExceedanceOptions::most_draws));
   }
   set_repair(run.study, options.repair, options.safe_stays_safe);
   if (!options.at) {

@@ -23,8 +23,9 @@ constexpr double highest_curve_pod = 0.999;
 void check_trials(const PodTrials& trials, const PodFitOptions& options) {
   const std::size_t count = trials.size.size(), hits = trials.hit.size(), signals = trials.signal.size();
   if (count == 0 || std::max(hits, signals) != count || std::min(hits, signals) != 0) {
-    throw InputError(fmt::format("{} have {} sizes, {} hits or misses and {} signals; give one of the two for each size",
-                                 trials.name, count, hits, signals));
+    throw InputError(
+        fmt::format("{} have {} sizes, {} hits or misses and {} signals; give one of the two for each size",
+                    trials.name, count, hits, signals));
   }
   for (std::size_t i = 0; i < count; ++i) {
     const double size = trials.size[i];

@@ -31,8 +31,8 @@ class Forecaster {
     std::erase_if(problem.evidence.observations,
                   [&](const inference::Observation& seen) { return seen.is_timed() && seen.of.at > time; });
     const bool is_shifted = !problem.prior_shift.empty();
-    const inference::Posterior posterior =
-        inference::compute_posterior(std::move(problem), options_, random_, context, is_shifted ? std::nullopt : fleet_);
+    const inference::Posterior posterior = inference::compute_posterior(std::move(problem), options_, random_, context,
+                                                                        is_shifted ? std::nullopt : fleet_);
     if (!is_shifted) fleet_ = posterior.fleet;
     method_ = posterior.method;
     if (shortfall_.empty() && !posterior.shortfall.empty()) {

@@ -53,7 +53,8 @@ std::vector<Named<double>> importance_factors(const Joint& inputs, sampling::Poi
   }
   const std::vector<double> cosines = unit(direction);
   std::vector<Named<double>> factors;
-  for (std::size_t k = 0; k < random.size(); ++k) factors.push_back({inputs.names()[random[k]], cosines[k] * cosines[k]});
+  for (std::size_t k = 0; k < random.size(); ++k)
+    factors.push_back({inputs.names()[random[k]], cosines[k] * cosines[k]});
   return factors;
 }
 

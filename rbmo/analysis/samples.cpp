@@ -9,7 +9,8 @@ Samples Samples::load(const std::filesystem::path& file) {
 }
 
 void Samples::save(const std::filesystem::path& file) const {
-  if (empty()) throw InputError("there are no samples to save: those that depend on evidence or a surrogate are not kept");
+  if (empty())
+    throw InputError("there are no samples to save: those that depend on evidence or a surrogate are not kept");
   samples::save(*store_, file);
 }
 

@@ -142,7 +142,9 @@ class TradeoffTable {
         planned.problem.methods = {named(study.methods, method)};
         for (std::size_t count = 0; count <= *options_.inspections; ++count) {
           study.plan.least_count = study.plan.most_count = count;
-          const auto solve = [&] { return planned.solve(study, {.verify = options_.verify, .extras = false}, context_); };
+          const auto solve = [&] {
+            return planned.solve(study, {.verify = options_.verify, .extras = false}, context_);
+          };
           if (count == 0 && !uninspected) uninspected = solve();
           add_row(planned, count == 0 ? *uninspected : solve(), limits, value);
         }
@@ -157,9 +159,9 @@ class TradeoffTable {
                     best.search->last.proven_best, false, best.meets(limits), assumptions_of(planned)});
     std::string& shortfall = shortfalls_.emplace_back();
     if (best.inaccuracy.empty()) return;
-    shortfall = fmt::format("for {} inspections by {} with the repair {}{}, {}", best.plan.size(), row.method,
-                            row.plan.repair, key_.empty() ? "" : fmt::format(" at {} = {}", key_, value),
-                            best.inaccuracy);
+    shortfall =
+        fmt::format("for {} inspections by {} with the repair {}{}, {}", best.plan.size(), row.method, row.plan.repair,
+                    key_.empty() ? "" : fmt::format(" at {} = {}", key_, value), best.inaccuracy);
   }
 
   const Study& study_;

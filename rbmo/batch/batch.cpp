@@ -25,8 +25,8 @@ void claim(const Descriptor& lock, const std::filesystem::path& folder) {
 
 struct MemberState {
   Task task;
-  bool shares = false;  // Whether another member's samples give the digits that its own would.
-  std::string repairs;  // What shapes the samples of its repair.
+  bool shares = false;                 // Whether another member's samples give the digits that its own would.
+  std::string repairs;                 // What shapes the samples of its repair.
   std::optional<MemberResult> result;  // None until it has run or has failed.
   std::optional<std::size_t> sample_source;
 
@@ -95,7 +95,7 @@ Work work_of(const BatchOptions& options, const StudyRunner& runner) {
 }
 
 BatchResult run(const MemberList& list, const BatchOptions& options, const StudyRunner& runner, WorkerPool* pool,
-            Context& context) {
+                Context& context) {
   const std::vector<Member>& members = list.members;
   if (list.table) {  // Its warnings come first, since the work may take hours.
     for (const std::string& warning : list.table->warnings) context.warn(warning);
@@ -111,8 +111,8 @@ BatchResult run(const MemberList& list, const BatchOptions& options, const Study
     }
   });
   if (std::ranges::all_of(states, &MemberState::has_failed)) {
-    throw InputError(fmt::format("no study of the batch can be run. {}: {}", members.at(0).name,
-                                 states[0].result->message));
+    throw InputError(
+        fmt::format("no study of the batch can be run. {}: {}", members.at(0).name, states[0].result->message));
   }
   const Descriptor lock = open_lock(options.out, "batch.lock");
   claim(lock, options.out);

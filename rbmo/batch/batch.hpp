@@ -1,8 +1,8 @@
 #pragma once
 
 #include "libcore/context.hpp"
-#include "rbmo/batch/worker_pool.hpp"
 #include "rbmo/batch/task.hpp"
+#include "rbmo/batch/worker_pool.hpp"
 
 namespace rbmo::batch {
 
@@ -18,6 +18,6 @@ struct BatchOptions {
 /// Runs each member that is not finished yet, and ranks them all. `pool` may be null.
 /// Throws `InputError` if not one study can be read. Throws `FileError` if another batch has the folder.
 [[nodiscard]] BatchResult run(const MemberList& list, const BatchOptions& options, const StudyRunner& runner,
-                          WorkerPool* pool, Context& context);
+                              WorkerPool* pool, Context& context);
 
 }  // namespace rbmo::batch

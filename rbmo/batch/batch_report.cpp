@@ -165,10 +165,10 @@ Report describe(const BatchResult& result, const ReportOptions& options) {
       Style::note, Shown::on_page);
   list_on_page("Failures and missed targets", problems, description);
   list_on_page("Warnings of the studies", warnings, description);
-  description.say(fmt::format("\n{} finished earlier; {} shared another's stage 1. The table is {}, and the page {}",
-                              work.resumed, work.shared, (options.folder / "batch.csv").string(),
-                              (options.folder / "report.html").string()),
-                  Style::plain, Shown::in_text);
+  description.say(
+      fmt::format("\n{} finished earlier; {} shared another's stage 1. The table is {}, and the page {}", work.resumed,
+                  work.shared, (options.folder / "batch.csv").string(), (options.folder / "report.html").string()),
+      Style::plain, Shown::in_text);
   return report::finish(std::move(description), result, options);
 }
 

@@ -10,11 +10,14 @@ std::size_t BatchResult::count(const std::string& status) const {
   return static_cast<std::size_t>(std::ranges::count(studies, status, &MemberResult::status));
 }
 
-std::string count_of_studies(std::size_t count) { return fmt::format("{} {}", count, count == 1 ? "study" : "studies"); }
+std::string count_of_studies(std::size_t count) {
+  return fmt::format("{} {}", count, count == 1 ? "study" : "studies");
+}
 
 BatchResult ranked(std::vector<MemberResult> studies) {
-  std::ranges::stable_sort(studies, std::greater(),
-                           [](const MemberResult& study) { return study.figures ? study.figures->pof.value : infinity; });
+  std::ranges::stable_sort(studies, std::greater(), [](const MemberResult& study) {
+    return study.figures ? study.figures->pof.value : infinity;
+  });
   std::size_t rank = 0;
   for (MemberResult& study : studies) {
     if (study.figures) study.rank = ++rank;

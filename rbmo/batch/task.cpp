@@ -75,7 +75,8 @@ void share_solver_runs(const fs::path& out, const fs::path& folder, const std::s
 }  // namespace
 
 std::string Task::encode() const {
-  std::vector<std::string> fields = {member.name, member.folder, member.file, inputs, stage_one, solver_key, sample_source};
+  std::vector<std::string> fields = {member.name, member.folder, member.file,  inputs,
+                                     stage_one,   solver_key,    sample_source};
   fields.insert(fields.end(), member.overrides.begin(), member.overrides.end());
   std::string text;
   for (const std::string& field : fields) text += field + '\0';
@@ -105,7 +106,8 @@ std::string run_task(const Task& task, const fs::path& out, bool fresh, const St
     const std::string old = bytes_or_nothing(folder / receipt_name);
     const bool needs_samples =
         fresh || !fs::exists(samples, fault) || (!old.empty() && !old.starts_with(receipt_start(task)));
-    const bool borrows = needs_samples && !task.sample_source.empty() && share_file(out / task.sample_source / "samples.h5", samples);
+    const bool borrows =
+        needs_samples && !task.sample_source.empty() && share_file(out / task.sample_source / "samples.h5", samples);
     run(task.member, folder, fresh && !borrows);
 
     const std::string results = read_bytes(folder / "results.json");

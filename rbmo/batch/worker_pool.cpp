@@ -11,7 +11,7 @@
 namespace rbmo::batch {
 
 std::vector<std::string> distribute(const std::vector<std::string>& tasks, const Work& work, WorkerPool* pool,
-                                   const std::function<void()>& on_reply) {
+                                    const std::function<void()>& on_reply) {
   std::vector<std::string> replies(tasks.size());
   std::atomic<std::size_t> next = 0;
 

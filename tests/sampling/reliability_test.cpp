@@ -4,21 +4,22 @@
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "rbmo/jobs/reliability_methods.hpp"
+#include "rbmo/analysis/detail/reliability_methods.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
 using namespace rbmo;
 using namespace rbmo::sampling;
-using Method = jobs::ReliabilityMethod;
+using Method = ReliabilityMethod;
 using Span = std::span<const double>;
 
 namespace {
 
-jobs::Analysis analyse(const LimitState& state, Method method, const Accuracy& accuracy = {}, std::uint64_t seed = 1) {
+rbmo::analysis::MethodResult analyse(const LimitState& state, Method method, const Accuracy& accuracy = {},
+                                     std::uint64_t seed = 1) {
   Context context;
-  return jobs::analyse(state, method, accuracy, RandomStream(seed), context);
+  return rbmo::analysis::run_method(state, method, accuracy, RandomStream(seed), context);
 }
 
 // P(u0 >= edge(u1)), by the trapezium rule.
@@ -117,7 +118,7 @@ TEST_CASE("Every method that samples meets the accuracy with the same digits on 
   const Method method = GENERATE(Method::automatic, Method::monte_carlo, Method::importance, Method::subset,
                                  Method::asis, Method::kriging);
   CAPTURE(method);
-  jobs::Analysis one, three;
+  rbmo::analysis::MethodResult one, three;
   with_threads(1, [&] { one = analyse(parabola, method); });
   with_threads(3, [&] { three = analyse(parabola, method); });
   check_accurate(one.reliability, parabola_pof);
@@ -170,7 +171,7 @@ TEST_CASE("No method goes past its budget of runs or miscounts them", "[reliabil
   CAPTURE(method, limit);
   const Budget counter(parabola, unlimited);
   try {
-    const jobs::Analysis analysis = analyse(counter.state(), method, {.max_model_runs = limit});
+    const rbmo::analysis::MethodResult analysis = analyse(counter.state(), method, {.max_model_runs = limit});
     const Reliability& found = analysis.reliability;
     CHECK(found.runs + (analysis.check ? analysis.check->runs : 0) == counter.spent());
     CHECK((found.pof.value >= 0 && found.pof.value <= 1));

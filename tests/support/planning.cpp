@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "libcore/files.hpp"
-#include "rbmo/jobs/planning_case.hpp"
+#include "rbmo/analysis/detail/planning_case.hpp"
 #include "rbmo/risk/simulation.hpp"
 
 namespace rbmo::test {
@@ -65,10 +65,10 @@ maintenance::Schedule plan_at(const std::vector<double>& times) {
 
 Sampled::Sampled(const std::string& text, const Words& overrides) : study(study_of(text, overrides)) {
   Context context;
-  problem = jobs::problem_of(study, context);
-  jobs::Stock stock(study, jobs::Stock::Use::none, context);
-  stock.provide(study, problem, true);
-  sets = stock.sets(problem, true);
+  problem = analysis::planning_problem(study, context);
+  analysis::SampleCache cache(study, context);
+  cache.provide(study, problem, true);
+  sets = cache.sets(problem, true);
 }
 
 planning::Assessment Sampled::evaluate(const maintenance::Schedule& plan, std::uint64_t seed) const {

@@ -30,7 +30,7 @@ struct Sampled {
   [[nodiscard]] risk::RiskMetrics simulate(const maintenance::Schedule& plan, std::size_t parts) const;
   [[nodiscard]] planning::GridEvaluator evaluator() const;
 
-  study::Study study;
+  Study study;
   samples::PlanningProblem problem;
   risk::ByPopulation<samples::SampleSet> sets;
 };

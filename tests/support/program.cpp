@@ -12,7 +12,6 @@
 #include <utility>
 
 #include "libcore/files.hpp"
-#include "rbmo/io/load_study.hpp"
 
 namespace rbmo::test {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "libcore/estimate.hpp"
-#include "rbmo/analysis/study.hpp"
+#include "rbmo/io/load_study.hpp"
 #include "tests/support/paths.hpp"
 
 namespace rbmo::test {

@@ -121,11 +121,11 @@ Report run_completion(Invocation& call) {
 }
 
 const Registration completion_entry{Command{.name = "completion",
-                                      .purpose = "print the completion script for bash, zsh or fish",
-                                      .example = "rbmo completion bash",
-                                      .run = run_completion,
-                                      .operand = "SHELL",
-                                      .writes_results = false}};
+                                            .purpose = "print the completion script for bash, zsh or fish",
+                                            .example = "rbmo completion bash",
+                                            .run = run_completion,
+                                            .operand = "SHELL",
+                                            .writes_results = false}};
 
 }  // namespace
 }  // namespace rbmo::cli

@@ -5,9 +5,7 @@
 namespace rbmo::cli {
 namespace {
 
-Report run_grow(Invocation& call) {
-  return call.report(grow(call.study(), {}, call.context));
-}
+Report run_grow(Invocation& call) { return call.report(grow(call.study(), {}, call.context)); }
 
 const Registration grow_entry{Command{
     .name = "grow",

@@ -52,9 +52,11 @@ Report run_init(Invocation& call) {
     }
   }
   write_together(study.parent_path(), files);
-  return call.report(fmt::format(
-              "Wrote {0}. The numbers are illustrative: put in your own, then\n\n  rbmo check {1}\n  rbmo {2} {1}\n",
-              list_words(paths, "and"), study.string(), starter.plans ? "run" : "reliability"), {{"kind", starter.kind}, {"study", study.string()}, {"written", paths}});
+  return call.report(
+      fmt::format(
+          "Wrote {0}. The numbers are illustrative: put in your own, then\n\n  rbmo check {1}\n  rbmo {2} {1}\n",
+          list_words(paths, "and"), study.string(), starter.plans ? "run" : "reliability"),
+      {{"kind", starter.kind}, {"study", study.string()}, {"written", paths}});
 }
 
 const Registration init_entry{Command{

@@ -95,11 +95,11 @@ both below the prefix of the installation, such as
 }
 
 const Registration manual_entry{Command{.name = "manual",
-                                  .purpose = "print the man page, for 'man -l -' to show",
-                                  .example = "rbmo manual",
-                                  .run = run_manual,
-                                  .operand = "",
-                                  .writes_results = false}};
+                                        .purpose = "print the man page, for 'man -l -' to show",
+                                        .example = "rbmo manual",
+                                        .run = run_manual,
+                                        .operand = "",
+                                        .writes_results = false}};
 
 }  // namespace
 }  // namespace rbmo::cli

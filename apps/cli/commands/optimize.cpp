@@ -28,8 +28,9 @@ Command searching(const std::string& name, const std::string& purpose, const std
 const Registration run_entry{
     searching("run", "do the whole job: sample, find the best plan and verify its risk", "rbmo run data/plate.toml")};
 
-const Registration optimize_entry{searching("optimize", "find the best plan and verify its risk, reusing the samples",
-                                      "rbmo optimize data/plate.toml --inspections 3 --repair poor --search exact")};
+const Registration optimize_entry{
+    searching("optimize", "find the best plan and verify its risk, reusing the samples",
+              "rbmo optimize data/plate.toml --inspections 3 --repair poor --search exact")};
 
 }  // namespace
 }  // namespace rbmo::cli

@@ -25,8 +25,9 @@ Report run_pod_fit(Invocation& call) {
                               .log_signal = call.has("log-signal"),
                               .noise = call.number("noise").value_or(-infinity),
                               .saturation = call.number("saturation").value_or(infinity)};
-  const PodTrials trials = read_trials(call.operands[0], {call.text("sheet").value_or(""), *size, hit.value_or(""),
-                                                          signal.value_or(""), call.all("hit-word"), call.all("miss-word")});
+  const PodTrials trials =
+      read_trials(call.operands[0], {call.text("sheet").value_or(""), *size, hit.value_or(""), signal.value_or(""),
+                                     call.all("hit-word"), call.all("miss-word")});
   return call.report(pod_fit(trials, options, call.context));
 }
 

@@ -13,14 +13,14 @@ Report run_schema(Invocation& call) {
   return call.report(text, {{"text", text}});
 }
 
-const Registration schema_entry{Command{
-    .name = "schema",
-    .purpose = "print every key of a study: as a JSON Schema for editors, or as a reference",
-    .example = "rbmo schema > rbmo.schema.json",
-    .options = {{"format", "FORMAT", "json (the default) or markdown", false, schema_formats}},
-    .run = run_schema,
-    .operand = "",
-    .writes_results = false}};
+const Registration schema_entry{
+    Command{.name = "schema",
+            .purpose = "print every key of a study: as a JSON Schema for editors, or as a reference",
+            .example = "rbmo schema > rbmo.schema.json",
+            .options = {{"format", "FORMAT", "json (the default) or markdown", false, schema_formats}},
+            .run = run_schema,
+            .operand = "",
+            .writes_results = false}};
 
 }  // namespace
 }  // namespace rbmo::cli

@@ -5,9 +5,7 @@
 namespace rbmo::cli {
 namespace {
 
-Report run_update(Invocation& call) {
-  return call.report(update(study_with_evidence(call), {}, call.context));
-}
+Report run_update(Invocation& call) { return call.report(update(study_with_evidence(call), {}, call.context)); }
 
 const Registration update_entry{
     Command{.name = "update",

@@ -38,9 +38,9 @@ void check_values(const Study& study) {
           "above 0 and below 1");
   require(accuracy.max_model_runs != 0U, "accuracy.max_model_runs", 0, "1 or more");
   if (study.model && study.model->input_names() != study.inputs.names()) {
-    throw KeyError("model", fmt::format("takes the inputs {}, but the study has {}",
-                                        list_words(study.model->input_names(), "and"),
-                                        list_words(study.inputs.names(), "and")));
+    throw KeyError(
+        "model", fmt::format("takes the inputs {}, but the study has {}", list_words(study.model->input_names(), "and"),
+                             list_words(study.inputs.names(), "and")));
   }
   check_plan_names(study);
   if (!study.service) return;

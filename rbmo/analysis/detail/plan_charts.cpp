@@ -73,7 +73,8 @@ std::vector<PlanCharts::GrowthCurve> growth_curves(const samples::SampleSet& set
 PlanCharts plan_charts(const samples::PlanningProblem& problem, const planning::Assessment& assessment,
                        const samples::SampleSet& set) {
   PlanCharts charts{.growth_curves = growth_curves(set, problem)};
-  for (const inspection::Method& method : problem.methods) charts.pod_curves.push_back(pod_curve(method, problem.inputs));
+  for (const inspection::Method& method : problem.methods)
+    charts.pod_curves.push_back(pod_curve(method, problem.inputs));
   for (const auto& [count, pof] : assessment.rounds) charts.convergence.push_back({count, pof});
   if (assessment.map.times.size() > 1) {
     charts.risk_map.pof = assessment.map.pof;

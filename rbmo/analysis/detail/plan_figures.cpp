@@ -68,7 +68,9 @@ void drop_intervals(StoreSummary& store) {
 
 }  // namespace
 
-double service_time(const samples::PlanningProblem& problem, double time) { return maintenance::round_time(problem.now + time); }
+double service_time(const samples::PlanningProblem& problem, double time) {
+  return maintenance::round_time(problem.now + time);
+}
 
 PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::RatedPlan& rated) {
   const risk::RiskMetrics& metrics = rated.metrics;

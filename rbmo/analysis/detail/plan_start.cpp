@@ -78,8 +78,9 @@ PlanStart plan_start(const Study& study, Context& context) {
   const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
   const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
   const inference::PosteriorWithRisk learnt =
-      is_exact || is_costly ? inference::PosteriorWithRisk{inference::compute_posterior(problem, options, random, context)}
-                            : inference::compute_posterior_with_risk(problem, options, planning_posterior_share, random, context);
+      is_exact || is_costly
+          ? inference::PosteriorWithRisk{inference::compute_posterior(problem, options, random, context)}
+          : inference::compute_posterior_with_risk(problem, options, planning_posterior_share, random, context);
   const inference::Posterior& posterior = learnt.posterior;
   if (posterior.method == inference::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
     context.warn(

@@ -74,7 +74,7 @@ class NearestFailure {
 class MethodRun {
  public:
   MethodRun(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
-          const LimitStateTraits& traits)
+            const LimitStateTraits& traits)
       : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
         accuracy_(accuracy),
         random_(random),
@@ -94,7 +94,8 @@ class MethodRun {
     }
     result_.reliability.runs = budget_.spent();
     if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm) check_approximation();
-    if (method == ReliabilityMethod::importance || method == ReliabilityMethod::subset) check_for_missed_regions(method);
+    if (method == ReliabilityMethod::importance || method == ReliabilityMethod::subset)
+      check_for_missed_regions(method);
     return result_;
   }
 
@@ -133,7 +134,8 @@ class MethodRun {
                       form.others.size() + 1));
     }
     if (!form.smooth)
-      context_.warn("g has a corner or noise at the design point, so this figure may be far out; use the method 'auto'");
+      context_.warn(
+          "g has a corner or noise at the design point, so this figure may be far out; use the method 'auto'");
     if (!second_order) return;
     result_.sorm = sampling::sorm(state(), form);
     if (!form.smooth || !result_.sorm->pof) {
@@ -219,7 +221,8 @@ class MethodRun {
     const sampling::UnexplainedTail& tail = tails[0];
     result_.surrogate_shortfall = fmt::format(
         "the surrogate misses accuracy.error: the model is worse than it says, or has no answer, where {} is {:.2g} "
-        "standard deviations {} its median. That could add {:.2g} to the probability; use the method 'auto' with a larger "
+        "standard deviations {} its median. That could add {:.2g} to the probability; use the method 'auto' with a "
+        "larger "
         "accuracy.max_model_runs",
         traits_.names.empty() ? fmt::format("variable {}", tail.variable + 1) : traits_.names[tail.variable], tail.to,
         tail.is_upper ? "above" : "below", sampling::total_probability(tails));
@@ -243,7 +246,8 @@ class MethodRun {
       need_design_point(budget_.left() / 2);
       if (result_.form.beta < least_importance_beta) return sampling::monte_carlo(state(), rest(), random_);
       return sampling::importance_sampling(
-          state(), sampling::with_strata(sampling::around_design_points(result_.form), traits_.strata), rest(), random_);
+          state(), sampling::with_strata(sampling::around_design_points(result_.form), traits_.strata), rest(),
+          random_);
     }
     if (method == ReliabilityMethod::kriging) return by_kriging();
     const auto estimate = method == ReliabilityMethod::asis ? sampling::stratified : sampling::automatic;
@@ -271,12 +275,14 @@ class MethodRun {
   }
 
   void locate_design_point() {
-    sampling::FormOptions options{.further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = most_guided_iterations};
+    sampling::FormOptions options{
+        .further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = most_guided_iterations};
     // About 40 gradients, with their line searches.
     if (!surrogate_) options.max_runs = state().affordable(std::min(budget_.left(), 300 + 40 * state().dimension));
     if (surrogate_ || options.max_runs > 0)
       result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
-    if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + design_point_slack) result_.form = {};
+    if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + design_point_slack)
+      result_.form = {};
   }
 
   NearestFailure nearest_;
@@ -292,8 +298,8 @@ class MethodRun {
 
 }  // namespace
 
-MethodResult run_method(const LimitState& state, ReliabilityMethod method, const Accuracy& accuracy, RandomStream random,
-                 Context& context, const LimitStateTraits& traits) {
+MethodResult run_method(const LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
+                        RandomStream random, Context& context, const LimitStateTraits& traits) {
   if (state.dimension > 0) return MethodRun(state, accuracy, random, context, traits).run(method);
   if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm)
     throw TargetError("there is no design point: no variable is random");

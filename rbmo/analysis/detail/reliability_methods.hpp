@@ -21,7 +21,7 @@ struct MethodResult {
   sampling::FormResult form;
   std::optional<sampling::SormResult> sorm;
   std::optional<sampling::ApproximationCheck> check;  // Its runs come on top of the method's own.
-  std::string surrogate_shortfall;                               // Why a surrogate's figure cannot be trusted, if it cannot.
+  std::string surrogate_shortfall;                    // Why a surrogate's figure cannot be trusted, if it cannot.
 };
 
 /// What the methods may know beyond g.
@@ -34,7 +34,8 @@ struct LimitStateTraits {
 
 /// Runs one method within `accuracy.max_model_runs`. A method that samples is followed by a short search for the design
 /// point, if runs are left. Throws `TargetError` if there is no figure at all.
-[[nodiscard]] MethodResult run_method(const sampling::LimitState& state, ReliabilityMethod method, const Accuracy& accuracy,
-                               RandomStream random, Context& context, const LimitStateTraits& traits = {});
+[[nodiscard]] MethodResult run_method(const sampling::LimitState& state, ReliabilityMethod method,
+                                      const Accuracy& accuracy, RandomStream random, Context& context,
+                                      const LimitStateTraits& traits = {});
 
 }  // namespace rbmo::analysis

@@ -124,9 +124,8 @@ risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::Planning
   }
   // What a repair keeps may change without making the store stale, so linked samples are drawn when they are needed.
   const samples::Population linked(problem, PopulationKind::linked);
-  sets.repairs =
-      linked.draw_set(linked.adopt(repaired.design), std::max(least_linked_samples, repaired.samples.size()),
-                      searched_predecessors, RandomStream(store_->seed).child("linked"));
+  sets.repairs = linked.draw_set(linked.adopt(repaired.design), std::max(least_linked_samples, repaired.samples.size()),
+                                 searched_predecessors, RandomStream(store_->seed).child("linked"));
   return sets;
 }
 

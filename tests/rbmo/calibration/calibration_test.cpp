@@ -2,8 +2,7 @@
 
 #include "libcore/random.hpp"
 #include "rbmo/calibration/cross_validation.hpp"
-#include "rbmo/study/read_calibration.hpp"
-#include "rbmo/study/write_calibrated.hpp"
+#include "rbmo/io/study/write_calibrated.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -40,15 +39,14 @@ std::vector<calibration::TestCurve> simulate(std::size_t count, double stop) {
 }
 
 inference::UpdatingProblem problem_of(const std::vector<std::string>& settings = {}) {
-  const study::Study study = test::study_of(exponential, settings);
+  const Study study = test::study_of(exponential, settings);
   return {.inputs = study.inputs, .model = study.model};
 }
 
 std::vector<calibration::TestCurve> curves_in(const std::string& table, const std::string& keys) {
   const test::Scratch folder;
   const std::string file = folder.write("curves.csv", table);
-  return study::read_calibration(test::study_of(exponential + "[calibration]\ncurves = '" + file + "'\n" + keys))
-      .curves;
+  return test::study_of(exponential + "[calibration]\ncurves = '" + file + "'\n" + keys).calibration.get().curves;
 }
 
 }  // namespace
@@ -58,7 +56,7 @@ TEST_CASE("A model's error stretches the time in each band", "[calibrate]") {
                            "[model_error]\nsizes = [7.38905609893065]\nbias = [0.1, -0.2]\nsd = 0.5\ncorrelation = "
                            "0.6\nnormals = ['e1', 'e2']";
   const std::string normal = "={distribution='normal', mean=0, sd=1}";
-  const study::Study study = test::study_of(text, {"variables.e1" + normal, "variables.e2" + normal});
+  const Study study = test::study_of(text, {"variables.e1" + normal, "variables.e2" + normal});
   const auto growth = study.model->grow(std::vector<double>{2, 1, 1, -2});
   const double first = std::exp(0.1 + 0.5), second = std::exp(-0.2 + 0.5 * (0.6 - 0.8 * 2));
   CHECK(growth->life() == near(first + second, 1e-9));
@@ -163,10 +161,10 @@ kind = "external"
 command = ["./solver", "{study}/a:{study}/b", "{{rate}}"]
 critical_size = 10
 )");
-  const std::string text = study::write_calibrated(study::read_study(study::Node::load(file)), {}),
-                    home = folder.path();
-  const study::Node written = study::Node::parse(text, "calibrated.toml", "elsewhere");
-  CHECK(written["model"]["command"]["0"].text() == home + "/./solver");
-  CHECK(written["model"]["command"]["1"].text() == home + "/a:" + home + "/b");
-  CHECK(written["title"].text() == "{study}");
+  CalibrateResult result;
+  result.study = std::make_shared<Study>(load_study(file));
+  const std::string text = io::calibrated_study(result), home = folder.path();
+  CHECK_THAT(text, says('"' + home + "/./solver\""));
+  CHECK_THAT(text, says('"' + home + "/a:" + home + "/b\""));
+  CHECK_THAT(text, says("title = \"{study}\""));
 }

@@ -38,7 +38,7 @@ const std::string nasgro =
     "flow_ratio=0.3}";
 
 struct Grown {
-  study::Study study;
+  Study study;
   std::unique_ptr<damage::Growth> part;
 
   Grown(const Words& overrides, double x = 1)
@@ -279,7 +279,7 @@ TEST_CASE("A crack's life is smooth in its inputs", "[crack]") {
        {Words{"model.load.max=100*x"},
         Words{nasgro, "model.geometry={kind='corner', width=0.06, thickness=0.005}", "model.load.max=100*x"},
         Words{nasgro, spectrum_of(random_loads()), "model.load.scale=x"}}) {
-    const study::Study study = test::study_of(wide_plate, overrides);
+    const Study study = test::study_of(wide_plate, overrides);
     const auto slope = [&](double x, double h) {
       return std::log(study.model->grow(std::vector{x + h})->life() / study.model->grow(std::vector{x - h})->life()) /
              (2 * h);
@@ -318,7 +318,7 @@ TEST_CASE("Every crack from the far tails has a sound history", "[crack]") {
         "kind='hole-corner', radius=0.004, initial_depth='d'"}) {
     for (const std::string& law : {nasgro, std::string("model.law.threshold=3"), std::string("model.law.n=2")}) {
       const bool bends = geometry.find("hole") == std::string::npos && geometry.find("centre") == std::string::npos;
-      const study::Study study =
+      const Study study =
           test::study_of(wide_plate, {"variables={a=0.001, d=0.001, s=100, b=10}",
                                       "model.geometry={width=0.06, thickness=0.005, " + geometry + "}", law,
                                       bends ? "model.load={max='s', bending='b'}" : "model.load.max=s",
@@ -355,7 +355,7 @@ TEST_CASE("A crack warns of a formula's range and of absurd units", "[crack]") {
   CHECK_THAT(Grown({"model.load={spectrum=[[100, 0, 1e5]]}"}).warnings(), says("passes"));
 
   const auto warnings = [](std::size_t threads, std::size_t deep_parts) {
-    const study::Study study =
+    const Study study =
         test::study_of(wide_plate, {"model.geometry={kind='surface', thickness=0.05, initial_depth='0.001*x'}"});
     with_threads(threads, [&] {
       parallel_for(400, [&](std::size_t i) {

@@ -17,7 +17,7 @@ initial_size = "a0"
 )";
 
 struct GrownOnCurve {
-  study::Study study;
+  Study study;
   std::unique_ptr<damage::Growth> part;
 
   GrownOnCurve(double input, const std::vector<std::string>& overrides = {}, const std::string& text = curve_study)
@@ -108,6 +108,6 @@ TEST_CASE("The strain-life model inverts its curve", "[strain-life]") {
   }
   CHECK(GrownOnCurve(0, {}, steel_study)->life() == infinity);
   CHECK(GrownOnCurve(0.00085, {"model.ef=0"}, steel_study)->life() == near(5e9, 1e-11));
-  CHECK_THROWS_WITH(test::study_of(steel_study).need_sizes(), says("a life but no size"));
+  CHECK_THROWS_WITH(test::study_of(steel_study).require_sizes(), says("a life but no size"));
   CHECK_THROWS_WITH(test::study_of(steel_study, {"model.b=0.1"}), says("model.b is 0.1, but it must be below 0"));
 }

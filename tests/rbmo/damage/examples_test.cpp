@@ -17,7 +17,7 @@ TEST_CASE("The median crack of each example outlasts its service with no warning
     const test::Run run = test::run_json({"grow", test::example(name)});
     INFO(name << run.err);
     REQUIRE(run.status == 0);
-    CHECK(run.number("life") > study::read_study(study::Node::load(test::example(name))).service->life);
+    CHECK(run.number("life") > load_study(test::example(name)).service->life);
     CHECK(run.text("warnings") == "[]");
   }
 }

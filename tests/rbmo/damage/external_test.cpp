@@ -9,7 +9,7 @@
 
 #include "libcore/files.hpp"
 #include "libcore/parallel.hpp"
-#include "rbmo/study/read_external.hpp"
+#include "rbmo/analysis/fingerprint.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -46,8 +46,8 @@ life = 10
   void set_script(const std::string& script) const {
     folder.write("solver.sh", "here=$(dirname \"$0\"); echo >> \"$here/calls\"\n" + script);
   }
-  study::Study read(const std::vector<std::string>& overrides = {}) const {
-    return study::read_study(study::Node::load(file, overrides), folder.path() / "out");
+  Study read(const std::vector<std::string>& overrides = {}) const {
+    return load_study(file, {.overrides = overrides, .runs_folder = folder.path() / "out" / "runs"});
   }
   double life(const std::vector<std::string>& overrides = {}) const {
     return read(overrides).model->grow(std::vector{2.0})->life();
@@ -83,7 +83,7 @@ bool child_has_ended(const Solver& solver) {
 
 TEST_CASE("A solver's history gives the life and the sizes", "[external]") {
   const Solver solver;
-  const study::Study study = solver.read();
+  const Study study = solver.read();
   CHECK(study.model->traits().runs_program);
   CHECK(solver.calls() == 0);
   CHECK_FALSE(fs::exists(study.out));
@@ -97,7 +97,7 @@ TEST_CASE("A solver's history gives the life and the sizes", "[external]") {
 TEST_CASE("A solver may read standard input and slots and write a file", "[external]") {
   const Solver solver("read size; printf '0;%s\\r\\n%s;15\\r\\n' $size $1 > result.csv; echo chatter\n");
   solver.folder.write("deck.in", "{{a0 / 3:8.2f}}\n");
-  const study::Study study = solver.read({"model.output=result.csv", "model.command.2='{{2*a0}}'"});
+  const Study study = solver.read({"model.output=result.csv", "model.command.2='{{2*a0}}'"});
   const auto part = study.model->grow(std::vector{2.0});
   CHECK(part->size(0) == 0.67);
   CHECK(part->life() == 4);
@@ -112,9 +112,9 @@ TEST_CASE("A solver run is repeated only after a change to what made it", "[exte
   solver.folder.write("deck.in", "FLAW {{a0}}\n");
   solver.life();
   CHECK(solver.calls() == 2);
-  const std::string before = study::command_files_fingerprint(solver.read().root["model"]);
+  const std::string before = sample_fingerprint(solver.read());
   solver.set_script(sound_script + "# changed\n");
-  CHECK(study::command_files_fingerprint(solver.read().root["model"]) != before);
+  CHECK(sample_fingerprint(solver.read()) != before);
   solver.life();
   CHECK(solver.calls() == 3);
   solver.life({"model.files=['mesh']"});
@@ -125,7 +125,7 @@ TEST_CASE("A solver run is repeated only after a change to what made it", "[exte
 
 TEST_CASE("Two studies on one folder make each solver run once", "[external]") {
   const Solver solver;
-  const std::vector<study::Study> studies = {solver.read(), solver.read()};
+  const std::vector<Study> studies = {solver.read(), solver.read()};
   std::vector<double> sizes(24);
   with_threads(4, [&] {
     parallel_for(
@@ -142,7 +142,7 @@ TEST_CASE("A damaged solver run is set aside and a newer one is left alone", "[e
   const fs::path file = solver.saved(".csv").at(0);
   std::string bytes = read_bytes(file);
   write_atomically(file, bytes.substr(0, bytes.size() - 3) + "90\n");
-  const study::Study study = solver.read();
+  const Study study = solver.read();
   CHECK(study.model->grow(std::vector{2.0})->life() == 6);
   CHECK_THAT(study.model->warnings().at(0), says("checksum"));
   CHECK(solver.saved(".damaged").size() == 1);

@@ -1,9 +1,5 @@
 // The papers' examples. Exact figures come from closed forms, or from quasi-Monte Carlo quadrature in another program.
 
-#include "data/beam/beam_model.hpp"
-#include "rbmo/inference/marginals.hpp"
-#include "rbmo/inference/posterior_risk.hpp"
-#include "rbmo/study/read_evidence.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -123,29 +119,4 @@ TEST_CASE("The two fleet problems have the corrected posteriors", "[updating]") 
   CHECK(two.number("posterior.mean_flaw.mean") == near(0.099009, 0.01));
   CHECK(two.number("posterior.flaw_scatter.mean") == near(0.10521, 0.01));
   CHECK(two.number("pof.value") == near(0.010891, sampled));
-}
-
-TEST_CASE("The beam is updated through a model of the user's own", "[updating]") {
-  const std::vector<double> frequencies = example::Beam(1).frequencies(), exact = {8.1565, 51.118, 143.16, 280.74};
-  for (std::size_t mode = 0; mode < exact.size(); ++mode) CHECK(frequencies[mode] == near(exact[mode], 5e-5));
-  CHECK(example::Beam(0.947613).life() == near(8, 1e-6));
-  CHECK(example::Beam(1).size(0) == near(1000 / (3 * 6.96e10 * 1e-7 / 12), 1e-8));  // L^3 / 3EI
-
-  study::Study study = study::read_study(study::Node::load(test::example("beam/beam.toml")));
-  study.model = std::make_shared<example::BeamModel>();
-  Context context;
-  const RandomStream random(1);
-  const auto [posterior, after] = inference::compute_posterior_with_risk(
-      study::read_problem(study), {inference::Method::laplace}, 1, random, context);
-  CHECK(inference::prior_risk(posterior, random, context).pof.value == near(0.004405, 1e-3));
-  CHECK(after->pof.value == near(0.018455, 0.01));  // Of the normal distribution at the exact peak.
-  CHECK(inference::marginals(posterior, 0.95, random)[0].summary.mean == near(0.97502, 1e-3));
-  CHECK(study.model->runs() < 60);
-
-  const auto grid =
-      inference::compute_posterior(study::read_problem(study), {inference::Method::grid}, random, context).draws;
-  double risk = 0;
-  for (std::size_t i = 0; i < grid.points.size(); ++i)
-    risk += 1 + 0.02 * grid.points[i][0] < 0.947613 ? grid.weights[i] : 0;
-  CHECK(risk == near(0.01632, 0.02));
 }

@@ -4,8 +4,8 @@
 
 #include "libcore/matrix.hpp"
 #include "libcore/vectors.hpp"
+#include "rbmo/analysis/detail/updating_problem.hpp"
 #include "rbmo/inference/fleet_likelihood.hpp"
-#include "rbmo/study/read_evidence.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -39,7 +39,7 @@ double log_normal_density(double x, double mean, double variance) {
 }
 
 double likelihood_of(const std::vector<std::string>& settings, const std::vector<double>& parameters) {
-  const inference::UpdatingProblem problem = study::read_problem(test::study_of(fleet, settings));
+  const inference::UpdatingProblem problem = analysis::updating_problem(test::study_of(fleet, settings));
   inference::FleetLikelihood likelihood(problem, RandomStream(1));
   likelihood.set_lines(256);
   return likelihood.log_likelihood(parameters);

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <functional>
 
-#include "rbmo/jobs/posterior.hpp"
+#include "rbmo/analysis/detail/plan_start.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 
@@ -201,8 +201,7 @@ TEST_CASE("Exceedance shows the spread that the posterior of the parameters leav
 
 TEST_CASE("A plan's intervals hold the numerical error of the posterior", "[replan]") {
   Context context;
-  const double error =
-      jobs::posterior_for_planning(test::study_of(growing_crack + unknown + findings), context).evidence_error;
+  const double error = analysis::plan_start(test::study_of(growing_crack + unknown + findings), context).evidence_error;
   CHECK(error > 0);
   CHECK(1.96 * error < 0.025);
 

@@ -8,7 +8,7 @@
 #include "libcore/error.hpp"
 #include "libcore/files.hpp"
 #include "libcore/hdf5.hpp"
-#include "rbmo/jobs/stock.hpp"
+#include "rbmo/analysis/fingerprint.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
 
@@ -96,12 +96,12 @@ TEST_CASE("A store is reused until something that made it changes", "[store]") {
   CHECK(count() > before);
   CHECK(count() < 4 * before);  // The error falls at least as fast as the root of the count, and was near 1%.
 
-  const std::string unchanged = jobs::sample_fingerprint(study_of(simple_crack));
-  CHECK(jobs::sample_fingerprint(study_of("# a comment\n" + simple_crack, {"service.life=8.0"})) == unchanged);
+  const std::string unchanged = sample_fingerprint(study_of(simple_crack));
+  CHECK(sample_fingerprint(study_of("# a comment\n" + simple_crack, {"service.life=8.0"})) == unchanged);
   for (const char* change : {"seed=2", "variables.r=0.30001", "variables.a0.high=50", "parameters.p=1", "model.size=a0",
                              "service.life=9", "service.flight=1"}) {
     INFO(change);
-    CHECK(jobs::sample_fingerprint(study_of(simple_crack, {change})) != unchanged);
+    CHECK(sample_fingerprint(study_of(simple_crack, {change})) != unchanged);
   }
 }
 
@@ -115,9 +115,7 @@ TEST_CASE("A change to a curve or spectrum or template or solver file makes a st
                                       {"external/study.toml", "external/solver.in", "\n"},
                                       {"external/study.toml", "external/solver.py", "\n"}};
   for (const Words& change : changes) {
-    const auto fingerprint = [&] {
-      return jobs::sample_fingerprint(study::read_study(study::Node::load(folder.path() / change[0], {})));
-    };
+    const auto fingerprint = [&] { return sample_fingerprint(load_study(folder.path() / change[0], {})); };
     const std::string before = fingerprint();
     folder.write(change[1], read_bytes(folder.path() / change[1]) + change[2]);
     INFO(change[1]);
