@@ -87,9 +87,10 @@ std::string shown_path(std::string_view path) {
 
 bool is_form(const Key& key) { return key.path == data_form || key.path == distribution_form; }
 
-/// A table has a section of its own if it is at the top or has kinds. The others are listed within their parent's.
+/// A table has a section of its own if it is at the top, has kinds, or is only for some kinds of its parent.
 bool has_section(const Key& key) {
-  return is_form(key) || (key.type == Type::table && (key.path == key.name() || kind_key(key) != nullptr));
+  return is_form(key) ||
+         (key.type == Type::table && (key.path == key.name() || kind_key(key) != nullptr || !key.kinds.empty()));
 }
 
 void add_section_keys(const Key& table, std::vector<const Key*>& keys) {
