@@ -86,7 +86,7 @@ TEST_CASE("A solver's history gives the life and the sizes", "[external]") {
   const Study study = solver.read();
   CHECK(study.model->traits().runs_program);
   CHECK(solver.calls() == 0);
-  CHECK_FALSE(fs::exists(study.out));
+  CHECK_FALSE(fs::exists(solver.folder.path() / "out"));
   const auto part = study.model->grow(std::vector{2.0});
   CHECK(part->life() == Approx(6));
   CHECK(part->size(2) == Approx(6));
