@@ -12,19 +12,19 @@
 #include <sstream>
 
 #include "kriging/gaussian_process.hpp"
-#include "sampling/chains.hpp"
+#include "sampling/limit_state.hpp"
 
 namespace {
 
-rbmo::sampling::Cloud read_points(const char* path) {
-  rbmo::sampling::Cloud cloud;
+rbmo::sampling::EvaluatedPoints read_points(const char* path) {
+  rbmo::sampling::EvaluatedPoints table;
   std::ifstream file(path);
   for (std::string line; std::getline(file, line);) {
     std::istringstream numbers(line);
     const std::vector<double> row(std::istream_iterator<double>(numbers), {});
-    if (!row.empty()) cloud.add({row.begin(), row.end() - 1}, row.back());
+    if (!row.empty()) table.add({row.begin(), row.end() - 1}, row.back());
   }
-  return cloud;
+  return table;
 }
 
 template <typename Work>

@@ -11,7 +11,7 @@ struct ActiveResult {
 };
 
 /// Adaptive kriging: the failure probability of a surrogate that is trained, a point at a time, where the sign of g is
-/// most in doubt. The interval runs from the probability of the points that surely fail to that of those that may, by
+/// most uncertain. The interval runs from the probability of the points that surely fail to that of those that may, by
 /// the kriging variance, which is widened as far as the errors at the latest points show that it must be.
 [[nodiscard]] ActiveResult adaptive_kriging(const sampling::LimitState& state, const Accuracy& accuracy,
                                             RandomStream random);

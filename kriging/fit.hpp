@@ -9,14 +9,15 @@ namespace rbmo::kriging {
 /// The least noise, as a share of the process variance. It lets R be factorised when points repeat.
 inline constexpr double least_noise = 1e-11;
 
-struct Search {
-  std::span<const double> importance;  // As for `Scorer`.
+struct HyperparameterOptions {
+  std::span<const double> importance;  // As for `FitCriterion`.
   double max_noise = least_noise;
   int max_steps = 0;
-  const Correlation* start = nullptr;  // An earlier fit, which competes with the default starts.
+  const Hyperparameters* start = nullptr;  // An earlier fit, which competes with the default starts.
 };
 
-/// The correlation with the best score, under a weak prior that keeps few points from fixing many rates.
-[[nodiscard]] Correlation fit_correlation(const Observations& data, const Search& search);
+/// The hyperparameters with the best score. A weak prior keeps the rates alike where the points are too few to fix
+/// them.
+[[nodiscard]] Hyperparameters fit_hyperparameters(const TrainingData& data, const HyperparameterOptions& options);
 
 }  // namespace rbmo::kriging

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "kriging/fit.hpp"
+#include "kriging/system.hpp"
 #include "libcore/error.hpp"
 #include "libcore/parallel.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 using sampling::Point;
 
-// Calls `body(first, count)` for runs of points that are long enough to be worth a task.
+/// Calls `body(first, count)` for each chunk of points, in parallel.
 template <typename Body>
 void in_chunks(std::size_t total, std::size_t chunk, const Body& body) {
   parallel_for((total + chunk - 1) / chunk,
@@ -56,7 +57,7 @@ void GaussianProcess::append(const Point& point, double value) {
 
 void GaussianProcess::add(const Point& point, double value) {
   append(point, value);
-  extend(system_, data_);
+  system_ = std::make_shared<const KrigingSystem>(extended(*system_, data_));
 }
 
 void GaussianProcess::refit(const FitOptions& options) {
@@ -64,58 +65,62 @@ void GaussianProcess::refit(const FitOptions& options) {
     throw Error("kriging needs a weight for each point, or none");
   }
   data_.linear_trend = options.linear_trend;
-  const Correlation* start = system_.weights.empty() ? nullptr : &system_.correlation;
-  system_ = solve(data_, fit_correlation(data_, {options.importance, options.max_noise, options.max_steps, start}));
+  const Hyperparameters* start = system_ ? &system_->hyperparameters : nullptr;
+  const HyperparameterOptions search{options.importance, options.max_noise, options.max_steps, start};
+  system_ = std::make_shared<const KrigingSystem>(solve(data_, fit_hyperparameters(data_, search)));
 }
 
 double GaussianProcess::mean(std::span<const double> point) const {
   thread_local std::vector<double> scaled;
   scaled.resize(inputs_.size());
-  double trend = system_.trend[0];
+  double trend = system_->trend[0];
   for (std::size_t k = 0; k < inputs_.size(); ++k) {
     const double standard = (point[k] - inputs_[k].centre) / inputs_[k].spread;
-    if (data_.linear_trend) trend += system_.trend[k + 1] * standard;
-    scaled[k] = standard * system_.correlation.rates[k];
+    if (data_.linear_trend) trend += system_->trend[k + 1] * standard;
+    scaled[k] = standard * system_->hyperparameters.rates[k];
   }
-  return output_.centre + output_.spread * (trend + weigh_correlations(system_.scaled, scaled, system_.weights.data()));
+  return output_.centre +
+         output_.spread * (trend + weigh_correlations(from(system_->scaled), scaled, system_->weights.data()));
 }
 
 void GaussianProcess::predict_block(std::span<const Point> points, Prediction* out) const {
-  const std::size_t n = size(), terms = system_.trend.size();
+  const std::size_t n = size(), terms = system_->trend.size();
   // A column for each point: its scaled variables, its trend terms f, its correlations r, and the errors that make up
   // its variance, which are B f - B F' R^-1 r and L^-1 r.
-  thread_local Grid scaled, f, r, errors;
-  scaled.reset(inputs_.size(), block_width);
-  f.reset(terms, block_width);
-  if (r.rows() != n) r.reset(n, block_width);
-  errors.reset(1 + terms + n, block_width);
+  thread_local Matrix scaled, f, r, errors;
+  reset_padded(scaled, inputs_.size(), block_width);
+  reset_padded(f, terms, block_width);
+  if (row_count(r) != n) reset_padded(r, n, block_width);
+  reset_padded(errors, 1 + terms + n, block_width);
   for (std::size_t j = 0; j < points.size(); ++j) {
-    f[0][j] = 1;
+    f(0, j) = 1;
     for (std::size_t k = 0; k < inputs_.size(); ++k) {
       const double standard = (points[j][k] - inputs_[k].centre) / inputs_[k].spread;
-      if (data_.linear_trend) f[k + 1][j] = standard;
-      scaled[k][j] = standard * system_.correlation.rates[k];
+      if (data_.linear_trend) f(k + 1, j) = standard;
+      scaled(k, j) = standard * system_->hyperparameters.rates[k];
     }
   }
-  correlate(into(r), transposed(from(system_.scaled)), from(scaled), {n, inputs_.size(), block_width});
+  correlate(into(r), transposed(from(system_->scaled)), from(scaled), {n, inputs_.size(), block_width});
   // The first row takes the means.
-  multiply_add(into(errors), 1, {system_.trend.data(), 0}, from(f), {1, terms, block_width});
-  multiply_add(into(errors), 1, {system_.weights.data(), 0}, from(r), {1, n, block_width});
-  multiply_add(into(errors, 1), 1, from(system_.trend_whitener), from(f), {terms, terms, block_width});
-  multiply_add(into(errors, 1), -1, from(system_.trend_reach), from(r), {terms, n, block_width});
-  for (std::size_t top = 0; top < n; top += 8) {
-    const std::size_t end = std::min(n, top + 8);
-    multiply_add(into(errors, 1 + terms + top), 1, from(system_.whitener, top), from(r), {end - top, end, block_width});
+  multiply_add(into(errors), 1, {system_->trend.data(), 0}, from(f), {1, terms, block_width});
+  multiply_add(into(errors), 1, {system_->weights.data(), 0}, from(r), {1, n, block_width});
+  multiply_add(into(errors, 1), 1, from(system_->trend_inverse_factor), from(f), {terms, terms, block_width});
+  multiply_add(into(errors, 1), -1, from(system_->trend_projection), from(r), {terms, n, block_width});
+  constexpr std::size_t band = 8;  // L^-1 is triangular, and bands of this many rows skip most of its zeros.
+  for (std::size_t top = 0; top < n; top += band) {
+    const std::size_t end = std::min(n, top + band);
+    multiply_add(into(errors, 1 + terms + top), 1, from(system_->inverse_factor, top), from(r),
+                 {end - top, end, block_width});
   }
 
   std::array<double, block_width> share{};  // Of the process variance, less 1.
-  for (std::size_t i = 1; i < errors.rows(); ++i) {
-    const double sign = i <= terms ? 1 : -1, *row = errors[i];
+  for (std::size_t i = 1; i < row_count(errors); ++i) {
+    const double sign = i <= terms ? 1 : -1, *row = row_of(errors, i).data();
     for (std::size_t j = 0; j < block_width; ++j) share[j] += sign * row[j] * row[j];
   }
-  const double variance = system_.misfit / system_.freedom * output_.spread * output_.spread;
+  const double variance = system_->residual_squares / system_->freedom * output_.spread * output_.spread;
   for (std::size_t j = 0; j < points.size(); ++j) {
-    out[j] = {output_.centre + output_.spread * errors[0][j], share[j] > -1 ? variance * (1 + share[j]) : 0};
+    out[j] = {output_.centre + output_.spread * errors(0, j), share[j] > -1 ? variance * (1 + share[j]) : 0};
   }
 }
 
@@ -127,8 +132,9 @@ Prediction GaussianProcess::predict(std::span<const double> point) const {
 }
 
 std::vector<double> GaussianProcess::means(const std::vector<Point>& points) const {
+  constexpr std::size_t chunk = 256;  // Fewer means take less time than a task takes to start.
   std::vector<double> result(points.size());
-  in_chunks(points.size(), 256, [&](std::size_t first, std::size_t count) {
+  in_chunks(points.size(), chunk, [&](std::size_t first, std::size_t count) {
     for (std::size_t i = first; i < first + count; ++i) result[i] = mean(points[i]);
   });
   return result;
@@ -143,7 +149,8 @@ std::vector<Prediction> GaussianProcess::predictions(const std::vector<Point>& p
 }
 
 double GaussianProcess::noise_variance() const {
-  return system_.correlation.noise * system_.misfit / system_.freedom * output_.spread * output_.spread;
+  return system_->hyperparameters.noise * system_->residual_squares / system_->freedom * output_.spread *
+         output_.spread;
 }
 
 }  // namespace rbmo::kriging

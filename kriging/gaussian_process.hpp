@@ -1,13 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
-#include "kriging/system.hpp"
+#include "kriging/training_data.hpp"
 #include "sampling/limit_state.hpp"
 
 namespace rbmo::kriging {
+
+struct KrigingSystem;
 
 struct FitOptions {
   bool linear_trend = true;  // Far from the points the mean follows the trend, which is otherwise a constant.
@@ -44,7 +47,7 @@ class GaussianProcess {
   [[nodiscard]] std::vector<double> means(const std::vector<sampling::Point>& points) const;
   [[nodiscard]] std::vector<Prediction> predictions(const std::vector<sampling::Point>& points) const;
 
-  /// What a new value scatters by about the process, beyond a prediction's variance.
+  /// The variance of the noise (the nugget), which a new value has on top of a prediction's variance.
   [[nodiscard]] double noise_variance() const;
 
   [[nodiscard]] std::size_t size() const { return data_.values.size(); }
@@ -61,8 +64,8 @@ class GaussianProcess {
 
   std::vector<Scale> inputs_;
   Scale output_;
-  Observations data_;
-  System system_;
+  TrainingData data_;
+  std::shared_ptr<const KrigingSystem> system_;  // Copies of a process share it until one of them changes.
 };
 
 }  // namespace rbmo::kriging

@@ -15,7 +15,7 @@ using Tag = hn::CappedTag<double, block_width / 2>;
 using Vector = hn::Vec<Tag>;
 
 // The correlations of a point with two vectors of columns. Taking two at once hides the latency of the sums.
-HWY_INLINE void correlation_pair(Corner<const double> point, Corner<const double> columns, std::size_t dimension,
+HWY_INLINE void correlation_pair(Submatrix<const double> point, Submatrix<const double> columns, std::size_t dimension,
                                  Vector& left, Vector& right) {
   const Tag tag;
   left = right = hn::Zero(tag);
@@ -32,7 +32,8 @@ HWY_INLINE void correlation_pair(Corner<const double> point, Corner<const double
   right = hn::Exp(tag, hn::Max(right, floor));
 }
 
-HWY_FLATTEN void correlate(Corner<double> out, Corner<const double> rows, Corner<const double> columns, Extent extent) {
+HWY_FLATTEN void correlate(Submatrix<double> out, Submatrix<const double> rows, Submatrix<const double> columns,
+                           Extent extent) {
   const Tag tag;
   for (std::size_t i = 0; i < extent.rows; ++i) {
     for (std::size_t j = 0; j < padded(extent.columns); j += 2 * hn::Lanes(tag)) {
@@ -45,12 +46,13 @@ HWY_FLATTEN void correlate(Corner<double> out, Corner<const double> rows, Corner
   }
 }
 
-HWY_FLATTEN double weigh_correlations(const Grid& points, std::span<const double> query, const double* weights) {
+HWY_FLATTEN double weigh_correlations(Submatrix<const double> points, std::span<const double> query,
+                                      const double* weights) {
   const Tag tag;
   Vector sum = hn::Zero(tag);
-  for (std::size_t j = 0; j < points.stride(); j += 2 * hn::Lanes(tag)) {
+  for (std::size_t j = 0; j < points.down; j += 2 * hn::Lanes(tag)) {
     Vector left, right;
-    correlation_pair({query.data(), 0}, from(points, 0, j), query.size(), left, right);
+    correlation_pair({query.data(), 0}, {points.first + j, points.down}, query.size(), left, right);
     sum = hn::MulAdd(left, hn::LoadU(tag, weights + j), sum);
     sum = hn::MulAdd(right, hn::LoadU(tag, weights + j + hn::Lanes(tag)), sum);
   }
@@ -72,8 +74,8 @@ HWY_INLINE void add_to(double* out, double factor, Vector left_sum, Vector right
 
 // One or four rows by two vectors of the product, which stay in registers.
 template <bool four>
-HWY_INLINE void tile(Corner<double> out, double factor, Corner<const double> rows, Corner<const double> columns,
-                     std::size_t inner) {
+HWY_INLINE void tile(Submatrix<double> out, double factor, Submatrix<const double> rows,
+                     Submatrix<const double> columns, std::size_t inner) {
   const Tag tag;
   Vector a0 = hn::Zero(tag), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
   for (std::size_t k = 0; k < inner; ++k, rows.first += rows.across, columns.first += columns.down) {
@@ -93,12 +95,12 @@ HWY_INLINE void tile(Corner<double> out, double factor, Corner<const double> row
   }
 }
 
-void multiply_add(Corner<double> out, double factor, Corner<const double> left, Corner<const double> right,
+void multiply_add(Submatrix<double> out, double factor, Submatrix<const double> left, Submatrix<const double> right,
                   Extent extent) {
   for (std::size_t j = 0; j < padded(extent.columns); j += 2 * hn::Lanes(Tag())) {
     for (std::size_t i = 0; i < extent.rows;) {
-      const Corner<double> target{out.first + i * out.down + j, out.down};
-      const Corner<const double> rows{left.first + i * left.down, left.down, left.across};
+      const Submatrix<double> target{out.first + i * out.down + j, out.down};
+      const Submatrix<const double> rows{left.first + i * left.down, left.down, left.across};
       if (i + 4 <= extent.rows) {
         tile<true>(target, factor, rows, {right.first + j, right.down}, extent.inner);
         i += 4;
@@ -120,15 +122,15 @@ HWY_EXPORT(correlate);
 HWY_EXPORT(weigh_correlations);
 HWY_EXPORT(multiply_add);
 
-void correlate(Corner<double> out, Corner<const double> left, Corner<const double> right, Extent extent) {
+void correlate(Submatrix<double> out, Submatrix<const double> left, Submatrix<const double> right, Extent extent) {
   HWY_DYNAMIC_DISPATCH(correlate)(out, left, right, extent);
 }
 
-double weigh_correlations(const Grid& points, std::span<const double> query, const double* weights) {
+double weigh_correlations(Submatrix<const double> points, std::span<const double> query, const double* weights) {
   return HWY_DYNAMIC_DISPATCH(weigh_correlations)(points, query, weights);
 }
 
-void multiply_add(Corner<double> out, double factor, Corner<const double> left, Corner<const double> right,
+void multiply_add(Submatrix<double> out, double factor, Submatrix<const double> left, Submatrix<const double> right,
                   Extent extent) {
   HWY_DYNAMIC_DISPATCH(multiply_add)(out, factor, left, right, extent);
 }

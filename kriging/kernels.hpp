@@ -1,9 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
 #include <span>
-#include <vector>
 
 // The inner loops of kriging, in the widest vectors that the processor has.
 
@@ -17,55 +15,16 @@ inline constexpr std::size_t block_width = 16;
   return (count + block_width - 1) / block_width * block_width;
 }
 
-/// A matrix by rows, each padded with zeros to whole blocks and starting a cache line.
-class Grid {
- public:
-  Grid() = default;
-  Grid(std::size_t rows, std::size_t columns) { reset(rows, columns); }
-
-  /// To zeros, keeping the memory.
-  void reset(std::size_t rows, std::size_t columns) {
-    rows_ = rows;
-    stride_ = padded(columns);
-    values_.assign(rows_ * stride_, 0);
-  }
-
-  [[nodiscard]] double* operator[](std::size_t row) { return values_.data() + row * stride_; }
-  [[nodiscard]] const double* operator[](std::size_t row) const { return values_.data() + row * stride_; }
-  [[nodiscard]] std::size_t rows() const { return rows_; }
-  [[nodiscard]] std::size_t stride() const { return stride_; }
-
- private:
-  template <typename T>
-  struct Aligned {
-    using value_type = T;
-    static T* allocate(std::size_t count) {
-      return static_cast<T*>(operator new(count * sizeof(T), std::align_val_t(64)));
-    }
-    static void deallocate(T* memory, std::size_t /*count*/) { operator delete(memory, std::align_val_t(64)); }
-    bool operator==(const Aligned&) const = default;
-  };
-
-  std::size_t rows_ = 0, stride_ = 0;
-  std::vector<double, Aligned<double>> values_;
-};
-
-/// A rectangle of a grid, from an element to the right and down.
+/// The part of a matrix from one element to the right and down.
 template <typename Number>
-struct Corner {
+struct Submatrix {
   Number* first;
-  std::size_t down;
-  std::size_t across = 1;
+  std::size_t down;        // The distance from an element to the one below it.
+  std::size_t across = 1;  // The distance to the one on its right.
 };
 
-[[nodiscard]] inline Corner<const double> from(const Grid& grid, std::size_t row = 0, std::size_t column = 0) {
-  return {grid[row] + column, grid.stride()};
-}
-[[nodiscard]] inline Corner<const double> transposed(Corner<const double> corner) {
-  return {corner.first, corner.across, corner.down};
-}
-[[nodiscard]] inline Corner<double> into(Grid& grid, std::size_t row = 0, std::size_t column = 0) {
-  return {grid[row] + column, grid.stride()};
+[[nodiscard]] inline Submatrix<const double> transposed(Submatrix<const double> part) {
+  return {part.first, part.across, part.down};
 }
 
 struct Extent {
@@ -73,13 +32,15 @@ struct Extent {
 };
 
 /// out += factor * left * right. Only `left` may be transposed.
-void multiply_add(Corner<double> out, double factor, Corner<const double> left, Corner<const double> right,
+void multiply_add(Submatrix<double> out, double factor, Submatrix<const double> left, Submatrix<const double> right,
                   Extent extent);
 
 /// out(i, j) = exp(-|row i of `left` - column j of `right`|^2). Only `left` may be transposed.
-void correlate(Corner<double> out, Corner<const double> left, Corner<const double> right, Extent extent);
+void correlate(Submatrix<double> out, Submatrix<const double> left, Submatrix<const double> right, Extent extent);
 
-/// The sum over the columns of `points` of their correlations with `query`, times `weights`, which are padded too.
-[[nodiscard]] double weigh_correlations(const Grid& points, std::span<const double> query, const double* weights);
+/// The sum over the columns of `points`, a whole padded matrix, of their correlations with `query` times `weights`,
+/// which are padded too.
+[[nodiscard]] double weigh_correlations(Submatrix<const double> points, std::span<const double> query,
+                                        const double* weights);
 
 }  // namespace rbmo::kriging

@@ -11,7 +11,7 @@ namespace rbmo::kriging {
 struct RamOptions {
   std::size_t max_runs = 600;  // Of g, the validation's included. At least one is made.
   std::size_t max_rounds = 8;
-  /// Training stops when two rounds running move the probability by less than this share of it. The default is
+  /// Training stops when two rounds in a row move the probability by less than this share of it. The default is
   /// enough to choose where to look.
   double tolerance = 0.1;
   std::size_t validation_runs = 20;  // At most a fifth of `max_runs` goes to these.
@@ -33,8 +33,8 @@ struct RamResult {
   bool converged = false;
 };
 
-/// Reliability-based adaptive meta-modelling: kriging of g from a space-filling start, with points added where the
-/// sign of g is most in doubt, until the failure probability has settled.
+/// Reliability-based adaptive meta-modelling (RAM): kriging of g from a space-filling start, with points added where
+/// the sign of g is most uncertain, until the failure probability has converged.
 [[nodiscard]] RamResult train_near_limit_state(const sampling::LimitState& state, const RamOptions& options,
                                                RandomStream random);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <span>
 #include <vector>
@@ -16,7 +17,7 @@ struct Integrands {
   /// For each figure, its share of the samples.
   std::vector<double> figure_shares;
   /// Fills in each integrand's value, which starts at 0. Any number of threads may call it at once.
-  /// `random` serves any further noise of the integrands, such as variables that are not aimed at.
+  /// `random` serves any further noise of the integrands, such as variables that the proposal leaves out.
   std::function<void(const Point& u, RandomStream random, std::span<double> values)> evaluate;
 };
 
@@ -31,11 +32,13 @@ struct FittedProposal {
   Proposal proposal;
   std::vector<double> means;  // Of the integrands: rough, and slightly biased. Estimate them from fresh draws.
   std::size_t evaluations = 0;
-  bool settled = false;  // Whether every integrand that matters had enough effective points.
+  bool converged = false;  // Whether every integrand that matters had enough effective points.
 };
 
 /// Fits a mixture to the integrands by rounds of importance sampling, each weighted against all rounds so far.
-[[nodiscard]] FittedProposal aim(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
-                                 RandomStream random);
+[[nodiscard]] FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
+                                          const ImportanceOptions& options, RandomStream random);
+
+inline constexpr auto& aim = fit_proposal;  // Former name.
 
 }  // namespace rbmo::sampling

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
+#include "sampling/until_accurate.hpp"
 
 namespace rbmo::sampling {
 namespace {
-
-constexpr double negligible = 1e-22;  // The strata end here, so no accuracy is sought below it.
 
 /// Adds `weight` times the scores, scaled to sum to 1. Returns false, and adds nothing, if they are all 0.
 bool add_shares(std::vector<double>& shares, const std::vector<double>& scores, double weight) {
@@ -20,6 +20,7 @@ bool add_shares(std::vector<double>& shares, const std::vector<double>& scores, 
   return true;
 }
 
+/// The interval is by the method of batch means.
 Estimate estimate_pof(const AsisResult& result, const std::vector<double>& weights, double confidence) {
   std::vector<double> sums(batch_count);
   for (std::size_t i = 0; i < weights.size(); ++i) sums[i % batch_count] += weights[i] * result.failures[i];
@@ -32,6 +33,9 @@ Estimate estimate_pof(const AsisResult& result, const std::vector<double>& weigh
 
 /// Each stratum's probability times the standard deviation of failure within it.
 std::vector<double> neyman_scores(const Strata& strata, const AsisResult& result, const std::vector<double>& weights) {
+  // The mixture's other components put a random count of points in each stratum, so even one that fails throughout
+  // adds variance. This share of the mean square stands for it, and keeps samples in such a stratum.
+  constexpr double count_variance = 0.1;
   std::vector<double> mass(strata.shares.size()), first(mass.size()), second(mass.size()), scores(mass.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const std::size_t h = strata.stratum_of(result.points[i]);
@@ -41,10 +45,8 @@ std::vector<double> neyman_scores(const Strata& strata, const AsisResult& result
   }
   for (std::size_t h = 0; h < mass.size(); ++h) {
     if (mass[h] <= 0) continue;
-    // The mixture's other components put a random count of points in each stratum, so even one that fails throughout
-    // adds scatter. Were it starved, they alone would measure it.
     const double variance = std::max(0.0, second[h] / mass[h] - std::pow(first[h] / mass[h], 2));
-    scores[h] = strata.probability(h) * std::sqrt(variance + 0.1 * second[h] / mass[h]);
+    scores[h] = strata.probability(h) * std::sqrt(variance + count_variance * second[h] / mass[h]);
   }
   return scores;
 }
@@ -70,21 +72,32 @@ std::size_t whole_batches(double count) {
 }
 
 Strata stratify(Point direction, double distance) {
+  // The edges run from -2 to 10. At the far end, the density falls about tenfold across a stratum.
+  constexpr double first_edge = -2, width = 0.25;
+  constexpr double least_distance = -3, most_distance = 10;  // Beyond these, the boundary is in an outer stratum.
+  constexpr double distance_error = 0.3;                     // Of a pilot's distance.
+  // Inspections leave mostly the failures that lie far beyond the boundary. So the tail, from the boundary or from
+  // `tail_start` if that is nearer, gets equal shares for `tail_plateau` past the boundary, and slowly falling ones
+  // then.
+  constexpr double tail_start = 2, tail_plateau = 3;
+  // Proportional allocation bounds every weight, and the other two serve the probability and the tail.
+  constexpr double proportional_share = 0.25, boundary_share = 0.35, tail_share = 0.4;
+
   Strata strata{.direction = std::move(direction)};
-  for (std::size_t i = 0; i < strata_edges; ++i) strata.edges.push_back(static_cast<double>(i) / 4 - 2);
+  for (std::size_t i = 0; i < strata_edges; ++i) strata.edges.push_back(first_edge + static_cast<double>(i) * width);
   const std::size_t count = strata.edges.size() + 1;
-  std::vector<double> ordinary(count), boundary(count), tail(count);
+  std::vector<double> proportional(count), boundary(count), tail(count);
   for (std::size_t h = 0; h < count; ++h) {
-    const double middle = strata.edges.front() + (static_cast<double>(h) - 0.5) / 4;
-    const double past = (middle - std::clamp(distance, -3.0, 10.0)) / 0.3;
-    ordinary[h] = strata.probability(h);
-    boundary[h] = ordinary[h] * std::sqrt(normal_cdf(past));
-    tail[h] = middle > std::min(distance, 2.0) ? 1 / std::max(3.0, middle - distance) : 0;
+    const double middle = first_edge + (static_cast<double>(h) - 0.5) * width;
+    const double past = (middle - std::clamp(distance, least_distance, most_distance)) / distance_error;
+    proportional[h] = strata.probability(h);
+    boundary[h] = proportional[h] * std::sqrt(normal_cdf(past));
+    tail[h] = middle > std::min(distance, tail_start) ? 1 / std::max(tail_plateau, middle - distance) : 0;
   }
   strata.shares.resize(count);
-  add_shares(strata.shares, ordinary, 0.25);
-  add_shares(strata.shares, boundary, 0.35);
-  add_shares(strata.shares, tail, 0.4);
+  add_shares(strata.shares, proportional, proportional_share);
+  add_shares(strata.shares, boundary, boundary_share);
+  add_shares(strata.shares, tail, tail_share);
   return strata;
 }
 
@@ -93,33 +106,34 @@ double AsisResult::weight(std::size_t index) const {
 }
 
 AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options, RandomStream random) {
+  constexpr double least_pof = 1e-22;  // The strata end here, so no accuracy is sought below it.
   AsisResult result = std::move(so_far);
-  const std::size_t most = options.most_samples / batch_count * batch_count;
-  while (true) {
-    const std::size_t have = result.points.size();
-    std::vector<double> weights(have);
-    parallel_for(have, [&](std::size_t i) { weights[i] = result.weight(i); });
+  std::vector<double> weights;
+  const auto check = [&](std::size_t total) {
+    weights.resize(total);
+    parallel_for(total, [&](std::size_t i) { weights[i] = result.weight(i); });
     result.pof = estimate_pof(result, weights, options.accuracy.confidence);
-    const double excess = result.pof.relative_error() / options.accuracy.error;
-    result.converged = result.pof.value > 0 && excess <= 1;
-
-    auto wanted = static_cast<double>(options.least_samples);
-    if (!result.converged && result.pof.value > negligible) {
-      wanted = std::max(wanted, static_cast<double>(have) * std::clamp(excess * excess, 1.25, 4.0));
-    }
-    const std::size_t total = std::min(whole_batches(wanted), most);
-    if (total <= have) return result;
-
-    const std::size_t count = total - have;
+    return ErrorCheck{.ratio = result.pof.relative_error() / options.accuracy.error,
+                      .no_failure = !(result.pof.value > least_pof)};
+  };
+  const auto draw = [&](std::size_t first, std::size_t count) {
     const Proposal round = reallocated(result, weights, options.neyman_share);
     std::vector<Point> points(count);
-    parallel_for(count, [&](std::size_t i) { points[i] = round.draw(i, count, random.child(have + i)); });
+    parallel_for(count, [&](std::size_t i) { points[i] = round.draw(i, count, random.child(first + i)); });
     const std::vector<double> failures = failure(points);
-    result.design =
-        reallocated(result, weights, options.neyman_share * static_cast<double>(count) / static_cast<double>(total));
+    // The pooled design is the mixture of the old one and this round's, by their counts.
+    result.design = reallocated(result, weights,
+                                options.neyman_share * static_cast<double>(count) / static_cast<double>(first + count));
     result.points.insert(result.points.end(), points.begin(), points.end());
     result.failures.insert(result.failures.end(), failures.begin(), failures.end());
-  }
+  };
+  until_accurate({.first_round = whole_batches(static_cast<double>(options.least_samples)),
+                  .most_samples = options.most_samples / batch_count * batch_count,
+                  .batch = batch_count},
+                 draw, check, result.points.size());
+  if (result.points.empty()) result.pof = {0, 0, 1};
+  result.converged = result.pof.value > 0 && result.pof.relative_error() / options.accuracy.error <= 1;
+  return result;
 }
 
 }  // namespace rbmo::sampling

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
+#include <vector>
 
 #include "libcore/estimate.hpp"
 #include "sampling/proposal.hpp"
@@ -29,19 +31,20 @@ struct AsisOptions {
 };
 
 struct AsisResult {
-  Proposal design;  // All rounds pooled: what the points follow.
+  Proposal design;  // The distribution of the points of all rounds together.
   std::vector<Point> points;
   std::vector<double> failures;  // For each point, from 0 to 1.
   Estimate pof;
   bool converged = false;  // It is false where no point fails.
 
+  /// The weights of the points that fail add up to the probability.
   [[nodiscard]] double weight(std::size_t index) const;
 };
 
 /// For each of a round's points, its probability of failure: 0 or 1 for a limit state.
 using FailureOfPoints = std::function<std::vector<double>(const std::vector<Point>&)>;
 
-/// Adaptive stratified importance sampling. It adds rounds of points until the accuracy is met.
+/// Adaptive stratified importance sampling (ASIS). It adds rounds of points until the accuracy is met.
 /// `so_far` is a design of `stratify`'s strata with no points, or an earlier result to extend.
 [[nodiscard]] AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options,
                               RandomStream random);

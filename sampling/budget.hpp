@@ -7,12 +7,11 @@
 
 namespace rbmo::sampling {
 
-using rbmo::unlimited;
-
-/// Deprecated: use a `RunBudget` and `metered`.
+/// A `RunBudget` together with the limit state whose calls are charged to it.
 class Budget : public RunBudget {
  public:
   Budget(const LimitState& state, std::size_t limit) : RunBudget(limit), state_(metered(state, *this)) {}
+
   [[nodiscard]] const LimitState& state() const { return state_; }
 
  private:

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "sampling/budget.hpp"
+#include "libcore/run_budget.hpp"
 #include "sampling/limit_state.hpp"
 
 namespace rbmo::sampling {
@@ -12,7 +12,7 @@ struct FormOptions {
   /// Searches from points around the origin, after the one from the origin. They find other design points, and get
   /// away from an origin where g has no slope.
   std::size_t further_starts = 8;
-  std::vector<Point> guesses;  // Yet more starts.
+  std::vector<Point> guesses;  // Starts that the caller has reason to try.
   std::size_t max_iterations = 60;
   std::size_t max_runs = unlimited;
   double difference_step = 1e-3;  // Of the central differences. A noisy g needs a longer one.
@@ -34,8 +34,8 @@ struct FormResult : DesignPoint {
   bool out_of_runs = false;  // Not all starts were tried.
 };
 
-/// The first-order reliability method, by sequential quadratic programming with a line search. A step to where g is not
-/// finite, or throws `ModelError`, is shortened; only at the origin is that error passed on.
+/// The first-order reliability method (FORM), by sequential quadratic programming with a line search. A step to where
+/// g is not finite, or throws `ModelError`, is shortened. Only at the origin is that error passed on.
 [[nodiscard]] FormResult form(const LimitState& state, const FormOptions& options = {});
 
 }  // namespace rbmo::sampling

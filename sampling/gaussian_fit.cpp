@@ -1,15 +1,23 @@
 #include "sampling/gaussian_fit.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <utility>
+
+#include "libcore/matrix.hpp"
 
 namespace rbmo::sampling {
 namespace {
 
 using Cluster = std::vector<WeightedPoint>;  // By falling weight.
 using Vector = Eigen::VectorXd;
+
+/// A proposal that is narrower than its target has weights of infinite variance, so fitted spreads are widened by this.
+constexpr double sd_widening = 1.2;
+/// Weights and masses are raised to this power where a minor mode must show beside a major one.
+constexpr double tempering = 0.7;
 
 Eigen::Map<const Vector> vector_of(const WeightedPoint& point) {
   return {point.u->data(), static_cast<Eigen::Index>(point.u->size())};
@@ -39,8 +47,11 @@ Cluster capped(const Cluster& cluster, double least_effective) {
   return result;
 }
 
-/// Two-means from a random far point. Gives each point's side, and how far the sides lie apart beyond sampling noise.
+/// k-means with two centres, of which one starts at a random far point. It sets each point's side, and returns the
+/// squared distance between the centres, less what sampling noise explains.
 double try_split(const Cluster& cluster, RandomStream random, std::vector<int>& sides) {
+  constexpr int passes = 6;  // Modes that are worth a split lie far apart, so the sides stop changing within a few.
+  constexpr double noise_margin = 6;  // Added to the dimension, since k-means picks the direction of the most noise.
   std::array<Vector, 2> centres = {mean_of(cluster), Vector()};
   double farthest = -1;
   for (const WeightedPoint& point : cluster) {
@@ -50,7 +61,7 @@ double try_split(const Cluster& cluster, RandomStream random, std::vector<int>& 
     farthest = std::max(farthest, score);
   }
   double noise = 0;
-  for (int pass = 0; pass < 6; ++pass) {
+  for (int pass = 0; pass < passes; ++pass) {
     std::array<Cluster, 2> halves;
     for (std::size_t i = 0; i < cluster.size(); ++i) {
       sides[i] =
@@ -61,17 +72,20 @@ double try_split(const Cluster& cluster, RandomStream random, std::vector<int>& 
     centres = {mean_of(halves[0]), mean_of(halves[1])};
     noise = 1 / effective_count(halves[0]) + 1 / effective_count(halves[1]);
   }
-  return (centres[0] - centres[1]).squaredNorm() - noise * (static_cast<double>(centres[0].size()) + 6);
+  return (centres[0] - centres[1]).squaredNorm() - noise * (static_cast<double>(centres[0].size()) + noise_margin);
 }
 
 void find_clusters(const Cluster& cluster, double least_effective, int depth, RandomStream random,
                    std::vector<Cluster>& found) {
   // Halving a standard normal leaves a squared distance of 2.5; twice that is taken for two modes.
-  double best = 5;
+  constexpr double least_separation = 5;
+  constexpr int most_depth = 3;        // Up to eight clusters. Each costs time in every density ratio.
+  constexpr std::size_t attempts = 3;  // k-means can miss a split from a poor start.
+  double best = least_separation;
   std::vector<int> sides(cluster.size()), best_sides;
   Cluster flattened = capped(cluster, least_effective);
-  for (WeightedPoint& point : flattened) point.weight = std::pow(point.weight, 0.7);  // Lets a minor mode show.
-  for (std::size_t attempt = 0; depth < 3 && attempt < 3; ++attempt) {
+  for (WeightedPoint& point : flattened) point.weight = std::pow(point.weight, tempering);
+  for (std::size_t attempt = 0; depth < most_depth && attempt < attempts; ++attempt) {
     const double separation = try_split(flattened, random.child(attempt), sides);
     if (separation > best) best_sides = sides;
     best = std::max(best, separation);
@@ -86,51 +100,62 @@ void find_clusters(const Cluster& cluster, double least_effective, int depth, Ra
   }
 }
 
-void add_axis(Gaussian& gaussian, const Vector& axis, double variance) {
-  gaussian.axes.emplace_back(axis.begin(), axis.end());
-  gaussian.sds.push_back(std::max(1e-4, 1.2 * std::sqrt(std::max(0.0, variance))));
+void add_axis(Gaussian& gaussian, Point axis, double variance) {
+  constexpr double least_sd = 1e-4;  // Keeps the density finite if the points lie in a plane.
+  gaussian.axes.push_back(std::move(axis));
+  gaussian.sds.push_back(std::max(least_sd, sd_widening * std::sqrt(std::max(0.0, variance))));
 }
 
 Gaussian fit_one(const Cluster& cluster) {
+  // In many variables, the noise in the mean's unimportant elements adds up. So an element whose square is within
+  // `shrinkage` sampling variances of 0 is dropped, and larger ones are shrunk, as in James and Stein's estimator.
+  constexpr double many_variables = 10, shrinkage = 1.5;
+  constexpr double least_count = 15;  // Fewer effective points give no useful variance.
+  // A full covariance takes several points for each variable, and time that grows with the cube of the dimension.
+  constexpr double count_per_variable = 4, most_variables = 60;
+  constexpr double least_sd_change = 0.1;  // An axis that differs less from the standard normal is not worth its time.
+  constexpr double least_variance = 0.25;  // Along the mean, whose direction is rough where no covariance is fitted.
+
   const Vector mean = mean_of(cluster);
   const auto dimension = static_cast<double>(mean.size());
   const double count = effective_count(cluster), mass = mass_of(cluster);
   Gaussian gaussian{.mean = Point(mean.begin(), mean.end())};
-  if (dimension > 10) {  // In many variables, the noise in the unimportant ones adds up.
-    for (double& value : gaussian.mean) value *= std::max(0.0, 1 - 1.5 / (count * value * value + 1e-300));
+  if (dimension > many_variables) {
+    for (double& value : gaussian.mean) value *= std::max(0.0, 1 - shrinkage / (count * value * value + 1e-300));
   }
-  if (count < 15) return gaussian;
+  if (count < least_count) return gaussian;
 
-  if (count > 4 * dimension && dimension <= 60) {
-    Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(mean.size(), mean.size());
+  if (count > count_per_variable * dimension && dimension <= most_variables) {
+    Matrix covariance = Matrix::Zero(mean.size(), mean.size());
     for (const WeightedPoint& point : cluster) {
       const Vector offset = vector_of(point) - mean;
       covariance.noalias() += (point.weight / mass * offset) * offset.transpose();
     }
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(covariance);
+    const Eigenpairs axes = eigenpairs(covariance);
     // A standard normal's sample has its standard deviations within this of 1 (Marchenko and Pastur).
-    const double noise = std::sqrt(dimension / count) + 0.1;
-    for (Eigen::Index k = 0; solver.info() == Eigen::Success && k < mean.size(); ++k) {
-      const double variance = solver.eigenvalues()[k];
-      if (std::abs(std::sqrt(std::abs(variance)) - 1) > noise)
-        add_axis(gaussian, solver.eigenvectors().col(k), variance);
+    const double noise = std::sqrt(dimension / count) + least_sd_change;
+    for (std::size_t k = axes.values.size(); k-- > 0;) {
+      const double variance = axes.values[k];
+      if (std::abs(std::sqrt(std::abs(variance)) - 1) > noise) add_axis(gaussian, axes.vectors[k], variance);
     }
   } else if (mean.norm() > 1) {
     const Vector axis = mean.normalized();
     double variance = 0;
     for (const WeightedPoint& point : cluster)
       variance += point.weight / mass * std::pow(axis.dot(vector_of(point) - mean), 2);
-    add_axis(gaussian, axis, std::max(variance, 0.25));
+    add_axis(gaussian, Point(axis.begin(), axis.end()), std::max(variance, least_variance));
   }
   return gaussian;
 }
 
+/// A copy that is wider than the standard normal in every direction.
 Gaussian widened(const Gaussian& gaussian) {
-  Gaussian wide{.mean = gaussian.mean, .scale = 1 + 0.4 / std::sqrt(static_cast<double>(gaussian.mean.size()))};
+  constexpr double extra_scale = 0.4;  // Over the root of the dimension, it costs the same efficiency in any dimension.
+  Gaussian wide{.mean = gaussian.mean, .scale = 1 + extra_scale / std::sqrt(static_cast<double>(gaussian.mean.size()))};
   for (std::size_t k = 0; k < gaussian.axes.size(); ++k) {
     if (gaussian.sds[k] < wide.scale) continue;
     wide.axes.push_back(gaussian.axes[k]);
-    wide.sds.push_back(1.2 * gaussian.sds[k]);
+    wide.sds.push_back(sd_widening * gaussian.sds[k]);
   }
   return wide;
 }
@@ -149,11 +174,17 @@ double effective_count(const std::vector<WeightedPoint>& points) {
 }
 
 std::vector<Component> fit_gaussians(std::vector<WeightedPoint> points, double least_effective, RandomStream random) {
+  // More points than these cost time and do not improve the fit.
+  constexpr std::size_t base_points = 500;
+  constexpr double points_per_effective = 5;
+  constexpr double least_share = 0.02;  // Every cluster is sampled, since its mass may be underestimated.
+  constexpr double fitted_share = 0.7, widened_share = 0.3;  // The first is efficient, and the second bounds weights.
+
   std::erase_if(points, [](const WeightedPoint& point) { return !(point.weight > 1e-300); });
   if (points.empty()) return {};
   std::ranges::stable_sort(points, std::greater(), &WeightedPoint::weight);
-  // Dropping light points would narrow the fit, so a large sample is thinned at random and keeps its weight.
-  const std::size_t most = 500 + static_cast<std::size_t>(5 * least_effective);
+  // Dropping light points would narrow the fit, so they are thinned by Russian roulette, which keeps their weight.
+  const std::size_t most = base_points + static_cast<std::size_t>(points_per_effective * least_effective);
   if (points.size() > 2 * most) {
     const double light = mass_of({points.begin() + static_cast<std::ptrdiff_t>(most), points.end()});
     const double floor = std::min(points[most].weight, light / static_cast<double>(most));
@@ -165,10 +196,10 @@ std::vector<Component> fit_gaussians(std::vector<WeightedPoint> points, double l
   find_clusters(points, least_effective, 0, random.child("clusters"), clusters);
   std::vector<Component> components;
   for (const Cluster& cluster : clusters) {
-    const double share = 0.02 + std::pow(mass_of(cluster) / mass_of(points), 0.7);
+    const double share = least_share + std::pow(mass_of(cluster) / mass_of(points), tempering);
     const Gaussian gaussian = fit_one(capped(cluster, least_effective));
-    components.push_back({0.7 * share, gaussian});
-    components.push_back({0.3 * share, widened(gaussian)});
+    components.push_back({fitted_share * share, gaussian});
+    components.push_back({widened_share * share, widened(gaussian)});
   }
   return components;
 }

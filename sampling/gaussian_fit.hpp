@@ -11,7 +11,7 @@ struct WeightedPoint {
   double weight;
 };
 
-/// How many equally weighted points the weighted ones are worth.
+/// Kish's effective sample size: how many equally weighted points the weighted ones are worth.
 [[nodiscard]] double effective_count(const std::vector<WeightedPoint>& points);
 
 /// Components that cover a weighted sample: for each cluster in it, a normal distribution of the cluster's shape, and

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "libcore/error.hpp"
 #include "libcore/normal.hpp"
@@ -10,19 +11,33 @@
 namespace rbmo::sampling {
 namespace {
 
-LimitState with_stand_in(LimitState state, double stand_in) {
-  state.g = [g = std::move(state.g), stand_in](std::span<const double> u) {
+LimitState replacing_remote_errors(LimitState state, double replacement) {
+  constexpr double remote = 6;  // Standard deviations. One part in a billion lies beyond it in a given tail.
+  state.g = [g = std::move(state.g), replacement](std::span<const double> u) {
     try {
       return g(u);
     } catch (const ModelError&) {
-      if (std::ranges::all_of(u, [](double x) { return std::abs(x) <= 6; })) throw;
-      return stand_in;
+      if (std::ranges::all_of(u, [](double x) { return std::abs(x) <= remote; })) throw;
+      return replacement;
     }
   };
   return state;
 }
 
 }  // namespace
+
+void EvaluatedPoints::add(Point point, double value) {
+  points.push_back(std::move(point));
+  values.push_back(value);
+}
+
+EvaluatedPoints EvaluatedPoints::below(double threshold) const {
+  EvaluatedPoints kept;
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (values[i] <= threshold) kept.add(points[i], values[i]);
+  }
+  return kept;
+}
 
 LimitState metered(LimitState state, RunBudget& budget) {
   state.g = [g = std::move(state.g), &budget](std::span<const double> u) {
@@ -38,8 +53,8 @@ std::vector<double> evaluate(const LimitState& state, const std::vector<Point>& 
   return values;
 }
 
-LimitState forgiving_far_out(LimitState state) { return with_stand_in(std::move(state), infinity); }
+LimitState remote_errors_as_safe(LimitState state) { return replacing_remote_errors(std::move(state), infinity); }
 
-LimitState failing_far_out(LimitState state) { return with_stand_in(std::move(state), -infinity); }
+LimitState remote_errors_as_failed(LimitState state) { return replacing_remote_errors(std::move(state), -infinity); }
 
 }  // namespace rbmo::sampling

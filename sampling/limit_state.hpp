@@ -10,6 +10,7 @@
 
 namespace rbmo::sampling {
 
+/// A point of standard normal space.
 using Point = std::vector<double>;
 
 /// A function of independent standard normals. Failure is g <= 0. Any number of threads may call it at once.
@@ -23,16 +24,34 @@ struct LimitState {
   [[nodiscard]] std::size_t affordable(std::size_t wanted) const { return room ? std::min(wanted, room()) : wanted; }
 };
 
+/// Points with their values of g.
+struct EvaluatedPoints {
+  std::vector<Point> points;
+  std::vector<double> values;
+
+  void add(Point point, double value);
+  /// Those with g <= threshold.
+  [[nodiscard]] EvaluatedPoints below(double threshold) const;
+  [[nodiscard]] std::size_t size() const { return points.size(); }
+};
+
 /// g with each call charged to the budget, which must outlive it. Past the limit it throws `BudgetSpent`.
 [[nodiscard]] LimitState metered(LimitState state, RunBudget& budget);
 
 /// g at each point, in parallel.
 [[nodiscard]] std::vector<double> evaluate(const LimitState& state, const std::vector<Point>& points);
 
-/// g for a search, which may stray where no part ever is. If the model has no answer more than 6 standard deviations
-/// out, the point is one to keep away from: the result is infinite. No estimate may be made of such values.
-[[nodiscard]] LimitState forgiving_far_out(LimitState state);
-/// g for an estimate: such a point counts as failed. Nearer in, both pass the `ModelError` on.
-[[nodiscard]] LimitState failing_far_out(LimitState state);
+// A method may visit points so improbable that the model was never meant for them. These two replace a `ModelError` at
+// a point with a variable more than 6 standard deviations out. Nearer in, both pass the error on.
+
+/// For a search, which should keep away from such a point: g is +infinity there. No estimate may rest on it.
+[[nodiscard]] LimitState remote_errors_as_safe(LimitState state);
+/// For an estimate, which must not count such a point as safe: g is -infinity there.
+[[nodiscard]] LimitState remote_errors_as_failed(LimitState state);
+
+[[nodiscard]] inline LimitState forgiving_far_out(LimitState state) {
+  return remote_errors_as_safe(state);
+}  // Former name.
+using rbmo::unlimited;  // Former name.
 
 }  // namespace rbmo::sampling

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
+
+#include "libcore/normal.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::sampling {
@@ -12,6 +15,7 @@ namespace {
 constexpr std::array cuts = {-4.5, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.5};
 /// A thinner stratum would lose the digits of its probability, and one farther out has none that counts.
 constexpr double thinnest = 1e-9, farthest_part = 12;
+/// Enough to estimate a rare part well, while it adds at most a third to the variance of the rest.
 constexpr double strata_share = 0.25;
 
 /// Cuts the most probable stratum in two, which leaves the distribution of the samples as it is.

@@ -26,14 +26,15 @@ struct Branch {
 
 struct PilotResult {
   std::vector<Branch> branches;        // The largest share first. Empty only if g is flat.
-  std::vector<Point> failures;         // A like number for each branch, whatever its share.
-  double pof = 0;                      // Rough: a guide, never a result. 0 if no failure was reached.
+  std::vector<Point> failures;         // About as many for each branch, whatever its share.
+  double pof = 0;                      // Too rough to be reported. 0 if no failure was reached.
   std::vector<std::size_t> branch_of;  // For each failure.
 };
 
-/// Finds the branches of the failure region with Markov chains. Some follow g downhill, level by level; others start
-/// from failures in a wide scatter, and so find a branch that g gives no warning of. If no failure is reached, or most
-/// points fail, the one branch is the direction in which g falls; without a failure its distance is how far they got.
+/// Finds the branches of the failure region with Markov chains. Some make a pass of subset simulation. Others start
+/// from the failures in a wide normal sample, and so find a branch that g does not slope towards. If no failure is
+/// reached, or most points fail, the one branch is the direction in which g falls. Without a failure, its distance is
+/// how far the chains got.
 [[nodiscard]] PilotResult find_failure_regions(const LimitState& state, const PilotOptions& options,
                                                RandomStream random);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 #include "libcore/normal.hpp"
 #include "libcore/vectors.hpp"
@@ -9,18 +11,20 @@
 namespace rbmo::sampling {
 namespace {
 
-/// Chooses an item by a uniform number, and leaves in that number what is still uniform within the item.
+/// Chooses an item by a uniform number, and rescales the number so that it is uniform again within that item.
 template <class Items, class ShareOf>
 std::size_t choose(const Items& items, const ShareOf& share_of, double& uniform) {
+  constexpr double edge = 1e-12;  // The number stays this far from 0 and 1, whose normal quantiles are infinite.
   std::size_t i = 0;
   for (; i + 1 < items.size() && uniform >= share_of(items[i]); ++i) uniform -= share_of(items[i]);
-  uniform = std::clamp(uniform / share_of(items[i]), 1e-12, 1 - 1e-12);
+  uniform = std::clamp(uniform / share_of(items[i]), edge, 1 - edge);
   return i;
 }
 
 double lower_edge(const Strata& strata, std::size_t h) { return h == 0 ? -infinity : strata.edges[h - 1]; }
 double upper_edge(const Strata& strata, std::size_t h) { return h == strata.edges.size() ? infinity : strata.edges[h]; }
 
+/// Turns a standard normal point into a sample of the component.
 void place(const Strata& strata, double uniform, Point& u) {
   const std::size_t h = choose(strata.shares, std::identity(), uniform);
   const double low = lower_edge(strata, h), high = upper_edge(strata, h), mass = strata.probability(h);
@@ -87,9 +91,7 @@ Proposal Proposal::normal(std::size_t dimension, double scale) {
 
 Point Proposal::draw(std::size_t index, std::size_t count, RandomStream random) const {
   double uniform = (static_cast<double>(index) + random.uniform()) / static_cast<double>(count);
-  const auto& shape = components_[choose(
-                                      components_, [](const Component& c) { return c.share; }, uniform)]
-                          .shape;
+  const auto& shape = components_[choose(components_, std::mem_fn(&Component::share), uniform)].shape;
   Point u = random.normals(dimension_);
   if (const auto* strata = std::get_if<Strata>(&shape)) {
     place(*strata, uniform, u);
@@ -100,6 +102,7 @@ Point Proposal::draw(std::size_t index, std::size_t count, RandomStream random) 
 }
 
 double Proposal::density_ratio(std::span<const double> u) const {
+  constexpr double least_exponent = -700;  // Below it the exponential is nearly subnormal, and slow to compute.
   const double radius_squared = dot(u, u);
   double ratio = 0;
   for (std::size_t c = 0; c < components_.size(); ++c) {
@@ -108,7 +111,7 @@ double Proposal::density_ratio(std::span<const double> u) const {
     } else {
       const double exponent =
           factors_[c][0] + (radius_squared - distance_squared(std::get<Gaussian>(components_[c].shape), u)) / 2;
-      if (exponent > -700) ratio += std::exp(exponent);
+      if (exponent > least_exponent) ratio += std::exp(exponent);
     }
   }
   return ratio;

@@ -60,7 +60,7 @@ class Proposal {
  private:
   std::size_t dimension_ = 0;
   std::vector<Component> components_;
-  std::vector<std::vector<double>> factors_;  // For each component, the part of its density ratio that u leaves alone.
+  std::vector<std::vector<double>> factors_;  // For each component, the factors of its density ratio that are constant.
 };
 
 }  // namespace rbmo::sampling

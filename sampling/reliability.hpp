@@ -16,7 +16,7 @@ struct Checkpoint {
   Estimate pof;
 };
 
-/// What every method that samples has found for P(g(U) <= 0).
+/// The result of every method that estimates P(g(U) <= 0) by sampling.
 struct Reliability {
   Estimate pof{0, 0, 1};
   StopReason stopped_because = StopReason::out_of_runs;

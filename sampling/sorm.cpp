@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libcore/matrix.hpp"
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
-#include "libcore/small_matrix.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::sampling {
 namespace {
 
-constexpr double step = 0.02;
-
-// The axes, reflected so that the first lies along `direction`; the others then span the tangent plane.
+/// An orthonormal basis of the tangent plane, by a Householder reflection that takes the first axis to `direction`.
 std::vector<Point> tangents(const Point& direction) {
   Point mirror = direction;
   mirror[0] += std::copysign(1.0, direction[0]);
@@ -25,7 +24,7 @@ std::vector<Point> tangents(const Point& direction) {
   return axes;
 }
 
-// The tail beyond the design point is Phi(-|beta|) times the product of (1 + factor * curvature)^(-1/2).
+/// The tail beyond the design point is Phi(-|beta|) times the product of (1 + factor * curvature)^(-1/2).
 std::optional<double> corrected(double beta, double factor, const std::vector<double>& curvatures) {
   double log_tail = normal_log_cdf(-std::abs(beta));
   for (const double curvature : curvatures) log_tail -= std::log1p((beta < 0 ? -factor : factor) * curvature) / 2;
@@ -36,6 +35,7 @@ std::optional<double> corrected(double beta, double factor, const std::vector<do
 }  // namespace
 
 SormResult sorm(const LimitState& state, const DesignPoint& at) {
+  constexpr double step = 0.02;  // Second differences amplify the noise of g, so it is longer than FORM's.
   const auto beside = [&](double length, const Point& way) { return state.g(moved(at.design_point, length, way)); };
   const double centre = state.g(at.design_point);
   const double slope = (beside(-step, at.direction) - beside(step, at.direction)) / (2 * step);
@@ -43,16 +43,16 @@ SormResult sorm(const LimitState& state, const DesignPoint& at) {
   const auto bend = [&](const Point& way) {
     return (beside(step, way) - 2 * centre + beside(-step, way)) / (step * step * slope);
   };
-  Rows hessian = zero_rows(axes.size(), axes.size());
-  parallel_for(axes.size(), [&](std::size_t i) { hessian[i][i] = bend(axes[i]); });
-  parallel_for(axes.size(), [&](std::size_t i) {
+  Matrix hessian = zero_matrix(axes.size(), axes.size());
+  parallel_for(axes.size(), [&](std::size_t i) { row_of(hessian, i)[i] = bend(axes[i]); });
+  parallel_for(axes.size(), [&](std::size_t i) {  // The lower triangle is enough.
     for (std::size_t j = 0; j < i; ++j) {
-      hessian[j][i] = hessian[i][j] = (bend(moved(axes[i], 1, axes[j])) - hessian[i][i] - hessian[j][j]) / 2;
+      row_of(hessian, i)[j] = (bend(moved(axes[i], 1, axes[j])) - row_of(hessian, i)[i] - row_of(hessian, j)[j]) / 2;
     }
   });
 
   SormResult result;
-  if (!std::ranges::all_of(hessian, [](const Point& row) { return std::isfinite(norm(row)); })) return result;
+  if (!std::isfinite(hessian.squaredNorm())) return result;
   result.curvatures = eigenpairs(hessian).values;
   std::ranges::reverse(result.curvatures);
   const double distance = std::abs(at.beta);

@@ -20,23 +20,27 @@ constexpr double spare_reach = 0.5;
 constexpr double finest_width = 0.08;
 
 /// A margin that is too high by this share of its own standard deviation can double a small risk.
-constexpr double telling_share = 0.5;
+constexpr double significant_share = 0.5;
 /// The same as a share of the median's margin, for a margin that hardly scatters.
-constexpr double least_telling_share = 0.02;
+constexpr double least_significant_share = 0.02;
 /// A crack that is smaller than predicted by this much in its logarithm is missed far more often.
-constexpr double telling_log_size = 0.4;
+constexpr double significant_log_size = 0.4;
 /// A margin of this many standard deviations is as good as any larger one.
 constexpr double ample_margin = 8;
 /// An unknown regime may scatter more than the known one. It is taken to fail with the chance of a normal margin
-/// whose standard deviation is at least this share of the leap between the two.
-constexpr double scatter_per_leap = 1.0 / 3;
+/// whose standard deviation is at least this share of the difference between the two.
+constexpr double scatter_per_difference = 1.0 / 3;
+/// A margin that is higher than predicted by this many significant differences is that of a slower crack.
+constexpr double longer_life_multiple = 2;
+/// The model is taken to be discontinuous where this many significant differences arise within this width.
+constexpr double jump_multiple = 3, jump_width = 4 * finest_width;
 
 double distance_for(double probability) {
   return std::clamp(-normal_quantile(std::min(probability, 0.5)), least_reach, farthest_probe);
 }
 
 /// The standard deviation of the margin, to first order.
-double scatter_of(const Responder& surrogate, std::size_t dimension) {
+double scatter_of(const ProbeFunction& surrogate, std::size_t dimension) {
   double scatter = 0;
   for (std::size_t axis = 0; axis < dimension; ++axis) {
     Point u(dimension);
@@ -74,7 +78,7 @@ std::size_t TailProbes::runs_to_reach(double probability) const {
   return distance_for(probability) <= reach_ ? 0 : rays_.size();
 }
 
-void TailProbes::add_probe(Ray& ray, double distance, const Responder& truth) {
+void TailProbes::add_probe(Ray& ray, double distance, const ProbeFunction& truth) {
   Probe probe{distance, {-infinity}};  // What the model cannot answer for is not known to be safe.
   try {
     probe.truth = truth(scaled(ray.direction, distance));
@@ -84,19 +88,19 @@ void TailProbes::add_probe(Ray& ray, double distance, const Responder& truth) {
   ray.probes.insert(std::ranges::upper_bound(ray.probes, distance, {}, &Probe::distance), probe);
 }
 
-void TailProbes::reach(double probability, const Responder& truth) {
+void TailProbes::reach(double probability, const ProbeFunction& truth) {
   if (runs_to_reach(probability) == 0) return;
   const double distance = std::min(distance_for(probability) + spare_reach, farthest_probe);
   parallel_for(rays_.size(), [&](std::size_t i) { add_probe(rays_[i], distance, truth); });
   reach_ = distance;
 }
 
-std::vector<UnexplainedTail> TailProbes::compare(const Responder& surrogate) const {
+std::vector<UnexplainedTail> TailProbes::compare(const ProbeFunction& surrogate) const {
   std::vector<UnexplainedTail> tails;
   if (rays_.empty() || reach_ == 0) return tails;
   const std::size_t dimension = rays_[0].direction.size();
   const double scatter = scatter_of(surrogate, dimension), median = surrogate(Point(dimension)).margin;
-  const double telling = std::max(telling_share * scatter, least_telling_share * std::abs(median));
+  const double significant = std::max(significant_share * scatter, least_significant_share * std::abs(median));
   const auto bounded = [&](double margin) {
     return std::max(std::min(margin, std::max(ample_margin * scatter, median)), least_margin_);
   };
@@ -105,19 +109,20 @@ std::vector<UnexplainedTail> TailProbes::compare(const Responder& surrogate) con
         .variable = i / 2, .direction = rays_[i].direction, .is_upper = i % 2 == 0, .has_answer = rays_[i].has_answer};
     double before = nearest_probe;
     for (const auto& [distance, truth] : rays_[i].probes) {
-      const Response predicted = surrogate(scaled(rays_[i].direction, distance));
-      const double margin = bounded(truth.margin), leap = bounded(predicted.margin) - margin;
+      const ProbeResult predicted = surrogate(scaled(rays_[i].direction, distance));
+      const double margin = bounded(truth.margin), difference = bounded(predicted.margin) - margin;
       // A crack that is smaller because it grows more slowly is no danger.
-      const bool hides =
-          truth.log_size && predicted.log_size &&
-          truth.margin<predicted.margin + 2 * telling&& * predicted.log_size - *truth.log_size> telling_log_size;
-      const double chance = margin <= 0 ? 1 : normal_cdf(-margin / std::hypot(scatter, scatter_per_leap * leap));
+      const bool lasts_longer = !(truth.margin < predicted.margin + longer_life_multiple * significant);
+      const bool is_harder_to_find = truth.log_size && predicted.log_size && !lasts_longer &&
+                                     *predicted.log_size - *truth.log_size > significant_log_size;
+      const double chance =
+          margin <= 0 ? 1 : normal_cdf(-margin / std::hypot(scatter, scatter_per_difference * difference));
       if (const double probability = chance * normal_cdf(-before);
-          (leap > telling || hides) && probability > worst.probability) {
+          (difference > significant || is_harder_to_find) && probability > worst.probability) {
         worst.from = before;
         worst.to = distance;
         worst.probability = probability;
-        worst.is_leap = distance - before <= 4 * finest_width && leap > 3 * telling;
+        worst.is_leap = distance - before <= jump_width && difference > jump_multiple * significant;
       }
       before = distance;
     }
@@ -127,7 +132,8 @@ std::vector<UnexplainedTail> TailProbes::compare(const Responder& surrogate) con
   return tails;
 }
 
-void TailProbes::narrow(const Responder& truth, const Responder& surrogate, double negligible, std::size_t runs) {
+void TailProbes::narrow(const ProbeFunction& truth, const ProbeFunction& surrogate, double negligible,
+                        std::size_t runs) {
   for (; runs > 0; --runs) {
     const std::vector<UnexplainedTail> tails = compare(surrogate);
     const auto is_open = [&](const UnexplainedTail& tail) {

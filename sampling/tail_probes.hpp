@@ -10,18 +10,18 @@
 
 namespace rbmo::sampling {
 
-/// The share of a risk's allowed error that may lie beyond a probe. Few tails hide anything, so each has this much.
+/// The share of a risk's allowed error that may lie beyond a probe. Few tails hide anything, so each may have it all.
 inline constexpr double negligible_share = 0.1;
 /// Enough to find the start of two tails to a tenth of a standard deviation.
 inline constexpr std::size_t most_bisections = 14;
 
 /// What a model gives at one point of standard normal space.
-struct Response {
+struct ProbeResult {
   double margin = 0;               // Failure is at 0 and below.
   std::optional<double> log_size;  // Of the crack, where an inspection has to find it.
 };
 
-using Responder = std::function<Response(const Point&)>;
+using ProbeFunction = std::function<ProbeResult(const Point&)>;
 
 /// A tail of one variable in which the true model is worse than its surrogate says.
 struct UnexplainedTail {
@@ -49,18 +49,18 @@ class TailProbes {
 
   /// The runs that it takes to leave no more than this probability beyond any probe.
   [[nodiscard]] std::size_t runs_to_reach(double probability) const;
-  /// Makes those runs, with room to spare for a smaller probability. A `ModelError` counts as a failure.
-  void reach(double probability, const Responder& truth);
+  /// Makes those runs, a little farther out than needed. A `ModelError` counts as a failure.
+  void reach(double probability, const ProbeFunction& truth);
 
   /// The tails in which the probes so far contradict the surrogate, the most probable first.
-  [[nodiscard]] std::vector<UnexplainedTail> compare(const Responder& surrogate) const;
+  [[nodiscard]] std::vector<UnexplainedTail> compare(const ProbeFunction& surrogate) const;
   /// Finds by bisection where those tails start, in at most `runs` runs, or until they hold less than `negligible`.
-  void narrow(const Responder& truth, const Responder& surrogate, double negligible, std::size_t runs);
+  void narrow(const ProbeFunction& truth, const ProbeFunction& surrogate, double negligible, std::size_t runs);
 
  private:
   struct Probe {
     double distance;
-    Response truth;
+    ProbeResult truth;
   };
 
   struct Ray {
@@ -69,10 +69,13 @@ class TailProbes {
     bool has_answer = true;
   };
 
-  static void add_probe(Ray& ray, double distance, const Responder& truth);
+  static void add_probe(Ray& ray, double distance, const ProbeFunction& truth);
 
   std::vector<Ray> rays_;  // The upper and the lower tail of each variable in turn.
   double least_margin_, reach_ = 0;
 };
+
+using Response = ProbeResult;     // Former name.
+using Responder = ProbeFunction;  // Former name.
 
 }  // namespace rbmo::sampling

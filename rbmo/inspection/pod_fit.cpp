@@ -7,8 +7,9 @@
 #include <numeric>
 
 #include "libcore/error.hpp"
+#include "libcore/matrix.hpp"
 #include "libcore/roots.hpp"
-#include "libcore/small_matrix.hpp"
+#include "libcore/vectors.hpp"
 
 namespace rbmo::inspection {
 namespace {
@@ -46,7 +47,7 @@ double link_quantile(Link link, double p) {
 
 /// A sum of terms, each of a linear function of the coefficients.
 struct Likelihood {
-  explicit Likelihood(std::size_t size) : gradient(size), information(zero_rows(size, size)) {}
+  explicit Likelihood(std::size_t size) : gradient(size), information(zero_matrix(size, size)) {}
   void add(const Term& term, std::span<const double> direction) {
     value += term.value;
     add_scaled(gradient, term.slope, direction);
@@ -55,7 +56,7 @@ struct Likelihood {
 
   double value = 0;
   std::vector<double> gradient;
-  Rows information;
+  Matrix information;
 };
 
 /// Newton's method for a concave likelihood. Moves the coefficients to its peak.

@@ -9,10 +9,11 @@
 
 #include "kriging/active.hpp"
 #include "kriging/ram.hpp"
+#include "libcore/matrix.hpp"
 #include "libcore/normal.hpp"
-#include "libcore/small_matrix.hpp"
 #include "libcore/vectors.hpp"
 #include "sampling/automatic.hpp"
+#include "sampling/budget.hpp"
 #include "sampling/mixture_strata.hpp"
 #include "sampling/monte_carlo.hpp"
 #include "sampling/subset.hpp"
@@ -69,7 +70,7 @@ class Analyst {
         random_(random),
         context_(context),
         facts_(facts),
-        probes_(facts.directions.empty() ? identity_rows(state.dimension) : facts.directions, 0) {}
+        probes_(facts.directions.empty() ? rows_of(identity_matrix(state.dimension)) : facts.directions, 0) {}
 
   Analysis run(Method method) {
     if (method == Method::form || method == Method::sorm) {
@@ -226,7 +227,7 @@ class Analyst {
 
   Reliability sample(Method method) {
     if (method == Method::monte_carlo) return sampling::monte_carlo(state(), rest(), random_);
-    if (method == Method::subset) return sampling::subset_simulation(state(), rest(), random_);
+    if (method == Method::subset) return sampling::subset_simulation(state(), {.accuracy = rest()}, random_);
     if (method == Method::importance) {
       need_design_point(budget_.left() / 2);
       if (result_.form.beta < 0.5) return sampling::monte_carlo(state(), rest(), random_);

@@ -6,6 +6,7 @@
 #include "kriging/design.hpp"
 #include "kriging/gaussian_process.hpp"
 #include "kriging/ram.hpp"
+#include "kriging/system.hpp"
 #include "libcore/error.hpp"
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
@@ -54,15 +55,15 @@ TEST_CASE("Kriging predicts a smooth function within its own error bars", "[krig
 
 TEST_CASE("The gradients of both kriging scores match finite differences", "[kriging]") {
   const std::size_t count = GENERATE(5, 70);
-  const Observations data{design(count, 3), evaluate(wavy, design(count, 3)), GENERATE(false, true)};
+  const TrainingData data{design(count, 3), evaluate(wavy, design(count, 3)), GENERATE(false, true)};
   std::vector<double> importance(GENERATE(0, 1) * count);
   std::iota(importance.begin(), importance.end(), 1.0);
-  const Correlation at{{0.6, 0.4, 0.9}, 1e-3};
-  Scorer score(data, importance);
+  const Hyperparameters at{{0.6, 0.4, 0.9}, 1e-3};
+  FitCriterion score(data, importance);
   const Score exact = score(at);
   for (std::size_t k = 0; k < 4; ++k) {
     const auto shifted = [&](double step) {
-      Correlation other = at;
+      Hyperparameters other = at;
       (k < 3 ? other.rates[k] : other.noise) *= std::exp(step);
       return score(other).value;
     };
@@ -72,33 +73,33 @@ TEST_CASE("The gradients of both kriging scores match finite differences", "[kri
 
 TEST_CASE("Adding a point equals solving afresh", "[kriging]") {
   const auto points = design(49, 4);
-  Observations data{{points.begin(), points.end() - 1}, {}, true};
+  TrainingData data{{points.begin(), points.end() - 1}, {}, true};
   data.values = evaluate(wavy, data.points);
 
-  System grown = solve(data, {{0.6, 0.4, 0.9}, 1e-8});
+  const KrigingSystem smaller = solve(data, {{0.6, 0.4, 0.9}, 1e-8});
   data = {points, evaluate(wavy, points), true};
-  extend(grown, data);
-  const System fresh = solve(data, grown.correlation);
+  const KrigingSystem grown = extended(smaller, data);
+  const KrigingSystem fresh = solve(data, grown.hyperparameters);
   for (std::size_t i = 0; i < points.size(); ++i) CHECK(grown.weights[i] == Approx(fresh.weights[i]).margin(1e-7));
 }
 
 TEST_CASE("The leave-one-out score is that of solving without each point in turn", "[kriging]") {
-  const Observations data{design(20, 4), evaluate(wavy, design(20, 4)), false};
-  const Correlation at{{0.6, 0.4, 0.9}, 1e-8};
+  const TrainingData data{design(20, 4), evaluate(wavy, design(20, 4)), false};
+  const Hyperparameters at{{0.6, 0.4, 0.9}, 1e-8};
   std::vector<double> importance(20);
   std::iota(importance.begin(), importance.end(), 1.0);
   double squares = 0;
   for (std::ptrdiff_t i = 0; i < 20; ++i) {
-    Observations rest = data;
+    TrainingData rest = data;
     rest.points.erase(rest.points.begin() + i);
     rest.values.erase(rest.values.begin() + i);
-    const System system = solve(rest, at);
+    const KrigingSystem system = solve(rest, at);
     Point query = data.points[i];
     for (std::size_t k = 0; k < 3; ++k) query[k] *= at.rates[k];
-    const double predicted = system.trend[0] + weigh_correlations(system.scaled, query, system.weights.data());
+    const double predicted = system.trend[0] + weigh_correlations(from(system.scaled), query, system.weights.data());
     squares += importance[i] * std::pow(data.values[i] - predicted, 2);
   }
-  CHECK(Scorer(data, importance)(at).value == Approx(10 * std::log(squares)).margin(1e-5));
+  CHECK(FitCriterion(data, importance)(at).value == Approx(10 * std::log(squares)).margin(1e-5));
 }
 
 TEST_CASE("Repeated and nearly repeated points do not break kriging", "[kriging]") {

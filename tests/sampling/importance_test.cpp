@@ -65,7 +65,7 @@ TEST_CASE("ASIS intervals hold at their stated rate", "[importance]") {
   CHECK(held >= 87);  // A true 95% falls short of this once in 2,000 trials.
 }
 
-TEST_CASE("An aimed proposal covers two far modes among many variables", "[importance]") {
+TEST_CASE("A fitted proposal covers two far modes among many variables", "[importance]") {
   const std::size_t dimension = GENERATE(2, 30);
   const auto f = [](const Point& u) { return u[0] > 5 || u[1] > 5.3 ? 1.0 : 0.0; };
   Point first(dimension), second(dimension);
@@ -74,9 +74,9 @@ TEST_CASE("An aimed proposal covers two far modes among many variables", "[impor
   const Proposal start(dimension, {{1, stratify(first, 5)}, {1, stratify(second, 5)}});
   const Integrands integrands{
       {0}, {1}, [&](const Point& u, RandomStream, std::span<double> values) { values[0] = f(u); }};
-  const FittedProposal aimed = aim(integrands, start, {}, RandomStream(4));
-  const Mean mean = importance_mean(aimed.proposal, 20000, f);
-  CHECK(aimed.settled);
+  const FittedProposal fitted = fit_proposal(integrands, start, {}, RandomStream(4));
+  const Mean mean = importance_mean(fitted.proposal, 20000, f);
+  CHECK(fitted.converged);
   CHECK(std::abs(mean.value - normal_cdf(-5) - normal_cdf(-5.3)) < 4 * mean.error);
   CHECK(mean.error < 0.03 * mean.value);
 }

@@ -168,9 +168,9 @@ TEST_CASE("No method goes past its budget of runs or miscounts them", "[reliabil
   const auto method = static_cast<Method>(GENERATE(range(0, 8)));
   const std::size_t limit = GENERATE(1, 2, 5, 30, 150, 1000, 9000);
   CAPTURE(method, limit);
-  const Budget counter(parabola, unlimited);
+  RunBudget counter;
   try {
-    const jobs::Analysis analysis = analyse(counter.state(), method, {.max_model_runs = limit});
+    const jobs::Analysis analysis = analyse(metered(parabola, counter), method, {.max_model_runs = limit});
     const Reliability& found = analysis.reliability;
     CHECK(found.runs + (analysis.check ? analysis.check->runs : 0) == counter.spent());
     CHECK((found.pof.value >= 0 && found.pof.value <= 1));
