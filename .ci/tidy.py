@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "build"
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "rbmo-tidy"
 VERSION = subprocess.run(["clang-tidy", "--version"], capture_output=True, check=True).stdout
 MOST_IN_A_UNIT = 20
@@ -88,16 +89,28 @@ def passes(unit: Unit) -> bool:
 
 
 def flags_of(command: str) -> list[str]:
-    """The flags without the warnings, which are the compiler's business, and without the files."""
+    """The flags without the warnings, which are the compiler's business, and without the files.
+
+    The root replaces the folders of links through which a layer sees headers, so that findings name the real files.
+    """
     words = shlex.split(command)
-    return [word for word in words[1 : words.index("-o")] if not word.startswith("-W")]
+    dropped = ("-W", f"-I{BUILD / 'include'}/")
+    root = f"-I{ROOT}"
+    return [root] + [word for word in words[1 : words.index("-o")] if word != root and not word.startswith(dropped)]
+
+
+def sources_of(file: Path) -> list[Path]:
+    """The file itself, or the files that it includes if CMake wrote it for a unity build."""
+    if file.parent.name != "Unity":
+        return [file]
+    return [Path(name).resolve() for name in re.findall(r'^#include "(.+)"', file.read_text(), re.MULTILINE)]
 
 
 def main() -> int:
     PASSED.mkdir(parents=True, exist_ok=True)
-    entries = json.loads((ROOT / "build/compile_commands.json").read_text())
-    commands = {Path(entry["file"]): flags_of(entry["command"]) for entry in entries}
-    files = [Path(name).resolve() for name in sys.argv[1:]] or [f for f in commands if ROOT / "build" not in f.parents]
+    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    commands = {file: flags_of(entry["command"]) for entry in entries for file in sources_of(Path(entry["file"]))}
+    files = [Path(name).resolve() for name in sys.argv[1:]] or [f for f in commands if BUILD not in f.parents]
     if unknown := [str(file) for file in files if file not in commands]:
         sys.exit(f"the build does not compile {', '.join(unknown)}")
     units = units_of({file: commands[file] for file in files if not stamp_of(file).exists()})
