@@ -39,6 +39,4 @@ struct FittedProposal {
 [[nodiscard]] FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
                                           const ImportanceOptions& options, RandomStream random);
 
-inline constexpr auto& aim = fit_proposal;  // Former name.
-
 }  // namespace rbmo::sampling

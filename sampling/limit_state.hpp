@@ -49,9 +49,4 @@ struct EvaluatedPoints {
 /// For an estimate, which must not count such a point as safe: g is -infinity there.
 [[nodiscard]] LimitState remote_errors_as_failed(LimitState state);
 
-[[nodiscard]] inline LimitState forgiving_far_out(LimitState state) {
-  return remote_errors_as_safe(state);
-}  // Former name.
-using rbmo::unlimited;  // Former name.
-
 }  // namespace rbmo::sampling

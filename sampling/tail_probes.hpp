@@ -75,7 +75,4 @@ class TailProbes {
   double least_margin_, reach_ = 0;
 };
 
-using Response = ProbeResult;     // Former name.
-using Responder = ProbeFunction;  // Former name.
-
 }  // namespace rbmo::sampling

@@ -63,7 +63,7 @@ sampling::Proposal fit_failure_proposal(const UpdatingProblem& problem, const Im
                                         }};
   const sampling::Proposal start =
       sampling::with_strata({dimension, components}, sampling::mixture_strata(problem.inputs));
-  return sampling::aim(integrands, start, {}, random.child("aim")).proposal;
+  return sampling::fit_proposal(integrands, start, {}, random.child("aim")).proposal;
 }
 
 WeightedDraws draw_failures(const UpdatingProblem& problem, const ImportanceWeights& weights,

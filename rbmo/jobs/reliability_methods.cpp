@@ -65,7 +65,7 @@ class Analyst {
  public:
   Analyst(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
           const ModelFacts& facts)
-      : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
+      : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(unlimited)),
         accuracy_(accuracy),
         random_(random),
         context_(context),
@@ -183,8 +183,8 @@ class Analyst {
   /// The tails in which the true model contradicts the surrogate, as far out as this probability requires.
   std::vector<sampling::UnexplainedTail> probe_tails(double pof, std::size_t runs) {
     const double negligible = sampling::negligible_share * accuracy_.error * pof;
-    const auto truth = [&](const Point& u) { return sampling::Response{state().g(u)}; };
-    const auto surrogate = [&](const Point& u) { return sampling::Response{surrogate_->g(u)}; };
+    const auto truth = [&](const Point& u) { return sampling::ProbeResult{state().g(u)}; };
+    const auto surrogate = [&](const Point& u) { return sampling::ProbeResult{surrogate_->g(u)}; };
     const std::size_t needed = probes_.runs_to_reach(negligible);
     if (needed > state().affordable(runs)) {
       result_.distrust = fmt::format(
@@ -263,7 +263,7 @@ class Analyst {
     sampling::FormOptions options{.further_starts = 0, .guesses = nearest_.guesses(), .max_iterations = 25};
     if (!surrogate_) options.max_runs = state().affordable(std::min(budget_.left(), 300 + 40 * state().dimension));
     if (surrogate_ || options.max_runs > 0)
-      result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
+      result_.form = sampling::form(sampling::remote_errors_as_safe(surrogate_.value_or(state())), options);
     // A point that is farther out than a failure already seen is only a local one.
     if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + 0.05) result_.form = {};
   }

@@ -6,7 +6,6 @@
 
 #include "libcore/text.hpp"
 #include "rbmo/surrogate/adaptive_surrogate.hpp"
-#include "sampling/budget.hpp"
 
 namespace rbmo::jobs {
 namespace {

@@ -88,7 +88,8 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
   };
   // The risk alone has fewer integrands, so half the usual samples serve.
   const sampling::ImportanceOptions quick{.first_samples = 2048, .round_samples = 1024};
-  return sampling::aim(integrands, start, pilot.pof_only ? quick : sampling::ImportanceOptions(), random).proposal;
+  return sampling::fit_proposal(integrands, start, pilot.pof_only ? quick : sampling::ImportanceOptions(), random)
+      .proposal;
 }
 
 }  // namespace rbmo::risk

@@ -101,14 +101,14 @@ double TailCheck::parts_at_risk(const risk::RiskMetrics& metrics) const {
   return kind_ == Kind::original ? 1 : std::max(metrics.expected_repairs.value, samples::least_risk);
 }
 
-sampling::Responder TailCheck::responder(const samples::PlanningProblem& problem, bool inspects) const {
+sampling::ProbeFunction TailCheck::responder(const samples::PlanningProblem& problem, bool inspects) const {
   const double service = kind_ == Kind::original ? problem.service.life : problem.horizon();
   return [&problem, kind = kind_, service, inspects](const sampling::Point& u) {
     const std::vector<double> values = values_at(problem, kind, u);
     const auto growth = problem.model->grow(values);
     const double life = samples::typical_life(*growth, values, problem.service);
-    if (life <= 0) return sampling::Response{least_margin};
-    sampling::Response response{std::min(std::log(life / service), greatest_margin)};
+    if (life <= 0) return sampling::ProbeResult{least_margin};
+    sampling::ProbeResult response{std::min(std::log(life / service), greatest_margin)};
     const double size = growth->size(std::min(growth->life(), service) / 2);
     if (inspects) response.log_size = std::log(std::max(size, 1e-300));
     return response;

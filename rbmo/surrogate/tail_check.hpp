@@ -35,7 +35,7 @@ class TailCheck {
  private:
   [[nodiscard]] const Joint& inputs_of(const samples::PlanningProblem& problem) const;
   [[nodiscard]] double parts_at_risk(const risk::RiskMetrics& metrics) const;
-  [[nodiscard]] sampling::Responder responder(const samples::PlanningProblem& problem, bool inspects) const;
+  [[nodiscard]] sampling::ProbeFunction responder(const samples::PlanningProblem& problem, bool inspects) const;
 
   samples::Population::Kind kind_;
   std::vector<std::size_t> variables_;  // Their positions among the inputs.
