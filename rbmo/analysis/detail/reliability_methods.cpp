@@ -9,8 +9,8 @@
 
 #include "kriging/active.hpp"
 #include "kriging/ram.hpp"
+#include "libcore/matrix.hpp"
 #include "libcore/normal.hpp"
-#include "libcore/small_matrix.hpp"
 #include "libcore/vectors.hpp"
 #include "sampling/automatic.hpp"
 #include "sampling/budget.hpp"
@@ -75,12 +75,12 @@ class MethodRun {
  public:
   MethodRun(const LimitState& state, const Accuracy& accuracy, RandomStream random, Context& context,
             const LimitStateTraits& traits)
-      : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(sampling::unlimited)),
+      : budget_(nearest_.watching(state), accuracy.max_model_runs.value_or(unlimited)),
         accuracy_(accuracy),
         random_(random),
         context_(context),
         traits_(traits),
-        probes_(traits.directions.empty() ? identity_rows(state.dimension) : traits.directions, 0) {}
+        probes_(traits.directions.empty() ? rows_of(identity_matrix(state.dimension)) : traits.directions, 0) {}
 
   MethodResult run(ReliabilityMethod method) {
     if (method == ReliabilityMethod::form || method == ReliabilityMethod::sorm) {
@@ -196,8 +196,8 @@ class MethodRun {
   /// The tails in which the true model contradicts the surrogate, as far out as this probability requires.
   std::vector<sampling::UnexplainedTail> probe_tails(double pof, std::size_t runs) {
     const double negligible = sampling::negligible_share * accuracy_.error * pof;
-    const auto truth = [&](const Point& u) { return sampling::Response{state().g(u)}; };
-    const auto surrogate = [&](const Point& u) { return sampling::Response{surrogate_->g(u)}; };
+    const auto truth = [&](const Point& u) { return sampling::ProbeResult{state().g(u)}; };
+    const auto surrogate = [&](const Point& u) { return sampling::ProbeResult{surrogate_->g(u)}; };
     const std::size_t needed = probes_.runs_to_reach(negligible);
     if (needed > state().affordable(runs)) {
       result_.surrogate_shortfall = fmt::format(
@@ -241,7 +241,7 @@ class MethodRun {
 
   Reliability sample(ReliabilityMethod method) {
     if (method == ReliabilityMethod::monte_carlo) return sampling::monte_carlo(state(), rest(), random_);
-    if (method == ReliabilityMethod::subset) return sampling::subset_simulation(state(), rest(), random_);
+    if (method == ReliabilityMethod::subset) return sampling::subset_simulation(state(), {.accuracy = rest()}, random_);
     if (method == ReliabilityMethod::importance) {
       need_design_point(budget_.left() / 2);
       if (result_.form.beta < least_importance_beta) return sampling::monte_carlo(state(), rest(), random_);
@@ -280,7 +280,7 @@ class MethodRun {
     // About 40 gradients, with their line searches.
     if (!surrogate_) options.max_runs = state().affordable(std::min(budget_.left(), 300 + 40 * state().dimension));
     if (surrogate_ || options.max_runs > 0)
-      result_.form = sampling::form(sampling::forgiving_far_out(surrogate_.value_or(state())), options);
+      result_.form = sampling::form(sampling::remote_errors_as_safe(surrogate_.value_or(state())), options);
     if (!options.guesses.empty() && result_.form.beta > norm(options.guesses[0]) + design_point_slack)
       result_.form = {};
   }
