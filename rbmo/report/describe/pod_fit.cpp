@@ -79,7 +79,7 @@ void add_pod_page(Description& description, const PodFitResult& result, const Re
                   std::isfinite(result.a90_95) ? "at most " + rounded(result.a90_95) + " with 95% confidence"
                                                : "the data set no upper bound on it"),
       Style::lead);
-  say(fmt::format("The sizes are in the unit of the trials' '{}'.", trials.size_label), Style::note);
+  say(fmt::format("The sizes have the unit of the column '{}'.", trials.size_label), Style::note);
   say("The trials are independent, and stand for the cracks, the inspectors and the conditions of service.",
       Style::assumption);
   say(fmt::format("The curve is a {} in {}, and rises to 1.", result.link,

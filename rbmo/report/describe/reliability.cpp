@@ -17,8 +17,8 @@ constexpr std::size_t most_variables_listed = 12;
 constexpr double importance_resolution = 1e-4;
 
 void record_design_points(Json& fields, const ReliabilityResult& result) {
-  fields["design_point"] = result.form_beta ? by_name(result.design_point) : Json();
   fields["importance"] = result.form_beta ? by_name(result.importance) : Json();
+  fields["design_point"] = result.form_beta ? by_name(result.design_point) : Json();
   if (result.form_beta) {
     fields["form_beta"] = *result.form_beta;
     Json& others = fields["other_design_points"] = Json::array();
