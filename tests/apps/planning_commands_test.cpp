@@ -49,8 +49,8 @@ TEST_CASE("A run writes its results and every plan that it tried", "[commands]")
   CHECK(std::ranges::count(folder.result("inspections.csv"), '\n') == 3);
   CHECK_FALSE(run.has("cost"));
   CHECK_FALSE(run.has("max_sfpof"));
-  CHECK_THAT(folder.run({"run", "s.toml"}).out, says("redraws a0") && says("Certified on"));
-  CHECK_THAT(folder.run({"run", "s.toml", "--no-certify"}).out, says("NOT CERTIFIED"));
+  CHECK_THAT(folder.run({"run", "s.toml"}).out, says("redraws a0") && says("Verified on"));
+  CHECK_THAT(folder.run({"run", "s.toml", "--no-certify"}).out, says("NOT VERIFIED"));
 }
 
 TEST_CASE("A target that is not met exits 1 and shows the nearest result", "[commands]") {

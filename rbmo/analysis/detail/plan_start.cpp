@@ -77,11 +77,11 @@ PlanStart plan_start(const Study& study, Context& context) {
   }
   const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
   const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
-  const inference::PosteriorWithRisk learnt =
+  const inference::PosteriorWithRisk updated =
       is_exact || is_costly
           ? inference::PosteriorWithRisk{inference::compute_posterior(problem, options, random, context)}
           : inference::compute_posterior_with_risk(problem, options, planning_posterior_share, random, context);
-  const inference::Posterior& posterior = learnt.posterior;
+  const inference::Posterior& posterior = updated.posterior;
   if (posterior.method == inference::Method::laplace && !problem.evidence.constraints.empty() && !approximate) {
     context.warn(
         "the constraints are met in Laplace's approximation of the posterior, and the intervals do not hold its error; "
@@ -95,8 +95,8 @@ PlanStart plan_start(const Study& study, Context& context) {
   // Until a plan's own failures are known, the error of the risk without inspection is used. If that was not measured,
   // a shift of the posterior by d standard deviations changes a risk by about beta d, and beta is typically 3.
   constexpr double typical_beta = 3;
-  const bool is_measured = learnt.risk && posterior.method != inference::Method::laplace;
-  const std::optional<double> known = is_measured ? std::optional(learnt.risk->numerical_error) : std::nullopt;
+  const bool is_measured = updated.risk && posterior.method != inference::Method::laplace;
+  const std::optional<double> known = is_measured ? std::optional(updated.risk->numerical_error) : std::nullopt;
   return {now, inference::importance_sampler(posterior, normalisation_goal, random.child("map")),
           known.value_or(typical_beta * posterior.location_error),
           is_exact ? samples::EvidenceChecker() : checker_of(posterior, known, context)};

@@ -167,7 +167,7 @@ TEST_CASE("The random search reaches the exact search's plan and claims no proof
   CHECK(found.best.totals.pof == near(search_of(exact, exact.evaluator()).best.totals.pof, 0.01));
 }
 
-TEST_CASE("A search overfits its samples and the certificate cures it", "[planning]") {
+TEST_CASE("A search overfits its samples and the verification cures it", "[planning]") {
   Sampled steep(example_text("steep_pod.toml"));
   const planning::Assessment cured = steep.optimize();
   CHECK(errors_apart(cured.metrics.pof, steep_risk(cured.plan)) < 4);
