@@ -26,6 +26,10 @@ std::string html_cell(const Cell& cell) {
                      range_text(estimate->low, estimate->high));
 }
 
+std::string interval_text(const Estimate& estimate) {
+  return has_interval(estimate) ? range_text(estimate.low, estimate.high) : "none";
+}
+
 /// A figure without an interval, or with a NaN in it, does not meet a limit.
 std::string limit_verdict(const Figure& figure) {
   if (!figure.limit) return "";
@@ -41,8 +45,7 @@ void add_figure_rows(Table& table, const std::vector<Figure>& figures, const std
     const Estimate* estimate = bare_estimate(figure.cell);
     table.rows.push_back({prefix + labelled(label, figure.unit) + (figure.remark.empty() ? "" : ", " + figure.remark),
                           cell_text(estimate ? Cell(estimate->value) : figure.cell),
-                          estimate && has_interval(*estimate) ? range_text(estimate->low, estimate->high) : "",
-                          limit_verdict(figure)});
+                          estimate ? interval_text(*estimate) : "", limit_verdict(figure)});
     add_figure_rows(table, figure.parts, "\u2003of which ");
   }
 }

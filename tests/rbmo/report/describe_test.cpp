@@ -51,6 +51,8 @@ TradeoffRow row_by_hand(const std::string& repair, double pof, bool meets_limits
 }  // namespace
 
 TEST_CASE("Each result of a study built in code has all its forms", "[describe]") {
+  auto prognosis = made_by_hand<PrognoseResult>();
+  prognosis.steps = {{1, 0.5, {4, 3, 5}}};
   const std::vector<std::pair<std::string, Report>> reports = {
       {"calibrate", describe(made_by_hand<CalibrateResult>())},
       {"check", describe(made_by_hand<CheckResult>())},
@@ -58,7 +60,7 @@ TEST_CASE("Each result of a study built in code has all its forms", "[describe]"
       {"grow", describe(made_by_hand<GrowResult>())},
       {"evaluate", describe(made_by_hand<PlanResult>())},
       {"pod-fit", describe(PodFitResult())},
-      {"prognose", describe(made_by_hand<PrognoseResult>())},
+      {"prognose", describe(prognosis)},
       {"reliability", describe(made_by_hand<ReliabilityResult>())},
       {"sample", describe(made_by_hand<SampleResult>())},
       {"simulate", describe(made_by_hand<SimulateResult>())},
@@ -70,7 +72,7 @@ TEST_CASE("Each result of a study built in code has all its forms", "[describe]"
     CHECK(fields.at("command") == command);
     CHECK(fields.at("files").size() + 1 == report.files().size());
     CHECK_THAT(report.text(), says("\n") && !says(" are in "));
-    CHECK_THAT(report.html_summary(), says("<p"));
+    CHECK_THAT(report.html_summary(), says("<p") || says("<td>"));
     CHECK_THAT(report.html(), !says("Checksum") && !says("<h1></h1>"));
   }
   CHECK_THROWS_AS(describe(PlanResult()), InputError);

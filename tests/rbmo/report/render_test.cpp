@@ -63,7 +63,7 @@ TEST_CASE("Only an interval whose upper end is within a limit meets it", "[rende
   const auto page = [](const Estimate& pof) { return of_figures({{"pof", "pof", pof, "", 0.1}}).html(); };
   CHECK_THAT(page({0.05, 0.04, 0.1}), says("0.1, met"));
   CHECK_THAT(page({0.05, 0.04, 0.11}), says("0.1, NOT MET"));
-  CHECK_THAT(page({0.05}), says("0.1, NOT MET"));
+  CHECK_THAT(page({0.05}), says("<td>0.05</td><td>none</td><td>0.1, NOT MET"));
   CHECK_THAT(page({not_a_number}), says("not known") && says("0.1, NOT MET"));
 }
 
