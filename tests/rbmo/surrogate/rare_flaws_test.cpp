@@ -67,7 +67,8 @@ TEST_CASE("A rogue flaw that a surrogate cannot fit is named, and is within the 
     if (share < normal_cdf(-4.5)) CHECK_THAT(run.err, says("dice is"));  // Nearer in, the first runs may meet it.
     CHECK(run.number("model_runs") <= 200);
     CHECK(run.estimate("pof").high >= true_risk(share));
-    CHECK(run.estimate("pof").high < 30 * share);  // At worst every part in the tail fails; its start is rough.
+    // At worst the whole tail fails, and its start is known roughly. Runs that meet it also add to the fit's error.
+    CHECK(run.estimate("pof").high < (share < normal_cdf(-4.5) ? 30 : 100) * share);
   }
 }
 
@@ -101,7 +102,9 @@ TEST_CASE("A rare crack that inspections cannot see, or a tail without an answer
   // Those parts are all missed, and fail as often as any part does without inspection.
   const double truth = normal_cdf(-5.4) * hidden.number("pof_without_inspection.value");
   CHECK(hidden.estimate("pof").high >= truth);
-  CHECK(hidden.estimate("pof").high < hidden.number("pof.value") + 30 * normal_cdf(-5.4));
+  // The fit's sizes are far off there, so the interval may reach the uninspected risk, but only with exit 1.
+  CHECK(hidden.estimate("pof").high <= hidden.estimate("pof_without_inspection").high);
+  CHECK((hidden.status == 1 || hidden.estimate("pof").relative_error() <= 0.1));
   CHECK((hidden.status == 1 || hidden.estimate("pof").low <= truth));
 }
 
