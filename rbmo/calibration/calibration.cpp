@@ -35,8 +35,8 @@ void add_scatter(SumOfSquares& squares, const TestCurve& curve, const Passages& 
 
 std::vector<Passages> usable_passages(const std::vector<TestCurve>& curves, const std::vector<double>& edges,
                                       const GrowthRegression& regression, Context& context) {
-  constexpr double trial_step = 0.01,
-                   rounding = 1e-9;       // A small step shows whether a variable changes the initial size.
+  // A small step shows whether a variable changes the initial size.
+  constexpr double trial_step = 0.01, rounding = 1e-9;
   constexpr double most_mismatch = 0.05;  // Of ln initial size, on average. More is not an error of measurement.
   const Point zero(regression.variables().size());
   const double start = regression.grow(zero)->size(0);

@@ -24,8 +24,8 @@ struct Calibration {
   std::vector<FittedVariable> variables;
   std::vector<Correlation> correlations;
   damage::GrowthError error;  // Without its normals.
-  std::vector<std::vector<double>>
-      specimens;                         // The fitted variables of each curve; empty for one that shows no growth.
+  // The fitted variables of each curve; empty for one that shows no growth.
+  std::vector<std::vector<double>> specimens;
   double least_size = 0, most_size = 0;  // Of the bands.
   bool converged = false;
 };

@@ -115,8 +115,8 @@ std::vector<LinearObservation> GrowthRegression::linearise(const Passages& passa
 }
 
 void GrowthRegression::fit_pooled(const std::vector<Passages>& specimens) {
-  constexpr int most_iterations =
-      40;  // It only bounds the cost, since the mixed model goes on from wherever this ends.
+  // It only bounds the cost, since the mixed model goes on from wherever this ends.
+  constexpr int most_iterations = 40;
   constexpr double squared_tolerance = 1e-4;  // A smaller step changes the times by under 1%.
   constexpr double rounding = 1e-9;           // At the minimum, the sum of squares may rise by this share.
   const std::size_t size = origin_.size();

@@ -88,8 +88,8 @@ MapEstimate constrain_laplace(TargetDensity& target, MapEstimate laplace, const 
                               RandomStream random) {
   constexpr double tolerance = 1e-3;     // In sds: below the sampling error of the means.
   constexpr double search_noise = 0.02;  // In sds: twice the tolerance with which the mode is found.
-  constexpr double radius_factor =
-      4;  // The trust radius grows by it after a success and shrinks by it after a failure.
+  // The trust radius grows by it after a success and shrinks by it after a failure.
+  constexpr double radius_factor = 4;
   constexpr int most_iterations = 60;  // It only bounds the cost of constraints that cannot be met.
   const auto step_from = [&](const MapEstimate& normal) {
     std::vector<Point> points;

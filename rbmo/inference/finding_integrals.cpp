@@ -164,8 +164,8 @@ void FindingIntegrals::add_crossings(const Parabola& parabola, const inspection:
 
 void FindingIntegrals::add_to_cells(const Parabola& parabola, const inspection::Pod& pod) {
   const std::vector<double>& cells = group_->cells;
-  constexpr int least_pieces = 4,
-                pieces_per_half_width = 16;  // Each is under an eighth of an sd long, so nearly straight.
+  // Each is under an eighth of an sd long, so nearly straight.
+  constexpr int least_pieces = 4, pieces_per_half_width = 16;
   const int pieces = least_pieces + static_cast<int>(pieces_per_half_width * parabola.half_width);
   const double width = 2.0 / pieces;
   for (int piece = 0; piece < pieces; ++piece) {

@@ -78,8 +78,8 @@ FleetSurface fit_fleet_surface(const UpdatingProblem& problem, double goal, Rand
 
 std::optional<FleetCheck> check_fleet_surface(const FleetSurface& surface, const std::vector<Point>& failures) {
   constexpr std::size_t further_evaluations = 3;  // One beyond the failures, and two for the error of the lines.
-  constexpr double largest_log_ratio =
-      10;  // A larger one would call for refinement no more clearly, and could overflow.
+  // A larger one would call for refinement no more clearly, and could overflow.
+  constexpr double largest_log_ratio = 10;
   // Roughly the share of a risk that lies around the point beyond the farthest failure, which is two standard
   // deviations of the failures out.
   constexpr double share_beyond = 0.05;

@@ -21,8 +21,8 @@ struct FleetFit;
 
 /// A response surface for the log likelihood of a fleet's findings: a function of the parameters that runs no model.
 struct FleetSurface {
-  std::function<double(std::span<const double>)>
-      log_likelihood;                // Of a point in standard normal space, whose first elements count.
+  // Of a point in standard normal space, whose first elements count.
+  std::function<double(std::span<const double>)> log_likelihood;
   Point mode;                        // Of the posterior of the parameters.
   std::size_t lines = 0, nodes = 0;  // Of the line sampling, and of the kriging.
   double line_error = 0;             // The standard error that line sampling leaves in the mode, in posterior sds.

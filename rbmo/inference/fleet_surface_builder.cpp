@@ -65,10 +65,10 @@ Point FleetSurfaceBuilder::active_of(std::span<const double> parameters) const {
 }
 
 MapEstimate FleetSurfaceBuilder::find_mode() {
-  constexpr double start_sd = 1.5,
-                   start_radius = 3.5;  // In prior sds. Strong findings put the mode in the prior's tail.
-  constexpr std::size_t search_lines =
-      32;  // The mode only centres the nodes, so few lines do. A solver gets the fewest.
+  // In prior sds. Strong findings put the mode in the prior's tail.
+  constexpr double start_sd = 1.5, start_radius = 3.5;
+  // The mode only centres the nodes, so few lines do. A solver gets the fewest.
+  constexpr std::size_t search_lines = 32;
   constexpr MapOptions rough{.difference_step = 0.5, .tolerance = 0.2};  // Wide steps pass over the lines' ripples.
   const std::vector<Point> starts = design(4 * dimension() + 4, start_sd, start_radius);
   const std::vector<double> values = evaluate(starts);
@@ -191,8 +191,8 @@ std::pair<double, double> FleetSurfaceBuilder::line_error_at(const Point& mode, 
 }
 
 bool FleetSurfaceBuilder::can_afford(std::size_t evaluations) const {
-  constexpr std::size_t least_reserve =
-      500;  // For the risk itself, for which even a surrogate takes some hundreds of runs.
+  // For the risk itself, for which even a surrogate takes some hundreds of runs.
+  constexpr std::size_t least_reserve = 500;
   const std::size_t reserve = std::max(problem_->runs_for_a_stage(), least_reserve);
   return (evaluations * likelihood_.lines() + 2 * lines_) * line_cost_ + reserve <= problem_->runs_left();
 }

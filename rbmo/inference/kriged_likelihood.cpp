@@ -39,8 +39,8 @@ void KrigedLikelihood::add(const std::vector<Point>& points, const std::vector<d
     corrections_.push_back(compressed(std::clamp(drop, least_drop, largest_drop)) - compressed(dot(z, z) / 2));
     largest_value_ = std::max(largest_value_, values[i]);
   }
-  constexpr double most_noise =
-      1e-4;  // The likelihood is smooth but for small ripples, so the kriging nearly interpolates.
+  // The likelihood is smooth but for small ripples, so the kriging nearly interpolates.
+  constexpr double most_noise = 1e-4;
   process_.emplace(nodes_, corrections_, kriging::FitOptions{.linear_trend = false, .max_noise = most_noise});
 }
 

@@ -16,13 +16,13 @@ void estimate_density(Marginal& marginal, const Distribution& prior, std::span<c
                       std::span<const double> weights, double bandwidth) {
   constexpr std::size_t bins = 1000;    // Each is a hundredth of an sd wide, far below any bandwidth.
   constexpr double bin_range = 10;      // In sds, centred on the mean.
-  constexpr double bulk_level = 0.998;  // The mode is sought between the bounds of this probability,
-  constexpr std::size_t steps = 800,
-                        steps_in_curve = 10;  // in this many steps, of which every tenth goes into the curve.
-  constexpr double curve_end = 4.5;           // In sds. The density there is too low to be seen on a chart.
-  constexpr double prior_step = 0.15;         // The curve also covers three prior sds on each side,
-  constexpr int prior_steps = 20;             // so that the prior can be drawn beside it.
-  constexpr double score_of_a_bound = 8;      // For a value on a bound of the prior, whose own score is infinite.
+  constexpr double bulk_level = 0.998;  // The mode is sought between the bounds of this probability.
+  // That search has this many steps, of which every tenth goes into the curve.
+  constexpr std::size_t steps = 800, steps_in_curve = 10;
+  constexpr double curve_end = 4.5;       // In sds. The density there is too low to be seen on a chart.
+  constexpr double prior_step = 0.15;     // The curve also covers three prior sds on each side,
+  constexpr int prior_steps = 20;         // so that the prior can be drawn beside it.
+  constexpr double score_of_a_bound = 8;  // For a value on a bound of the prior, whose own score is infinite.
   std::vector<double> scores;
   for (const double value : values) scores.push_back(prior.to_normal(value));
   for (double& score : scores) score = std::isfinite(score) ? score : std::copysign(score_of_a_bound, score);

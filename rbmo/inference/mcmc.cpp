@@ -63,7 +63,7 @@ McmcResult run_chains(const TargetDensity& target, const ParticlePopulation& pop
                       RandomStream random) {
   constexpr int most_runs = 6;         // The last is 32 times as long as the first.
   constexpr std::size_t burn_in = 50;  // It can be short, since each chain starts at a draw of the posterior.
-  constexpr double most_r_hat = 1.01;  // The limit that Vehtari and others (2021) advise.
+  constexpr double most_r_hat = 1.01;  // The usual limit for split chains.
   constexpr double most_draws_per_effective = 10;  // Of 20,000 draws, that leaves an error of 0.02 sds in a mean.
   constexpr double least_effective = 200;          // Chains that mixed worse still need a curved map to do better.
   const std::size_t kept = options.draws / options.chains;

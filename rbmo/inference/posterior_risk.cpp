@@ -20,8 +20,8 @@ constexpr std::size_t runs_to_fit_a_proposal = 60'000;
 /// FORM in a standard normal space that `to_prior_space` maps to the prior's.
 Risk first_order_risk(const UpdatingProblem& problem,
                       const std::function<Point(std::span<const double>)>& to_prior_space) {
-  constexpr double exact_step = 1e-3,
-                   solver_step = 0.02;  // For differences. A solver prints few digits, so its step is wider.
+  // For differences. A solver prints few digits, so its step is wider.
+  constexpr double exact_step = 1e-3, solver_step = 0.02;
   const sampling::LimitState state{problem.inputs.dimension(), [&](std::span<const double> v) {
                                      return Realisation(problem, to_prior_space(v)).margin();
                                    }};
@@ -55,10 +55,10 @@ Risk prior_risk(const Posterior& posterior, RandomStream random, Context& contex
 sampling::ApproximationCheck check_first_order(const Posterior& posterior, const Risk& risk, bool of_prior,
                                                RandomStream random) {
   constexpr double least_error = 0.05;  // The check need only show whether FORM is far off.
-  constexpr std::size_t most_samples =
-      1 << 16;  // A check that needs more has met a posterior that is nothing like Laplace's.
-  constexpr double normalisation_share =
-      0.25;  // Of accuracy.error, which is half of the standard error that it allows.
+  // A check that needs more has met a posterior that is nothing like Laplace's.
+  constexpr std::size_t most_samples = 1 << 16;
+  // Of accuracy.error, which is half of the standard error that it allows.
+  constexpr double normalisation_share = 0.25;
   UpdatingProblem problem = *posterior.problem;
   const bool is_affordable = problem.accuracy.max_model_runs || !problem.runs_program();
   if (!is_affordable || problem.runs_left() < sampling::least_check_runs) return {};
@@ -97,10 +97,10 @@ sampling::ApproximationCheck check_first_order(const Posterior& posterior, const
 PosteriorWithRisk compute_posterior_with_risk(const UpdatingProblem& problem, PosteriorOptions options, double share,
                                               RandomStream random, Context& context) {
   constexpr std::size_t most_refinements = 4;  // Each can move the risk farther out, but seldom more than two do.
-  constexpr double normalisation_share =
-      0.125;  // Of accuracy.error, which is a quarter of the standard error that it allows.
-  constexpr double goal_margin =
-      0.85;  // The multipliers' new goal is a little tighter than needed, so that one refinement does.
+  // Of accuracy.error, which is a quarter of the standard error that it allows.
+  constexpr double normalisation_share = 0.125;
+  // The multipliers' new goal is a little tighter than needed, so that one refinement does.
+  constexpr double goal_margin = 0.85;
   constexpr double least_tightening = 0.8;  // A goal that is nearer to the last one would only repeat the work.
   Posterior posterior = compute_posterior(problem, options, random, context);
   if (!problem.has_risk()) return {posterior};

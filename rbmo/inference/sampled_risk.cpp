@@ -31,8 +31,8 @@ double risk_term(const UpdatingProblem& problem, const ImportanceWeights& weight
 }  // namespace
 
 double allowed_error(const Accuracy& accuracy) {
-  constexpr double safety =
-      0.98;  // It keeps an interval that just meets the goal from failing the accuracy by rounding.
+  // It keeps an interval that just meets the goal from failing the accuracy by rounding.
+  constexpr double safety = 0.98;
   return safety * std::asinh(accuracy.error) / coverage_factor(accuracy.confidence);
 }
 

@@ -50,8 +50,8 @@ class SmcSampler {
 
   /// For evidence too far from the prior to reach level by level.
   void restart_from_laplace(bool with_constraints) {
-    constexpr int relaxations =
-        4;  // The particles start from an approximation, so they need more moves than a level has.
+    // The particles start from an approximation, so they need more moves than a level has.
+    constexpr int relaxations = 4;
     power_ = 1;
     const Particle best = std::ranges::max(particles(), {}, &Particle::log_likelihood);
     MapEstimate laplace = find_map(target_, best.u, {}, {});
@@ -67,8 +67,8 @@ class SmcSampler {
   }
 
  private:
-  static constexpr int most_levels =
-      40;  // Each moves the particles by about a standard deviation, or halves their width.
+  // Each moves the particles by about a standard deviation, or halves their width.
+  static constexpr int most_levels = 40;
   /// More particles give the transport map a better covariance, and each costs model runs at every level.
   static constexpr std::size_t particles_per_unknown = 64, least_particles = 512, most_particles = 4096;
   /// The share of the particles that a level leaves effective. A larger one takes more levels.
@@ -113,8 +113,8 @@ class SmcSampler {
   /// Separates the copies that resampling made.
   void move_particles() {
     constexpr std::size_t moves = 2;  // In a round. They are few, so that the step is adapted often.
-    constexpr double enough_travel =
-        2.5;                        // The mean sum of a particle's accepted steps, where 1 is an independent draw.
+    // The mean sum of a particle's accepted steps, where 1 is an independent draw.
+    constexpr double enough_travel = 2.5;
     constexpr int most_rounds = 8;  // It bounds a level's cost where the steps must be short.
     double travel = 0;
     for (int round = 0; round < most_rounds && travel < enough_travel; ++round) {
