@@ -64,7 +64,7 @@ double life_cycle_by_cycle(const Case& item, double stress) {
   const double plain_threshold = law.terms(1, 0).threshold;
   double zone_end = 0;
   const auto growth = [&](CycleTerms cycle, double k, double length) {
-    const Drive drive = law.drive(k, length / 0.0381e-3);
+    const DrivingForce force = law.driving_force(k, length / 0.0381e-3);
     double factor = law.scale(k);
     if (item.retardation != RetardationKind::none) {
       const double zone = zones.zone(k * cycle.max), reach = zone_end - length;
@@ -73,12 +73,12 @@ double life_cycle_by_cycle(const Case& item, double stress) {
       } else if (item.retardation == RetardationKind::wheeler) {
         factor *= std::pow(zone / reach, 1.5);
       } else {
-        const double phi = std::max(1 - plain_threshold * drive.threshold_over_k / cycle.max, 0.0) / 2;
+        const double phi = std::max(1 - plain_threshold * force.threshold_over_k / cycle.max, 0.0) / 2;
         const double relief = phi * cycle.max * (std::sqrt(reach / zone) - 1);
         cycle = law.terms(cycle.max - relief, cycle.min - relief);
       }
     }
-    return factor * law.relative_rate(cycle, drive);
+    return factor * law.relative_rate(cycle, force);
   };
   Tips lengths{initial_size, initial_size};
   for (double life = 0;;) {

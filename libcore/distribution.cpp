@@ -16,8 +16,9 @@ namespace {
 template <class Function>
 double normal_average(const Function& f) {
   constexpr double step = 0.01;
+  constexpr int steps_each_way = 1400;  // Out to 14 standard deviations, for the moments of heavy tails.
   double sum = 0;
-  for (int i = -1400; i <= 1400; ++i) sum += std::exp(normal_log_pdf(i * step)) * f(i * step);
+  for (int i = -steps_each_way; i <= steps_each_way; ++i) sum += std::exp(normal_log_pdf(i * step)) * f(i * step);
   return sum * step;
 }
 
@@ -40,7 +41,7 @@ Distribution::Distribution(const std::string& family, const Keys& keys, const Po
 
 Distribution::Distribution(std::vector<MixturePart> parts, const Keys& keys)
     : family_(make_mixture(parts)), parts_(std::make_shared<const std::vector<MixturePart>>(std::move(parts))) {
-  keys.spelling({{}}, {"low", "high", "shift"});
+  keys.parameterization({{}}, {"low", "high", "shift"});
   shift_and_truncate(keys, false);
 }
 
@@ -114,7 +115,7 @@ double Distribution::from_normal_in_part(std::size_t part, double u) const {
 
 double Distribution::mean() const {
   if (tail_index() <= 1) return infinity;
-  if (parts_ && !truncated()) {  // The quantile leaps between the parts, which a quadrature would blur.
+  if (parts_ && !truncated()) {  // The quantile function jumps between the parts, which spoils a quadrature.
     return shift_ + part_average(*parts_, [](const Distribution& part) { return part.mean(); });
   }
   const double median = from_normal(0);
@@ -134,16 +135,16 @@ double Distribution::sd() const {
 
 DistributionSpec::DistributionSpec(std::string family, std::map<std::string, Formula> keys, Points table)
     : family_(std::move(family)), keys_(std::move(keys)), table_(std::move(table)) {
-  settle();
+  collect_uses();
 }
 
 DistributionSpec::DistributionSpec(std::vector<DistributionSpec> parts, std::vector<Formula> weights,
                                    std::map<std::string, Formula> keys)
     : family_("mixture"), keys_(std::move(keys)), parts_(std::move(parts)), weights_(std::move(weights)) {
-  settle();
+  collect_uses();
 }
 
-void DistributionSpec::settle() {
+void DistributionSpec::collect_uses() {
   const auto add = [&](const auto& used) { uses_.insert(uses_.end(), used.begin(), used.end()); };
   for (const auto& entry : keys_) add(entry.second.uses());
   for (const DistributionSpec& part : parts_) add(part.uses());

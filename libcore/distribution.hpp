@@ -77,7 +77,7 @@ class DistributionSpec {
   [[nodiscard]] const std::vector<std::size_t>& uses() const { return uses_; }
 
  private:
-  void settle();
+  void collect_uses();
   [[nodiscard]] Distribution make(std::span<const double> inputs) const;
 
   Distribution fixed_;

@@ -22,9 +22,16 @@ using Policy = math::policies::policy<math::policies::promote_double<false>,
                                       math::policies::overflow_error<math::policies::ignore_error>,
                                       math::policies::evaluation_error<math::policies::ignore_error>>;
 
-/// ln(1 - exp(-e^z)) and its inverse. Far down both are the identity, where e^z would underflow.
-double log_weibull_cdf(double z) { return z < -40 ? z : log_complement(-std::exp(z)); }
-double log_weibull_quantile(double log_p) { return log_p < -40 ? log_p : std::log(-log_complement(log_p)); }
+/// The exponential of this is near the smallest normal double.
+constexpr double least_log = -700;
+/// Below this, the next two functions are the identity to rounding, and further down e^z would underflow.
+constexpr double weibull_identity_below = -40;
+
+/// ln(1 - exp(-e^z)) and its inverse.
+double log_weibull_cdf(double z) { return z < weibull_identity_below ? z : log_complement(-std::exp(z)); }
+double log_weibull_quantile(double log_p) {
+  return log_p < weibull_identity_below ? log_p : std::log(-log_complement(log_p));
+}
 
 struct Normal : Family {
   double mean, sd;
@@ -124,7 +131,7 @@ struct Gamma : Family {
     return scale * math::gamma_p_inv(shape, std::exp(log_p), Policy());
   }
   double from_log_survival(double log_q) const override {
-    return scale * math::gamma_q_inv(shape, std::exp(std::max(log_q, -700.0)), Policy());
+    return scale * math::gamma_q_inv(shape, std::exp(std::max(log_q, least_log)), Policy());
   }
 };
 
@@ -138,7 +145,7 @@ struct Beta : Family {
     const auto excess = [&](double y) {
       return std::log(std::max(math::ibeta(p, q, std::exp(y), Policy()), 1e-320)) - log_level;
     };
-    return excess(-700) >= 0 ? 0 : std::exp(find_root(excess, -700, 0));
+    return excess(least_log) >= 0 ? 0 : std::exp(find_root(excess, least_log, 0));
   }
   double log_pdf(double x) const override {
     if (x <= from || x >= to) return -infinity;
@@ -170,8 +177,8 @@ struct Piecewise : Family {
   double from_log_survival(double log_q) const override { return -interpolate(upper.y, upper.x, std::exp(log_q)); }
 };
 
-const Keys::Spelling common = {"low", "high", "shift"};
-const Keys::Spelling moments = {"mean", "sd"}, relative_moments = {"mean", "cov"};
+const Keys::Parameterization common = {"low", "high", "shift"};
+const Keys::Parameterization moments = {"mean", "sd"}, relative_moments = {"mean", "cov"};
 
 double cov_of(const Keys& keys) { return keys.positive("cov", "a coefficient of variation"); }
 const char* spread_key(const Keys& keys) { return keys.has("cov") ? "cov" : "sd"; }
@@ -190,7 +197,7 @@ double shape_of(const Keys& keys) { return keys.positive("shape", "a shape"); }
 double scale_of(const Keys& keys) { return keys.positive("scale", "a scale"); }
 
 std::shared_ptr<const Family> make_lognormal(const Keys& keys) {
-  if (keys.spelling({moments, relative_moments, {"median", "log_sd"}, {"median", "cov"}}, common) >= 2) {
+  if (keys.parameterization({moments, relative_moments, {"median", "log_sd"}, {"median", "cov"}}, common) >= 2) {
     const double log_sd =
         keys.has("cov") ? lognormal_log_sd(1, cov_of(keys)) : keys.positive("log_sd", "a standard deviation");
     return std::make_shared<Lognormal>(std::log(keys.positive("median", "a median")), log_sd);
@@ -200,7 +207,7 @@ std::shared_ptr<const Family> make_lognormal(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_weibull(const Keys& keys) {
-  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
+  if (keys.parameterization({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
     return std::make_shared<Weibull>(shape_of(keys), scale_of(keys));
   }
   const double mean = positive_mean(keys), variation = sd_of(keys) / mean;
@@ -215,7 +222,7 @@ std::shared_ptr<const Family> make_weibull(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_frechet(const Keys& keys) {
-  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
+  if (keys.parameterization({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
     return std::make_shared<Frechet>(shape_of(keys), scale_of(keys));
   }
   const double mean = positive_mean(keys), variation = sd_of(keys) / mean;
@@ -231,7 +238,7 @@ std::shared_ptr<const Family> make_frechet(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
-  if (keys.spelling({{"location", "scale"}, moments, relative_moments}, common) == 0) {
+  if (keys.parameterization({{"location", "scale"}, moments, relative_moments}, common) == 0) {
     return std::make_shared<Gumbel>(keys.finite("location"), scale_of(keys));
   }
   const double scale = sd_of(keys) * std::sqrt(6.0) / std::numbers::pi;
@@ -239,7 +246,7 @@ std::shared_ptr<const Family> make_gumbel(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_gamma(const Keys& keys) {
-  if (keys.spelling({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
+  if (keys.parameterization({{"shape", "scale"}, moments, relative_moments}, common) == 0) {
     const double shape = shape_of(keys), scale = scale_of(keys);
     if (shape > normal_shape) return std::make_shared<Normal>(shape * scale, std::sqrt(shape) * scale);
     return std::make_shared<Gamma>(shape, scale);
@@ -250,8 +257,8 @@ std::shared_ptr<const Family> make_gamma(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_beta(const Keys& keys) {
-  const bool by_shapes =
-      keys.spelling({{"alpha", "beta"}, moments, relative_moments}, {"low", "high", "shift", "from", "to"}) == 0;
+  const bool by_shapes = keys.parameterization({{"alpha", "beta"}, moments, relative_moments},
+                                               {"low", "high", "shift", "from", "to"}) == 0;
   const double from = keys.get("from", 0), to = keys.get("to", 1);
   if (!(from < to) || !std::isfinite(to - from)) throw KeyError("to", "must be finite and above 'from'");
   if (by_shapes) {
@@ -275,7 +282,7 @@ std::shared_ptr<const Family> make_beta(const Keys& keys) {
 }
 
 std::shared_ptr<const Family> make_table(const Keys& keys, const Points& table) {
-  keys.spelling({{}}, common);
+  keys.parameterization({{}}, common);
   if (table.x.size() < 2 || table.y.front() != 0 || table.y.back() != 1) {
     throw KeyError("table", "must have rows of a value and its cumulative probability, which runs from 0 to 1");
   }
@@ -294,7 +301,7 @@ double Family::from_normal(double u) const {
 }
 
 double lognormal_log_sd(double mean, double sd) {
-  const double variation = std::max(sd / mean, 1e-150);  // Beyond either bound, its square is no double.
+  const double variation = std::max(sd / mean, 1e-150);  // Beyond these bounds its square underflows or overflows.
   return std::sqrt(variation > 1e150 ? 2 * (std::log(sd) - std::log(mean)) : std::log1p(variation * variation));
 }
 
@@ -311,15 +318,15 @@ std::shared_ptr<const Family> shifted(std::shared_ptr<const Family> family, doub
 
 std::shared_ptr<const Family> make_family(const std::string& name, const Keys& keys, const Points& table) {
   if (name == "normal") {
-    keys.spelling({moments, relative_moments}, common);
+    keys.parameterization({moments, relative_moments}, common);
     return std::make_shared<Normal>(keys.finite("mean"), sd_of(keys));
   }
   if (name == "exponential") {
-    keys.spelling({{"mean"}}, common);
+    keys.parameterization({{"mean"}}, common);
     return std::make_shared<Weibull>(1, positive_mean(keys));
   }
   if (name == "uniform") {
-    keys.spelling({{"low", "high"}}, {"shift"});
+    keys.parameterization({{"low", "high"}}, {"shift"});
     if (std::isinf(keys.finite("high") - keys.finite("low"))) throw KeyError("high", "is too far from 'low'");
     return std::make_shared<Piecewise>(Points{{keys.finite("low"), keys.finite("high")}, {0, 1}});
   }

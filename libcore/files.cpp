@@ -39,29 +39,30 @@ Descriptor open_folder(const std::filesystem::path& folder) {
   return Descriptor(::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
 }
 
-constexpr std::string_view draft_ending = ".rbmo-draft";
+constexpr std::string_view temporary_ending = ".rbmo-draft";
 
-std::filesystem::path draft_for(const std::filesystem::path& target) {
+std::filesystem::path temporary_name(const std::filesystem::path& target) {
   // Ranks on different hosts, or in different containers, share folders and may have the same process id.
   static const std::uint64_t token = std::uint64_t{std::random_device()()} << 32 | std::random_device()();
   static std::atomic<unsigned> serial = 0;
-  return fmt::format("{}.{:x}-{}-{}{}", target.string(), token, ::getpid(), serial++, draft_ending);
+  return fmt::format("{}.{:x}-{}-{}{}", target.string(), token, ::getpid(), serial++, temporary_ending);
 }
 
-/// New contents on the disk, beside the file that they will replace. They are removed unless published.
-class Draft {
+/// New contents on the disk, beside the file that they will replace. They are removed unless they are committed.
+class PendingFile {
  public:
-  Draft(std::filesystem::path target, std::string_view bytes) : target_(std::move(target)), path_(draft_for(target_)) {
+  PendingFile(std::filesystem::path target, std::string_view bytes)
+      : target_(std::move(target)), path_(temporary_name(target_)) {
     if (const int code = write_to_disk(path_, bytes)) {
       ::unlink(path_.c_str());
       fail("write", target_, code);
     }
   }
-  ~Draft() { ::unlink(path_.c_str()); }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
+  ~PendingFile() { ::unlink(path_.c_str()); }
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
 
-  void publish() {
+  void commit() {
     if (::rename(path_.c_str(), target_.c_str()) != 0) fail("write", target_, errno);
   }
 
@@ -69,12 +70,12 @@ class Draft {
   std::filesystem::path target_, path_;
 };
 
-/// A kill leaves its draft behind. A young one may belong to a run that is still writing.
-void remove_old_drafts(const std::filesystem::path& folder) {
+/// A process that is killed leaves its temporary file behind. One under an hour old may still be being written.
+void remove_old_temporaries(const std::filesystem::path& folder) {
   std::error_code ignored;
   const auto long_ago = std::filesystem::file_time_type::clock::now() - std::chrono::hours(1);
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (entry.path().extension() == draft_ending && entry.last_write_time(ignored) < long_ago) {
+    if (entry.path().extension() == temporary_ending && entry.last_write_time(ignored) < long_ago) {
       std::filesystem::remove(entry.path(), ignored);
     }
   }
@@ -116,29 +117,29 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
 
 void write_atomically(const std::filesystem::path& path, std::string_view bytes) {
   make_folder(path.parent_path());
-  Draft(path, bytes).publish();
+  PendingFile(path, bytes).commit();
   ::fsync(open_folder(path.parent_path()));
 }
 
 void write_together(const std::filesystem::path& folder, const std::map<std::string, std::string>& files) {
   make_folder(folder);
-  remove_old_drafts(folder);
-  std::list<Draft> drafts;
-  for (const auto& [name, bytes] : files) drafts.emplace_back(folder / name, bytes);
+  remove_old_temporaries(folder);
+  std::list<PendingFile> pending;
+  for (const auto& [name, bytes] : files) pending.emplace_back(folder / name, bytes);
   const Descriptor lock = open_folder(folder);
   ::flock(lock, LOCK_EX);  // Where a network drive refuses the lock, each file is still whole.
-  for (Draft& draft : drafts) draft.publish();
+  for (PendingFile& file : pending) file.commit();
   ::fsync(lock);
 }
 
 bool share_file(const std::filesystem::path& source, const std::filesystem::path& target) {
   std::error_code fault;
   if (!std::filesystem::is_regular_file(source, fault)) return false;
-  const std::filesystem::path draft = draft_for(target);
-  std::filesystem::create_hard_link(source, draft, fault);
-  if (fault) std::filesystem::copy_file(source, draft, fault);
-  if (!fault) std::filesystem::rename(draft, target, fault);
-  ::unlink(draft.c_str());
+  const std::filesystem::path temporary = temporary_name(target);
+  std::filesystem::create_hard_link(source, temporary, fault);
+  if (fault) std::filesystem::copy_file(source, temporary, fault);
+  if (!fault) std::filesystem::rename(temporary, target, fault);
+  ::unlink(temporary.c_str());
   return !fault;
 }
 

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <limits>
 #include <map>
 #include <mutex>
 #include <numbers>
@@ -19,9 +18,9 @@
 namespace rbmo {
 namespace {
 
+/// These limits keep a faulty file from exhausting the stack. No real formula comes near them.
 constexpr std::size_t longest_formula = 10'000;
 constexpr int deepest_nesting = 100;
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 const std::map<std::string, double (*)(double)>& functions() {
   static const std::map<std::string, double (*)(double)> table = {
@@ -99,17 +98,17 @@ std::string tidy(const std::string& text) {
 }
 
 /// A parser writes to its own stack while it evaluates, so each thread has one.
-struct Evaluator {
+struct CompiledFormula {
   mu::Parser parser;
   std::vector<double> values;
 };
 
-std::unique_ptr<Evaluator> compile(const std::string& text, const std::vector<std::string>& names) {
+std::unique_ptr<CompiledFormula> compile(const std::string& text, const std::vector<std::string>& names) {
   static std::mutex guard;  // Parsing touches muparser's static locale.
   const std::lock_guard lock(guard);
-  auto evaluator = std::make_unique<Evaluator>();
-  mu::Parser& parser = evaluator->parser;
-  evaluator->values.resize(names.size());
+  auto compiled = std::make_unique<CompiledFormula>();
+  mu::Parser& parser = compiled->parser;
+  compiled->values.resize(names.size());
   try {
     parser.ClearFun();
     parser.ClearConst();
@@ -125,14 +124,14 @@ std::unique_ptr<Evaluator> compile(const std::string& text, const std::vector<st
     for (const auto& [name, function] : condition_functions()) parser.DefineFun(name, function);
     // The optimiser rearranges arithmetic: it turns (x - 10) / 3 into x / 3 - 10 / 3, which is not 0 at x = 10.
     parser.EnableOptimizer(false);
-    for (std::size_t i = 0; i < names.size(); ++i) parser.DefineVar(names[i], &evaluator->values[i]);
+    for (std::size_t i = 0; i < names.size(); ++i) parser.DefineVar(names[i], &compiled->values[i]);
     parser.SetExpr(text);
     parser.Eval();
   } catch (const mu::ParserError& error) {
     throw KeyError("", "is not a formula: " + error.GetMsg());
   }
   if (parser.GetNumResults() != 1) throw KeyError("", "has a comma outside a function; write decimals with a point");
-  return evaluator;
+  return compiled;
 }
 
 }  // namespace
@@ -141,7 +140,7 @@ struct Formula::Expression {
   std::string text;
   std::vector<std::string> names;
   std::vector<std::size_t> positions;
-  tbb::enumerable_thread_specific<std::unique_ptr<Evaluator>> evaluators;
+  tbb::enumerable_thread_specific<std::unique_ptr<CompiledFormula>> compiled_for_threads;
 };
 
 Formula::Formula(const std::string& text, const std::vector<std::string>& names) {
@@ -158,10 +157,10 @@ Formula::Formula(const std::string& text, const std::vector<std::string>& names)
 
 double Formula::operator()(std::span<const double> values) const {
   if (!expression_) return constant_;
-  auto& evaluator = expression_->evaluators.local();
-  if (!evaluator) evaluator = compile(expression_->text, expression_->names);
-  for (std::size_t i = 0; i < evaluator->values.size(); ++i) evaluator->values[i] = values[expression_->positions[i]];
-  return evaluator->parser.Eval();
+  auto& compiled = expression_->compiled_for_threads.local();
+  if (!compiled) compiled = compile(expression_->text, expression_->names);
+  for (std::size_t i = 0; i < compiled->values.size(); ++i) compiled->values[i] = values[expression_->positions[i]];
+  return compiled->parser.Eval();
 }
 
 std::span<const std::size_t> Formula::uses() const {

@@ -9,6 +9,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <string_view>
 
 #include "libcore/error.hpp"
 #include "libcore/memory.hpp"
@@ -17,7 +18,12 @@
 namespace rbmo::hdf5 {
 namespace {
 
-/// The library need not be built for threads, and by default it prints its errors.
+/// 256 kB of doubles, so that a chunk fits in the cache of 1 MB that HDF5 keeps for a dataset.
+constexpr hsize_t values_in_chunk = 32768;
+/// Higher levels take much longer, and gain little on floating-point numbers.
+constexpr unsigned deflate_level = 1;
+
+/// HDF5 may be built without thread safety, so one lock guards every use. By default it also prints its errors.
 std::unique_lock<std::mutex> enter_library() {
   static std::mutex guard;
   std::unique_lock lock(guard);
@@ -97,10 +103,10 @@ void write(hid_t file, const std::string& key, const Array& array) {
   H5Pset_obj_track_times(options, false);
   const auto count = static_cast<hsize_t>(H5Sget_simple_extent_npoints(space));
   if (!shape.empty() && count > 0) {
-    shape[0] = std::clamp<hsize_t>(32768 / (count / shape[0]), 1, shape[0]);
+    shape[0] = std::clamp<hsize_t>(values_in_chunk / (count / shape[0]), 1, shape[0]);
     checked(H5Pset_chunk(options, static_cast<int>(shape.size()), shape.data()), what);
     checked(H5Pset_shuffle(options), what);
-    checked(H5Pset_deflate(options, 1), what);
+    checked(H5Pset_deflate(options, deflate_level), what);
     checked(H5Pset_fletcher32(options), what);
   }
   const Handle dataset(H5Dcreate2(file, key.c_str(), type, space, H5P_DEFAULT, options, H5P_DEFAULT), what);

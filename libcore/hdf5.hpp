@@ -20,7 +20,7 @@ struct Array {
 /// A whole HDF5 file. A dataset's key is its path, "a/b"; an attribute's is "a/b@name", or "@name" for the root's.
 using Archive = std::map<std::string, Array>;
 
-/// The bytes of a file with these contents. Datasets are chunked and compressed, and all has checksums.
+/// The bytes of a file with these contents. Datasets are chunked and compressed, and everything has a checksum.
 /// It is made in memory because HDF5 does not recover from a full disk.
 [[nodiscard]] std::string encode(const Archive& archive);
 

@@ -14,26 +14,29 @@ Keys::Keys(const std::map<std::string, Formula>& formulas, std::span<const doubl
   for (const auto& [key, formula] : formulas) values_[key] = formula(inputs);
 }
 
-std::size_t Keys::spelling(const std::vector<Spelling>& spellings, const Spelling& optional) const {
-  const auto holds = [](const Spelling& keys, const std::string& key) { return std::ranges::count(keys, key) > 0; };
-  const auto covers = [&](const Spelling& keys) {
+std::size_t Keys::parameterization(const std::vector<Parameterization>& parameterizations,
+                                   const Parameterization& optional) const {
+  const auto holds = [](const Parameterization& keys, const std::string& key) {
+    return std::ranges::count(keys, key) > 0;
+  };
+  const auto covers = [&](const Parameterization& keys) {
     return std::ranges::all_of(values_,
                                [&](const auto& v) { return holds(keys, v.first) || holds(optional, v.first); });
   };
   const auto missing = [&](const std::string& key) { return !values_.contains(key); };
-  for (std::size_t i = 0; i < spellings.size(); ++i) {
-    if (covers(spellings[i]) && std::ranges::none_of(spellings[i], missing)) return i;
+  for (std::size_t i = 0; i < parameterizations.size(); ++i) {
+    if (covers(parameterizations[i]) && std::ranges::none_of(parameterizations[i], missing)) return i;
   }
 
-  Spelling known = optional, choices;
-  for (const Spelling& keys : spellings) {
+  Parameterization known = optional, choices;
+  for (const Parameterization& keys : parameterizations) {
     known.insert(known.end(), keys.begin(), keys.end());
     choices.push_back("(" + list_words(keys, "and") + ")");
   }
   for (const auto& entry : values_) {
     if (!holds(known, entry.first)) throw KeyError(entry.first, "is not a key here: " + suggest(entry.first, known));
   }
-  for (const Spelling& keys : spellings) {
+  for (const Parameterization& keys : parameterizations) {
     if (covers(keys)) throw KeyError(*std::ranges::find_if(keys, missing), "is missing: give " + list_words(choices));
   }
   throw KeyError("", "mixes two spellings: give " + list_words(choices));

@@ -12,13 +12,15 @@ namespace rbmo {
 /// The numbers that define a distribution or a curve, by name. Every check throws `KeyError`.
 class Keys {
  public:
-  using Spelling = std::vector<std::string>;
+  /// One set of keys that defines the distribution or curve, such as the mean and the standard deviation.
+  using Parameterization = std::vector<std::string>;
 
   Keys(std::initializer_list<std::pair<const std::string, double>> values = {}) : values_(values) {}
   Keys(const std::map<std::string, Formula>& formulas, std::span<const double> inputs);
 
-  /// Which spelling the keys follow. Refuses an unknown key, a missing one and a mixture of two spellings.
-  std::size_t spelling(const std::vector<Spelling>& spellings, const Spelling& optional) const;
+  /// Which parameterization the keys follow. Refuses an unknown key, a missing one, and keys from two of them.
+  std::size_t parameterization(const std::vector<Parameterization>& parameterizations,
+                               const Parameterization& optional) const;
 
   [[nodiscard]] bool has(const std::string& key) const { return values_.contains(key); }
   [[nodiscard]] double get(const std::string& key, double otherwise) const;

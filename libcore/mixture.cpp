@@ -13,6 +13,8 @@ namespace {
 
 /// Three weights of 0.333 are meant to sum to 1, and are scaled to do so.
 constexpr double weight_rounding = 1.5e-3;
+/// The root finder needs finite values, of the variable and of the error in the logarithm of its probability.
+constexpr double largest_quantile = 1e300, largest_log_error = 1e6;
 
 class Mixture : public Family {
  public:
@@ -60,9 +62,12 @@ class Mixture : public Family {
     // The search runs over the logarithm of a positive variable, whose parts may lie decades apart.
     const bool is_positive = low > 0;
     const auto value_at = [&](double y) { return is_positive ? low * std::exp(y - 1) : y; };
-    const auto bounded = [&](double y) { return std::asinh(std::clamp(excess(value_at(y)), -1e6, 1e6)); };
-    const double from = is_positive ? 1 : std::max(low, -1e300);
-    const double to = is_positive ? 1 + std::log(std::min(high, 1e300)) - std::log(low) : std::min(high, 1e300);
+    const auto bounded = [&](double y) {
+      return std::asinh(std::clamp(excess(value_at(y)), -largest_log_error, largest_log_error));
+    };
+    const double from = is_positive ? 1 : std::max(low, -largest_quantile);
+    const double to =
+        is_positive ? 1 + std::log(std::min(high, largest_quantile)) - std::log(low) : std::min(high, largest_quantile);
     if (!(from < to) || !(bounded(from) < 0)) return low;
     if (!(bounded(to) > 0)) return high;
     return value_at(find_root(bounded, from, to));

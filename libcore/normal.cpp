@@ -16,8 +16,9 @@ double normal_log_pdf(double u) { return -u * u / 2 - std::log(2 * std::numbers:
 
 double normal_log_cdf(double u) {
   if (u > 0) return std::log1p(-normal_cdf(-u));
-  if (u > -35) return std::log(normal_cdf(u));
-  const double r = 1 / (u * u);  // erfc underflows; the asymptotic series is exact to rounding from here on.
+  constexpr double series_below = -35;  // erfc soon underflows, and the asymptotic series is exact to rounding.
+  if (u > series_below) return std::log(normal_cdf(u));
+  const double r = 1 / (u * u);
   return normal_log_pdf(u) - std::log(-u) + std::log1p(r * (-1 + r * (3 + r * (-15 + r * (105 - 945 * r)))));
 }
 
@@ -31,9 +32,12 @@ double normal_quantile(double probability) {
 
 double normal_quantile_of_log(double log_probability) {
   if (log_probability > -ln2) return -normal_quantile(-std::expm1(log_probability));
-  if (log_probability > -600 || std::isinf(log_probability)) return normal_quantile(std::exp(log_probability));
+  // Where the probability itself nears underflow, Newton's method takes over. It starts within 1% of the root.
+  constexpr double newton_below = -600;
+  constexpr int newton_steps = 6;
+  if (log_probability > newton_below || std::isinf(log_probability)) return normal_quantile(std::exp(log_probability));
   double u = -std::sqrt(-2 * log_probability);
-  for (int step = 0; step < 6; ++step) u += (normal_log_cdf(u) - log_probability) / (u + 1 / u);  // Newton
+  for (int step = 0; step < newton_steps; ++step) u += (normal_log_cdf(u) - log_probability) / (u + 1 / u);
   return u;
 }
 

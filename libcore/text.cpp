@@ -52,11 +52,13 @@ std::string list_words(const std::vector<std::string>& words, std::string_view l
 
 std::string suggest(std::string_view wrong, const std::vector<std::string>& known) {
   if (known.empty()) return "none is defined";
-  wrong = wrong.substr(0, 100);
-  const auto distance = [&](std::string_view name) { return edit_distance(wrong, name.substr(0, 100)); };
+  constexpr std::size_t most_compared = 100;  // The cost of a distance is the product of the two lengths.
+  wrong = wrong.substr(0, most_compared);
+  const auto distance = [&](std::string_view name) { return edit_distance(wrong, name.substr(0, most_compared)); };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
+  // A name counts as misspelt if about a third of its letters or fewer are wrong.
   if (distance(nearest) <= (wrong.size() + 1) / 3) return fmt::format("did you mean '{}'?", nearest);
-  constexpr std::ptrdiff_t most = 30;
+  constexpr std::ptrdiff_t most = 30;  // A longer list would fill the screen.
   if (std::ssize(known) <= most) return "choose from " + list_words(known);
   return "choose from " + list_words({known.begin(), known.begin() + most}) + ", among others";
 }

@@ -7,14 +7,14 @@
 
 namespace rbmo::damage {
 
-/// Counts the runs that leave the range of a formula or a table. Its sums are of integers, so their order is no matter.
+/// Counts the runs that leave the range of a formula or a table. It sums integers, so the threads change no digit.
 class Excursions {
  public:
-  /// One run that spends this share of its life outside.
+  /// Counts one run that spends this share of its life outside the range.
   void add(double share_of_life);
 
   /// Adds `what`, and how often it happened, to the warnings. Sampling reaches far into the tails, where something
-  /// always leaves its range, so of many runs a hundredth must do so, for a hundredth of their lives.
+  /// always leaves its range. So it warns only if all runs do, or at least 1% do for at least 1% of their lives.
   void report(const std::string& what, std::size_t runs, std::vector<std::string>& warnings) const;
 
  private:

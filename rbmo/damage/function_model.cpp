@@ -100,7 +100,7 @@ std::unique_ptr<Growth> FunctionModel::run(std::span<const double> inputs) const
   refuse(fault_of(sizes, "size"));
   if (sizes[0] < 0) refuse(fmt::format("gave the size {}, which is below 0", sizes[0]));
   SizeCurve history(std::move(times), std::move(sizes), options_.interpolation);
-  refuse(shortcoming(history, critical_size, options_.service_life));
+  refuse(why_incomplete(history, critical_size, options_.service_life));
   return growth_along(std::move(history), critical_size);
 }
 

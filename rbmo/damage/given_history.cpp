@@ -12,9 +12,9 @@ constexpr double printed_precision = 1e-5;  // A solver that stops right at its 
 
 bool reaches(double value, double goal) { return value >= goal * (1 - printed_precision); }
 
-class Part : public Growth {
+class GivenGrowth : public Growth {
  public:
-  Part(SizeCurve history, double critical_size)
+  GivenGrowth(SizeCurve history, double critical_size)
       : history_(std::move(history)),
         is_seen_to_fail_(reaches(history_.sizes().back(), critical_size)),
         life_(history_.time_of(is_seen_to_fail_ ? std::min(critical_size, history_.sizes().back()) : critical_size)) {}
@@ -37,7 +37,7 @@ class Part : public Growth {
 
 }  // namespace
 
-std::string shortcoming(const SizeCurve& history, double critical_size, double service_life) {
+std::string why_incomplete(const SizeCurve& history, double critical_size, double service_life) {
   const double time = history.times().back(), size = history.sizes().back();
   if (reaches(size, critical_size) || reaches(time, service_life)) return "";
   return fmt::format("gave a history that stops at time {} and size {}, short of {}", time, size,
@@ -47,7 +47,7 @@ std::string shortcoming(const SizeCurve& history, double critical_size, double s
 }
 
 std::unique_ptr<Growth> growth_along(SizeCurve history, double critical_size) {
-  return std::make_unique<Part>(std::move(history), critical_size);
+  return std::make_unique<GivenGrowth>(std::move(history), critical_size);
 }
 
 }  // namespace rbmo::damage

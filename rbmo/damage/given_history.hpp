@@ -8,8 +8,8 @@
 
 namespace rbmo::damage {
 
-/// What is wrong with a history that stops too soon, in words that continue "the solver ..."; empty for a whole one.
-[[nodiscard]] std::string shortcoming(const SizeCurve& history, double critical_size, double service_life);
+/// Empty if the history reaches the critical size or the end of service. Otherwise it continues "the solver ...".
+[[nodiscard]] std::string why_incomplete(const SizeCurve& history, double critical_size, double service_life);
 
 /// The part whose whole history the user's own code has given.
 [[nodiscard]] std::unique_ptr<Growth> growth_along(SizeCurve history, double critical_size);

@@ -9,7 +9,10 @@
 namespace rbmo::damage {
 namespace {
 
+/// A size can be asked for only before failure, so this share of the life stands for its end.
 constexpr double almost_one = 1 - 1e-10;
+/// A crack that has not reached a size at this age never does.
+constexpr double greatest_age = 1e30;
 
 double age_at_size_after(const Growth& growth, double size, double from) {
   const double life = std::max(growth.life(), 0.0);
@@ -17,7 +20,7 @@ double age_at_size_after(const Growth& growth, double size, double from) {
   if (growth.size(from) >= size) return from;
   double to = life * almost_one;
   if (std::isinf(life)) {
-    for (to = std::max(2 * from, 1.0); growth.size(to) < size && to < 1e30;) to *= 16;
+    for (to = std::max(2 * from, 1.0); growth.size(to) < size && to < greatest_age;) to *= 16;
   }
   if (growth.size(to) < size) return life;
   // A size may grow without bound as the life ends; this ratio stays between -1 and 1.
@@ -29,7 +32,7 @@ class StretchedGrowth : public Growth {
  public:
   StretchedGrowth(std::unique_ptr<Growth> growth, const GrowthError& error, std::span<const double> inputs)
       : growth_(std::move(growth)) {
-    const double fresh = std::sqrt(1 - error.correlation * error.correlation);
+    const double innovation_sd = std::sqrt(1 - error.correlation * error.correlation);
     double score = 0;
     Band band;
     for (std::size_t i = 0; i < error.normals.size(); ++i) {
@@ -39,7 +42,7 @@ class StretchedGrowth : public Growth {
         band.age += (model_age - band.model_age) * band.stretch;
         band.model_age = model_age;
       }
-      score = error.correlation * score + (i == 0 ? 1 : fresh) * inputs[error.normals[i]];
+      score = error.correlation * score + (i == 0 ? 1 : innovation_sd) * inputs[error.normals[i]];
       band.stretch = std::exp(error.bias[i] + error.sd[i] * score);
       bands_.push_back(band);
     }
@@ -94,7 +97,8 @@ class ModelWithError : public DamageModel {
     return with_error(with_own_counts(model_), error_, input_names());
   }
 
-  /// The tests began about one band below the first size, and half of that is far outside them.
+  /// The tests began about one band below the first size, or at a quarter of it if there is only one. A crack that
+  /// starts at under half of that is far outside them.
   void note_excursion(const Growth& growth) const {
     const std::vector<double>& sizes = error_.sizes;
     if (sizes.empty() || !(growth.life() > 0) || std::isinf(growth.life())) return;

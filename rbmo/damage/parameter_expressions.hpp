@@ -14,7 +14,7 @@ namespace rbmo::damage {
 template <class Values>
 class ParameterExpressions {
  public:
-  /// The members that no formula sets, and the value of the others for the median part.
+  /// The values for the median part. Members that no formula sets keep theirs in every run.
   Values median;
 
   /// `key` names the member in messages.

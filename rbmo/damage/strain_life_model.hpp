@@ -4,7 +4,7 @@
 
 namespace rbmo::damage {
 
-/// strain_amplitude = sf / modulus (2N)^b + ef (2N)^c
+/// The equation of Basquin, Coffin and Manson: strain_amplitude = sf / modulus (2N)^b + ef (2N)^c
 struct StrainLife {
   double strain_amplitude = 0, modulus = 0, sf = 0, b = 0, ef = 0, c = 0;
 };

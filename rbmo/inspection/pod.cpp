@@ -35,34 +35,35 @@ void check_table(const Points* table) {
 
 Pod::Pod(const std::string& curve, const Keys& keys, std::shared_ptr<const Points> table)
     : ceiling_(keys.get("ceiling", 1)) {
-  const Keys::Spelling optional = {"ceiling"}, sizes = {"a50", "a90"};
+  const Keys::Parameterization optional = {"ceiling"}, sizes = {"a50", "a90"};
   if (curve == "lognormal") {
     shape_ = Shape::lognormal;
-    const std::size_t spelling = keys.spelling({{"mean", "sd"}, {"median", "log_sd"}, sizes}, optional);
-    if (spelling == 0) {
+    const std::size_t parameterization = keys.parameterization({{"mean", "sd"}, {"median", "log_sd"}, sizes}, optional);
+    if (parameterization == 0) {
       const double mean = keys.positive("mean", "a size");
       scale_ = lognormal_log_sd(mean, keys.positive("sd", "a standard deviation"));
       location_ = std::log(mean) - scale_ * scale_ / 2;
     } else {
-      scale_ = spelling == 1 ? keys.positive("log_sd", "a standard deviation") : log_ratio(keys) / normal_quantile(0.9);
-      location_ = std::log(keys.positive(spelling == 1 ? "median" : "a50", "a size"));
+      scale_ = parameterization == 1 ? keys.positive("log_sd", "a standard deviation")
+                                     : log_ratio(keys) / normal_quantile(0.9);
+      location_ = std::log(keys.positive(parameterization == 1 ? "median" : "a50", "a size"));
     }
   } else if (curve == "log-logistic") {
     shape_ = Shape::log_logistic;
-    keys.spelling({sizes}, optional);
+    keys.parameterization({sizes}, optional);
     scale_ = log_ratio(keys) / std::log(9.0);
     location_ = std::log(keys.finite("a50"));
   } else if (curve == "exponential") {
     shape_ = Shape::exponential;
-    keys.spelling({{"mean"}}, optional);
+    keys.parameterization({{"mean"}}, optional);
     scale_ = keys.positive("mean", "a size");
   } else if (curve == "table") {
     shape_ = Shape::table;
-    keys.spelling({{}}, optional);
+    keys.parameterization({{}}, optional);
     check_table(table.get());
     table_ = std::move(table);
   } else if (curve == "perfect") {
-    keys.spelling({{}}, optional);
+    keys.parameterization({{}}, optional);
   } else {
     throw KeyError("curve",
                    fmt::format("is '{}', which is not known: {}", curve,
@@ -73,7 +74,7 @@ Pod::Pod(const std::string& curve, const Keys& keys, std::shared_ptr<const Point
   }
 }
 
-double Pod::chance(double size, bool to_find) const {
+double Pod::probability_of(double size, bool to_find) const {
   const auto either = [&](double pod) { return to_find ? pod : 1 - pod; };
   if (shape_ == Shape::perfect) return either(1);
   if (shape_ == Shape::table) return either(size < table_->x.front() ? 0 : interpolate(table_->x, table_->y, size));
@@ -83,9 +84,9 @@ double Pod::chance(double size, bool to_find) const {
   return shape_ == Shape::lognormal ? normal_cdf(z) : 1 / (1 + std::exp(-z));
 }
 
-double Pod::found(double size) const { return ceiling_ * chance(size, true); }
+double Pod::found(double size) const { return ceiling_ * probability_of(size, true); }
 
-double Pod::missed(double size) const { return 1 - ceiling_ + ceiling_ * chance(size, false); }
+double Pod::missed(double size) const { return 1 - ceiling_ + ceiling_ * probability_of(size, false); }
 
 double Pod::size_found_with(double probability) const {
   const double p = probability / ceiling_;

@@ -9,7 +9,7 @@
 
 namespace rbmo::inspection {
 
-/// The probability of detection, by size.
+/// The probability of detection (POD) as a function of the crack size.
 class Pod {
  public:
   /// A perfect inspection.
@@ -25,8 +25,8 @@ class Pod {
 
  private:
   enum class Shape { perfect, lognormal, log_logistic, exponential, table };
-  /// The chance to find (or else to miss), before the ceiling.
-  [[nodiscard]] double chance(double size, bool to_find) const;
+  /// The probability of finding the crack, or else of missing it, before the ceiling is applied.
+  [[nodiscard]] double probability_of(double size, bool to_find) const;
 
   Shape shape_ = Shape::perfect;
   double location_ = 0, scale_ = 1, ceiling_ = 1;
@@ -53,6 +53,7 @@ class PodSpec {
   std::vector<std::size_t> uses_;
 };
 
+/// An inspection method.
 struct Method {
   std::string name;
   PodSpec pod;

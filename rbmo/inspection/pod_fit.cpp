@@ -14,15 +14,30 @@
 namespace rbmo::inspection {
 namespace {
 
-/// A logarithm of a likelihood at z, with its first derivative and its second one negated.
-struct Term {
+// The sizes and signals are standardised, so these limits do not depend on their units.
+
+/// Newton's method needs about ten iterations if the likelihood has a maximum at all.
+constexpr int most_newton_iterations = 200;
+/// The squared Newton decrement is twice the rise that a full step promises. Below the first value the fit has
+/// converged. Below the second, rounding may hide the rise, so the full step is taken untested.
+constexpr double converged_decrement = 1e-16, untested_decrement = 1e-6;
+constexpr double shortest_newton_step = 1e-12;
+/// A slope below this is a level line, and a precision (1 / scatter) above this means no scatter, but for rounding.
+constexpr double least_rising_slope = 1e-9, most_precision = 1e6;
+/// The search for a confidence bound doubles its distance from the estimate. Beyond the last, the data set no bound.
+constexpr double first_bound_distance = 0.25, last_bound_distance = 1e4;
+/// A line with a scatter has three coefficients.
+constexpr std::size_t fewest_uncensored_signals = 3;
+
+/// One trial's log likelihood at z, with its first derivative and its negated second derivative.
+struct LogLikelihoodTerm {
   double value, slope, curvature;
 };
 
 /// ln F(z) for a hit, and ln(1 - F(z)) for a miss. Each is concave.
-Term log_chance(Link link, double z, bool hit) {
+LogLikelihoodTerm log_probability(Link link, double z, bool hit) {
   if (!hit && link != Link::cloglog && link != Link::loglog) {
-    const Term mirrored = log_chance(link, -z, true);
+    const LogLikelihoodTerm mirrored = log_probability(link, -z, true);
     return {mirrored.value, -mirrored.slope, mirrored.curvature};
   }
   if (link == Link::logit) {
@@ -46,9 +61,9 @@ double link_quantile(Link link, double p) {
 }
 
 /// A sum of terms, each of a linear function of the coefficients.
-struct Likelihood {
-  explicit Likelihood(std::size_t size) : gradient(size), information(zero_matrix(size, size)) {}
-  void add(const Term& term, std::span<const double> direction) {
+struct LogLikelihood {
+  explicit LogLikelihood(std::size_t size) : gradient(size), information(zero_matrix(size, size)) {}
+  void add(const LogLikelihoodTerm& term, std::span<const double> direction) {
     value += term.value;
     add_scaled(gradient, term.slope, direction);
     add_outer(information, term.curvature, direction);
@@ -59,19 +74,19 @@ struct Likelihood {
   Matrix information;
 };
 
-/// Newton's method for a concave likelihood. Moves the coefficients to its peak.
-Likelihood maximise(const std::function<Likelihood(const std::vector<double>&)>& at,
-                    std::vector<double>& coefficients) {
-  Likelihood here = at(coefficients);
-  for (int iteration = 0; iteration < 200; ++iteration) {
+/// Newton's method for a concave likelihood. Moves the coefficients to its maximum.
+LogLikelihood maximise(const std::function<LogLikelihood(const std::vector<double>&)>& at,
+                       std::vector<double>& coefficients) {
+  LogLikelihood here = at(coefficients);
+  for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
     const auto step = solve_positive(here.information, here.gradient);
     if (!step) break;
-    const double gain = dot(*step, here.gradient);
-    if (gain < 1e-16) return here;
-    for (double length = 1; length > 1e-12; length /= 2) {
+    const double decrement = dot(*step, here.gradient);
+    if (decrement < converged_decrement) return here;
+    for (double length = 1; length > shortest_newton_step; length /= 2) {
       std::vector<double> trial = coefficients;
       add_scaled(trial, length, *step);
-      if (Likelihood there = at(trial); there.value > here.value || gain < 1e-6) {
+      if (LogLikelihood there = at(trial); there.value > here.value || decrement < untested_decrement) {
         here = std::move(there);
         coefficients = trial;
         break;
@@ -119,13 +134,13 @@ void check_overlap(const std::vector<double>& sizes, const std::vector<bool>& hi
   }
 }
 
-/// The highest log likelihood of the rising curves that have the value z at x.
+/// The profile likelihood: the highest log likelihood of the rising curves that have the value z at x.
 double profile(const Standardised& sizes, const std::vector<bool>& hits, Link link, double z, double x) {
   const auto sum = [&](double slope) {
-    Term total{};
+    LogLikelihoodTerm total{};
     for (std::size_t i = 0; i < hits.size(); ++i) {
       const double distance = sizes.values[i] - x;
-      const Term term = log_chance(link, z + slope * distance, hits[i]);
+      const LogLikelihoodTerm term = log_probability(link, z + slope * distance, hits[i]);
       total.value += term.value;
       total.slope += term.slope * distance;
     }
@@ -148,23 +163,25 @@ PodFit fit_hit_miss(const std::vector<double>& sizes, const std::vector<bool>& h
   check_overlap(sizes, hits);
   const Standardised x(sizes, options.log_size, "sizes");
   const auto likelihood = [&](const std::vector<double>& b) {
-    Likelihood sum(2);
+    LogLikelihood sum(2);
     for (std::size_t i = 0; i < hits.size(); ++i) {
       const double direction[] = {1, x.values[i]};
-      sum.add(log_chance(options.link, dot(b, direction), hits[i]), direction);
+      sum.add(log_probability(options.link, dot(b, direction), hits[i]), direction);
     }
     return sum;
   };
   std::vector<double> b(2);
   const double peak = maximise(likelihood, b).value;
-  if (b[1] <= 1e-9) throw InputError("the data give no curve: the share of hits does not rise with the size");
+  if (b[1] <= least_rising_slope)
+    throw InputError("the data give no curve: the share of hits does not rise with the size");
 
   const auto upper_bound = [=](double probability) {
     const double z = link_quantile(options.link, probability), best = (z - b[0]) / b[1];
+    // The handbook lets the profile likelihood fall by half the 95% quantile of chi-squared with one degree of freedom.
     const double level = peak - std::pow(normal_quantile(0.975), 2) / 2;
     const auto excess = [&](double at) { return profile(x, hits, options.link, z, at) - level; };
-    for (double reach = 0.25; reach < 1e4; reach *= 2) {
-      if (excess(best + reach) < 0) return x.restore(find_root(excess, best, best + reach), options.log_size);
+    for (double distance = first_bound_distance; distance < last_bound_distance; distance *= 2) {
+      if (excess(best + distance) < 0) return x.restore(find_root(excess, best, best + distance), options.log_size);
     }
     return infinity;
   };
@@ -181,7 +198,7 @@ SignalFit fit_signal(const std::vector<double>& sizes, const std::vector<double>
     limited.push_back(std::clamp(signal, options.noise, options.saturation));
   }
   const std::size_t measured = signals.size() - fit.in_noise - fit.saturated;
-  if (measured < 3) {
+  if (measured < fewest_uncensored_signals) {
     throw InputError(
         fmt::format("the data give no curve: it takes 3 signals between the noise and the saturation, "
                     "and there are {}",
@@ -191,21 +208,22 @@ SignalFit fit_signal(const std::vector<double>& sizes, const std::vector<double>
 
   // In Olsen's coefficients, (intercept, slope, 1) / scatter, the likelihood is concave.
   const auto likelihood = [&](const std::vector<double>& b) {
-    Likelihood sum(3);
+    LogLikelihood sum(3);
     const auto count = static_cast<double>(measured);
     const double third[] = {0, 0, 1};
     sum.add({b[2] > 0 ? count * std::log(b[2] / y.spread) : -infinity, count / b[2], count / (b[2] * b[2])}, third);
     for (std::size_t i = 0; i < signals.size(); ++i) {
       const double direction[] = {-1, -x.values[i], y.values[i]}, z = dot(b, direction);
       const bool low = signals[i] <= options.noise, censored = low || signals[i] >= options.saturation;
-      sum.add(censored ? log_chance(Link::probit, z, low) : Term{normal_log_pdf(z), -z, 1}, direction);
+      sum.add(censored ? log_probability(Link::probit, z, low) : LogLikelihoodTerm{normal_log_pdf(z), -z, 1},
+              direction);
     }
     return sum;
   };
   std::vector<double> b = {0, 0, 1};
-  const Likelihood peak = maximise(likelihood, b);
-  if (b[2] > 1e6) throw InputError("the data give no curve: the signals lie on a line, with no scatter");
-  if (b[1] <= 1e-9) throw InputError("the data give no curve: the signal does not rise with the size");
+  const LogLikelihood peak = maximise(likelihood, b);
+  if (b[2] > most_precision) throw InputError("the data give no curve: the signals lie on a line, with no scatter");
+  if (b[1] <= least_rising_slope) throw InputError("the data give no curve: the signal does not rise with the size");
 
   const double threshold =
       ((options.log_signal ? std::log(options.threshold) : options.threshold) - y.centre) / y.spread;

@@ -8,9 +8,17 @@
 namespace rbmo::damage {
 namespace {
 
+/// The integrator's tolerance for a smooth rate. It is fine enough for FORM's finite differences of the life.
 constexpr double smooth_tolerance = 1e-7;
-/// A rate that is summed anew has a kink for each kind of cycle, and a finer tolerance would chase them all.
+/// A rate that is summed over the cycles has a kink for each kind of cycle, and a finer tolerance would resolve them
+/// all.
 constexpr double summed_tolerance = 1e-5;
+/// A crack that ends exactly at the limit of a formula's range must not count as outside it through rounding.
+constexpr double largest_depth_ratio = 2.000001, range_margin = 1.000001;
+/// A fatigue life outside these, in cycles, mostly comes from wrong units.
+constexpr double fewest_plausible_cycles = 100, most_plausible_cycles = 1e10;
+/// Growth is averaged over a pass, so with fewer passes than this the life may be wrong by more than 5%.
+constexpr double fewest_accurate_passes = 20;
 
 bool fits_newman_raju(const Dimensions& hole) {
   constexpr double rounding = 1e-9;
@@ -113,24 +121,27 @@ Pass CrackModel::pass_of(const Values& values) const {
 
 CrackPath CrackModel::path_of(const Crack& crack, const Values& values) const {
   const GrowthLaw law = law_of(values);
-  std::optional<Pass> own;
-  if (values.load.ratio != options_->load.median.ratio || !median_pass_->serves(law, values.retardation))
-    own = pass_of(values);
+  std::optional<Pass> own_pass;  // Made only for a part to which the median part's table does not apply.
+  if (values.load.ratio != options_->load.median.ratio || !median_pass_->applies_to(law, values.retardation))
+    own_pass = pass_of(values);
   const bool retards = values.retardation.kind != RetardationKind::none, is_power = law.is_power() && !retards;
   const double root_length = std::sqrt(options_->law_length),
                to_size_and_time = 1 / (options_->law_length * values.load.duration);
-  const double weight = (own ? *own : median_pass_->pass()).weight();
+  const double weight = (own_pass ? *own_pass : median_pass_->pass()).weight();
 
   const auto rate = [&](double k, double length) {
     k *= root_length;
     const double scale = law.scale(k);
     if (is_power || weight == 0) return weight == 0 ? 0 : scale * weight * to_size_and_time;
-    const Drive drive = law.drive(k, length / options_->intrinsic_size);
-    const double pace = retards ? values.retardation.pace(scale, k, length * options_->law_length) : 0;
-    return scale * (own ? own->relative_growth(drive, pace) : median_pass_->relative_growth(drive, pace)) *
+    const DrivingForce force = law.driving_force(k, length / options_->intrinsic_size);
+    const double zone_advance = retards ? values.retardation.zone_advance(scale, k, length * options_->law_length) : 0;
+    return scale *
+           (own_pass ? own_pass->relative_growth(force, zone_advance)
+                     : median_pass_->relative_growth(force, zone_advance)) *
            to_size_and_time;
   };
-  return {crack, std::cref(rate), own && own->size() > 3 && !is_power ? summed_tolerance : smooth_tolerance};
+  return {crack, std::cref(rate),
+          own_pass && own_pass->size() > Pass::few_blocks && !is_power ? summed_tolerance : smooth_tolerance};
 }
 
 std::shared_ptr<const DamageModel> CrackModel::unused_copy() const {
@@ -174,11 +185,12 @@ void CrackModel::note_excursions(const Crack& crack, const CrackPath& path, cons
   };
   const Geometry& geometry = crack.geometry;
   if (is_part_through(geometry.shape)) {
-    note(too_deep_, [](const CrackState& state) { return state.lengths.depth > 2.000001 * state.lengths.surface; });
+    note(too_deep_,
+         [](const CrackState& state) { return state.lengths.depth > largest_depth_ratio * state.lengths.surface; });
   }
-  if (path.last().lengths.surface > geometry.trusted_size(!is_part_through(geometry.shape))) {
+  if (path.last().lengths.surface > geometry.largest_valid_size(!is_part_through(geometry.shape))) {
     note(too_long_, [&](const CrackState& state) {
-      return state.lengths.surface > 1.000001 * geometry.trusted_size(state.is_through);
+      return state.lengths.surface > range_margin * geometry.largest_valid_size(state.is_through);
     });
   }
   if (geometry.shape == Shape::hole_corner && !fits_newman_raju(values.dimensions)) {
@@ -197,7 +209,7 @@ void CrackModel::note_excursions(const Crack& crack, const CrackPath& path, cons
   }
 }
 
-/// Wrong units show in the median part. Sampled parts may be absurd with good reason.
+/// Only the median part is judged, since a part from far out in a tail may have an extreme life with the right units.
 void CrackModel::warn_of_median_life(std::vector<std::string>& warnings) const {
   const Values values = medians();
   const CrackPath path = path_of(crack_of(values), values);
@@ -208,10 +220,10 @@ void CrackModel::warn_of_median_life(std::vector<std::string>& warnings) const {
   if (path.life() == 0) {
     warnings.push_back("the median part has failed from the start: " +
                        (path.ending() == Ending::fracture ? advice : "check the units of the sizes"));
-  } else if (cycles < 100 || (cycles > 1e10 && std::isfinite(cycles))) {
+  } else if (cycles < fewest_plausible_cycles || (cycles > most_plausible_cycles && std::isfinite(cycles))) {
     warnings.push_back(
         fmt::format("the median part lasts {:.3g} cycles, which is absurd for fatigue: {}", cycles, advice));
-  } else if (options_->spectrum && passes < 20) {
+  } else if (options_->spectrum && passes < fewest_accurate_passes) {
     warnings.push_back(
         fmt::format("the median part lasts only {:.3g} passes through the spectrum; growth is averaged over a pass, "
                     "so a life may be wrong by up to one pass",

@@ -29,7 +29,7 @@ struct CrackOptions {
   Shape shape = Shape::centre_through;
   ParameterExpressions<Dimensions> dimensions;
   bool has_initial_depth = false;  // Or else the depth is the initial size.
-  Points beta;
+  Points beta;                     // The geometry factor against the size, for `Shape::table`.
 
   LawKind law_kind = LawKind::paris;
   ParameterExpressions<LawConstants> law;
@@ -40,7 +40,7 @@ struct CrackOptions {
   ParameterExpressions<Retardation> retardation;
 
   double law_length = 1;      // A unit of size, in the length unit of the law and the toughness.
-  double intrinsic_size = 1;  // 0.0381 mm, in units of size.
+  double intrinsic_size = 1;  // El Haddad's intrinsic crack size, 0.0381 mm in NASGRO, in units of size.
   std::vector<std::string> warnings;
 };
 
@@ -54,7 +54,7 @@ class CrackModel : public DamageModel {
 
  private:
   class Part;
-  /// The numbers of one run.
+  /// The parameters of one run.
   struct Values {
     CrackLimits limits;
     Dimensions dimensions;
@@ -79,7 +79,7 @@ class CrackModel : public DamageModel {
   std::shared_ptr<const CrackOptions> options_;
   double peak_ = 1;  // The highest load of the spectrum.
   double cycles_in_pass_ = 1;
-  std::vector<Cycle> cycles_;  // The spectrum over its peak.
+  std::vector<Cycle> cycles_;  // The spectrum, divided by its highest load.
   std::shared_ptr<const PassTable> median_pass_;
   mutable Excursions too_deep_, too_long_, odd_hole_, below_beta_, beyond_rates_;
 };

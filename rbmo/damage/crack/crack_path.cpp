@@ -11,9 +11,24 @@
 namespace rbmo::damage {
 namespace {
 
-constexpr double longest_step = 0.6, shortest_step = 1e-11;
-constexpr double largest_growth = 1e30;  // A crack in an endless plate has failed by then.
+/// Steps in the logarithm of the size. The longest keeps the interpolation within a step accurate, and a crack that
+/// cannot make the shortest has arrested.
+constexpr double first_step = 0.2, longest_step = 0.6, shortest_step = 1e-11;
+/// The usual control for a Runge-Kutta pair of orders 5 and 4: a safety factor, and limits on the change of a step.
+constexpr double step_safety = 0.8, least_step_factor = 0.1, most_step_factor = 4;
+/// A step's error is measured against its own time plus this share of the age, so that the last steps before fracture,
+/// which take almost no time, need not be exact.
+constexpr double age_share_in_error = 0.02;
+/// A tip that stays at its threshold starts and stops without end, and no step size would meet the tolerance. So that
+/// is loosened tenfold after each so many steps, up to a limit.
+constexpr int steps_before_loosening = 1000;
+constexpr double loosest_tolerance = 1e-3;
+/// An integration that needs more tries than this has no answer. Most need under a hundred.
 constexpr int most_tries = 200'000;
+/// A crack in an infinite plate counts as failed when it has grown by this factor.
+constexpr double largest_growth = 1e30;
+/// These bounds keep the slopes finite in a trial step that is far too long, so that its error can reject it.
+constexpr double largest_aspect = 40, largest_relative_rate = 1e250, smallest_relative_rate = 1e-250;
 
 double value_of(const std::array<double, 5>& p, double f) {
   return p[0] + f * (p[1] + f * (p[2] + f * (p[3] + f * p[4])));
@@ -61,40 +76,40 @@ class CrackPath::Integrator {
         end_size_(std::min({crack.critical_size, crack.geometry.ligament_end(), largest_growth * crack.initial_size})) {
   }
 
-  /// None at breakthrough.
+  /// Returns how the history ends, or nothing if the crack breaks through the thickness and goes on.
   std::optional<Ending> run() {
     if (excess(path_.last_) >= 0) return event();
     const Tips lengths = path_.last_.lengths;
-    double log_size = (std::log(lengths.depth) + std::log(lengths.surface)) / 2, length = 0.2;
+    double log_size = (std::log(lengths.depth) + std::log(lengths.surface)) / 2, length = first_step;
     State state = {path_.age_, std::log(lengths.depth / lengths.surface) / 2}, slope{};
     slopes(state, slope, log_size);
     if (std::isnan(slope[0])) return Ending::no_answer;
-    if (stalled_) return Ending::arrest;
+    if (arrested_) return Ending::arrest;
 
     for (int tries = 1, since_kink = 1; tries <= most_tries; ++tries, ++since_kink) {
-      // A tip that slides along its threshold switches on and off without end, and no step size would satisfy.
-      if (since_kink % 1000 == 0) tolerance_ = std::min(10 * tolerance_, 1e-3);
-      const double room = is_through_ ? room_ahead(log_size) : infinity;
-      const double taken = std::min(length, room);
+      if (since_kink % steps_before_loosening == 0) tolerance_ = std::min(10 * tolerance_, loosest_tolerance);
+      const double step_limit = is_through_ ? step_limit_at(log_size) : infinity;
+      const double taken = std::min(length, step_limit);
       State next{}, next_slope{}, error{};
-      stalled_ = false;
+      arrested_ = false;
       stepper_.do_step([this](const State& y, State& dy, double at) { slopes(y, dy, at); }, state, slope, log_size,
                        next, next_slope, taken, error);
       if (std::isnan(next[0]) || std::isnan(next[1])) return Ending::no_answer;
-      if (stalled_) {
+      if (arrested_) {
         if (taken < shortest_step) return Ending::arrest;
         length = taken / 4;
         continue;
       }
-      const double time_scale = std::abs(next[0] - state[0]) + 0.02 * state[0];
-      const double misfit = std::max(std::abs(error[0]) / time_scale, std::abs(error[1])) / tolerance_;
-      const double proposed = taken * std::clamp(0.8 * std::pow(misfit, -0.2), 0.1, 4.0);
-      if (misfit > 1 && taken > shortest_step) {
+      const double time_scale = std::abs(next[0] - state[0]) + age_share_in_error * state[0];
+      const double error_ratio = std::max(std::abs(error[0]) / time_scale, std::abs(error[1])) / tolerance_;
+      const double proposed =
+          taken * std::clamp(step_safety * std::pow(error_ratio, -0.2), least_step_factor, most_step_factor);
+      if (error_ratio > 1 && taken > shortest_step) {
         length = proposed;
         continue;
       }
-      if (taken == room) since_kink = 0;
-      length = std::clamp(taken == room ? std::max(length, proposed) : proposed, shortest_step / 2, longest_step);
+      if (taken == step_limit) since_kink = 0;
+      length = std::clamp(taken == step_limit ? std::max(length, proposed) : proposed, shortest_step / 2, longest_step);
       if (record(log_size, taken, state, slope, next, next_slope)) return event();
       log_size += taken;
       state = next;
@@ -106,7 +121,8 @@ class CrackPath::Integrator {
  private:
   using State = std::array<double, 2>;  // The age and the aspect.
 
-  /// Below 0 until the first event. Sizes count a rounding error early, so that a step that aims at one arrives.
+  /// Each of these is below 0 until its event. The final size counts as reached a rounding error early, so that a step
+  /// that should end exactly there does.
   [[nodiscard]] double size_excess(const CrackState& state) const {
     return state.lengths.surface / end_size_ - (1 - 1e-13);
   }
@@ -133,26 +149,27 @@ class CrackPath::Integrator {
     return Ending::fracture;
   }
 
-  [[nodiscard]] double room_ahead(double log_size) const {
+  /// The longest step that passes neither a kink of K nor the final size.
+  [[nodiscard]] double step_limit_at(double log_size) const {
     const double kink = crack_.geometry.next_kink(path_.last_.lengths.surface * (1 + 1e-12));
     return std::max(std::log(std::min(end_size_, kink)) - log_size, 1e-14);
   }
 
   void slopes(const State& state, State& slope, double log_size) {
-    // A trial step that is far too long must still give numbers, for its error to reject it.
-    const CrackState now = state_of(log_size, std::clamp(state[1], -40.0, 40.0), is_through_);
+    const CrackState now = state_of(log_size, std::clamp(state[1], -largest_aspect, largest_aspect), is_through_);
     const Tips k = crack_.intensity(now, crack_.stress);
-    const auto pace = [&](double tip_k, double length) {
-      return tip_k <= 0 ? 0 : std::min(rate_(tip_k, length) / length, 1e250);
+    const auto relative_rate = [&](double tip_k, double length) {
+      return tip_k <= 0 ? 0 : std::min(rate_(tip_k, length) / length, largest_relative_rate);
     };
-    const double along = pace(k.surface, now.lengths.surface),
-                 down = is_through_ ? along : pace(k.depth, now.lengths.depth);
-    const bool stalls = along + down < 1e-250;
-    stalled_ = stalled_ || stalls;
-    slope = stalls ? State{} : State{2 / (down + along), (down - along) / (down + along)};
+    const double surface_rate = relative_rate(k.surface, now.lengths.surface),
+                 depth_rate = is_through_ ? surface_rate : relative_rate(k.depth, now.lengths.depth);
+    const bool arrests = surface_rate + depth_rate < smallest_relative_rate;
+    arrested_ = arrested_ || arrests;
+    slope = arrests ? State{}
+                    : State{2 / (depth_rate + surface_rate), (depth_rate - surface_rate) / (depth_rate + surface_rate)};
   }
 
-  /// Adds the step to the path, up to the event if it holds one.
+  /// Adds the step to the path. If an event falls within it, the step is cut there and the result is true.
   bool record(double log_size, double length, const State& state, const State& slope, const State& next,
               const State& next_slope) {
     State middle{};
@@ -179,7 +196,7 @@ class CrackPath::Integrator {
   double tolerance_;
   bool is_through_;
   double end_size_;
-  bool stalled_ = false;
+  bool arrested_ = false;
   boost::numeric::odeint::runge_kutta_dopri5<State, double, State, double, boost::numeric::odeint::array_algebra>
       stepper_;
 };
@@ -212,27 +229,30 @@ CrackState CrackPath::at(double age) const {
       *(std::upper_bound(steps_.begin() + 1, steps_.end(), age, [](double x, const Step& s) { return x < s.age[0]; }) -
         1);
   if (age <= step.age[0]) return step.at(0);
-  // Newton's method, kept inside a bracket.
+  // Newton's method, kept inside a bracket. It converges quadratically, so a last change of 1e-6 leaves about 1e-12.
+  constexpr int most_iterations = 60;
+  constexpr double last_change = 1e-6;
   double low = 0, high = step.end,
          fraction = high * std::min((age - step.age[0]) / (value_of(step.age, high) - step.age[0]), 1.0);
-  for (int round = 0; round < 60; ++round) {
-    const double miss = value_of(step.age, fraction) - age, change = miss / slope_of(step.age, fraction);
-    (miss > 0 ? high : low) = fraction;
+  for (int round = 0; round < most_iterations; ++round) {
+    const double residual = value_of(step.age, fraction) - age, change = residual / slope_of(step.age, fraction);
+    (residual > 0 ? high : low) = fraction;
     const bool is_inside = fraction - change >= low && fraction - change <= high;
     fraction = is_inside ? fraction - change : (low + high) / 2;
-    if (is_inside && std::abs(change) < 1e-6) break;
+    if (is_inside && std::abs(change) < last_change) break;
   }
   return step.at(fraction);
 }
 
 double CrackPath::share_where(const std::function<bool(const CrackState&)>& holds) const {
+  constexpr int bisections = 6;  // A 64th of a step is enough for a percentage in a warning.
   if (steps_.empty()) return -1;
   bool before = holds(steps_.front().at(0)), ever = before;
   double time = 0;
   for (const Step& step : steps_) {
     const bool after = holds(step.at(step.end));
     double low = 0, high = step.end;
-    for (int round = 0; round < 6 && before != after; ++round) {
+    for (int round = 0; round < bisections && before != after; ++round) {
       const double middle = (low + high) / 2;
       (holds(step.at(middle)) == before ? low : high) = middle;
     }

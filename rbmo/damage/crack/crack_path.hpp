@@ -13,7 +13,7 @@ struct CrackState {
   bool is_through = true;
 };
 
-/// One crack in one part. All is in the units of the sizes.
+/// One crack in one part. The toughness is in units of stress times the square root of size.
 struct Crack {
   Geometry geometry;
   Stress stress;  // At the highest peak.
@@ -26,8 +26,8 @@ struct Crack {
 
 enum class Ending { critical_size, fracture, no_ligament, arrest, no_answer };
 
-/// The history of a crack, integrated over the logarithm of its size with error control. Over size the work does not
-/// depend on the life, and a rate that runs away at fracture is no trouble.
+/// The history of a crack, integrated by Dormand and Prince's method with error control. The independent variable is
+/// the logarithm of the size, so the work does not depend on the life, and an unbounded rate at fracture does no harm.
 class CrackPath {
  public:
   /// The growth of a tip in a unit of time, given K at the highest peak, which is above 0, and the tip's length.

@@ -22,6 +22,7 @@ double power(double x) {
 /// sec(pi fraction), held just short of its pole.
 double secant(double fraction) { return 1 / std::cos(pi * std::min(std::abs(fraction), 0.5 - 1e-12)); }
 
+/// Tada's fits: beta times the stress, for an edge crack that spans the fraction z of the width.
 double edge_stress(double z, Stress stress) {
   z = std::clamp(z, 1e-12, 1 - 1e-12);
   const double h = pi * z / 2, sin = std::sin(h), cos = std::cos(h);
@@ -30,6 +31,7 @@ double edge_stress(double z, Stress stress) {
           stress.bending * (0.923 + 0.199 * power<4>(1 - sin)));
 }
 
+/// A fit to Bowie's solution for through cracks of length a at a hole, with a secant correction for the width.
 double hole_beta(double a, const Dimensions& d) {
   const double r = d.radius, w = d.width;
   if (d.cracks == 1) {
@@ -38,7 +40,8 @@ double hole_beta(double a, const Dimensions& d) {
   return (0.9439 + 0.6865 / (0.2772 + a / r)) * std::sqrt(secant(r / w) * secant((r + a) / w));
 }
 
-/// The proportions of an elliptical crack.
+/// The proportions of an elliptical crack of depth a and surface length c, for the equations of Newman and Raju, whose
+/// symbols the functions below keep. v is a over the thickness, and x is the smaller of a/c and c/a.
 struct Ellipse {
   double a, c, v, x;
   bool is_deep;
@@ -141,11 +144,12 @@ double Geometry::ligament_end() const {
   return from_edge ? dimensions.width : dimensions.width / 2 - dimensions.radius;
 }
 
-double Geometry::trusted_size(bool is_through) const {
+double Geometry::largest_valid_size(bool is_through) const {
   if (shape == Shape::table) return beta->x.back();
   const double end = ligament_end();
   if (std::isinf(end)) return end;
-  return (is_through ? 0.8 : 0.5) * (end + dimensions.radius) - dimensions.radius;
+  constexpr double through_share = 0.8, part_through_share = 0.5;  // Of the width, with the hole included.
+  return (is_through ? through_share : part_through_share) * (end + dimensions.radius) - dimensions.radius;
 }
 
 double Geometry::next_kink(double size) const {

@@ -39,8 +39,8 @@ struct Geometry {
 
   /// The size at which no ligament is left.
   [[nodiscard]] double ligament_end() const;
-  /// The size up to which the formula is trusted.
-  [[nodiscard]] double trusted_size(bool is_through) const;
+  /// The size up to which the formula for K is valid.
+  [[nodiscard]] double largest_valid_size(bool is_through) const;
   /// The next size above this one at which K has a kink.
   [[nodiscard]] double next_kink(double size) const;
 };

@@ -18,7 +18,7 @@ GrowthLaw::GrowthLaw(LawKind kind, const LawConstants& constants, const RateTabl
   }
 }
 
-bool GrowthLaw::is_like(const GrowthLaw& other) const {
+bool GrowthLaw::differs_only_in_scale(const GrowthLaw& other) const {
   LawConstants scaled = other.constants_;
   scaled.C = constants_.C;
   scaled.Kc = constants_.Kc;
@@ -32,9 +32,9 @@ double GrowthLaw::scale(double k) const {
   return (kind_ == LawKind::forman ? constants_.C / constants_.Kc : constants_.C) * std::pow(k, constants_.n);
 }
 
-Drive GrowthLaw::drive(double k, double relative_length) const {
-  const double fading = kind_ == LawKind::nasgro ? std::sqrt(relative_length / (relative_length + 1)) : 1;
-  return {k, constants_.threshold * fading / k, k / constants_.Kc};
+DrivingForce GrowthLaw::driving_force(double k, double relative_length) const {
+  const double small_crack_factor = kind_ == LawKind::nasgro ? std::sqrt(relative_length / (relative_length + 1)) : 1;
+  return {k, constants_.threshold * small_crack_factor / k, k / constants_.Kc};
 }
 
 GrowthLaw::Opening GrowthLaw::Opening::of(double alpha, double flow_ratio) {
@@ -66,16 +66,16 @@ CycleTerms GrowthLaw::terms(double max, double min) const {
   return {max, min, std::pow(effective, n) / (kind_ == LawKind::forman ? tensile : 1), 1 / range};
 }
 
-double GrowthLaw::relative_rate(const CycleTerms& cycle, const Drive& drive) const {
+double GrowthLaw::relative_rate(const CycleTerms& cycle, const DrivingForce& force) const {
   if (cycle.weight == 0) return 0;
   if (table_ != nullptr) {
-    return std::exp(table_->log_rate(drive.k * cycle.max, drive.k * cycle.min) - constants_.n * std::log(drive.k));
+    return std::exp(table_->log_rate(force.k * cycle.max, force.k * cycle.min) - constants_.n * std::log(force.k));
   }
-  const double above_threshold = 1 - cycle.threshold * drive.threshold_over_k;
+  const double above_threshold = 1 - cycle.threshold * force.threshold_over_k;
   if (above_threshold <= 0) return 0;
   const auto raised = [](double x, double power) { return power == 0 ? 1 : power == 1 ? x : std::pow(x, power); };
   // The integrator looks a little past fracture, where the rate must stay finite.
-  const double below_fracture = std::max(1 - cycle.max * drive.k_over_kc, 1e-12);
+  const double below_fracture = std::max(1 - cycle.max * force.k_over_kc, 1e-12);
   return cycle.weight * raised(above_threshold, constants_.p) / raised(below_fracture, constants_.q);
 }
 

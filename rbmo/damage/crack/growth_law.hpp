@@ -20,14 +20,14 @@ struct LawConstants {
   bool operator==(const LawConstants&) const = default;
 };
 
-/// How hard a crack tip is driven by a load of 1.
-struct Drive {
+/// The crack driving force: K under a load of 1, and how near that is to the threshold and to fracture.
+struct DrivingForce {
   double k = 1;
   double threshold_over_k = 0;
   double k_over_kc = 0;
 };
 
-/// All that the law needs to know of a cycle, whatever the drive.
+/// The terms of the growth law that depend only on the cycle. See `GrowthLaw`.
 struct CycleTerms {
   double max = 0, min = 0;
   double weight = 0;
@@ -36,27 +36,28 @@ struct CycleTerms {
 
 /// Every law in one form. For a cycle of loads that are fractions of the one that gives K = k,
 ///
-///     rate = gain k^n weight (1 - threshold threshold_over_k)^p / (1 - max k_over_kc)^q
+///     rate = C k^n weight (1 - threshold threshold_over_k)^p / (1 - max k_over_kc)^q
 ///
-/// A table has none of the last three factors, but its own function of k in their place.
+/// For Forman's law, C is divided by Kc. A table has none of the last three factors, but its own function of k in their
+/// place.
 class GrowthLaw {
  public:
   GrowthLaw(LawKind kind, const LawConstants& constants, const RateTable* table);
 
   [[nodiscard]] const LawConstants& constants() const { return constants_; }
   [[nodiscard]] const RateTable* table() const { return table_; }
-  /// Whether the two differ only in what scales them.
-  [[nodiscard]] bool is_like(const GrowthLaw& other) const;
+  /// Whether the two differ only in C, Kc and the size of the threshold.
+  [[nodiscard]] bool differs_only_in_scale(const GrowthLaw& other) const;
   /// Whether the rate is the same power of k at every k.
   [[nodiscard]] bool is_power() const;
 
-  /// gain k^n
+  /// C k^n
   [[nodiscard]] double scale(double k) const;
-  /// `relative_length` is the crack's length over the 0.0381 mm below which NASGRO's threshold fades.
-  [[nodiscard]] Drive drive(double k, double relative_length) const;
+  /// `relative_length` is the crack's length over the intrinsic crack size, below which NASGRO's threshold falls.
+  [[nodiscard]] DrivingForce driving_force(double k, double relative_length) const;
   [[nodiscard]] CycleTerms terms(double max, double min) const;
-  /// The rate over gain k^n.
-  [[nodiscard]] double relative_rate(const CycleTerms& cycle, const Drive& drive) const;
+  /// The rate over C k^n.
+  [[nodiscard]] double relative_rate(const CycleTerms& cycle, const DrivingForce& force) const;
 
  private:
   /// Newman's crack opening function.

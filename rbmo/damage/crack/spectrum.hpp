@@ -17,7 +17,7 @@ struct Cycle {
 /// The same for blocks of equal cycles, each from its min to its max, without writing them out.
 [[nodiscard]] std::vector<Cycle> rainflow_of_blocks(std::span<const Cycle> blocks);
 
-/// Equal cycles joined, whatever their order.
+/// The cycles with equal ones joined, from the highest peak down.
 [[nodiscard]] std::vector<Cycle> merged(std::vector<Cycle> cycles);
 
 }  // namespace rbmo::damage

@@ -53,10 +53,13 @@ TEST_CASE("The example solver gives the built-in crack's risk within its budget"
       test::run_json({"evaluate", study, "--at", "none", "--set", "accuracy={error=0.3, max_model_runs=60}"});
   REQUIRE(run.status == 0);
   CHECK(run.number("model_runs") <= 60);
-  CHECK(test::errors_apart(
-            run.estimate("pof"),
-            test::run_json({"reliability", study, "--set", built_in_crack, "--set", "accuracy={}"}).estimate("pof")) <
-        4);
+  const Estimate pof = run.estimate("pof");
+  const Estimate built_in =
+      test::run_json({"reliability", study, "--set", built_in_crack, "--set", "accuracy={}"}).estimate("pof");
+  CHECK(test::errors_apart(pof, built_in) < 4);
+  // Each interval is no wider than the error that was asked for, which is 5% by default.
+  CHECK(pof.high - pof.low <= 2 * 0.3 * pof.value);
+  CHECK(built_in.high - built_in.low <= 2 * 0.05 * built_in.value);
 }
 
 TEST_CASE("The example solver agrees with the built-in edge crack", "[examples]") {

@@ -31,6 +31,9 @@ TEST_CASE("With two sizes every link passes through both shares of hits", "[pod-
   CHECK(fit.size_found_with(0.25) == near(1.5, 1e-7));
   CHECK(fit.size_found_with(0.9) == near(4.0, 1e-7));
   CHECK(fit.upper_bound(0.9) > 4.5);
+  // By the likelihood ratio, 18 hits of 20 show a POD above 0.72 at the size 4, and 5 of 20 one below 0.47 at 1.5. The
+  // flattest curve through both, the log-log in ln size, reaches 0.9 at a size of 15.3.
+  CHECK(fit.upper_bound(0.9) < 15.3);
 }
 
 TEST_CASE("The hit and miss bound is where a scan of the profile likelihood has fallen by 1.92", "[pod-fit]") {
@@ -94,6 +97,7 @@ TEST_CASE("The line that pod-fit prints gives a study the same curve", "[pod-fit
   CHECK(pod.found(run.number("a50")) == near(0.5, 0.01));
   CHECK(pod.found(run.number("a90")) == near(0.9, 0.01));
   CHECK(run.number("a90_95") > run.number("a90"));
+  CHECK(run.number("a90_95") < 1.5 * run.number("a90"));
 }
 
 TEST_CASE("Data that give no POD curve are refused with the reason", "[pod-fit]") {
