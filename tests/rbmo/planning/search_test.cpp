@@ -61,7 +61,7 @@ double steep_risk(const maintenance::Schedule& plan) {
   double risk = 0;
   for (double u = -7; u < 7; u += 0.25) {
     const double a0 = 0.254 * std::exp(a_sd * (u - a_sd / 2)), growth = std::log(28 / a0);
-    // The integrand jumps where the life meets an inspection, so each stretch between them is summed by itself.
+    // The integrand jumps where the life meets an inspection, so each interval between them is summed by itself.
     const auto score_at = [&](double life) { return std::log(growth / life / 6.8e-6) / k_sd + k_sd / 2; };
     risk += 0.25 * std::exp(normal_log_pdf(u)) * normal_cdf(-score_at(plan[0].time));
     for (std::size_t last = 0; last < plan.size(); ++last) {
@@ -167,13 +167,14 @@ TEST_CASE("The random search reaches the exact search's plan and claims no proof
   CHECK(found.best.totals.pof == near(search_of(exact, exact.evaluator()).best.totals.pof, 0.01));
 }
 
-TEST_CASE("A search overfits its samples and the certificate cures it", "[planning]") {
+TEST_CASE("A search overfits its samples and verification on fresh samples corrects it", "[planning]") {
   Sampled steep(example_text("steep_pod.toml"));
-  const planning::Assessment cured = steep.optimize();
-  CHECK(errors_apart(cured.metrics.pof, steep_risk(cured.plan)) < 4);
-  CHECK(steep_risk(cured.plan) < 1.5 * steep_risk(plan_at({181'420, 274'060})));  // The best on the grid.
+  const planning::Assessment verified = steep.optimize();
+  CHECK(errors_apart(verified.metrics.pof, steep_risk(verified.plan)) < 4);
+  CHECK(verified.metrics.pof.relative_error() <= steep.study.accuracy.error);
+  CHECK(steep_risk(verified.plan) < 1.5 * steep_risk(plan_at({181'420, 274'060})));  // The best on the grid.
 
-  // The trap: 1,000 failures of equal weight, drawn as they come.
+  // The search is now given 1,000 failures of equal weight, drawn as they come.
   const samples::Population population(steep.problem, samples::Population::Kind::original);
   std::vector<samples::Sample>& samples = steep.sets.original.samples;
   samples.clear();
@@ -181,14 +182,14 @@ TEST_CASE("A search overfits its samples and the certificate cures it", "[planni
     const sampling::Point u = random.normals(2);
     if (u[1] < 1) continue;  // No such part fails.
     samples::Sample sample = population.draw(u, 0, random);
-    sample.weight = cured.metrics.pof_without_inspection.value / 1000;
+    sample.weight = verified.metrics.pof_without_inspection.value / 1000;
     if (sample.part.growth->life() <= 386'000) samples.push_back(sample);
   }
   const GridEvaluator evaluator = steep.evaluator();
-  const Candidate trapped = search_of(steep, evaluator).best;
-  const double truth = steep_risk(evaluator.grid().plan_of(trapped.plan));
-  CHECK(trapped.totals.pof < 1e-6 * truth);
-  CHECK(truth > 1000 * cured.metrics.pof.high);
+  const Candidate overfitted = search_of(steep, evaluator).best;
+  const double truth = steep_risk(evaluator.grid().plan_of(overfitted.plan));
+  CHECK(overfitted.totals.pof < 1e-6 * truth);
+  CHECK(truth > 1000 * verified.metrics.pof.high);
 }
 
 TEST_CASE("The best even plan is the best of all even ones", "[planning]") {
@@ -202,6 +203,7 @@ TEST_CASE("The best even plan is the best of all even ones", "[planning]") {
   CHECK(even[2].time - even[1].time == even[1].time - even[0].time);
   CHECK(true_risk(even) == near(least, 0.05));
   CHECK(errors_apart(result.even->metrics.pof, true_risk(even)) < 4);
+  CHECK(result.even->metrics.pof.relative_error() <= 0.1);
 }
 
 TEST_CASE("The risk doubles at the ends of a slip window", "[planning]") {
@@ -221,12 +223,14 @@ TEST_CASE("With a slip the search minimises the worst risk within it", "[plannin
   for (double time = 1; time <= 7; time += 0.25) least = std::min(least, worst(time));
   CHECK(worst(result.plan[0].time) == near(least, 0.05));
   CHECK(errors_apart(result.worst_pof(), worst(result.plan[0].time)) < 4);
+  CHECK(result.worst_pof().relative_error() <= 0.05);
 }
 
 TEST_CASE("The fewest inspections meet the limit with the interval's upper end", "[planning]") {
   const Sampled study(simple_crack, {"plan.objective=fewest", "plan.max_pof=1e-4"});
   const planning::Assessment result = study.optimize();
   CHECK(result.metrics.pof.high <= 1e-4);
+  CHECK(result.metrics.pof.relative_error() <= 0.05);
   const Grid grid = study.evaluator().grid();
   for (const GridPlan& plan : all_plans(grid, result.plan.size() - 1, result.plan.size() - 1))
     CHECK(true_risk(grid.plan_of(plan)) > 0.95e-4);

@@ -28,6 +28,7 @@ TEST_CASE("FORM is checked by importance sampling, or said to be unchecked", "[r
   const Run plane = form("3 - x");
   CHECK(plane.text("warnings") == "[]");
   CHECK(errors_apart(plane.estimate("checks.pof.pof"), normal_cdf(-3)) < 4);
+  CHECK(plane.estimate("checks.pof.pof").relative_error() < 0.15);
   CHECK_THAT(form("3 - x + y^2 / 2").err, says("importance sampling disagrees"));
   CHECK_THAT(form("3 - x + y^2 / 2", {"accuracy.max_model_runs=5000"}).err, says("importance sampling disagrees"));
   CHECK_THAT(form("3 - x", {"accuracy.max_model_runs=1000"}).err, says("was not checked"));
@@ -42,6 +43,7 @@ TEST_CASE("Subset simulation that follows g to the wrong place is found out", "[
   const Run misled = subset("if(y > 6, -1, 6.5 - x)");
   CHECK_THAT(misled.err, says("has missed a region of failure"));
   CHECK(errors_apart(misled.estimate("checks.pof.pof"), normal_cdf(-6) + normal_cdf(-6.5)) < 4);
+  CHECK(misled.estimate("checks.pof.pof").relative_error() < 0.25);
 }
 
 TEST_CASE("A spike in the single-flight risk that the cells would smooth away is reported", "[flights]") {
@@ -64,6 +66,8 @@ TEST_CASE("A case inside the slip that is worse than its ends is the one reporte
   CHECK_THAT(run.err, says("slips by less than plan.slip"));
   CHECK(run.number("slip.times.0") == Approx(5.5).margin(0.2));
   CHECK(errors_apart(run.estimate("slip.pof"), run.estimate("pof_without_inspection")) < 4);
+  CHECK(run.estimate("slip.pof").relative_error() <= 0.05);
+  CHECK(run.estimate("pof_without_inspection").relative_error() <= 0.05);
 }
 
 TEST_CASE("A crack that starts far below the sizes of the model's error gets a warning", "[calibration]") {

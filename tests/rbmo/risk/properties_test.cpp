@@ -54,6 +54,10 @@ TEST_CASE("RPI agrees with event simulation on generated studies", "[properties]
     INFO("seed " << seed);
     CHECK(errors_apart(verified.pof, simulated.pof) < 4);
     CHECK(errors_apart(verified.expected_repairs, simulated.expected_repairs) < 4);
+    CHECK(verified.worst_error(false) <= 0.05);
+    // A binomial interval is 3.9 standard errors wide, and somewhat more where failures are few.
+    CHECK(simulated.pof.high - simulated.pof.low < 5 * std::sqrt((verified.pof.value + 1e-5) / 100'000));
+    CHECK(simulated.expected_repairs.relative_error() < 0.1);
   }
 }
 
@@ -84,6 +88,7 @@ TEST_CASE("A POD of 0 changes nothing", "[properties]") {
   CHECK(metrics.pof.value == near(metrics.pof_without_inspection.value, 1e-12));
   CHECK(metrics.expected_repairs.value == 0);
   CHECK(errors_apart(metrics.pof, normal_cdf(-(std::log(10 / 0.3) - 2.4) / 0.6)) < 4);
+  CHECK(metrics.pof.relative_error() <= 0.05);
 }
 
 TEST_CASE("Times in seconds or centuries and sizes in metres change nothing", "[properties]") {
@@ -96,6 +101,7 @@ TEST_CASE("Times in seconds or centuries and sizes in metres change nothing", "[
                                "methods.fine.pod={curve='lognormal',a50=1e-3,a90=2.5e-3}"})
             .optimize();
     CHECK(errors_apart(scaled.metrics.pof, in_years.metrics.pof) < 4);
+    CHECK(std::max(scaled.metrics.pof.relative_error(), in_years.metrics.pof.relative_error()) <= 0.05);
     for (std::size_t i = 0; i < 2; ++i) CHECK(scaled.plan.at(i).time == near(in_years.plan.at(i).time * time, 1e-9));
   }
 }
@@ -131,6 +137,7 @@ TEST_CASE("A POD of 1 finds every part that is left", "[odd]") {
   const double early = normal_cdf(-(std::log(10 / 0.3) - 1.2) / 0.6);
   CHECK(errors_apart(metrics.pof, early + (1 - early) * early) < 4);
   CHECK(errors_apart(metrics.expected_repairs, 1 - early) < 4);
+  CHECK(metrics.worst_error(false) <= 0.05);
   CHECK(metrics.finds[0].value <= 1);
   CHECK(metrics.finds[0].low <= metrics.finds[0].high);
 }
@@ -148,6 +155,8 @@ TEST_CASE("Inspections may be none or off the grid or repeated or out of order",
     CHECK(run.numbers("plan.times") == times);
     CHECK(errors_apart(run.estimate("pof"), exact.pof) < 4);
     CHECK(errors_apart(run.estimate("expected_repairs"), exact.expected_repairs) < 4);
+    CHECK(run.estimate("pof").relative_error() <= 0.05);
+    CHECK(run.estimate("expected_repairs").relative_error() <= 0.05);
   }
 }
 
@@ -155,7 +164,9 @@ TEST_CASE("A repair that is worse than the flaw makes no inspection the best pla
   const Sampled study(simple_crack, {"repairs.poor.variables.a0.median=12", "plan.max_inspections=2"});
   const PlainOutcome exact =
       plain_rpi(exponential_cracks(0.3, 0.6), exponential_cracks(12, 0.5), plan_at({2, 5}), {lognormal_pod(1, 2.5)}, 8);
-  CHECK(errors_apart(study.evaluate(plan_at({2, 5})).metrics.pof, exact.pof) < 4);
+  const Estimate pof = study.evaluate(plan_at({2, 5})).metrics.pof;
+  CHECK(errors_apart(pof, exact.pof) < 4);
+  CHECK(pof.relative_error() <= 0.05);
   CHECK(study.optimize().plan.empty());
 }
 
