@@ -48,6 +48,7 @@ TEST_CASE("Kriging predicts a smooth function within its own error bars", "[krig
     REQUIRE(error < 0.02);
     REQUIRE(means[i] == Approx(predictions[i].mean).margin(1e-7));
     REQUIRE(process.predict(fresh[i]).variance == predictions[i].variance);
+    REQUIRE(std::sqrt(predictions[i].variance) < 0.02);
     inside += error < 3 * std::sqrt(predictions[i].variance);
   }
   CHECK(inside > 180);
@@ -113,6 +114,7 @@ TEST_CASE("Repeated and nearly repeated points do not break kriging", "[kriging]
     const Prediction prediction = process.predict(point);
     REQUIRE(prediction.mean == Approx(wavy.g(point)).margin(1e-2));
     REQUIRE(prediction.variance >= 0);
+    REQUIRE(prediction.variance < 1e-4);  // The square of the margin above.
   }
 }
 

@@ -60,6 +60,7 @@ TEST_CASE("ASIS intervals hold at their stated rate", "[importance]") {
   int held = 0;
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     const Estimate pof = asis_on_plane(3, {0.96, 0.28}, 0.06, seed).pof;
+    REQUIRE(pof.relative_error() <= 0.06);
     held += pof.low <= normal_cdf(-3) && normal_cdf(-3) <= pof.high;
   }
   CHECK(held >= 87);  // A true 95% falls short of this once in 2,000 trials.

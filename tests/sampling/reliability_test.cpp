@@ -150,6 +150,7 @@ TEST_CASE("The intervals of the automatic method hold as often as they claim", "
   int held = 0;
   for (int seed = 1; seed <= 100; ++seed) {
     const Estimate pof = analyse(two_ways, Method::automatic, {}, seed).reliability.pof;
+    REQUIRE(pof.relative_error() <= 0.05);
     held += pof.low <= truth && truth <= pof.high;
   }
   CHECK(held >= 87);  // True 95% intervals fall short of this once in 2,000 times.
@@ -178,6 +179,8 @@ TEST_CASE("No method goes past its budget of runs or miscounts them", "[reliabil
     if (method != Method::form && method != Method::sorm) {
       CHECK((found.pof.low <= 1.1 * parabola_pof && 0.9 * parabola_pof <= found.pof.high));
       if (found.stopped_because == StopReason::accurate) check_accurate(found, parabola_pof);
+      // Plain sampling meets some 38 failures in this many runs, for an error of a third. No method may be far worse.
+      if (limit == 9000) CHECK(found.pof.relative_error() < 0.5);
     }
   } catch (const TargetError& error) {
     CHECK_THAT(error.what(), says("max_model_runs"));
@@ -195,6 +198,8 @@ TEST_CASE("Certain failure gives 1 and a constant safe g reaches no failure", "[
   const Reliability never = analyse({2, [](Span) { return 1.0; }}, method, {.max_model_runs = 50'000}).reliability;
   CHECK(never.stopped_because == StopReason::no_failure);
   CHECK(never.pof.high > 0);
+  // Samples bound the probability, with 2,000 of them to 0.002. A surrogate that has met no failure bounds nothing.
+  CHECK((method == Method::kriging ? never.pof.high == 1 : never.pof.high < 0.01));
 }
 
 TEST_CASE("A binomial interval without failures has its closed form", "[reliability]") {
