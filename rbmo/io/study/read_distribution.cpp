@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "libcore/text.hpp"
 #include "rbmo/io/curve_table.hpp"
 #include "rbmo/io/study/read_table.hpp"
 #include "rbmo/io/study/readers.hpp"
@@ -30,7 +30,9 @@ Spec read_curve_spec(const Node& node, const std::string& kind, const Role& absc
   const std::string name = node[kind].text();
   std::map<std::string, Formula> keys;
   Points table;
-  for (const Node& entry : node.entries()) {
+  // The keys of an unknown kind are left unread, so that the message below blames the kind and not one of them.
+  const bool is_known = std::ranges::count(*node[kind].key().choices, name) > 0;
+  for (const Node& entry : is_known ? node.entries() : std::vector<Node>()) {
     if (entry.name() == "table" && name == "table") {
       table = read_points(entry, abscissa, probability_role);
     } else if (entry.name() != kind && !(has_weight && entry.name() == "weight")) {
