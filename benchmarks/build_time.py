@@ -43,7 +43,9 @@ def processor_seconds(command: list[str], folder: Path, text: str = "") -> float
 def first_build(source: Path, build: Path) -> float:
     """What './dev build' does in a fresh checkout."""
     configure = processor_seconds(["cmake", "--preset", "release", "-B", str(build)], source)
-    return configure + processor_seconds(["cmake", "--build", str(build), "-j", str(os.cpu_count()), "-t", "rbmo"], source)
+    return configure + processor_seconds(
+        ["cmake", "--build", str(build), "-j", str(os.cpu_count()), "-t", "rbmo"], source
+    )
 
 
 def times_parsed(build: Path) -> Counter[str]:
@@ -60,7 +62,7 @@ def main() -> None:
         archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True, check=True).stdout
         tarfile.open(fileobj=io.BytesIO(archive)).extractall(work / "baseline")
         now, then = first_build(ROOT, work / "now"), first_build(work / "baseline", work / "then")
-        print(f"first build: {now:.0f} s of processor time, against {then:.0f} s at {BASELINE}; ratio {now / then:.2f}\n")
+        print(f"first build: {now:.0f} s of CPU time, against {then:.0f} s at {BASELINE}; ratio {now / then:.2f}")
 
         units_now, units_then = times_parsed(work / "now"), times_parsed(work / "then")
         eigen = subprocess.run(["pkg-config", "--cflags", "eigen3"], capture_output=True, text=True, check=True).stdout

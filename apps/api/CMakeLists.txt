@@ -10,6 +10,7 @@ foreach(layer ${layers})
 endforeach()
 target_link_libraries(rbmo_library PRIVATE rbmo_api rbmo_commands)
 target_link_options(rbmo_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_property(TARGET rbmo_library PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_compile_features(rbmo_library INTERFACE cxx_std_17)
 set_target_properties(rbmo_library PROPERTIES
   OUTPUT_NAME rbmo EXPORT_NAME rbmo VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -172,7 +172,8 @@ TEST_CASE("No method goes past its budget of runs or miscounts them", "[reliabil
   CAPTURE(method, limit);
   RunBudget counter;
   try {
-    const rbmo::analysis::MethodResult analysis = analyse(metered(parabola, counter), method, {.max_model_runs = limit});
+    const rbmo::analysis::MethodResult analysis =
+        analyse(metered(parabola, counter), method, {.max_model_runs = limit});
     const Reliability& found = analysis.reliability;
     CHECK(found.runs + (analysis.check ? analysis.check->runs : 0) == counter.spent());
     CHECK((found.pof.value >= 0 && found.pof.value <= 1));
