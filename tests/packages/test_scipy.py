@@ -66,7 +66,6 @@ class Distributions(unittest.TestCase):
             (stats.norm(5, 2), 5 + 2 * u),
             (stats.lognorm(0.6, scale=0.3), 0.3 * np.exp(0.6 * u)),
             (stats.weibull_min(1.5, scale=2), 2 * (-log_upper) ** (1 / 1.5)),
-            (stats.weibull_max(3), -((-log_lower) ** (1 / 3))),
             (stats.gumbel_r(10, 2), 10 - 2 * np.log(-log_lower)),
             (stats.pareto(3), np.exp(-log_upper / 3)),
             (stats.powerlaw(2), np.exp(log_lower / 2)),
@@ -75,6 +74,12 @@ class Distributions(unittest.TestCase):
             with self.subTest(distribution.dist.name):
                 table = table_of(distribution)
                 np.testing.assert_allclose([table.from_normal(score) for score in u], exact, rtol=1e-7, atol=1e-7)
+
+    def test_quantiles_hold_below_an_upper_bound(self):
+        u = np.linspace(-20, 6, 261)  # SciPy's own quantiles of this upper tail lose their digits further out.
+        table = table_of(stats.weibull_max(3))
+        exact = -((-special.log_ndtr(u)) ** (1 / 3))
+        np.testing.assert_allclose([table.from_normal(score) for score in u], exact, rtol=1e-7)
 
     def test_the_density_and_the_tails_are_those_of_scipy(self):
         for distribution in (stats.gamma(0.7, scale=3), stats.t(4), stats.beta(2, 5), stats.triang(0.3, 1, 4)):

@@ -159,7 +159,7 @@ class Studies(Case):
             self.assertEqual(raised.exception.option, name)
 
     def test_a_missed_limit_raises_and_a_warning_warns(self):
-        with self.assertRaises(rbmo.TargetError) as raised, self.assertWarns(rbmo.StudyWarning) as warned:
+        with self.assertWarns(rbmo.StudyWarning) as warned, self.assertRaises(rbmo.TargetError) as raised:
             rbmo.evaluate(load(changes={"plan.max_pof": 1e-12}), [5], safe_stays_safe=True)
         result = raised.exception.result
         self.assertFalse(result.limits.met)
@@ -224,7 +224,7 @@ class Attributes(Case):
         calls = [
             lambda: rbmo.sample(load()),
             lambda: rbmo.sample(load(changes=budget)),
-            lambda: rbmo.optimize(load(), repair="poor"),
+            lambda: rbmo.optimize(load(changes={"repairs.poor.keep": ["es"]}), repair="poor"),
             lambda: rbmo.evaluate(load(changes={"plan.max_pof": 1e-9, **budget}), []),
             lambda: rbmo.evaluate(load("fastener_hole.toml", lug), [5000]),
             lambda: rbmo.simulate(load(), [3, 6], parts=10_000),
@@ -242,7 +242,7 @@ class Attributes(Case):
             lambda: rbmo.prognose(load("panel_five_sizes.toml"), method="laplace"),
             lambda: rbmo.calibrate(load("coupons.toml"), cross_validate=True),
             lambda: rbmo.grow(load("fastener_hole.toml")),
-            lambda: rbmo.grow(load("steel_4340_strain.toml")),
+            lambda: rbmo.grow(crack_study().replace({"model": {"kind": "formula", "life": "1 / a0"}})),
             lambda: rbmo.check(load("fleet_flaw_mean.toml")),
             lambda: rbmo.check(load("bracket.toml")),
             lambda: rbmo.pod_fit(trials, size="size", hit="hit"),
@@ -332,7 +332,7 @@ class Functions(Case):
 
     def test_samples_of_a_function_are_refused_for_one_that_gives_other_histories(self):
         def faster(part):
-            return [0, 19.9], grow_one(part)[1]
+            return [0, 19], grow_one(part)[1]
 
         study = crack_study(grow_many)
         samples = rbmo.sample(study)
