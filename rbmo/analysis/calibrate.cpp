@@ -50,7 +50,7 @@ CalibrateResult fit_summary(const calibration::Calibration& fit, const std::vect
     }
     result.specimens.push_back(std::move(specimen));
   }
-  if (!fit.converged) result.miss("the fit did not settle; list fewer variables in calibration.fit");
+  if (!fit.converged) result.miss("the fit did not converge; list fewer variables in calibration.fit");
   return result;
 }
 
@@ -64,7 +64,8 @@ CalibrateResult::Validation validation_summary(const calibration::CrossValidatio
         {settings.curves[one.curve].name, one.seen_until, one.life.median, one.life.low, one.life.high, one.true_life});
   }
   if (found.unconverged > 0) {
-    context.warn(fmt::format("fits or posteriors of the cross-validation that did not settle: {}", found.unconverged));
+    context.warn(
+        fmt::format("fits or posteriors of the cross-validation that did not converge: {}", found.unconverged));
   }
   if (found.curves.size() < settings.curves.size()) {
     context.warn(fmt::format("curves that do not pass all the observed sizes are not validated: {}",

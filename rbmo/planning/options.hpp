@@ -11,6 +11,8 @@ namespace rbmo::planning {
 // The work of RPI grows with the square of the inspections, and its tables with the times of the grid.
 inline constexpr std::size_t most_inspections = 200;
 inline constexpr std::size_t most_grid_times = 10'000;
+/// Over the service life, where `step` is not given. A finer grid seldom finds a plan that is noticeably safer.
+inline constexpr double default_grid_steps = 100;
 
 enum class ObjectiveKind { pof, cost, fewest };
 inline const std::vector<std::string> objective_names = {"pof", "cost", "fewest"};

@@ -242,7 +242,7 @@ class Planner {
     if (!found.even) return;
     const maintenance::Schedule even = grid_evaluator_->grid().plan_of(found.even->plan);
     if (even == result.plan) {
-      result.even = RatedPlan{even, result.metrics};
+      result.even = EvaluatedPlan{even, result.metrics};
       return;
     }
     const Assessment evaluated = evaluate(even, options_.accuracy);
@@ -272,14 +272,14 @@ Estimate higher(const Estimate& a, const Estimate& b) {
 
 Estimate Assessment::worst_pof() const {
   Estimate worst = metrics.pof;
-  for (const RatedPlan& other : slipped) worst = higher(worst, other.metrics.pof);
+  for (const EvaluatedPlan& other : slipped) worst = higher(worst, other.metrics.pof);
   return worst;
 }
 
 Estimate Assessment::worst_sfpof() const {
   if (!metrics.max_sfpof) return {0, 0, 0};
   Estimate worst = *metrics.max_sfpof;
-  for (const RatedPlan& other : slipped) worst = higher(worst, *other.metrics.max_sfpof);
+  for (const EvaluatedPlan& other : slipped) worst = higher(worst, *other.metrics.max_sfpof);
   return worst;
 }
 

@@ -10,7 +10,7 @@
 
 namespace rbmo::planning {
 
-struct RatedPlan {
+struct EvaluatedPlan {
   maintenance::Schedule plan;
   risk::RiskMetrics metrics;
 };
@@ -22,13 +22,14 @@ struct SearchRecord {
   double seconds = 0;
 };
 
-struct Assessment : RatedPlan {
+struct Assessment : EvaluatedPlan {
   bool verified = false;
   std::size_t fresh_samples = 0;
-  std::vector<RatedPlan> slipped;  // With a slip: the worst for the risk, then any other for the single-flight risk.
-  std::string inaccuracy;          // Which figures missed the accuracy, if any did.
+  std::vector<EvaluatedPlan>
+      slipped;             // With a slip: the worst for the risk, then any other for the single-flight risk.
+  std::string inaccuracy;  // Which figures missed the accuracy, if any did.
   std::vector<std::pair<double, double>> slip_windows;  // One for each inspection, or none without `extras`.
-  std::optional<RatedPlan> even;
+  std::optional<EvaluatedPlan> even;
   std::optional<SearchRecord> search;
   std::vector<risk::Round> rounds;  // Of its verification.
   RiskMap map;

@@ -11,8 +11,6 @@
 namespace rbmo::analysis {
 namespace {
 
-constexpr double default_grid_steps = 100;  // As the schema has it for `plan.step`.
-
 void check_plan_names(const Study& study) {
   const auto require_known = [](const char* key, const std::string& name, const std::vector<std::string>& known) {
     if (std::ranges::count(known, name) > 0) return;
@@ -71,7 +69,7 @@ Study working_copy(const Study& study, const Context& context) {
   std::optional<std::size_t>& budget = copy.accuracy.max_model_runs;
   if (const auto cap = context.max_model_runs) budget = std::min(*cap, budget.value_or(*cap));
   // A study that was built in code gets the defaults that the reader gives.
-  if (copy.service && copy.plan.step == 0) copy.plan.step = copy.service->life / default_grid_steps;
+  if (copy.service && copy.plan.step == 0) copy.plan.step = copy.service->life / planning::default_grid_steps;
   if (copy.plan.methods.empty()) copy.plan.methods = copy.method_names();
   if (copy.definitions.names().empty()) copy.definitions = Definitions(copy.inputs.names());
   if (copy.repairs.empty()) {

@@ -72,9 +72,9 @@ double service_time(const samples::PlanningProblem& problem, double time) {
   return maintenance::round_time(problem.now + time);
 }
 
-PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::RatedPlan& rated) {
-  const risk::RiskMetrics& metrics = rated.metrics;
-  PlanRisk risk{.plan = named_plan(problem, rated.plan),
+PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
+  const risk::RiskMetrics& metrics = evaluated.metrics;
+  PlanRisk risk{.plan = named_plan(problem, evaluated.plan),
                 .pof = metrics.pof,
                 .pof_without_inspection = metrics.pof_without_inspection,
                 .expected_repairs = metrics.expected_repairs,

@@ -12,7 +12,7 @@ namespace rbmo::analysis {
 /// A time of a schedule, counted from the start of service.
 [[nodiscard]] double service_time(const samples::PlanningProblem& problem, double time);
 
-[[nodiscard]] PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::RatedPlan& rated);
+[[nodiscard]] PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated);
 
 [[nodiscard]] Assumptions assumptions_of(const PlanningCase& planned);
 

@@ -94,9 +94,8 @@ inline constexpr std::string_view data_form = "<data>", distribution_form = "<di
 // mistaken study can take.
 inline constexpr std::size_t most_inputs = 1000, most_observations = 10'000, most_findings = 100'000;
 
-// Two defaults of `[plan]` that follow from other keys.
-inline constexpr double default_grid_steps = 100;         // Over the service life.
-inline constexpr std::size_t most_free_inspections = 50;  // Where the objective chooses the count.
+/// The default limit on a plan's inspections, where the objective chooses their count.
+inline constexpr std::size_t most_free_inspections = 50;
 
 /// The study itself, whose path is empty.
 [[nodiscard]] const Key& top_key();

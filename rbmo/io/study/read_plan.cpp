@@ -34,7 +34,7 @@ void read_inspection_counts(const Node& node, planning::PlanOptions& plan) {
 void read_time_grid(const Node& node, double life, planning::PlanOptions& plan) {
   plan.now = node["now"].number();
   if (plan.now >= life) node["now"].fail(fmt::format("is {}, but the service life ends at {}", plan.now, life));
-  plan.step = node["step"].optional_number().value_or(life / schema::default_grid_steps);
+  plan.step = node["step"].optional_number().value_or(life / planning::default_grid_steps);
   if (life < infinity && life / plan.step > planning::most_grid_times + 0.5) {
     node["step"].fail(fmt::format("is {}, which gives more than the limit of {} grid times; use {} or more", plan.step,
                                   planning::most_grid_times, life / planning::most_grid_times));

@@ -62,7 +62,7 @@ Report describe(const ExceedanceResult& result, const ReportOptions& options) {
   description.add(std::move(inspections));
   description.skip_line();
   description.say(
-      fmt::format("From {} draws of the parameters; --draws narrows the points' intervals.", result.curve.size()),
+      fmt::format("From {} draws of the parameters; more would narrow the points' intervals.", result.curve.size()),
       Style::note);
 
   Table curve = exceedance_curve(result);
