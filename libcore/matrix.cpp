@@ -78,6 +78,11 @@ std::optional<Matrix> inverse_positive(const Matrix& symmetric) {
   return inverse;
 }
 
+// GCC 15 does not see that Eigen 5 fills its copy of a 1 by 1 matrix.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 Eigenpairs eigenpairs(const Matrix& symmetric) {
   Eigenpairs pairs;
   if (symmetric.size() == 0) return pairs;
@@ -91,5 +96,6 @@ Eigenpairs eigenpairs(const Matrix& symmetric) {
   }
   return pairs;
 }
+#pragma GCC diagnostic pop
 
 }  // namespace rbmo
