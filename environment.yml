@@ -20,6 +20,7 @@ dependencies:
   - hdf5
   - libboost-devel
   - libhwy
+  - libiconv
   - libzip
   - muparser
   - nlohmann_json
