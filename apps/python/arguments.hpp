@@ -29,7 +29,7 @@ class Arguments {
   void read(const char* name, std::string& member) const { convert(name, member, "a string"); }
   void read(const char* name, std::vector<bool>& member) const { convert(name, member, "a list of booleans"); }
   void read(const char* name, std::vector<double>& member) const { convert(name, member, "a list of numbers"); }
-  void read(const char* name, Samples& member) const { convert(name, member, "samples"); }
+  void read(const char* name, Samples& member) const { convert(name, member, "Samples, such as a result's .samples"); }
   /// One string stands for a list of one.
   void read(const char* name, std::vector<std::string>& member) const {
     if (pybind11::isinstance<pybind11::str>(values_[name])) return read(name, member.emplace_back());

@@ -54,11 +54,16 @@ void CallingThread::call(const std::function<void()>& task) {
 }
 
 std::optional<std::deque<CallingThread::Call>> CallingThread::wait_for_calls() {
-  const pybind11::gil_scoped_release released;
+  // When the interpreter exits, a daemon thread that asks for the GIL is unwound. In a destructor, such as that of
+  // `gil_scoped_release`, this would abort the process.
+  PyThreadState* const state = PyEval_SaveThread();
+  std::optional<std::deque<Call>> calls;
   std::unique_lock lock(guard_);
   changed_.wait_for(lock, poll_interval, [&] { return has_ended_ || !calls_.empty(); });
-  if (has_ended_) return {};
-  return std::exchange(calls_, {});
+  if (!has_ended_) calls = std::exchange(calls_, {});
+  lock.unlock();
+  PyEval_RestoreThread(state);
+  return calls;
 }
 
 void CallingThread::attempt(const std::function<void()>& step) {

@@ -393,6 +393,19 @@ class Control(Case):
         with self.assertRaises(rbmo.Cancelled):
             rbmo.grow(load(), context=contexts[0])
 
+    def test_python_exits_cleanly_while_a_daemon_thread_is_at_work(self):
+        script = """if True:
+            import sys, threading, time, rbmo
+            class SlowExit:
+                def __del__(self, sleep=time.sleep):
+                    sleep(0.2)  # The daemon asks for the GIL meanwhile.
+            sys.modules["slow_exit"] = SlowExit()
+            study = rbmo.Study.load(sys.argv[1])
+            threading.Thread(target=rbmo.simulate, args=(study, [3]), kwargs={"parts": 10**10}, daemon=True).start()
+            time.sleep(0.3)
+        """
+        subprocess.run([sys.executable, "-c", script, DATA / "plate.toml"], check=True, timeout=60)
+
     def test_ctrl_c_stops_the_work_and_the_next_analysis_is_sound(self):
         signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts with it ignored.
         finished = []
