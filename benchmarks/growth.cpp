@@ -1,5 +1,6 @@
 // The crack model beside a loop that grows the same crack one cycle after another, on one thread. Times are CPU times.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "apps/cli/command.hpp"
 #include "libcore/text.hpp"
