@@ -10,10 +10,13 @@ import re
 import shlex
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import pybind11
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
@@ -96,7 +99,8 @@ def flags_of(command: str) -> list[str]:
     words = shlex.split(command)
     dropped = ("-W", f"-I{BUILD / 'include'}/")
     root = f"-I{ROOT}"
-    return [root] + [word for word in words[1 : words.index("-o")] if word != root and not word.startswith(dropped)]
+    kept = [word for word in words[1 : words.index("-o")] if word != root and not word.startswith(dropped)]
+    return [root, f"-I{BUILD / 'include/public'}", *kept]
 
 
 def sources_of(file: Path) -> list[Path]:
@@ -110,6 +114,9 @@ def main() -> int:
     PASSED.mkdir(parents=True, exist_ok=True)
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     commands = {file: flags_of(entry["command"]) for entry in entries for file in sources_of(Path(entry["file"]))}
+    # Only pip builds the Python module, so it is checked with the flags of the library that it wraps.
+    python = [f"-isystem{folder}" for folder in (pybind11.get_include(), sysconfig.get_path("include"))]
+    commands |= {file: commands[ROOT / "apps/api/rbmo.cpp"] + python for file in ROOT.glob("apps/python/*.cpp")}
     files = [Path(name).resolve() for name in sys.argv[1:]] or [f for f in commands if BUILD not in f.parents]
     if unknown := [str(file) for file in files if file not in commands]:
         sys.exit(f"the build does not compile {', '.join(unknown)}")

@@ -68,7 +68,7 @@ double life_cycle_by_cycle(const Case& item, double stress) {
     const DrivingForce force = law.driving_force(k, length / 0.0381e-3);
     double factor = law.scale(k);
     if (item.retardation != RetardationKind::none) {
-      const double zone = zones.zone(k * cycle.max), reach = zone_end - length;
+      const double zone = zones.plastic_zone(k * cycle.max), reach = zone_end - length;
       if (zone >= reach) {
         zone_end = length + zone;
       } else if (item.retardation == RetardationKind::wheeler) {

@@ -6,6 +6,7 @@
 #include "libcore/parallel.hpp"
 #include "rbmo/analysis/detail/updating_problem.hpp"
 #include "rbmo/inference/fleet_likelihood.hpp"
+#include "rbmo/inference/posterior.hpp"
 #include "rbmo/io/load_study.hpp"
 
 namespace {

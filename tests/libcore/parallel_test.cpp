@@ -98,7 +98,7 @@ TEST_CASE("A gathering loop passes on the exception of the lowest index, and unw
   Multiplier twice;
   const auto token = std::make_shared<int>();
   const auto body = [&](std::size_t i) {
-    const std::shared_ptr<int> held = token;
+    const std::vector<std::shared_ptr<int>> held = {token};
     if (i == 7) throw InputError("seven");
     if (twice(i) == 6) throw InputError("three");
     twice(i);
