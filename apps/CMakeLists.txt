@@ -20,6 +20,7 @@ configure_file(cli/starters.cpp.in starters.cpp @ONLY)
 add_executable(rbmo cli/main.cpp cli/mpi_pool.cpp cli/terminal.cpp starters.cpp ${program_commands})
 target_link_libraries(rbmo PRIVATE rbmo_commands)
 set_target_properties(rbmo rbmo_commands PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+rbmo_optimize_lightly(rbmo rbmo_commands)
 set_source_files_properties(cli/mpi_pool.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(MPI_CXX_FOUND)

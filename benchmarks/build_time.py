@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BASELINE = "6a50720"
 HEADERS = [
-    "Eigen/Dense",
+    "Eigen/Eigenvalues",
     "Eigen/Core",
     "boost/math/distributions/students_t.hpp",
     "boost/math/special_functions/gamma.hpp",

@@ -14,9 +14,7 @@ rbmo_layer(rbmo_io io
   PUBLIC rbmo_analysis PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip tomlplusplus::tomlplusplus)
 rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE nlohmann_json::nlohmann_json)
 rbmo_layer(rbmo_batch batch PUBLIC rbmo_report PRIVATE nlohmann_json::nlohmann_json Threads::Threads)
-
-# These instantiate the JSON library's templates, which costs more than any of their files.
-set_target_properties(rbmo_report rbmo_batch PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+rbmo_optimize_lightly(rbmo_report rbmo_batch)
 
 # Highway compiles this file once for each instruction set.
 set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -65,7 +65,8 @@ std::size_t find_header(const io::Sheet& sheet, const io::TableSource& source) {
 void find_columns(io::Columns& columns) {
   const Table& table = columns.table();
   for (const std::string& word : name_words) {
-    const auto column = columns.has("name") ? std::nullopt : table.find_column(word);
+    if (columns.has("name")) break;
+    const auto column = table.find_column(word);
     if (column && !columns.is_taken(*column)) columns.assign("name", *column);
   }
   for (std::size_t column = 0; column < table.columns(); ++column) {
