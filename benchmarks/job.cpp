@@ -70,8 +70,8 @@ int main(int /*count*/, char** words) {
       {{"5 on 100 times", random + "--inspections 5"},
        {"5 on 1,000 times", random + "--inspections 5 --set plan.step=0.01"},
        {"50 on 1,000 times", random + "--inspections 50 --set plan.step=0.01"}},
-      {{"rate 5 inspections", "evaluate " + poor + loose + "--at " + even_times(5)},
-       {"rate 50 inspections", "evaluate " + poor + loose + "--at " + even_times(50)}}};
+      {{"evaluate 5 inspections", "evaluate " + poor + loose + "--at " + even_times(5)},
+       {"evaluate 50 inspections", "evaluate " + poor + loose + "--at " + even_times(50)}}};
   fmt::print("| job | model runs | plans | wall s | processor s | ratio | peak MB | ratio |\n");
   for (const std::vector<Job>& group : groups) {
     Spent base{};

@@ -42,7 +42,7 @@ function(rbmo_layer name folder)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_BATCH_SIZE 32)
 endfunction()
 
-# For code that only passes values on. It compiles in three fifths of the time, and no run is measurably slower.
+# For code that only passes values on. It compiles in three fifths of the time.
 function(rbmo_optimize_lightly)
   foreach(target ${ARGN})
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+#include <charconv>
 #include <cmath>
 
 namespace rbmo {
@@ -21,6 +23,13 @@ std::string with_unit(const std::string& text, const std::string& unit) {
   return unit.empty() ? text : text + " " + unit;
 }
 
-std::string in_full(double value) { return std::isnan(value) ? "" : fmt::format("{:.10g}", value); }
+std::string in_full(double value) {
+  if (std::isnan(value)) return "";
+  // As "{:.10g}", but several times as fast, which counts for the million numbers of an exact search's plans.
+  constexpr int digits = 10;
+  std::array<char, 24> text{};
+  return {text.data(),
+          std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr};
+}
 
 }  // namespace rbmo

@@ -14,7 +14,7 @@ rbmo_layer(rbmo_io io
   PUBLIC rbmo_analysis PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip tomlplusplus::tomlplusplus)
 rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE nlohmann_json::nlohmann_json)
 rbmo_layer(rbmo_batch batch PUBLIC rbmo_report PRIVATE nlohmann_json::nlohmann_json Threads::Threads)
-rbmo_optimize_lightly(rbmo_report rbmo_batch)
+rbmo_optimize_lightly(rbmo_report)
 
 # Highway compiles this file once for each instruction set.
 set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <new>
+#include <set>
 
 #include "libcore/error.hpp"
 #include "libcore/files.hpp"
@@ -34,13 +35,16 @@ std::string bytes_or_nothing(const fs::path& file) {
 
 /// A reply leaves out the long lists, which thousands of members would have to keep.
 std::string main_fields(const std::string& results_text) {
-  const Json results = Json::parse(results_text);
-  Json fields = Json::object();
-  for (const char* key : {"shortfall", "plan", "pof", "pof_without_inspection", "max_sfpof", "expected_repairs", "cost",
-                          "certified", "confidence", "seed", "units", "warnings"}) {
-    if (results.contains(key)) fields[key] = results[key];
-  }
-  return json_text(fields);
+  static const std::set<std::string> kept = {"shortfall",  "plan",
+                                             "pof",        "pof_without_inspection",
+                                             "max_sfpof",  "expected_repairs",
+                                             "cost",       "certified",
+                                             "confidence", "seed",
+                                             "units",      "warnings"};
+  const auto is_kept = [](int depth, Json::parse_event_t event, const Json& key) {
+    return depth != 1 || event != Json::parse_event_t::key || kept.contains(key.get<std::string>());
+  };
+  return json_text(Json::parse(results_text, is_kept));
 }
 
 Estimate estimate_in(const Json& field) {

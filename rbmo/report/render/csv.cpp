@@ -1,5 +1,7 @@
 #include "rbmo/report/render/csv.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "libcore/text.hpp"
@@ -11,20 +13,26 @@ std::string csv_quoted(const std::string& words) {
   const std::size_t start = words.find_first_not_of(" \t\r\n");
   const bool is_formula = start != std::string::npos &&
                           std::string_view("=+-@").find(words[start]) != std::string_view::npos && !parse_number(words);
-  if (!is_formula && words.find_first_of(",;\t\"\r\n") == std::string::npos) return words;
+  const auto is_special = [](char c) {
+    return c == ',' || c == ';' || c == '"' || c == '\t' || c == '\r' || c == '\n';
+  };
+  if (!is_formula && std::ranges::none_of(words, is_special)) return words;
   std::string text = is_formula ? "\"'" : "\"";
   for (const char c : words) text.append(c == '"' ? 2 : 1, c);
   return text + '"';
 }
 
+/// A spreadsheet would take "-inf" for a formula.
+std::string csv_number(double value) { return std::isinf(value) ? csv_quoted(in_full(value)) : in_full(value); }
+
 /// The cell's value, or with `part` 1 or 2 the lower or the upper bound of an estimate.
 std::string csv_value(const Cell& cell, std::size_t part) {
   if (const auto* estimate = std::get_if<Estimate>(&cell.value)) {
-    return csv_quoted(in_full(part == 0 ? estimate->value : part == 1 ? estimate->low : estimate->high));
+    return csv_number(part == 0 ? estimate->value : part == 1 ? estimate->low : estimate->high);
   }
   if (part > 0) return "";
   if (const auto* words = std::get_if<std::string>(&cell.value)) return csv_quoted(*words);
-  if (const auto* number = std::get_if<double>(&cell.value)) return csv_quoted(in_full(*number));
+  if (const auto* number = std::get_if<double>(&cell.value)) return csv_number(*number);
   if (const auto* count = std::get_if<std::size_t>(&cell.value)) return std::to_string(*count);
   if (const auto* flag = std::get_if<bool>(&cell.value)) return *flag ? "1" : "0";
   return "";
@@ -42,7 +50,8 @@ std::string render_csv(const Table& table) {
   const auto add_line = [&](const std::vector<Cell>& row) {
     for (std::size_t i = 0; i < table.columns.size(); ++i) {
       for (std::size_t part = 0; part < table.columns[i].csv.size(); ++part) {
-        text += csv_value(cell_at(row, i), part) + ',';
+        text += csv_value(cell_at(row, i), part);
+        text += ',';
       }
     }
     text.back() = '\n';
