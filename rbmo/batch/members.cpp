@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "libcore/error.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/io/open_table.hpp"
 #include "rbmo/io/study_outline.hpp"

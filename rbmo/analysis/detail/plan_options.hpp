@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "libcore/context.hpp"
 #include "rbmo/analysis/study.hpp"
 #include "rbmo/samples/problem.hpp"
 
