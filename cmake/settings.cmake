@@ -23,7 +23,7 @@ endif()
 
 # Most of a file's compile time goes into templates of the standard library that its neighbours use too, so the files of
 # a layer are compiled together. Names in their unnamed namespaces must therefore differ.
-option(RBMO_UNITY "Compile the files of a layer together, which halves the time" ON)
+option(RBMO_UNITY "Compile the files of a layer together, which shortens the first build" ON)
 
 # One layer: a static library of every source file below `folder`. It sees its own headers and those of the layers that
 # it links, and no others, so a dependency that points backwards does not compile.
