@@ -6,6 +6,7 @@
 #include <string>
 
 #include "libcore/distribution_families.hpp"
+#include "rbmo/inspection/sizing.hpp"
 
 namespace rbmo::inspection {
 
@@ -58,6 +59,9 @@ struct Method {
   std::string name;
   PodSpec pod;
   double cost = 0;
+  Sizing sizing;
+  double false_call = 0;  // The chance that an inspection that detects nothing reports a crack all the same.
+  double performed = 1;   // The chance that an inspection is made at all. One that is left out costs nothing.
 
   /// The curve for a part with these inputs. Throws `ModelError` where they give it impossible keys.
   [[nodiscard]] Pod pod_for(std::span<const double> inputs) const;

@@ -15,7 +15,8 @@ struct Service {
   std::optional<double> flight;               // The length of one flight, in the unit of time.
   std::optional<DistributionSpec> peak_load;  // The largest stress in a flight; its keys may use the inputs.
   std::optional<double> failure_cost;
-  double discount_rate = 0;  // For each unit of time.
+  double discount_rate = 0;    // For each unit of time.
+  std::optional<double> year;  // The length of a year, in the unit of time.
 };
 
 /// What is done to a part in which a crack is found.

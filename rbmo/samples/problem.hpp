@@ -48,6 +48,7 @@ struct PlanningProblem {
   Evidence evidence;               // About the part in service and the parameters; may be empty.
   double evidence_error = 0;       // The relative standard error that the posterior's numerical error gives a risk.
   EvidenceChecker check_evidence;  // Finds that error for a plan's own risk. Empty if the posterior is exact.
+  double repaired_at = 0;          // When the part in service was last repaired, and its age was 0. At most `now`.
 
   /// The service time that is left.
   [[nodiscard]] double horizon() const { return service.life - now; }

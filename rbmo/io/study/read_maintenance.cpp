@@ -48,6 +48,12 @@ maintenance::Repair read_repair(const Node& node, const Joint& original) {
   return repair;
 }
 
+inspection::Sizing read_sizing(const Node& node) {
+  node.check_keys();
+  if (node.has("sd") == node.has("log_sd")) node.fail("needs either 'sd' or 'log_sd', as in sizing = { log_sd = 0.3 }");
+  return {node[node.has("sd") ? "sd" : "log_sd"].number(), node.has("log_sd")};
+}
+
 }  // namespace
 
 maintenance::Service read_service(const Node& node, const Joint& inputs) {
@@ -75,6 +81,9 @@ std::vector<inspection::Method> read_methods(const Node& table, const Joint& inp
     method.name = node.name();
     method.pod = read_pod(node["pod"], inputs);
     method.cost = node["cost"].number();
+    if (node["sizing"]) method.sizing = read_sizing(node["sizing"]);
+    method.false_call = node["false_call"].number();
+    method.performed = node["performed"].number();
   }
   return methods;
 }
