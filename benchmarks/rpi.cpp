@@ -93,12 +93,12 @@ int main(int count, char** words) {
   for (const std::size_t samples : {1024, 20'032, 200'000}) {
     const risk::ByPopulation<samples::SampleSet> sets{
         stored_set(problem, samples::Population::Kind::original, designs.original, samples),
-        stored_set(problem, samples::Population::Kind::repaired, *designs.repairs, samples)};
+        {stored_set(problem, samples::Population::Kind::repaired, designs.repairs[0], samples)}};
     std::vector<GridPlan> plans;
     while (plans.size() < std::max<std::size_t>(5000, 100'000'000 / samples))
       plans.push_back(grid.random_plan(4, RandomStream(plans.size())));
 
-    const auto original = test::plain_parts(sets.original), repaired = test::plain_parts(*sets.repairs);
+    const auto original = test::plain_parts(sets.original), repaired = test::plain_parts(sets.repairs[0]);
     std::vector<double> scalar(std::max<std::size_t>(1, 200'000 / samples));
     const double scalar_seconds = seconds_of([&] {
       for (std::size_t i = 0; i < scalar.size(); ++i)
@@ -130,6 +130,6 @@ int main(int count, char** words) {
     write_array(folder / "original",
                 table_for_numpy(problem, grid, sets.original, samples::Population::Kind::original));
     write_array(folder / "repaired",
-                table_for_numpy(problem, grid, *sets.repairs, samples::Population::Kind::repaired));
+                table_for_numpy(problem, grid, sets.repairs[0], samples::Population::Kind::repaired));
   }
 }

@@ -143,4 +143,31 @@ Proposal Proposal::embedded(const std::vector<Point>& basis, std::size_t dimensi
   return {dimension, std::move(all)};
 }
 
+Proposal Proposal::restricted(std::size_t first, std::size_t count) const {
+  constexpr double least_length = 0.5;  // Of what is left of a normal's own axis. Less says little of its spread.
+  const auto cut = [&](const Point& vector) {
+    const std::span<const double> part = std::span(vector).subspan(first, count);
+    return Point(part.begin(), part.end());
+  };
+  std::vector<Component> kept;
+  for (const auto& [share, shape] : components_) {
+    if (const auto* strata = std::get_if<Strata>(&shape)) {
+      const Point direction = unit(cut(strata->direction));
+      if (norm(direction) > 0) kept.push_back({share, Strata{direction, strata->edges, strata->shares}});
+      continue;
+    }
+    const auto& whole = std::get<Gaussian>(shape);
+    Gaussian gaussian{cut(whole.mean), whole.scale};
+    for (std::size_t k = 0; k < whole.axes.size(); ++k) {
+      Point axis = cut(whole.axes[k]);
+      for (const Point& earlier : gaussian.axes) add_scaled(axis, -dot(axis, earlier), earlier);
+      if (norm(axis) < least_length) continue;
+      gaussian.axes.push_back(unit(axis));
+      gaussian.sds.push_back(whole.sds[k]);
+    }
+    kept.push_back({share, std::move(gaussian)});
+  }
+  return kept.empty() ? normal(count) : Proposal(count, std::move(kept));
+}
+
 }  // namespace rbmo::sampling

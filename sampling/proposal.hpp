@@ -56,6 +56,8 @@ class Proposal {
   [[nodiscard]] Proposal mixed_with(const Proposal& other, double other_share) const;
   /// The same mixture in a larger space. `basis` has an orthonormal vector of that space for each of this one's axes.
   [[nodiscard]] Proposal embedded(const std::vector<Point>& basis, std::size_t dimension) const;
+  /// A like mixture on `count` of the axes, from `first` on. Strata that lie wholly along the others are dropped.
+  [[nodiscard]] Proposal restricted(std::size_t first, std::size_t count) const;
 
  private:
   std::size_t dimension_ = 0;

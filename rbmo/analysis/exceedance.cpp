@@ -6,6 +6,7 @@
 
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
+#include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/risk/exceedance.hpp"
 
 namespace rbmo {
@@ -31,9 +32,10 @@ ExceedanceResult spread_over_parameters(const Study& study, const ExceedanceOpti
   if (options.at) request.given = {*options.at, options.methods};
   const planning::Assessment averaged = planned.solve(study, request, context);
 
+  planned.problem.responses = averaged.responses;
   const samples::PlanningProblem& problem = planned.problem;
   samples::PlanningProblem unlinked = problem;
-  unlinked.repair.kept.clear();
+  for (maintenance::Repair& repair : unlinked.repairs) repair.kept = repair.kept_constants = {};
   const inference::Evidence& evidence = study.evidence.get();
   const bool is_evidence_of_part = !evidence.observations.empty() || !evidence.constraints.empty();
   const risk::Exceedance spread = risk::exceedance(
@@ -50,7 +52,7 @@ ExceedanceResult spread_over_parameters(const Study& study, const ExceedanceOpti
   result.parameter_names = study.inputs.names();
   result.parameter_names.resize(spread.nominal.parameters.size());
   result.curve = exceedance_curve(spread.draws);
-  result.repair_inputs = inputs_after(problem.repair);
+  if (!problem.repairs.empty()) result.repair_inputs = inputs_after(problem.repairs[0]);
   result.assumptions = assumptions_of(planned);
   result.surrogate = surrogate_summary(planned.surrogate);
   // A given plan is here to be looked into, whatever its risk.
@@ -75,6 +77,7 @@ ExceedanceResult exceedance_of(AnalysisRun& run, const ExceedanceOptions& option
   } else if (options.inspections || options.search) {
     throw OptionError(options.inspections ? "inspections" : "search", "has nothing to do, since the plan is given");
   }
+  if (options.at) require_fixed_thresholds(run.study);
   check_names("methods", options.methods, run.study.method_names());
   if (run.study.inputs.parameter_dimension() == 0) {
     run.study.reject("parameters",

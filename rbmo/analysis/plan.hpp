@@ -11,7 +11,7 @@ namespace rbmo {
 struct EvaluateOptions {
   std::vector<double> at;             // The times of the inspections, from the start of service. It may be empty.
   std::vector<std::string> methods;   // One for all inspections, or one for each. By default the study's only one.
-  std::optional<std::string> repair;  // By default `plan.repair`.
+  std::optional<std::string> repair;  // By default `plan.repair`. It cannot go with `plan.responses`.
   bool safe_stays_safe = false;       // Follow only the parts that would fail uninspected, which understates the risk.
   bool verify = true;                 // Without fresh samples the figures come sooner, and may be far too low.
   Samples samples;                    // From `sample` or an earlier result. Those of another study are refused.

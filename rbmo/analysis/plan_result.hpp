@@ -30,6 +30,7 @@ struct SearchSummary {
 struct LimitCheck {
   std::optional<double> max_pof, max_sfpof;
   bool met = false;  // By the upper ends of the intervals, and within any slip.
+  std::optional<double> max_annual_pof;
 };
 
 /// The worst case when each inspection may be early or late by up to `within`.
@@ -37,7 +38,7 @@ struct SlipRisk {
   double within = 0;
   std::vector<double> times;
   Estimate pof;
-  std::optional<Estimate> max_sfpof;
+  std::optional<Estimate> max_sfpof, max_annual_pof;
 };
 
 /// The times between which one inspection may move before the risk doubles.
@@ -50,6 +51,30 @@ struct RiskOverTime {
   std::vector<double> time;
   std::vector<Estimate> pof, pof_without_inspection;
   std::vector<Estimate> sfpof;  // The largest since the time before. Empty without flights.
+};
+
+/// The probability of failure in one year, given survival to its start. The first year may have begun before
+/// `plan.now`, and the last may be cut short by the end of service.
+struct AnnualRisk {
+  std::size_t year = 0;  // Counted from 1.
+  double start = 0, end = 0;
+  Estimate pof;
+};
+
+/// The plan of the deterministic damage-tolerance rule, with the same responses as the result's own.
+struct DamageToleranceComparison : PlanRisk {
+  /// This plan's figures less those of the result's own. The inspections are the expected ones where both plans have
+  /// `work`, and else the planned ones.
+  struct Saving {
+    Estimate pof, inspections;
+    std::optional<Estimate> cost;
+  };
+
+  double flaw = 0, detectable_size = 0;
+  double life_from_flaw = 0, life_from_detectable = 0;
+  double first = 0, interval = 0;
+  bool meets_limits = true;
+  Saving saves;
 };
 
 /// What a report draws beside the figures.
@@ -89,7 +114,7 @@ struct PlanResult : Result, PlanRisk {
   std::optional<SlipRisk> slip;
   std::vector<SlipWindow> slip_windows;
   std::vector<Named<double>> importance;  // Each random input's share in the risk.
-  RepairInputs repair_inputs;
+  RepairInputs repair_inputs;             // Of the first repair.
   Assumptions assumptions;
   RiskOverTime risk_over_time;
   PlanCharts charts;
@@ -97,6 +122,9 @@ struct PlanResult : Result, PlanRisk {
   StoreSummary store;
   Samples samples;  // For the next analysis. Empty where they depend on evidence or on a surrogate.
   std::optional<SurrogateSummary> surrogate;
+
+  std::vector<AnnualRisk> annual_risk;  // Empty without `service.year`.
+  std::optional<DamageToleranceComparison> damage_tolerance;
 };
 
 }  // namespace rbmo

@@ -9,12 +9,28 @@
 
 namespace rbmo {
 
+/// What is done about a find that measures `from` or more. It has a repair or a follow-up.
+struct PlannedResponse {
+  double from = 0;
+  std::string repair;
+  std::optional<double> follow_up;
+
+  bool operator==(const PlannedResponse&) const = default;
+};
+
 /// When and how a part is inspected, and what a find leads to. Times count from the start of service.
 struct Plan {
   std::vector<double> times;
-  std::vector<std::string> methods;  // One for each time.
-  std::string repair;
+  std::vector<std::string> methods;        // One for each time.
+  std::string repair;                      // With responses, all that they name, in words.
+  std::vector<PlannedResponse> responses;  // Empty where every find gets the one repair.
+  bool restart = false;
+  double time_sd = 0;
 
+  /// Its responses, or else the one that gives every find its repair.
+  [[nodiscard]] std::vector<PlannedResponse> all_responses() const {
+    return responses.empty() ? std::vector<PlannedResponse>{{0, repair}} : responses;
+  }
   bool operator==(const Plan&) const = default;
 };
 
@@ -25,6 +41,19 @@ struct CostParts {
   Estimate inspection, repair, failure;
 };
 
+/// What a plan's inspections lead to, as expected counts.
+struct PlanWork {
+  struct Item {
+    Estimate count;
+    std::optional<Estimate> cost;  // The expected present value.
+  };
+
+  Estimate inspections;  // Those that are made, follow-ups included.
+  Estimate left_alone;   // The finds that measure less than the first response.
+  Item follow_ups, false_calls;
+  std::vector<Item> responses;  // For each of `Plan::all_responses`. The cost is that of its repairs or follow-ups.
+};
+
 /// A plan with its main figures. One that the study gives no inputs for is left out.
 struct PlanRisk {
   Plan plan;
@@ -33,7 +62,10 @@ struct PlanRisk {
   std::optional<CostParts> cost_parts;
   std::optional<Estimate> max_sfpof;  // The largest single-flight probability of failure.
   double max_sfpof_time = 0;
-  std::vector<Estimate> finds;  // The chance of a find at each inspection.
+  std::vector<Estimate> finds;   // The chance of a find at each inspection; under `restart`, in the original part.
+  std::optional<PlanWork> work;  // None where every inspection is made as planned, and every find gets one repair.
+  std::optional<Estimate> max_annual_pof;  // The largest probability of failure in a year, given survival to its start.
+  std::size_t max_annual_pof_year = 0;     // Counted from 1, for a new part's first.
 };
 
 /// What the figures rest on, beyond the study's model.

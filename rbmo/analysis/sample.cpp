@@ -23,7 +23,7 @@ SampleResult sampled_on_surrogate(const Study& study, PlanningCase& planned, Con
 SampleResult sampled_on_model(const Study& study, PlanningCase& planned) {
   planned.cache.provide(study, planned.problem, false);
   for (const maintenance::Repair& repair : study.repairs) {
-    planned.problem.repair = repair;
+    planned.problem.repairs = {repair};
     if (repair.replaces_variables) planned.cache.provide(study, planned.problem, true);
   }
   const samples::SampleStore& store = planned.cache.contents();

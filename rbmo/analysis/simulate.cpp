@@ -5,6 +5,7 @@
 #include "libcore/number_text.hpp"
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
+#include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/damage/budgeted_model.hpp"
 #include "rbmo/risk/simulation.hpp"
 
@@ -15,7 +16,8 @@ namespace {
 /// Limits the problem's model, and the count of parts, to the runs that are left of the budget.
 void limit_simulation(std::size_t budget, const maintenance::Schedule& schedule, samples::PlanningProblem& problem,
                       risk::SimulationOptions& options) {
-  const std::size_t runs_each = 1 + (problem.repair.inputs ? schedule.size() : 0);  // Each repair is a run too.
+  const bool runs_model = !problem.repairs.empty() && problem.repairs[0].inputs;  // For each repair, too.
+  const std::size_t runs_each = 1 + (runs_model ? risk::most_repairs(problem, schedule) : 0);
   const std::size_t left = budget - std::min(budget, problem.model->runs());
   const auto budgeted = std::make_shared<damage::BudgetedModel>(problem.model, left);
   if (budgeted->room() < runs_each) {
@@ -35,6 +37,7 @@ SimulateResult simulate_plan(AnalysisRun& run, const SimulateOptions& asked) {
   if (asked.parts == 0U) throw OptionError("parts", "is 0, but it must be 1 or more");
   set_repair(run.study, asked.repair, asked.safe_stays_safe);
   check_names("methods", asked.methods, study.method_names());
+  require_fixed_thresholds(study);
   run.use(study.evidence);
   samples::PlanningProblem problem = planning_problem(study, run.context);
   const maintenance::Schedule schedule = schedule_of(study, {asked.at, asked.methods}, problem);
@@ -45,7 +48,7 @@ SimulateResult simulate_plan(AnalysisRun& run, const SimulateOptions& asked) {
   risk::widen(simulation.metrics, coverage_factor(study.accuracy.confidence) * problem.evidence_error);
 
   SimulateResult result;
-  static_cast<PlanRisk&>(result) = plan_risk(problem, {schedule, simulation.metrics});
+  static_cast<PlanRisk&>(result) = plan_risk(problem, {schedule, simulation.metrics, problem.responses});
   result.parts = simulation.parts;
   result.model_runs = study.model->runs();
   if (asked.parts > simulation.parts) {

@@ -7,6 +7,7 @@
 
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
+#include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/analysis/fingerprint.hpp"
 
 namespace rbmo {
@@ -20,7 +21,8 @@ bool needs_own_runs(const std::string& key) {
   const auto is_under = [&](const char* start) { return key.starts_with(start); };
   if (is_under("repairs")) return !key.ends_with(".cost");
   return !key.empty() &&
-         std::ranges::none_of(std::array{"methods", "plan", "service.failure_cost", "service.discount_rate"}, is_under);
+         std::ranges::none_of(
+             std::array{"methods", "plan", "service.failure_cost", "service.discount_rate", "service.year"}, is_under);
 }
 
 /// Marks the rows that no other beats in both cost and risk. Of equal rows, the first is marked.
@@ -43,6 +45,11 @@ TradeoffOptions completed(TradeoffOptions options, Study& study) {
   options.inspections = is_stated ? study.plan.most_count : default_most_inspections;
   check_names("methods", options.methods, study.method_names());
   check_names("repairs", options.repairs, study.repair_names());
+  const auto refuse_repairs = [given = !options.repairs.empty()](const Study& with) {
+    if (given && !with.plan.responses.empty())
+      throw OptionError("repairs", "cannot go with plan.responses, which name the repairs: sweep one of those instead");
+  };
+  refuse_repairs(study);
   if (options.methods.empty()) options.methods = options.sweep ? study.plan.methods : study.method_names();
   if (options.repairs.empty()) options.repairs = options.sweep ? std::vector{study.plan.repair} : study.repair_names();
   if (options.methods.empty()) {
@@ -58,6 +65,7 @@ TradeoffOptions completed(TradeoffOptions options, Study& study) {
   for (auto& [value, variant] : options.sweep->studies) {
     check_names("methods", options.methods, variant.method_names());
     check_names("repairs", options.repairs, variant.repair_names());
+    refuse_repairs(variant);
     if (!key.starts_with("plan.search")) variant.plan.search = study.plan.search;
     variant.plan.safe_stays_safe |= study.plan.safe_stays_safe;
   }
@@ -131,15 +139,17 @@ class TradeoffTable {
   void add_rows(Study study, PlanningCase& planned, const std::string& value) {
     const planning::PlanOptions limits = study.plan;
     if (study.plan.objective != planning::ObjectiveKind::fewest) {
-      study.plan.max_pof = study.plan.max_sfpof = std::nullopt;
-    } else if (!limits.max_sfpof) {  // With one count, "fewest" seeks the widest margin to the limit.
+      study.plan.max_pof = study.plan.max_sfpof = study.plan.max_annual_pof = std::nullopt;
+    } else if (!limits.limits_a_rate()) {  // With one count, "fewest" seeks the widest margin to the limit.
       study.plan.objective = planning::ObjectiveKind::pof;
     }
     std::optional<planning::Assessment> uninspected;
-    for (const std::string& repair : options_.repairs) {
-      planned.problem.repair = named(study.repairs, repair);
+    for (const std::string& repair : study.plan.responses.empty() ? options_.repairs : std::vector{limits.repair}) {
+      study.plan.repair = repair;
+      set_responses(study, planned.problem);
       for (const std::string& method : options_.methods) {
         planned.problem.methods = {named(study.methods, method)};
+        check_method(study, planned.problem.methods[0]);
         for (std::size_t count = 0; count <= *options_.inspections; ++count) {
           study.plan.least_count = study.plan.most_count = count;
           const auto solve = [&] {

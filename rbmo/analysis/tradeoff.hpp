@@ -17,8 +17,9 @@ struct Sweep {
 
 /// The last five members are those of `OptimizeOptions`.
 struct TradeoffOptions {
-  std::optional<std::size_t> inspections;     // From 0 to this many. By default `plan.max_inspections`, or 4.
-  std::vector<std::string> methods, repairs;  // By default all, or with a sweep those of the study's `plan`.
+  std::optional<std::size_t> inspections;  // From 0 to this many. By default `plan.max_inspections`, or 4.
+  std::vector<std::string> methods,
+      repairs;  // By default all, or with a sweep those of the study's `plan`. Responses take the place of the repairs.
   std::optional<Sweep> sweep;
   std::optional<planning::SearchKind> search;
   bool safe_stays_safe = false;

@@ -49,6 +49,7 @@ void prepare_task(MemberState& state, const BatchOptions& options) {
                                    study.source.checksum, list_words(study.method_names())));
   state.shares = !study.accuracy.max_model_runs;  // A budget of runs is spent where one plan's risk lies.
   state.repairs = study.plan.repair;
+  for (const planning::ResponseOptions& response : study.plan.responses) state.repairs += response.repair;
   for (const std::string& name : study.repair_names()) state.repairs += name + repair_fingerprint(study, name);
   if (!options.fresh) state.result = finished_result(task, options.out);
 }

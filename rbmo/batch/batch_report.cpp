@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "rbmo/report/description.hpp"
+#include "rbmo/report/describe/responses.hpp"
 
 namespace rbmo::batch {
 namespace {
@@ -54,13 +54,12 @@ Json study_fields(const MemberResult& study) {
   if (!study.message.empty()) fields["message"] = study.message;
   if (!study.figures) return fields;
   const MemberFigures& figures = *study.figures;
-  const Plan& plan = figures.plan;
   const Units& units = figures.units;
-  fields["plan"] = {
-      {"times", plan.times}, {"methods", plan.methods}, {"repair", plan.repair}, {"inspections", plan.times.size()}};
+  fields["plan"] = report::plan_field(figures.plan);
   fields["pof"] = figures.pof;
   fields["pof_without_inspection"] = figures.pof_without_inspection;
   if (figures.max_sfpof) fields["max_sfpof"] = *figures.max_sfpof;
+  if (figures.max_annual_pof) fields["max_annual_pof"] = *figures.max_annual_pof;
   fields["expected_repairs"] = figures.expected_repairs;
   if (figures.cost) fields["cost"] = *figures.cost;
   fields["certified"] = figures.verified;
@@ -81,6 +80,13 @@ report::Table csv_table(const BatchResult& result) {
   for (const char* name : {"inspections", "times", "methods", "repair", "certified", "message", "folder"}) {
     table.columns.push_back({.csv = {name}});
   }
+  const std::size_t usual = table.columns.size();
+  const auto annual_risk = [](const MemberResult& study) {
+    return study.figures ? study.figures->max_annual_pof : std::nullopt;
+  };
+  const bool has_years =
+      std::ranges::any_of(result.studies, [&](const auto& study) { return annual_risk(study).has_value(); });
+  if (has_years) table.columns.push_back({.csv = report::with_bounds("max_annual_pof")});
   for (const MemberResult& study : result.studies) {
     std::vector<Cell> row = {study.rank, study.member.name, study.status()};
     if (const auto& figures = study.figures) {
@@ -89,32 +95,34 @@ report::Table csv_table(const BatchResult& result) {
                              figures->expected_repairs, figures->cost, plan.times.size(), times_of(plan, in_full, " "),
                              joined(plan.methods, " "), plan.repair, figures->verified ? "true" : "false"});
     }
-    row.resize(table.columns.size() - 2);
+    row.resize(usual - 2);
     row.insert(row.end(), {study.message.substr(0, study.message.find('\n')), study.member.folder});
+    if (has_years) row.emplace_back(annual_risk(study));
     table.rows.push_back(std::move(row));
   }
   return table;
 }
 
-/// The page has every study, and two more columns.
+/// The page has every study, and three more columns.
 report::Table ranking(const BatchResult& result, Shown shown) {
   const bool is_page = shown == Shown::on_page;
   report::Table table{.shown = shown};
-  for (const char* label : {"rank", "study", "probability of failure", "worst flight", "without inspection", "cost",
-                            "inspections", "remarks"}) {
+  for (const char* label : {"rank", "study", "probability of failure", "\u03b2", "worst year", "worst flight",
+                            "without inspection", "cost", "inspections", "remarks"}) {
     table.columns.push_back({.label = label});
   }
   for (const MemberResult& study : result.studies) {
     if (!is_page && table.rows.size() == rows_in_text) break;
     const auto& figures = study.figures;
     if (!figures) {
-      table.rows.push_back({{}, study.member.name, "not known", {}, {}, {}, {}, remarks_on(study)});
+      table.rows.push_back({{}, study.member.name, "not known", {}, {}, {}, {}, {}, {}, remarks_on(study)});
       continue;
     }
     Cell name = study.member.name;
     name.link = study.member.folder + "/report.html";
     table.rows.push_back(
-        {study.rank, name, figures->pof, figures->max_sfpof, is_page ? figures->pof_without_inspection.value : Cell(),
+        {study.rank, name, figures->pof, is_page ? report::reliability_index(figures->pof) : Cell(),
+         figures->max_annual_pof, figures->max_sfpof, is_page ? figures->pof_without_inspection.value : Cell(),
          is_page && figures->cost ? with_unit(rounded(figures->cost->value), figures->units.cost) : Cell(),
          inspections_of(*figures), remarks_on(study)});
   }

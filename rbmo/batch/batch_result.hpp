@@ -15,7 +15,7 @@ namespace rbmo::batch {
 struct MemberFigures {
   Plan plan;
   Estimate pof, pof_without_inspection, expected_repairs;
-  std::optional<Estimate> max_sfpof, cost;
+  std::optional<Estimate> max_sfpof, cost, max_annual_pof;
   bool verified = false;
   double confidence = 0;
   std::uint64_t seed = 0;

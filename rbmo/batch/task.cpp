@@ -35,12 +35,13 @@ std::string bytes_or_nothing(const fs::path& file) {
 
 /// A reply leaves out the long lists, which thousands of members would have to keep.
 std::string main_fields(const std::string& results_text) {
-  static const std::set<std::string> kept = {"shortfall",  "plan",
-                                             "pof",        "pof_without_inspection",
-                                             "max_sfpof",  "expected_repairs",
-                                             "cost",       "certified",
-                                             "confidence", "seed",
-                                             "units",      "warnings"};
+  static const std::set<std::string> kept = {"shortfall",     "plan",
+                                             "pof",           "pof_without_inspection",
+                                             "max_sfpof",     "expected_repairs",
+                                             "cost",          "certified",
+                                             "confidence",    "seed",
+                                             "units",         "warnings",
+                                             "max_annual_pof"};
   const auto is_kept = [](int depth, Json::parse_event_t event, const Json& key) {
     return depth != 1 || event != Json::parse_event_t::key || kept.contains(key.get<std::string>());
   };
@@ -63,6 +64,13 @@ MemberFigures figures_in(const Json& fields) {
                         .units = {units.at("time"), units.at("size"), units.at("stress"), units.at("cost")},
                         .warnings = fields.at("warnings")};
   if (fields.contains("max_sfpof")) figures.max_sfpof = estimate_in(fields["max_sfpof"]);
+  if (fields.contains("max_annual_pof")) figures.max_annual_pof = estimate_in(fields["max_annual_pof"]);
+  for (const Json& response : plan.value("responses", Json::array())) {
+    figures.plan.responses.push_back({response.at("from"), response.value("repair", "")});
+    if (response.contains("follow_up")) figures.plan.responses.back().follow_up = response["follow_up"].get<double>();
+  }
+  figures.plan.restart = plan.value("restart", false);
+  figures.plan.time_sd = plan.value("time_sd", 0.0);
   if (fields.contains("cost")) figures.cost = estimate_in(fields["cost"]);
   return figures;
 }

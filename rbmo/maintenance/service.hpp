@@ -26,6 +26,8 @@ struct Repair {
   std::vector<std::size_t> kept;  // The random inputs that a repair does not redraw: its `keep`, and the parameters.
   bool replaces_variables = false;  // Whether it gives some variables distributions of its own.
   double cost = 0;
+  /// Those of its `keep` that are constants of a new part. They matter only after a repair that has changed them.
+  std::vector<std::size_t> kept_constants;
 };
 
 }  // namespace rbmo::maintenance

@@ -15,9 +15,8 @@ using risk::Totals;
 class GridEvaluator : public risk::GridRpi {
  public:
   GridEvaluator(const samples::PlanningProblem& problem, Grid grid, const risk::ByPopulation<samples::SampleSet>& sets,
-                RandomStream random)
-      : GridRpi(problem, grid, sets.original, sets.repairs ? &*sets.repairs : nullptr, random),
-        allowed_(std::move(grid)) {}
+                RandomStream random, std::size_t thinning = 1)
+      : GridRpi(problem, grid, risk::addresses_of(sets), random, thinning), allowed_(std::move(grid)) {}
 
   [[nodiscard]] const Grid& grid() const { return allowed_; }
 

@@ -14,7 +14,8 @@ bool better(const Candidate& a, const Candidate& b) {
 
 Score Objective::score_of(const Totals& totals) const {
   const double ratio =
-      std::max(totals.pof / options_.max_pof.value_or(infinity), totals.sfpof / options_.max_sfpof.value_or(infinity));
+      std::max({totals.pof / options_.max_pof.value_or(infinity), totals.sfpof / options_.max_sfpof.value_or(infinity),
+                totals.annual_pof / options_.max_annual_pof.value_or(infinity)});
   const ObjectiveKind objective = options_.objective;
   return {ratio > 1 ? ratio : 0, objective == ObjectiveKind::pof    ? totals.pof
                                  : objective == ObjectiveKind::cost ? totals.cost
@@ -36,11 +37,12 @@ std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Sc
       owners.push_back(i);
     }
   }
-  const std::vector<GridResult> slips = evaluator_.evaluate(variants, options_.max_sfpof.has_value());
+  const std::vector<GridResult> slips = evaluator_.evaluate(variants, options_.limits_a_rate());
   for (std::size_t v = 0; v < slips.size(); ++v) {
     Candidate& owner = candidates[owners[v]];
     owner.totals.pof = std::max(owner.totals.pof, slips[v].whole.pof);
     owner.totals.sfpof = std::max(owner.totals.sfpof, slips[v].whole.sfpof);
+    owner.totals.annual_pof = std::max(owner.totals.annual_pof, slips[v].whole.annual_pof);
     owner.score = score_of(owner.totals);
   }
   return candidates;
@@ -85,9 +87,9 @@ std::vector<Score> Objective::bounds(const std::vector<GridPlan>& prefixes, std:
   std::vector<Score> scores;
   for (const GridResult& result : evaluator_.evaluate(prefixes, true)) {
     constexpr double rounding = 1 - 1e-5;  // The sums over time run in another order than the totals.
-    const auto [pof, cost, sfpof] = result.accrued;
-    scores.push_back(score_of(
-        {pof * rounding, (cost + further * risk::LifeCycleCost::in_service(pof)) * rounding, sfpof * rounding}));
+    const auto [pof, cost, sfpof, annual_pof] = result.accrued;
+    scores.push_back(score_of({pof * rounding, (cost + further * risk::LifeCycleCost::in_service(pof)) * rounding,
+                               sfpof * rounding, annual_pof * rounding}));
   }
   return scores;
 }

@@ -40,7 +40,7 @@ class Objective {
 
   [[nodiscard]] const GridEvaluator& evaluator() const { return evaluator_; }
   [[nodiscard]] bool needs_failure_times() const {
-    return options_.objective == ObjectiveKind::cost || options_.max_sfpof;
+    return options_.objective == ObjectiveKind::cost || options_.limits_a_rate();
   }
   [[nodiscard]] std::size_t plans_evaluated() const { return cache_.size() + enumerated_count_; }
   /// Hands over the plans that were kept, the best first.

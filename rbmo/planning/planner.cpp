@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "rbmo/planning/slip.hpp"
+#include "rbmo/planning/thresholds.hpp"
 #include "rbmo/risk/flight_spike.hpp"
 #include "rbmo/samples/pooling.hpp"
 
@@ -30,6 +31,10 @@ constexpr double near_miss_factor = 1.15;
 constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
+/// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
+/// samples. It takes twice as many whenever it disagrees with the verification. A risk in one flight or one year rests
+/// on few of them, and starts with more.
+constexpr std::size_t first_thinning = 8, first_thinning_for_a_rate = 4;
 
 class Planner {
  public:
@@ -42,7 +47,8 @@ class Planner {
         starts_(designs_of(stored)),
         options_(options),
         random_(random),
-        context_(context) {}
+        context_(context),
+        thinning_(options.plan.limits_a_rate() ? first_thinning_for_a_rate : first_thinning) {}
 
   Assessment assess(const maintenance::Schedule& plan) {
     // The windows and the worst slip are found on a grid: the study's if the plan is on it, and else a fine one.
@@ -74,11 +80,11 @@ class Planner {
     std::vector<GridPlan> warm_starts;
     for (std::size_t rounds_at_count = 0;;) {
       const auto begun = std::chrono::steady_clock::now();
-      if (!grid_evaluator_) build_grid_evaluator(wanted);
-      record.last = search(*grid_evaluator_, wanted, warm_starts, random_.child("search"), context_);
+      record.last = search_with_thresholds(wanted, warm_starts);
       record.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
       const Candidate& best = record.last.best;
-      const bool repeated = !warm_starts.empty() && warm_starts.back() == best.plan;
+      const bool repeated =
+          !warm_starts.empty() && warm_starts.back() == best.plan && result.responses == problem_.responses;
       rounds_at_count = !warm_starts.empty() && warm_starts.back().size() == best.plan.size() ? rounds_at_count + 1 : 0;
       warm_starts.push_back(best.plan);
       ++record.rounds;
@@ -96,7 +102,9 @@ class Planner {
         record.last.proven_best = false;
         break;
       }
-      if (!agrees) pool_verified_proposals();
+      if (agrees) continue;
+      pool_verified_proposals();
+      thinning_ = std::max<std::size_t>(thinning_ / 2, 1);
     }
     if (!grid_evaluator_) build_grid_evaluator(wanted);
     if (options_.extras) add_extras(record.last, result);
@@ -107,17 +115,34 @@ class Planner {
  private:
   void take_samples(std::size_t most) {
     sets_.original = samples::thinned(stored_.original, most);
-    if (stored_.repairs) sets_.repairs = samples::thinned(*stored_.repairs, most);
+    for (const SampleSet& set : stored_.repairs) sets_.repairs.push_back(samples::thinned(set, most));
+  }
+
+  /// Leaves the problem and the grid's tables with the thresholds of the best plan.
+  SearchResult search_with_thresholds(const PlanOptions& wanted, const std::vector<GridPlan>& warm_starts) {
+    const auto take = [&](const Thresholds& thresholds) {
+      if (thresholds != thresholds_of(problem_.responses)) grid_evaluator_.reset();
+      for (std::size_t r = 0; r < thresholds.size(); ++r) problem_.responses[r].from = thresholds[r];
+      sampled_.responses = problem_.responses;
+      if (!grid_evaluator_) build_grid_evaluator(wanted);
+    };
+    const auto search_at = [&](const Thresholds& thresholds, const std::vector<GridPlan>& starts) {
+      take(thresholds);
+      return search(*grid_evaluator_, wanted, starts, random_.child("search"), context_);
+    };
+    ThresholdSearchResult found = search_thresholds(wanted, thresholds_of(problem_.responses), warm_starts, search_at);
+    take(found.thresholds);
+    return std::move(found.search);
   }
 
   void build_grid_evaluator(const PlanOptions& plan) {
     context_.progress("tabulating the probabilities of a miss", 0);
     grid_evaluator_.emplace(sampled_, Grid(plan, problem_.horizon(), problem_.methods.size()), sets_,
-                            random_.child("tables"));
+                            random_.child("tables"), thinning_);
   }
 
   Assessment evaluate(const maintenance::Schedule& plan, const Accuracy& accuracy) {
-    Assessment result{{plan}};
+    Assessment result{{plan, {}, problem_.responses}};
     const RandomStream random = random_.child("certificate").child(verifications_++);
     if (!options_.verify) {
       result.metrics = risk::metrics_from_samples(sampled_, plan, stored_, accuracy.confidence, random);
@@ -133,7 +158,10 @@ class Planner {
     result.fresh_samples = verification.samples;
     result.rounds = std::move(verification.rounds);
     result.inaccuracy = verification.shortfall;
-    proposals_.push_back(std::move(verification.proposals));
+    Designs& designs = proposals_.emplace_back(std::move(verification.proposals));
+    const risk::Timeline timeline(problem_, plan);
+    for (std::size_t p = 0; p < designs.size(); ++p)
+      designs[p] = risk::PlanPopulation(problem_, timeline, p).to_design(designs[p]);
     return result;
   }
 
@@ -154,11 +182,13 @@ class Planner {
     };
     std::vector<maintenance::Schedule> chosen = {worst(&Totals::pof)};
     if (problem_.service.flight && worst(&Totals::sfpof) != chosen.front()) chosen.push_back(worst(&Totals::sfpof));
+    if (problem_.service.year && std::ranges::count(chosen, worst(&Totals::annual_pof)) == 0)
+      chosen.push_back(worst(&Totals::annual_pof));
     if (const auto inside = worse_inside_slip(*grid_evaluator_, result.plan, chosen.front(), slip)) {
       context_.warn(
           "the risk is highest with an inspection that slips by less than plan.slip. That case is reported, "
           "but the search tries only the ends of the slip");
-      if (problem_.service.flight && chosen.size() == 1) chosen.push_back(chosen.front());
+      if ((problem_.service.flight && chosen.size() == 1) || problem_.service.year) chosen.push_back(chosen.front());
       chosen.front() = *inside;
     }
     for (const maintenance::Schedule& plan : chosen) {
@@ -174,7 +204,8 @@ class Planner {
     Assessment result = evaluate(plan, options_.accuracy);
     add_slips(result, options_.accuracy);
     const bool near = result.worst_pof().value <= options_.plan.max_pof.value_or(infinity) &&
-                      result.worst_sfpof().value <= options_.plan.max_sfpof.value_or(infinity);
+                      result.worst_sfpof().value <= options_.plan.max_sfpof.value_or(infinity) &&
+                      result.worst_annual_pof().value <= options_.plan.max_annual_pof.value_or(infinity);
     if (!options_.verify || !near || result.meets(options_.plan) || !result.inaccuracy.empty()) return result;
     Accuracy closer = options_.accuracy;
     closer.error /= near_limit_refinement;
@@ -195,12 +226,16 @@ class Planner {
     };
     const bool flights_agree =
         !has_totals || !options_.plan.max_sfpof || within(searched.sfpof, result.worst_sfpof(), search_sfpof_scatter);
-    return result.plan.empty() || (within(searched.pof, result.worst_pof(), search_pof_scatter) && flights_agree);
+    const bool years_agree = !has_totals || !options_.plan.max_annual_pof ||
+                             within(searched.annual_pof, result.worst_annual_pof(), search_sfpof_scatter);
+    return result.plan.empty() ||
+           (within(searched.pof, result.worst_pof(), search_pof_scatter) && flights_agree && years_agree);
   }
 
   static void scale_limits(PlanOptions& plan, double factor) {
     if (plan.max_pof) *plan.max_pof *= factor;
     if (plan.max_sfpof) *plan.max_sfpof *= factor;
+    if (plan.max_annual_pof) *plan.max_annual_pof *= factor;
   }
 
   /// Asks more of the search, after a plan that it passed has failed its verification. Returns false if it cannot.
@@ -217,6 +252,7 @@ class Planner {
     };
     lower(wanted.max_pof, options_.plan.max_pof, best.totals.pof, result.worst_pof());
     lower(wanted.max_sfpof, options_.plan.max_sfpof, best.totals.sfpof, result.worst_sfpof());
+    lower(wanted.max_annual_pof, options_.plan.max_annual_pof, best.totals.annual_pof, result.worst_annual_pof());
     return true;
   }
 
@@ -228,9 +264,8 @@ class Planner {
       const RandomStream random = random_.child("feedback").child(poolings_++);
       samples::pool(sets_.original, {sampled_, samples::Population::Kind::original}, proposals.original, count,
                     random.child(0));
-      if (proposals.repairs)
-        samples::pool(*sets_.repairs, *samples::Population::of_repairs(sampled_), *proposals.repairs, count,
-                      random.child(1));
+      for (std::size_t p = 1; p < proposals.size(); ++p)
+        samples::pool(sets_[p], samples::Population::of_repair(sampled_, p - 1), proposals[p], count, random.child(p));
       grid_evaluator_.reset();
     }
     proposals_.clear();
@@ -242,7 +277,7 @@ class Planner {
     if (!found.even) return;
     const maintenance::Schedule even = grid_evaluator_->grid().plan_of(found.even->plan);
     if (even == result.plan) {
-      result.even = EvaluatedPlan{even, result.metrics};
+      result.even = EvaluatedPlan{even, result.metrics, result.responses};
       return;
     }
     const Assessment evaluated = evaluate(even, options_.accuracy);
@@ -250,7 +285,7 @@ class Planner {
     result.even = evaluated;
   }
 
-  const samples::PlanningProblem& problem_;
+  samples::PlanningProblem problem_;  // With the thresholds of the latest search.
   risk::Evaluator& evaluator_;
   samples::PlanningProblem sampled_;  // The problem with the model that the search samples.
   const ByPopulation<SampleSet>& stored_;
@@ -259,6 +294,7 @@ class Planner {
   const PlannerOptions& options_;
   RandomStream random_;
   Context& context_;
+  std::size_t thinning_;
   std::optional<GridEvaluator> grid_evaluator_;
   std::vector<Designs> proposals_;  // Of the verifications whose samples the search has not had yet.
   std::size_t verifications_ = 0, poolings_ = 0;
@@ -283,9 +319,17 @@ Estimate Assessment::worst_sfpof() const {
   return worst;
 }
 
+Estimate Assessment::worst_annual_pof() const {
+  if (!metrics.max_annual_pof) return {0, 0, 0};
+  Estimate worst = *metrics.max_annual_pof;
+  for (const EvaluatedPlan& other : slipped) worst = higher(worst, other.metrics.max_annual_pof.value());
+  return worst;
+}
+
 bool Assessment::meets(const PlanOptions& options) const {
   return worst_pof().high <= options.max_pof.value_or(infinity) &&
-         worst_sfpof().high <= options.max_sfpof.value_or(infinity);
+         worst_sfpof().high <= options.max_sfpof.value_or(infinity) &&
+         worst_annual_pof().high <= options.max_annual_pof.value_or(infinity);
 }
 
 Assessment assess(const samples::PlanningProblem& problem, risk::Evaluator& evaluator,

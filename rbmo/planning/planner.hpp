@@ -13,6 +13,7 @@ namespace rbmo::planning {
 struct EvaluatedPlan {
   maintenance::Schedule plan;
   risk::RiskMetrics metrics;
+  std::vector<maintenance::Response> responses;  // The problem's, with the thresholds that were chosen.
 };
 
 struct SearchRecord {
@@ -26,8 +27,8 @@ struct Assessment : EvaluatedPlan {
   bool verified = false;
   std::size_t fresh_samples = 0;
   std::vector<EvaluatedPlan>
-      slipped;             // With a slip: the worst for the risk, then any other for the single-flight risk.
-  std::string inaccuracy;  // Which figures missed the accuracy, if any did.
+      slipped;  // With a slip: the worst for the risk, then any others for the single-flight and the annual risk.
+  std::string inaccuracy;                               // Which figures missed the accuracy, if any did.
   std::vector<std::pair<double, double>> slip_windows;  // One for each inspection, or none without `extras`.
   std::optional<EvaluatedPlan> even;
   std::optional<SearchRecord> search;
@@ -37,6 +38,7 @@ struct Assessment : EvaluatedPlan {
   /// The figures that a limit applies to: the worst within the slip.
   [[nodiscard]] Estimate worst_pof() const;
   [[nodiscard]] Estimate worst_sfpof() const;
+  [[nodiscard]] Estimate worst_annual_pof() const;
   /// Whether the upper ends of those meet the limits.
   [[nodiscard]] bool meets(const PlanOptions& options) const;
 };

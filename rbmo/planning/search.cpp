@@ -99,7 +99,7 @@ class Search {
     std::size_t first = rising ? least_ : most_;
     // With a limit, the low counts may all miss it, so the search starts at the fewest inspections that meet it.
     Candidate best;
-    if (rising && (options_.max_pof || options_.max_sfpof) && options_.search != SearchKind::exact) {
+    if (rising && options_.has_limit() && options_.search != SearchKind::exact) {
       best = fewest_within_limits();
       if (best.score.excess > 0) return best;
       first = best.plan.size();

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libcore/normal.hpp"
+
 namespace rbmo::report {
 
 Cell worded(Cell cell, std::string wording) {
@@ -44,6 +46,19 @@ const Cell& cell_at(const std::vector<Cell>& row, std::size_t column) {
 
 bool is_blank(const Table& table, std::size_t column) {
   return std::ranges::all_of(table.rows, [&](const auto& row) { return cell_text(cell_at(row, column)).empty(); });
+}
+
+Figure as_pof(Figure figure) {
+  figure.is_pof = true;
+  return figure;
+}
+
+Cell reliability_index(const Cell& pof) {
+  const auto* estimate = std::get_if<Estimate>(&pof.value);
+  const double* value = estimate != nullptr ? &estimate->value : std::get_if<double>(&pof.value);
+  if (value == nullptr || !(*value > 0 && *value < 1)) return {};
+  const double beta = -normal_quantile(*value);
+  return worded(beta, fmt::format("{:.2f}", beta));
 }
 
 Shown where_shown(const Block& block) {

@@ -92,7 +92,14 @@ struct Figure {
   std::optional<std::string> page_label;  // In place of `label` on the page, which has room for more words.
   std::string remark;
   std::vector<Figure> parts;  // Those of which it is the sum.
+  bool is_pof = false;        // A probability of failure, beside which the page gives its reliability index.
 };
+
+/// The figure, marked as a probability of failure.
+[[nodiscard]] Figure as_pof(Figure figure);
+
+/// The reliability index, beta = -Phi^-1(pof), of a cell's number or estimate. Empty for a probability of 0 or 1.
+[[nodiscard]] Cell reliability_index(const Cell& pof);
 
 struct Figures {
   std::string heading;

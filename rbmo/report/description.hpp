@@ -23,6 +23,7 @@ struct Page {
   bool is_signed = false;            // Whether it ends with room for signatures.
   std::vector<Block> inputs;         // What the analysis read. `finish` fills in this and the record.
   Table record;
+  std::vector<Block> instructions;  // For whoever does the work. They come last, on a sheet of their own.
 };
 
 /// All that is said of one result. The renderers turn it into each form, and know no analysis.

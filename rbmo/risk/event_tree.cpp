@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace rbmo::risk {
 namespace {
 
-constexpr double hazard_of_no_survivors = 700;    // exp(-700) is near the least double.
-constexpr double least_pod_by_complement = 1e-8;  // Below it, 1 - missed keeps fewer than eight digits.
+constexpr double hazard_of_no_survivors = 700;  // exp(-700) is near the least double.
 
 /// The probability of failing while the cumulative hazard grows from a to b.
 double failing_between(double a, double b) {
@@ -17,10 +18,25 @@ double failing_between(double a, double b) {
 
 }  // namespace
 
+EventTree::EventTree(const samples::PlanningProblem& problem, const Timeline& timeline)
+    : problem_(problem),
+      timeline_(timeline),
+      lists_work_(!problem.repairs_every_find()),
+      work_(WorkItem::count(problem, timeline.plan().size())) {
+  if (timeline.draws_histories()) linked_.emplace(problem, samples::Population::Kind::linked);
+  if (problem.restart) {
+    restarted_plan_ = restarted(timeline.plan(), problem.now);
+    restarted_visits_ = visits_of(restarted_plan_, problem.responses, problem.horizon());
+  }
+  is_known_.resize(std::max(timeline.inspection_ages().size(), restarted_visits_.size()));
+  outcomes_.resize(is_known_.size() + 1);
+}
+
 void EventTree::select(const samples::Part& part) {
   if (part_ == &part) return;
   part_ = &part;
-  detections_.assign(timeline_.inspection_ages().size(), {});
+  std::ranges::fill(is_known_, 0);
+  if (!part.growth) return;
   const bool first = pods_.empty();
   pods_.resize(problem_.methods.size());
   for (std::size_t i = 0; i < pods_.size(); ++i) {
@@ -29,62 +45,170 @@ void EventTree::select(const samples::Part& part) {
   }
 }
 
-const EventTree::Detection& EventTree::detection(std::size_t inspection_age) {
-  Detection& known = detections_[inspection_age];
-  if (known.missed < 0) {
-    const auto [age, method] = timeline_.inspection_ages()[inspection_age];
-    const double size = part_->growth->size(age), missed = pods_[method].missed(size);
-    known = {missed, missed < 1 - least_pod_by_complement ? 1 - missed : pods_[method].found(size)};
-  }
-  return known;
+double EventTree::age_at(const Course& course, std::size_t visit) const {
+  if (visit >= course.visits.size()) return problem_.horizon() - course.start;
+  if (timeline_.draws_histories()) return course.visits[visit].time + (course.origin - course.start);
+  return timeline_.inspection_ages()[timeline_.inspection_age(course.renewal, visit)].age;
 }
 
-void EventTree::list_failures(Renewal renewal, std::size_t interval, double probability, double end_age) {
-  const samples::Survival& survival = part_->survival;
-  const std::size_t first = timeline_.first_cell(interval), end = timeline_.first_cell(interval + 1);
-  const double start = renewal.time(timeline_.plan()), earliest = std::min(survival.onset(), survival.life());
-  if (first == end || !has_failed(earliest, end_age)) return;
-  const std::vector<double>& edges = timeline_.edges();
-  const std::span<const double> inner_edges = std::span(edges).subspan(first + 1, end - first - 1);
-  const auto reached =
-      std::ranges::partition_point(inner_edges, [&](double edge) { return !has_failed(earliest, edge - start); });
-  std::size_t cell = first + static_cast<std::size_t>(reached - inner_edges.begin());
-  // Rounding may put the life on the interval's first edge, although the part lived to be inspected there.
-  double before = has_failed(survival.life(), edges[cell] - start) ? 0 : survival.hazard(edges[cell] - start);
-  for (; cell < end && before < hazard_of_no_survivors; ++cell) {
-    const double after = survival.hazard(cell + 1 == end ? end_age : edges[cell + 1] - start);
-    const double time = after == infinity ? start + survival.life() : (edges[cell] + edges[cell + 1]) / 2;
-    events_.push_back({Event::Kind::failed, renewal.number, cell, interval - renewal.first_inspection(), time,
-                       probability * failing_between(before, after)});
-    before = after;
+const Outcomes& EventTree::outcomes_at(const Course& course, std::size_t visit, double age) {
+  std::size_t place = is_known_.size();
+  if (!timeline_.draws_histories() || course.has_fixed_ages) {
+    place = course.has_fixed_ages ? visit : timeline_.inspection_age(course.renewal, visit);
+    if (std::exchange(is_known_[place], 1) != 0) return outcomes_[place];
   }
+  const std::size_t method = course.visits[visit].method;
+  if (!part_->growth) return outcomes_[place] = outcomes_without_crack(problem_.methods[method]);
+  find_outcomes(problem_.methods[method], pods_[method], problem_.responses, part_->growth->size(age),
+                outcomes_[place]);
+  return outcomes_[place];
+}
+
+void EventTree::list_failure_at_renewal(const Course& course, double probability) {
+  const Timeline::Piece& piece = timeline_.pieces()[timeline_.piece_after(course.start)];
+  Event event{Event::Kind::failed_at_renewal,
+              course.renewal.number,
+              course.renewal.number,
+              0,
+              course.start,
+              probability,
+              piece.year};
+  if (timeline_.draws_histories()) {
+    event.place = timeline_.interval_of(piece.cell);
+    if (timeline_.edges()[timeline_.first_cell(event.place)] != course.start) {
+      event.kind = Event::Kind::failed;
+      event.place = piece.cell;
+    }
+  }
+  events_.push_back(event);
+}
+
+/// Lists the failures between this visit and the one before.
+void EventTree::list_failures(const Course& course, std::size_t visit, double probability, double end_age) {
+  const samples::Survival& survival = part_->survival;
+  const double earliest = std::min(survival.onset(), survival.life());
+  if (!has_failed(earliest, end_age)) return;
+  const bool is_first = visit == course.first_visit;
+  const double start = course.start, from = is_first ? start : course.origin + course.visits[visit - 1].time;
+  const double to = visit < course.visits.size() ? course.origin + course.visits[visit].time : problem_.horizon();
+  if (!(from < to)) return;
+  const std::size_t misses =
+      is_first ? 0 : course.visits[visit - 1].scheduled + 1 - course.visits[course.first_visit].scheduled;
+
+  const std::vector<Timeline::Piece>& pieces = timeline_.pieces();
+  const auto first = pieces.begin() + static_cast<std::ptrdiff_t>(timeline_.piece_after(from));
+  const auto last = std::ranges::lower_bound(first, pieces.end() - 1, to, {}, &Timeline::Piece::end);
+  auto piece = std::partition_point(
+      first, last, [&](const Timeline::Piece& each) { return !has_failed(earliest, each.end - start); });
+  double begin = piece == first ? from : (piece - 1)->end;
+  // Rounding may put the life at the very start, although the part lived to be inspected there.
+  double before = has_failed(survival.life(), begin - start) ? 0 : survival.hazard(begin - start);
+  for (; piece <= last && before < hazard_of_no_survivors; ++piece) {
+    const double end = piece == last ? to : piece->end, after = survival.hazard(piece == last ? end_age : end - start);
+    const double time = after == infinity ? start + survival.life() : (begin + end) / 2;
+    events_.push_back({Event::Kind::failed, course.renewal.number, piece->cell, misses, time,
+                       probability * failing_between(before, after), piece->year});
+    before = after;
+    begin = end;
+  }
+}
+
+/// `probability` is that of waiting for this visit, unless the part has failed.
+void EventTree::count_work(const Course& course, std::size_t visit, const Outcomes& outcomes, double probability) {
+  const Visit& at = course.visits[visit];
+  const inspection::Method& method = problem_.methods[at.method];
+  const auto in_service = [&](std::size_t when) {
+    return probability * failing_between(part_->survival.hazard(age_at(course, when)), infinity);
+  };
+  const auto discount_at = [&](std::size_t when) {
+    return problem_.discount(course.origin + course.visits[when].time);
+  };
+  const double present = in_service(visit), discount = discount_at(visit);
+  const auto add = [&](std::size_t item, double count, double cost) {
+    work_[item].count += count;
+    work_[item].cost += count * cost;
+  };
+
+  if (!at.is_follow_up && problem_.departs_from_schedule())
+    add(WorkItem::scheduled_inspections, present * method.performed, discount * method.cost);
+  if (outcomes.false_call > 0) {
+    add(WorkItem::false_calls, present * outcomes.false_call,
+        discount * problem_.repairs[repair_of_false_calls(problem_.responses).value()].cost);
+  }
+  add(WorkItem::left_alone, present * outcomes.left_alone, 0);
+  double found = outcomes.left_alone;
+  for (std::size_t r = 0; r < problem_.responses.size(); ++r) {
+    const std::optional<std::size_t> repair = problem_.responses[r].repair;
+    found += outcomes.responses[r];
+    add(WorkItem::response(r), present * outcomes.responses[r], repair ? discount * problem_.repairs[*repair].cost : 0);
+    const std::size_t later = at.follow_up[r];
+    if (repair || later >= std::min(at.next_scheduled, course.visits.size()) || outcomes.responses[r] == 0) continue;
+    // A follow-up is paid for when it is made, and counts towards the response that has asked for it.
+    const double made = in_service(later) * outcomes.responses[r] * method.performed;
+    const double cost = discount_at(later) * method.cost;
+    add(WorkItem::follow_ups, made, cost);
+    work_[WorkItem::response(r)].cost += made * cost;
+  }
+  if (!at.is_follow_up && (!problem_.restart || course.renewal.is_original()))
+    add(WorkItem::finds(problem_, at.scheduled), present * found, 0);
+}
+
+void EventTree::list_work(const Course& course) {
+  for (std::size_t item = 0; item < work_.size(); ++item) {
+    const Work work = std::exchange(work_[item], {});
+    if (work.count > 0)
+      events_.push_back({Event::Kind::work, course.renewal.number, item, 0, 0, work.count, 0, work.cost});
+  }
+}
+
+void EventTree::follow(const Course& course, double probability, Listing listing) {
+  const bool with_repairs = listing != Listing::failures, with_failures = listing != Listing::repairs;
+  const bool with_work = lists_work_ && listing == Listing::all;
+  const samples::Survival& survival = part_->survival;
+  if (fails_at_renewal(survival.life())) {
+    if (with_failures) list_failure_at_renewal(course, probability);
+    return;
+  }
+  const double detectable_hazard = with_repairs ? survival.hazard(longest_detectable_life(problem_, course.start)) : 0;
+  if (detectable_hazard == 0 && survival.hazard(problem_.horizon() - course.start) == 0) return;
+
+  const std::size_t end = course.visits.size(), repairs = problem_.repairs.size();
+  waiting_.assign(end + 1, 0);
+  waiting_[std::min(course.first_visit, end)] = probability;
+  // `probability` is that of not having been repaired, unless the part has failed.
+  for (std::size_t i = course.first_visit; probability > 0; ++i) {
+    const double age = age_at(course, i);
+    if (with_failures) list_failures(course, i, probability, age);
+    if (i >= end || has_failed(survival.life(), age)) break;
+    if (waiting_[i] == 0) continue;
+    const Visit& visit = course.visits[i];
+    const Outcomes& outcomes = outcomes_at(course, i, age);
+    if (with_repairs) {
+      const double detectable = waiting_[i] * failing_between(survival.hazard(age), detectable_hazard);
+      for (std::size_t repair = 0; repair < repairs; ++repair) {
+        const double chance =
+            lists_work_ ? repair_probability(outcomes, problem_.responses, repair) : outcomes.responses[0];
+        events_.push_back({Event::Kind::repaired, course.renewal.number, i * repairs + repair, 0,
+                           course.origin + visit.time, detectable * chance});
+      }
+    }
+    if (with_work) count_work(course, i, outcomes, waiting_[i]);
+
+    const std::size_t next = std::min(visit.next_scheduled, end);
+    waiting_[next] += waiting_[i] * outcomes.passed;
+    for (std::size_t r = 0; lists_work_ && r < problem_.responses.size(); ++r) {
+      if (!problem_.responses[r].repair)
+        waiting_[std::min<std::size_t>(visit.follow_up[r], end)] += waiting_[i] * outcomes.responses[r];
+    }
+    // What is left is summed, since taking the repairs away would lose a rare miss to rounding.
+    probability = std::accumulate(waiting_.data() + i + 1, waiting_.data() + next + 1, 0.0);
+  }
+  if (with_work) list_work(course);
 }
 
 void EventTree::follow(Renewal renewal, double probability, Listing listing) {
-  const bool with_finds = listing != Listing::failures, with_failures = listing != Listing::finds;
-  const samples::Survival& survival = part_->survival;
-  const maintenance::Schedule& plan = timeline_.plan();
-  const double start = renewal.time(plan), last_age = problem_.horizon() - start;
-  if (fails_at_renewal(survival.life())) {
-    if (with_failures)
-      events_.push_back({Event::Kind::failed_at_renewal, renewal.number, renewal.number, 0, start, probability});
-    return;
-  }
-  const double detectable_hazard = with_finds ? survival.hazard(longest_detectable_life(problem_, start)) : 0;
-  if (detectable_hazard == 0 && survival.hazard(last_age) == 0) return;
-  for (std::size_t i = renewal.first_inspection(); probability > 0; ++i) {
-    const double age =
-        i < plan.size() ? timeline_.inspection_ages()[timeline_.inspection_age(renewal, i)].age : last_age;
-    if (with_failures) list_failures(renewal, i, probability, age);
-    if (i == plan.size() || has_failed(survival.life(), age)) return;
-    const auto [missed, found] = detection(timeline_.inspection_age(renewal, i));
-    if (with_finds) {
-      const double detectable = failing_between(survival.hazard(age), detectable_hazard);
-      events_.push_back({Event::Kind::found, renewal.number, i, i - renewal.first_inspection(), plan[i].time,
-                         probability * detectable * found});
-    }
-    probability *= missed;
-  }
+  follow({renewal, renewal.time(timeline_.visits()), timeline_.visits(), timeline_.first_visit(renewal)}, probability,
+         listing);
 }
 
 void EventTree::follow_linked(const samples::Sample& sample) {
@@ -96,7 +220,7 @@ void EventTree::follow_linked(const samples::Sample& sample) {
   };
   const auto add_finds = [&](Renewal renewal, std::size_t predecessor) {
     select(sample.predecessors[predecessor]);
-    follow(renewal, probability(renewal), Listing::finds);
+    follow(renewal, probability(renewal), Listing::repairs);
     std::vector<double>& finds = renewal.is_original() ? original_finds : later_finds;
     for (const Event& event : events_) finds[event.place] += event.probability;
     events_.clear();
@@ -105,26 +229,27 @@ void EventTree::follow_linked(const samples::Sample& sample) {
     select(sample.part);
     follow(renewal, probability(renewal), Listing::failures);
     const std::size_t i = renewal.cause();
-    events_.push_back({Event::Kind::found, 0, i, 0, plan[i].time, later_finds[i]});
+    events_.push_back({Event::Kind::repaired, 0, i, 0, plan[i].time, later_finds[i]});
   };
   follow_linked_sample(plan.size(), sample.predecessors.size(), add_finds, add_failures);
-  for (Event& event : events_) event.renewal = 0;
 }
 
-const std::vector<Event>& EventTree::of(const samples::Sample& sample, samples::Population::Kind kind) {
+const std::vector<Event>& EventTree::of(const samples::Sample& sample, samples::Population::Kind kind,
+                                        std::size_t repair) {
   events_.clear();
   part_ = nullptr;  // This sample may have the address of the last one.
   if (sample.factor == 0) return events_;
   if (kind == samples::Population::Kind::linked) {
-    follow_linked(sample);
+    timeline_.draws_histories() ? follow_drawn_history(sample, repair) : follow_linked(sample);
+    for (Event& event : events_) event.renewal = 0;
     return events_;
   }
   select(sample.part);
-  const auto list_all = [&](Renewal renewal) { follow(renewal, 1, Listing::both); };
   if (kind == samples::Population::Kind::original) {
-    list_all(Renewal());
+    const std::size_t own = std::min(problem_.inputs.dimension(), sample.u.size());
+    follow(original_course(std::span(sample.u).subspan(own)), 1, Listing::all);
   } else {
-    for_each_repair(timeline_.plan().size(), list_all);
+    for_each_repair(timeline_.visits().size(), [&](Renewal renewal) { follow(renewal, 1, Listing::all); });
   }
   return events_;
 }

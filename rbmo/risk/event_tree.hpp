@@ -1,7 +1,11 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <vector>
 
+#include "rbmo/risk/life_cycle_cost.hpp"
+#include "rbmo/risk/outcomes.hpp"
 #include "rbmo/risk/rules.hpp"
 #include "rbmo/risk/timeline.hpp"
 #include "rbmo/samples/population.hpp"
@@ -11,48 +15,81 @@ namespace rbmo::risk {
 /// One thing that may happen to a sample under a plan.
 struct Event {
   enum class Kind {
-    found,              // `place` is the inspection.
+    repaired,           // `place` is the visit times the count of repairs, plus the repair.
     failed,             // `place` is the cell.
-    failed_at_renewal,  // `place` is the renewal.
+    failed_at_renewal,  // `place` is the interval that follows.
+    work,               // `place` is a `WorkItem`, and `probability` its expected count.
   };
   Kind kind;
   /// The number of the renewal on which `probability` is conditional. It is 0 for a linked sample, whose events
   /// include the probability of the repair.
   std::size_t renewal;
   std::size_t place;
-  std::size_t misses;  // The inspections that the part has passed.
+  std::size_t misses;  // The scheduled inspections that the part has passed.
   double time;
   double probability;
+  std::size_t year = 0;  // Of a failure.
+  double cost = 0;       // The expected present cost of work.
+
+  [[nodiscard]] bool is_failure() const { return kind == Kind::failed || kind == Kind::failed_at_renewal; }
 };
 
 /// Lists what may happen to samples under a plan, in double precision. Each thread needs its own.
 class EventTree {
  public:
-  EventTree(const samples::PlanningProblem& problem, const Timeline& timeline)
-      : problem_(problem), timeline_(timeline) {}
+  EventTree(const samples::PlanningProblem& problem, const Timeline& timeline);
 
-  /// The events, valid until the next call. For a repaired part they cover each renewal after the first.
-  /// For a linked one the finds are those of parts that were repaired before.
-  const std::vector<Event>& of(const samples::Sample& sample, samples::Population::Kind kind);
+  /// The events, valid until the next call. For a repaired part they cover each renewal after the first. For a linked
+  /// one they cover the parts that have had this `repair`. Work is listed unless the problem repairs every find.
+  const std::vector<Event>& of(const samples::Sample& sample, samples::Population::Kind kind, std::size_t repair = 0);
 
  private:
-  struct Detection {
-    double missed = -1, found = 0;  // `missed` is negative until they are computed.
+  enum class Listing { repairs, failures, all };
+
+  /// The service of one part, from its renewal to the end.
+  struct Course {
+    Renewal renewal;
+    double start = 0;
+    std::span<const Visit> visits;
+    std::size_t first_visit = 0;
+    double origin = 0;            // The time from which the visits' times count.
+    bool has_fixed_ages = false;  // Whether each visit finds the part at the same age in all its courses.
   };
-  enum class Listing { finds, failures, both };
 
   void select(const samples::Part& part);
-  const Detection& detection(std::size_t inspection_age);
+  [[nodiscard]] double age_at(const Course& course, std::size_t visit) const;
+  const Outcomes& outcomes_at(const Course& course, std::size_t visit, double age);
+  void follow(const Course& course, double probability, Listing listing);
   void follow(Renewal renewal, double probability, Listing listing);
-  void list_failures(Renewal renewal, std::size_t interval, double probability, double end_age);
+  void list_failure_at_renewal(const Course& course, double probability);
+  void list_failures(const Course& course, std::size_t visit, double probability, double end_age);
+  void count_work(const Course& course, std::size_t visit, const Outcomes& outcomes, double probability);
+  void list_work(const Course& course);
   void follow_linked(const samples::Sample& sample);
+
+  // These are in repair_history.cpp.
+
+  /// The original part's course, with these normals for the delays of its inspections.
+  Course original_course(std::span<const double> delays);
+  /// The course of the part that this event's repair starts. `before` is the course in which it happened.
+  Course course_after(const Event& repair, const Course& before, std::span<const double> delays,
+                      std::vector<Visit>& storage) const;
+  void follow_drawn_history(const samples::Sample& sample, std::size_t repair);
 
   const samples::PlanningProblem& problem_;
   const Timeline& timeline_;
+  const bool lists_work_;
   const samples::Part* part_ = nullptr;
   std::vector<inspection::Pod> pods_;
-  std::vector<Detection> detections_;  // Of the selected part, at each of the timeline's inspection ages.
+  std::vector<Outcomes> outcomes_;  // Of the selected part, at each of its distinct ages. The last is for any other.
+  std::vector<char> is_known_;      // For each of those but the last.
+  std::vector<double> waiting_;     // The probability that the part waits for each visit.
+  std::vector<Work> work_;          // Of the course that is being followed.
   std::vector<Event> events_;
+
+  std::optional<samples::Population> linked_;  // It makes the parts of drawn histories.
+  maintenance::Schedule restarted_plan_;
+  std::vector<Visit> restarted_visits_, delayed_visits_;
 };
 
 }  // namespace rbmo::risk

@@ -25,19 +25,7 @@ Joint with_parameters(const Joint& joint, std::span<const double> values) {
 
 /// A design of stage 1 without its first axes, which are those of the parameters.
 sampling::Proposal without_axes(const sampling::Proposal& design, std::size_t count) {
-  std::vector<sampling::Component> components;
-  const std::size_t dimension = design.dimension() - count;
-  for (sampling::Component component : design.components()) {
-    if (auto* strata = std::get_if<sampling::Strata>(&component.shape)) {
-      strata->direction =
-          unit({strata->direction.begin() + static_cast<std::ptrdiff_t>(count), strata->direction.end()});
-      if (norm(strata->direction) == 0) continue;
-    } else {
-      std::get<sampling::Gaussian>(component.shape).mean.resize(dimension);
-    }
-    components.push_back(std::move(component));
-  }
-  return {dimension, std::move(components)};
+  return design.restricted(count, design.dimension() - count);
 }
 
 /// The evidence about the variables alone, given the parameters' standard normals before the evidence moves them.
@@ -73,11 +61,14 @@ Verification verify_at(samples::PlanningProblem problem, Evaluator& evaluator, s
   problem.evidence_error = 0;
   problem.check_evidence = {};
   starts.original = without_axes(starts.original, axes);
-  if (starts.repairs) {
-    problem.repair.inputs = with_parameters(*problem.repair.inputs, parameters);
-    std::erase_if(problem.repair.kept, [&](std::size_t input) { return input < parameters.size(); });
-    starts.repairs = without_axes(*starts.repairs, axes);
-    if (problem.is_linked()) starts.repairs = samples::Population::of_repairs(problem)->adopt(*starts.repairs);
+  for (maintenance::Repair& repair : problem.repairs) {
+    if (repair.inputs) repair.inputs = with_parameters(*repair.inputs, parameters);
+    std::erase_if(repair.kept, [&](std::size_t input) { return input < parameters.size(); });
+  }
+  for (std::size_t k = 0; k < starts.repairs.size(); ++k) {
+    sampling::Proposal& start = starts.repairs[k];
+    if (problem.repairs[k].inputs) start = without_axes(start, axes);
+    if (problem.is_linked()) start = samples::Population::of_repair(problem, k).adopt(start);
   }
   Context quiet;
   return evaluator.verify(problem, plan, starts, {accuracy, true}, random, quiet);

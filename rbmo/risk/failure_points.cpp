@@ -1,5 +1,6 @@
 #include "rbmo/risk/failure_points.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "rbmo/risk/event_tree.hpp"
@@ -26,11 +27,11 @@ std::vector<samples::FailurePoints> failure_points(const samples::PlanningProble
   };
   const auto count = [&](const samples::Population& population, const sampling::Proposal& proposal,
                          RandomStream stream) {
-    const std::size_t earlier_repairs = plan.size() > 1 ? 1 : 0;
+    const std::size_t earlier_repairs = std::min<std::size_t>(timeline.earlier_repairs(), 1);
     for (const samples::Sample& sample : population.draw_set(proposal, sample_count, earlier_repairs, stream).samples) {
       double failure = 0;
-      for (const Event& event : event_tree.of(sample, population.kind())) {
-        if (event.kind != Event::Kind::found) failure += event.probability;
+      for (const Event& event : event_tree.of(sample, population.kind(), population.repair())) {
+        if (event.is_failure()) failure += event.probability;
       }
       add(risks[0], sample, failure);
       if (!plan.empty() && population.kind() == samples::Population::Kind::original) {
@@ -39,9 +40,12 @@ std::vector<samples::FailurePoints> failure_points(const samples::PlanningProble
     }
   };
   count({problem, samples::Population::Kind::original}, proposals.original, random.child("original"));
-  // The evidence bears on a repaired part only through the inputs that it keeps.
-  if (proposals.repairs && problem.is_linked())
-    count(*samples::Population::of_repairs(problem), *proposals.repairs, random.child("repairs"));
+  // The evidence bears on a repaired part only through the inputs that it keeps, or through its history.
+  for (std::size_t p = 1; p < proposals.size(); ++p) {
+    const PlanPopulation population(problem, timeline, p);
+    if (population.kind() == samples::Population::Kind::linked)
+      count(population, proposals[p], p == 1 ? random.child("repairs") : random.child("other repairs").child(p));
+  }
 
   std::erase_if(risks, [](const samples::FailurePoints& risk) { return risk.points.empty(); });
   for (samples::FailurePoints& risk : risks) {

@@ -3,21 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sampling/asis.hpp"
-
 namespace rbmo::risk {
 namespace {
 
-constexpr double least_survival = 1e-3;  // Once almost no part is left, what remains of 1 - pof is noise.
 constexpr double steepest_trend = 4;     // Between two cells. A larger ratio is mostly noise, and infinite beside a 0.
 constexpr double steepest_step = 1.3;    // Between a cell at the peak and its neighbour; more, and they are split.
 constexpr double smoothing_bias = 0.01;  // What is then left, for a peak of normal shape within a cell.
 // In standard errors. A split starts the sampling again, so noise alone must seldom cause one.
 constexpr double significant_step = 2.5;
-// In standard errors. A cell within this of the peak's lower end may hold the true peak.
-constexpr double reach_of_contenders = 2;
-
-double given_survival(double probability, double pof) { return probability / std::max(1 - pof, least_survival); }
 
 }  // namespace
 
@@ -33,7 +26,7 @@ std::vector<double> flight_risks(const Timeline& timeline, const EventProbabilit
   const auto cell_risk = [&](std::size_t cell) { return CellRisk{risks[cell], timeline.width(cell)}; };
   double pof = 0;
   double failed_at_renewal = 0, pof_before_renewal = 0;  // Since the last flight.
-  for (std::size_t interval = 0; interval <= timeline.plan().size(); ++interval) {
+  for (std::size_t interval = 0; interval < timeline.interval_count(); ++interval) {
     if (failed_at_renewal == 0) pof_before_renewal = pof;
     failed_at_renewal += events.failed_at_renewal[interval];
     pof += events.failed_at_renewal[interval];
@@ -58,22 +51,12 @@ std::vector<double> flight_risks(const Timeline& timeline, const EventProbabilit
   return risks;
 }
 
-std::vector<std::size_t> FlightCurve::contenders() const {
-  double peak_low = 0;
-  for (std::size_t cell = 0; cell < risks.size(); ++cell) peak_low = std::max(peak_low, risks[cell] - errors[cell]);
-  std::vector<std::size_t> cells;
-  for (std::size_t cell = 0; cell < risks.size(); ++cell) {
-    if (risks[cell] > 0 && risks[cell] + reach_of_contenders * errors[cell] >= peak_low) cells.push_back(cell);
-  }
-  return cells;
-}
-
 std::vector<std::size_t> FlightCurve::too_coarse(const Timeline& timeline) const {
   // A narrow peak in a wide cell looks lower than it is, so every local peak of half the largest is examined.
-  const double largest = std::ranges::max(risks);
+  const double top = risks[highest()];
   std::vector<std::size_t> cells;
   for (std::size_t cell = 0; cell < risks.size(); ++cell) {
-    if (risks[cell] < largest / 2) continue;
+    if (risks[cell] < top / 2) continue;
     std::vector<std::size_t> neighbours;
     for (const std::size_t other : {cell - 1, cell + 1}) {
       if (other < risks.size() && timeline.interval_of(other) == timeline.interval_of(cell))
@@ -92,15 +75,7 @@ std::vector<std::size_t> FlightCurve::too_coarse(const Timeline& timeline) const
 }
 
 Estimate FlightCurve::peak(double confidence) const {
-  const auto candidates = static_cast<double>(std::max<std::size_t>(contenders().size(), 1));
-  const double upward = coverage_factor(confidence, sampling::batch_count - 1);
-  const double downward = coverage_factor(1 - (1 - confidence) / candidates, sampling::batch_count - 1);  // Bonferroni
-  Estimate peak{0, 0, 0};
-  for (std::size_t cell = 0; cell < risks.size(); ++cell) {
-    peak.value = std::max(peak.value, risks[cell]);
-    peak.low = std::max(peak.low, positive_estimate(risks[cell], errors[cell], downward, 1).low);
-    peak.high = std::max(peak.high, positive_estimate(risks[cell], errors[cell], upward, 1).high);
-  }
+  Estimate peak = largest(confidence);
   // The allowance shrinks with the interval, so that any accuracy can still be reached.
   peak.high = std::min(1.0, peak.high + std::min(smoothing_bias * peak.value, (peak.high - peak.value) / 3));
   return peak;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "libcore/estimate.hpp"
+#include "rbmo/risk/risk_curve.hpp"
 #include "rbmo/risk/tally.hpp"
 
 namespace rbmo::risk {
@@ -24,15 +25,10 @@ struct CellRisk {
                                                double flight);
 
 /// Each cell's single-flight risk, with its standard error.
-struct FlightCurve {
-  std::vector<double> risks, errors;
-
-  /// The cells that may hold the largest risk.
-  [[nodiscard]] std::vector<std::size_t> contenders() const;
+struct FlightCurve : RiskCurve {
   /// Cells around the peak across which the risk changes too much for the cell's mean or trend to stand for it.
   [[nodiscard]] std::vector<std::size_t> too_coarse(const Timeline& timeline) const;
-  /// The largest risk. The lower bound allows for its being the largest of several noisy figures, and the upper one
-  /// for the smoothing within a cell.
+  /// The largest risk, with an upper bound that allows for the smoothing within a cell.
   [[nodiscard]] Estimate peak(double confidence) const;
 };
 

@@ -13,7 +13,7 @@ namespace {
 
 /// One population's samples under one plan.
 struct PopulationSampler {
-  samples::Population population;
+  PlanPopulation population;
   sampling::Proposal start, proposal;
   Batches batches;
   RandomStream random;
@@ -24,9 +24,13 @@ class PlanSampler {
   PlanSampler(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
               const ByPopulation<sampling::Proposal>& starts, const VerificationOptions& options, RandomStream random)
       : problem_(problem), options_(options), timeline_(problem, plan) {
-    add_population({problem, samples::Population::Kind::original}, starts.original, random.child("original"));
-    if (starts.repairs && !plan.empty())
-      add_population(*samples::Population::of_repairs(problem), *starts.repairs, random.child("repairs"));
+    for (const PlanPopulation& population : plan_populations(problem, timeline_)) {
+      const std::size_t p = samplers_.size();
+      const sampling::Proposal start = population.from_design(starts[p]);
+      const RandomStream own =
+          p < 2 ? random.child(p == 0 ? "original" : "repairs") : random.child("repairs").child("other").child(p);
+      samplers_.push_back({population, start, start, Batches(problem, timeline_, population), own});
+    }
     run_pilot();
   }
 
@@ -40,7 +44,7 @@ class PlanSampler {
                               .proposals = {samplers_[0].proposal},
                               .samples = rounds_.back().samples,
                               .rounds = rounds_};
-    if (samplers_.size() > 1) verification.proposals.repairs = samplers_[1].proposal;
+    for (std::size_t p = 1; p < samplers_.size(); ++p) verification.proposals.repairs.push_back(samplers_[p].proposal);
     return verification;
   }
 
@@ -69,24 +73,36 @@ class PlanSampler {
   static constexpr double kept_start_share = 0.6;
 
   [[nodiscard]] bool follows_flights() const { return problem_.service.flight && !options_.pof_only; }
-  [[nodiscard]] const Batches* repair_batches() const { return samplers_.size() > 1 ? &samplers_[1].batches : nullptr; }
-
-  void add_population(const samples::Population& population, const sampling::Proposal& start, RandomStream random) {
-    samplers_.push_back({population, start, start, Batches(problem_, timeline_, population.kind()), random});
+  [[nodiscard]] ByPopulation<const Batches*> batches() const {
+    ByPopulation<const Batches*> all{&samplers_[0].batches};
+    for (std::size_t p = 1; p < samplers_.size(); ++p) all.repairs.push_back(&samplers_[p].batches);
+    return all;
   }
 
   void run_pilot() {
-    const std::size_t count = timeline_.plan().size();
+    const std::size_t count = timeline_.visits().size() * problem_.repairs.size();
     pilot_ = {.repairs = std::vector<double>(count),
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only};
-    if (samplers_.size() == 1 || problem_.is_linked()) return;
+    for (std::size_t p = 1; p < samplers_.size() && timeline_.draws_histories(); ++p) {
+      PopulationSampler& sampler = samplers_[p];
+      sampler.start = start_for_histories(problem_, timeline_, sampler.population, samplers_[0].start, sampler.start,
+                                          sampler.random.child("rough"));
+    }
+    if (samplers_.size() == 1 || samplers_[1].population.kind() == samples::Population::Kind::linked) return;
     for (PopulationSampler& sampler : samplers_)
       sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));
-    const Tally repairs = samplers_[1].batches.total();
-    pilot_.repairs = integrate(samplers_[0].batches.total(), &repairs).found;
-    pilot_.risk_after_repair = repairs.risk_after_repair();
+    ByPopulation<Tally> totals{samplers_[0].batches.total()};
+    for (std::size_t p = 1; p < samplers_.size(); ++p) totals.repairs.push_back(samplers_[p].batches.total());
+    pilot_.repairs = integrate(totals).repaired;
+    pilot_.risk_after_repair = risks_after_repair(totals);
     for (double& chance : pilot_.repairs) chance += least_find_probability;
+  }
+
+  /// Whether all of the population's samples are the same.
+  [[nodiscard]] bool is_exact(const PopulationSampler& sampler) const {
+    return sampler.population.axes() == 0 &&
+           (!timeline_.draws_histories() || sampler.population.kind() == samples::Population::Kind::original);
   }
 
   /// Fits the proposals and draws a new first round, so that no counted sample has shaped its own proposal or cells.
@@ -96,9 +112,9 @@ class PlanSampler {
     for (PopulationSampler& sampler : samplers_) {
       sampler.proposal = fit_plan_proposal(problem_, timeline_, sampler.population, pilot_, sampler.start,
                                            sampler.random.child(fits_).child("aim"));
-      sampler.batches = Batches(problem_, timeline_, sampler.population.kind());
-      draw(sampler, sampler.population.dimension() == 0 ? sampling::batch_count
-                                                        : samples::least_samples(first_samples, options_.accuracy));
+      sampler.batches = Batches(problem_, timeline_, sampler.population);
+      draw(sampler,
+           is_exact(sampler) ? sampling::batch_count : samples::least_samples(first_samples, options_.accuracy));
     }
   }
 
@@ -117,7 +133,7 @@ class PlanSampler {
         .batch = sampling::batch_count};
     bool needs_refit = false;
     const auto check = [&] {
-      estimates_ = estimate_metrics(problem_, timeline_, samplers_[0].batches, repair_batches(), accuracy.confidence);
+      estimates_ = estimate_metrics(problem_, timeline_, batches(), accuracy.confidence);
       needs_refit = follows_flights() && refocus();
       if (needs_refit) return std::vector<sampling::ErrorCheck>(samplers_.size());  // These end the loop.
       rounds_.push_back({0, estimates_.metrics.pof});
@@ -163,7 +179,7 @@ class PlanSampler {
       }
       const double allowed_variance = variance / std::pow(error_margin * error_ratio(*target), 2);
       for (std::size_t p = 0; p < samplers_.size(); ++p) {
-        if (samplers_[p].population.dimension() == 0) continue;
+        if (is_exact(samplers_[p])) continue;
         const double factor = std::sqrt(target->variances[p] / count_of(p)) * deviations / allowed_variance;
         checks[p].ratio = std::max(checks[p].ratio, std::isfinite(factor) ? std::sqrt(factor) : infinity);
       }
@@ -174,7 +190,7 @@ class PlanSampler {
   /// The last cell before each inspection and before the end of service, where the single-flight risk usually peaks.
   [[nodiscard]] std::vector<std::size_t> interval_ends() const {
     std::vector<std::size_t> cells;
-    for (std::size_t i = 0; i <= timeline_.plan().size(); ++i) {
+    for (std::size_t i = 0; i < timeline_.interval_count(); ++i) {
       if (timeline_.first_cell(i) < timeline_.first_cell(i + 1)) cells.push_back(timeline_.first_cell(i + 1) - 1);
     }
     return cells;
@@ -231,7 +247,7 @@ class PlanSampler {
   const samples::PlanningProblem& problem_;
   const VerificationOptions& options_;
   Timeline timeline_;
-  std::vector<PopulationSampler> samplers_;  // The original part's, and then any repair's.
+  std::vector<PopulationSampler> samplers_;  // The original part's, and then the repairs'.
   PilotEstimates pilot_;
   RiskEstimates estimates_;  // After the latest round.
   std::vector<Round> rounds_;

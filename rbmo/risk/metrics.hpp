@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +23,25 @@ struct TimePoint {
   std::optional<Estimate> sfpof;  // The largest single-flight probability of failure within the cell.
 };
 
+/// How often something is expected to be done, and the expected present value of what that costs.
+struct WorkEstimate {
+  Estimate count, cost;
+};
+
+/// What a plan's inspections lead to.
+struct WorkEstimates {
+  Estimate inspections;  // Those that are made, follow-ups included.
+  Estimate left_alone;   // The finds that are below the first response.
+  WorkEstimate follow_ups, false_calls;
+  std::vector<WorkEstimate> responses;  // The cost is that of the repair, or of the follow-ups.
+};
+
+/// The probability of failing in one year, given survival to its start.
+struct YearRisk {
+  double end;
+  Estimate pof;
+};
+
 /// What is reported of a plan.
 struct RiskMetrics {
   Estimate pof, pof_without_inspection, expected_repairs;
@@ -32,7 +50,12 @@ struct RiskMetrics {
   double max_sfpof_time = 0;
   std::vector<Estimate> finds;  // The chance of a find at each inspection.
   std::vector<TimePoint> over_time;
-  std::vector<double> shares;  // Each input's share in the risk. They sum to 1, or are all 0.
+  std::vector<double> shares;         // Each input's share in the risk. They sum to 1, or are all 0.
+  std::optional<WorkEstimates> work;  // None where every find is repaired.
+  std::optional<Estimate> max_annual_pof;
+  std::size_t worst_year = 0;  // Its position in `years`.
+  std::vector<YearRisk> years;
+  std::vector<double> repaired;  // As in `EventProbabilities`.
 
   /// The largest relative error among the figures that the accuracy applies to, or that of `pof` alone.
   [[nodiscard]] double worst_error(bool pof_only) const;
@@ -51,6 +74,19 @@ void each_estimate(AnyMetrics& metrics, const Visit& visit) {
   }
   if (metrics.max_sfpof) visit(*metrics.max_sfpof, 1.0);
   for (auto& find : metrics.finds) visit(find, 1.0);
+  if (metrics.max_annual_pof) visit(*metrics.max_annual_pof, 1.0);
+  for (auto& year : metrics.years) visit(year.pof, 1.0);
+  if (auto& work = metrics.work) {
+    const auto visit_both = [&](auto& item) {
+      visit(item.count, infinity);
+      visit(item.cost, infinity);
+    };
+    visit(work->inspections, infinity);
+    visit(work->left_alone, infinity);
+    visit_both(work->follow_ups);
+    visit_both(work->false_calls);
+    for (auto& response : work->responses) visit_both(response);
+  }
   for (auto& point : metrics.over_time) {
     visit(point.pof, 1.0);
     visit(point.pof_without_inspection, 1.0);
@@ -58,15 +94,15 @@ void each_estimate(AnyMetrics& metrics, const Visit& visit) {
   }
 }
 
-/// Joins every interval, but that of the inspections' cost, with an independent error of this half width in the
-/// logarithm.
+/// Joins every interval, but that of the scheduled inspections' cost, with an independent error of this half width in
+/// the logarithm.
 void widen(RiskMetrics& metrics, double log_half_width);
 
 /// One of the figures that the accuracy applies to.
 struct TargetMetric {
   std::string name;
   Estimate estimate;
-  std::array<double, 2> variances;  // Due to the samples of the original part, and to those of the repairs.
+  std::vector<double> variances;  // Due to the samples of each population.
 };
 
 struct RiskEstimates {
@@ -75,8 +111,8 @@ struct RiskEstimates {
   FlightCurve flights;  // Empty without flights.
 };
 
-/// The figures, with intervals from the jackknife over the batches. `repairs` is null for the ideal repair.
+/// The figures, with intervals from the jackknife over the batches.
 [[nodiscard]] RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Timeline& timeline,
-                                             const Batches& original, const Batches* repairs, double confidence);
+                                             const ByPopulation<const Batches*>& batches, double confidence);
 
 }  // namespace rbmo::risk

@@ -3,7 +3,10 @@
 #include <tbb/enumerable_thread_specific.h>
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
+#include "libcore/vectors.hpp"
 #include "sampling/adaptive_importance.hpp"
 #include "sampling/asis.hpp"
 
@@ -32,6 +35,24 @@ struct IntegrandIndex {
 // only shapes the proposal.
 constexpr std::size_t most_pilot_repairs = 2;
 
+// The centres of a history's start need only be right to about half a standard deviation.
+constexpr std::size_t centre_samples = 1024;
+// The shares of a history's start that go to the original part's start, and to the joint centre.
+constexpr double original_start_share = 0.15, joint_centre_share = 0.25;
+
+/// The mean of the samples' normals, each weighted by its `importance` too; 0 if none has any.
+template <class Importance>
+sampling::Point centre_of(const samples::SampleSet& set, const Importance& importance) {
+  sampling::Point sum(set.design.dimension());
+  double total = 0;
+  for (const samples::Sample& sample : set.samples) {
+    const double weight = sample.weight * importance(sample);
+    add_scaled(sum, weight, sample.u);
+    total += weight;
+  }
+  return scaled(sum, total > std::numeric_limits<double>::min() ? 1 / total : 0);
+}
+
 std::size_t band_of(std::size_t misses) { return misses < 4 ? misses : misses < 6 ? 4 : misses < 10 ? 5 : 6; }
 
 sampling::Integrands empty_integrands(bool pof_only) {
@@ -57,20 +78,30 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
   using At = IntegrandIndex;
   constexpr std::size_t unused = At::count;
   const samples::Population::Kind kind = population.kind();
-  const std::size_t inspections = timeline.plan().size();
   std::vector<std::size_t> cell_integrands(timeline.cell_count(), unused);
-  const auto group = [&](std::size_t cell) { return timeline.interval_of(cell) * peak_groups / (inspections + 1); };
+  const auto group = [&](std::size_t cell) {
+    return timeline.interval_of(cell) * peak_groups / timeline.interval_count();
+  };
   for (const std::size_t cell : pilot.shoulder_cells) cell_integrands[cell] = At::shoulders + group(cell);
   for (const std::size_t cell : pilot.peak_cells) cell_integrands[cell] = At::peaks + group(cell);
 
   tbb::enumerable_thread_specific<EventTree> event_tree([&] { return EventTree(problem, timeline); });
   sampling::Integrands integrands = empty_integrands(pilot.pof_only);
   integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
-    const samples::Sample sample = population.draw(u, std::min(inspections - 1, most_pilot_repairs), noise);
-    for (const Event& event : event_tree.local().of(sample, kind)) {
-      const double probability = sample.factor * event.probability * Renewal{event.renewal}.probability(pilot.repairs);
-      if (event.kind == Event::Kind::found) {
-        if (!problem.is_linked()) values[At::risk_after_finds] += probability * pilot.risk_after_repair[event.place];
+    const samples::Sample sample = population.draw(u, std::min(timeline.earlier_repairs(), most_pilot_repairs), noise);
+    for (const Event& event : event_tree.local().of(sample, kind, population.repair())) {
+      const double probability =
+          sample.factor * event.probability *
+          Renewal{event.renewal}.probability(pilot.repairs, population.repair(), problem.repairs.size());
+      if (event.kind == Event::Kind::work) {
+        if (pilot.pof_only) continue;
+        if (event.place == WorkItem::follow_ups) values[At::finds] += probability;
+        if (event.place == WorkItem::scheduled_inspections) values[At::weight] += probability;
+        continue;
+      }
+      if (event.kind == Event::Kind::repaired) {
+        if (!problem.is_linked() && !timeline.draws_histories())
+          values[At::risk_after_finds] += probability * pilot.risk_after_repair[event.place];
         if (!pilot.pof_only) values[At::finds] += probability;
         continue;
       }
@@ -84,12 +115,40 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
     if (kind == samples::Population::Kind::original && !pilot.pof_only) {
       values[At::uninspected] = sample.factor * sample.part.survival.failed_by(problem.horizon());
     }
-    if (is_conditioned(problem, kind)) values[At::weight] = sample.factor;
+    if (is_conditioned(problem, kind)) values[At::weight] += sample.factor;
   };
+  if (start.dimension() == 0 && timeline.draws_histories()) return start;
   // The risk alone has fewer integrands, so half the usual samples serve.
   const sampling::ImportanceOptions quick{.first_samples = 2048, .round_samples = 1024};
   return sampling::fit_proposal(integrands, start, pilot.pof_only ? quick : sampling::ImportanceOptions(), random)
       .proposal;
+}
+
+sampling::Proposal start_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,
+                                       const PlanPopulation& population, const sampling::Proposal& original_start,
+                                       const sampling::Proposal& start, RandomStream random) {
+  using samples::Population;
+  const std::size_t own_axes = problem.inputs.dimension();
+  if (own_axes == 0) return start;
+  EventTree event_tree(problem, timeline);
+  const auto leads_to_repair = [&](const samples::Sample& sample) {
+    double probability = 0;
+    for (const Event& event : event_tree.of(sample, Population::Kind::original)) {
+      if (event.kind == Event::Kind::repaired && event.place % problem.repairs.size() == population.repair())
+        probability += event.probability;
+    }
+    return probability;
+  };
+  const auto fails = [&](const samples::Sample& sample) { return sample.part.survival.failed_by(problem.horizon()); };
+  const sampling::Point repaired = centre_of(
+      Population(problem, Population::Kind::original).draw_set(original_start, centre_samples, 0, random.child(0)),
+      leads_to_repair);
+  sampling::Point centre = centre_of(population.draw_set(start, centre_samples, 0, random.child(1)), fails);
+  for (std::size_t i = 0; i < own_axes; ++i) {  // An input that is kept bears on both, and goes as far as either asks.
+    if (std::abs(repaired[i]) > std::abs(centre[i])) centre[i] = repaired[i];
+  }
+  return start.mixed_with(with_axes(original_start.restricted(0, own_axes), population.axes()), original_start_share)
+      .mixed_with({population.axes(), {{1, sampling::Gaussian{centre}}}}, joint_centre_share);
 }
 
 }  // namespace rbmo::risk

@@ -10,8 +10,8 @@ namespace rbmo::risk {
 
 /// What a pilot sample has shown of a plan, and where its single-flight risk peaks.
 struct PilotEstimates {
-  std::vector<double> repairs;            // The chance of a repair at each inspection.
-  std::vector<double> risk_after_repair;  // At each inspection.
+  std::vector<double> repairs;            // The chance of each repair at each visit.
+  std::vector<double> risk_after_repair;  // In the same order.
   std::vector<std::size_t> peak_cells;
   std::vector<std::size_t> shoulder_cells;  // Next to those: lower, but not significantly.
   bool pof_only = false;
@@ -21,5 +21,12 @@ struct PilotEstimates {
 [[nodiscard]] sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
                                                    const samples::Population& population, const PilotEstimates& pilot,
                                                    const sampling::Proposal& start, RandomStream random);
+
+/// Where histories are drawn, a repair fails only if the original part leads to that repair and the repaired part is
+/// bad, and both may be rare. This adds to the repair's `start` where the first holds, and where both do.
+[[nodiscard]] sampling::Proposal start_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,
+                                                     const PlanPopulation& population,
+                                                     const sampling::Proposal& original_start,
+                                                     const sampling::Proposal& start, RandomStream random);
 
 }  // namespace rbmo::risk

@@ -1,11 +1,12 @@
 #pragma once
 
 // The rules of maintenance, for both forms of recursive probability integration (RPI): the event tree, in double
-// precision, and the grid, in single precision. Those supply only the probabilities of events. What follows from the
-// events is in life_cycle_cost.hpp and flight_risk.hpp. simulation.cpp checks all this, and so must use none of it.
+// precision, and the grid, in single precision. Those supply only the probabilities of events. When a part is inspected
+// is in visits.hpp, and what that leads to in outcomes.hpp. What follows from the events is in life_cycle_cost.hpp,
+// flight_risk.hpp and annual_risk.hpp. simulation.cpp checks all this, and so must use none of it.
 
+#include <algorithm>
 #include <cstddef>
-#include <optional>
 #include <span>
 
 #include "rbmo/samples/population.hpp"
@@ -18,12 +19,19 @@ namespace rbmo::risk {
 /// Such a part fails as it enters service, before even an inspection at the same time.
 [[nodiscard]] inline bool fails_at_renewal(double life) { return has_failed(life, 0); }
 
+/// A probability of failure, given that the part has not failed before, which it has with the probability `pof`.
+[[nodiscard]] inline double given_survival(double probability, double pof) {
+  constexpr double least_survival = 1e-3;  // Once almost no part is left, what remains of 1 - pof is noise.
+  return probability / std::max(1 - pof, least_survival);
+}
+
 /// Of the parts that enter service at `start`, an inspection can find those that would have failed by this age. It is
 /// infinite, except that under `safe_stays_safe` a part that would outlast the service is never found.
 [[nodiscard]] double longest_detectable_life(const samples::PlanningProblem& problem, double start);
 
-/// A part's entry into service: of the original part now, or of a repaired one. A find ends the service of the part
-/// that was found, and starts the repaired part at once. This type alone knows which finds start which renewal.
+/// A part's entry into service: of the original part now, or of a repaired one. A repair ends the service of the
+/// part that was inspected, and starts the repaired part at once. Where there are follow-ups, they count as
+/// inspections.
 struct Renewal {
   std::size_t number = 0;  // 0 for the original part.
 
@@ -35,32 +43,25 @@ struct Renewal {
   [[nodiscard]] bool is_original() const { return number == 0; }
   /// The inspection whose find starts this repaired part.
   [[nodiscard]] std::size_t cause() const { return number - 1; }
-  /// The part meets this inspection and all later ones, until it is found or fails.
+  /// Without follow-ups, the part meets this inspection and all later ones, until it is repaired or fails.
   [[nodiscard]] std::size_t first_inspection() const { return number; }
   /// When the part's age is 0, in the plan's own unit of time.
   template <class Plan>
   [[nodiscard]] auto time(const Plan& plan) const {
     return is_original() ? 0 : plan[cause()].time;
   }
-  /// `finds` holds the probability of a find at each inspection, summed over all earlier renewals.
-  [[nodiscard]] double probability(std::span<const double> finds) const { return is_original() ? 1 : finds[cause()]; }
+  /// `made` holds, for each inspection, the probability of each of `repairs` kinds of repair, summed over all earlier
+  /// renewals.
+  [[nodiscard]] double probability(std::span<const double> made, std::size_t repair = 0,
+                                   std::size_t repairs = 1) const {
+    return is_original() ? 1 : made[cause() * repairs + repair];
+  }
 };
 
 /// Calls `visit(renewal)` for each repair that a plan may lead to. Each comes after all whose finds can start it.
 template <class Visit>
 void for_each_repair(std::size_t inspections, const Visit& visit) {
   for (std::size_t i = 0; i < inspections; ++i) visit(Renewal::after(i));
-}
-
-/// The renewal recursion. `follow(renewal)` must add the finds and failures of the renewal's population, times the
-/// renewal's probability. `repairs` is empty for the ideal repair, whose part never fails and is never found. Linked
-/// repairs depend on the part that was found, so `follow_linked()` must add the mean of `follow_linked_sample`.
-template <class Follow, class FollowLinked>
-void follow_renewals(std::size_t inspections, std::optional<samples::Population::Kind> repairs, const Follow& follow,
-                     const FollowLinked& follow_linked) {
-  follow(Renewal());
-  if (repairs == samples::Population::Kind::repaired) for_each_repair(inspections, follow);
-  if (repairs == samples::Population::Kind::linked) follow_linked();
 }
 
 /// The renewal recursion within a linked sample, whose parts share the inputs that a repair keeps. Its predecessors

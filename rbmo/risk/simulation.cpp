@@ -17,16 +17,36 @@ constexpr double round_growth = 0.25;
 /// A round is summed in this many fixed parts, so that the digits do not depend on the threads.
 constexpr std::size_t simulation_chunks = 256;
 
-/// The positions in the record of what happened to one location. The finds at each inspection come last.
-enum : std::size_t {
-  failed,
-  failed_uninspected,
-  repairs,
-  cost,
-  inspection_cost,
-  repair_cost,
-  failure_cost,
-  first_find
+/// A sum of times that comes within this share of the service of another time is that time, but for rounding.
+constexpr double simulated_rounding = 1e-9;
+
+/// The positions in the record of what happened to one location.
+struct Record {
+  enum : std::size_t {
+    failed,
+    failed_uninspected,
+    inspections,
+    repairs,
+    cost,
+    inspection_cost,
+    repair_cost,
+    failure_cost,
+    left_alone,
+    follow_ups,  // From here on, each count is followed by its cost.
+    false_calls = follow_ups + 2,
+    first_response = false_calls + 2
+  };
+  std::size_t first_find, first_year, width;
+  double first_year_number = 0;  // Counted from 0, for the year in which a new part starts.
+
+  Record(const samples::PlanningProblem& problem, std::size_t scheduled)
+      : first_find(response(problem.responses.size())), first_year(first_find + scheduled), width(first_year) {
+    if (!problem.service.year) return;
+    first_year_number = std::floor(problem.now / *problem.service.year + simulated_rounding);
+    const double years = std::ceil(problem.service.life / *problem.service.year - simulated_rounding);
+    width += static_cast<std::size_t>(std::max(1.0, years - first_year_number));
+  }
+  [[nodiscard]] static std::size_t response(std::size_t position) { return first_response + 2 * position; }
 };
 
 struct SimulatedPart {
@@ -36,38 +56,43 @@ struct SimulatedPart {
   double fails_at = infinity;  // If it is never found. Like `renewed_at`, it is counted from now.
 };
 
+/// A part in service, with the inspections that it is still due for.
+struct SimulatedLocation {
+  SimulatedPart part;
+  maintenance::Schedule schedule;
+  std::size_t next = 0;
+  bool has_restarted = false;
+};
+
 class Simulator {
  public:
   Simulator(const samples::PlanningProblem& problem, const maintenance::Schedule& plan)
-      : problem_(problem), plan_(plan) {
-    if (problem.repair.inputs) redraw_.emplace(*problem.repair.inputs, problem.repair.kept);
+      : problem_(problem), plan_(plan), at_(problem, plan.size()) {
+    for (const maintenance::Repair& repair : problem.repairs)
+      redraws_.push_back(repair.inputs ? std::optional(Redraw(*repair.inputs, repair.kept)) : std::nullopt);
   }
 
   /// Returns the location's weight: 0 if it failed before now, and else 1 unless there is evidence.
   double run(RandomStream random, std::vector<double>& record) const {
     std::vector<double> u = random.normals(problem_.inputs.dimension());
     const double weight = problem_.evidence ? problem_.evidence(u) : 1;
-    SimulatedPart part = make_part(problem_.inputs, problem_.inputs.scores(u), -problem_.now, random);
-    if (problem_.now > 0 && part.fails_at <= 0) return 0;
-    record[failed_uninspected] = part.fails_at <= end() ? 1 : 0;
+    SimulatedLocation location{
+        {.scores = problem_.inputs.scores(u), .renewed_at = problem_.repaired_at - problem_.now}};
+    SimulatedPart& part = location.part;
+    part.inputs = problem_.inputs.values_of_scores(part.scores);
+    grow(part, random);
+    if (part.renewed_at < 0 && part.fails_at <= 0) return 0;
+    record[Record::failed_uninspected] = part.fails_at <= end() ? 1 : 0;
 
-    for (std::size_t i = 0; i < plan_.size() && part.fails_at > plan_[i].time; ++i) {
-      const auto [time, number] = plan_[i];
-      const inspection::Method& method = problem_.methods[number];
-      record[inspection_cost] += method.cost * discount(time);
-      if (!part.growth || (problem_.safe_stays_safe && part.fails_at > end())) continue;
-      if (random.uniform() >= method.pod_for(part.inputs).found(part.growth->size(time - part.renewed_at))) continue;
-      record[repairs] += record[first_find + i] = 1;
-      record[repair_cost] += problem_.repair.cost * discount(time);
-      part = !redraw_ ? SimulatedPart()
-                      : make_part(*problem_.repair.inputs,
-                                  redraw_->scores(part.scores, random.normals(redraw_->dimension())), time, random);
-    }
+    location.schedule = as_carried_out(plan_, 0, random);
+    while (location.next < location.schedule.size() && part.fails_at > location.schedule[location.next].time)
+      inspect_and_respond(location, random, record);
     if (part.fails_at <= end()) {
-      record[failed] = 1;
-      record[failure_cost] = problem_.service.failure_cost.value_or(0) * discount(part.fails_at);
+      record[Record::failed] = 1;
+      record[Record::failure_cost] = problem_.service.failure_cost.value_or(0) * discount(part.fails_at);
+      if (problem_.service.year) record[year_of(part)] = 1;
     }
-    record[cost] = record[inspection_cost] + record[repair_cost] + record[failure_cost];
+    record[Record::cost] = record[Record::inspection_cost] + record[Record::repair_cost] + record[Record::failure_cost];
     return weight;
   }
 
@@ -84,16 +109,108 @@ class Simulator {
   [[nodiscard]] double end() const { return problem_.service.life - problem_.now; }
   [[nodiscard]] double discount(double time) const { return std::pow(1 + problem_.service.discount_rate, -time); }
 
-  SimulatedPart make_part(const Joint& joint, std::vector<double> scores, double renewed_at,
-                          RandomStream& random) const {
-    SimulatedPart part{.scores = std::move(scores), .renewed_at = renewed_at};
-    part.inputs = joint.values_of_scores(part.scores);
+  /// The position in the record of the year of the part's failure. One at the very end of a year belongs to it, unless
+  /// the part has only just started.
+  [[nodiscard]] std::size_t year_of(const SimulatedPart& part) const {
+    const double years = (problem_.now + part.fails_at) / *problem_.service.year;
+    const double number = part.fails_at == part.renewed_at ? std::floor(years + simulated_rounding)
+                                                           : std::ceil(years - simulated_rounding) - 1;
+    return std::min(at_.first_year + static_cast<std::size_t>(std::max(0.0, number - at_.first_year_number)),
+                    at_.width - 1);
+  }
+
+  maintenance::Schedule as_carried_out(maintenance::Schedule planned, double start, RandomStream& random) const {
+    if (problem_.time_sd == 0) return planned;
+    for (maintenance::Inspection& inspection : planned)
+      inspection.time = std::min(end(), std::max(start, inspection.time + problem_.time_sd * random.normal()));
+    std::ranges::sort(planned);
+    return planned;
+  }
+
+  /// The next scheduled inspection, and the follow-ups that come of it.
+  void inspect_and_respond(SimulatedLocation& location, RandomStream& random, std::vector<double>& record) const {
+    const std::size_t scheduled = location.next++;
+    const inspection::Method& method = problem_.methods[location.schedule[scheduled].method];
+    const double due = location.next < location.schedule.size() ? location.schedule[location.next].time : end();
+    const SimulatedPart& part = location.part;
+    std::optional<std::size_t> asked_by;  // The response that this inspection follows up.
+    for (double time = location.schedule[scheduled].time;;) {
+      if (method.performed < 1 && random.uniform() >= method.performed) return;
+      const double paid = method.cost * discount(time);
+      record[Record::inspections] += 1;
+      record[Record::inspection_cost] += paid;
+      if (asked_by) {
+        record[Record::follow_ups] += 1;
+        record[Record::follow_ups + 1] += paid;
+        record[Record::response(*asked_by) + 1] += paid;
+      }
+      if (problem_.safe_stays_safe && part.fails_at > end()) return;
+      const double size = part.growth ? part.growth->size(time - part.renewed_at) : 0;
+      if (!part.growth || random.uniform() >= method.pod_for(part.inputs).found(size)) {
+        if (method.false_call == 0 || random.uniform() >= method.false_call) return;
+        const auto first =
+            std::ranges::find_if(problem_.responses, [](const auto& response) { return response.repair.has_value(); });
+        record[Record::false_calls] += 1;
+        record[Record::false_calls + 1] += repair(location, first->repair.value(), time, random, record);
+        return;
+      }
+      if (!asked_by && !location.has_restarted) record[at_.first_find + scheduled] = 1;
+
+      const double measured = method.sizing.measured(size, method.sizing.sd > 0 && measures() ? random.normal() : 0);
+      const auto reached = static_cast<std::size_t>(
+          std::ranges::count_if(problem_.responses, [&](const auto& response) { return measured >= response.from; }));
+      record[reached == 0 ? Record::left_alone : Record::response(reached - 1)] += 1;
+      if (reached == 0) return;
+      const maintenance::Response& response = problem_.responses[reached - 1];
+      if (response.repair) {
+        record[Record::response(reached - 1) + 1] += repair(location, *response.repair, time, random, record);
+        return;
+      }
+      asked_by = reached - 1;
+      time += response.follow_up;
+      if (time >= due - simulated_rounding * end() || part.fails_at <= time) return;
+    }
+  }
+
+  [[nodiscard]] bool measures() const { return problem_.responses.back().from > 0; }
+
+  /// Returns the present cost.
+  double repair(SimulatedLocation& location, std::size_t position, double time, RandomStream& random,
+                std::vector<double>& record) const {
+    const maintenance::Repair& made = problem_.repairs[position];
+    const SimulatedPart before = std::move(location.part);
+    SimulatedPart& part = location.part = {.scores = before.scores, .inputs = before.inputs, .renewed_at = time};
+    if (const std::optional<Redraw>& redraw = redraws_[position]) {
+      part.scores = redraw->scores(before.scores, random.normals(redraw->dimension()));
+      part.inputs = made.inputs.value().values_of_scores(part.scores);
+      for (const auto* kept : {&made.kept, &made.kept_constants}) {
+        for (const std::size_t input : *kept) part.inputs[input] = before.inputs[input];
+      }
+      grow(part, random);
+    }
+    if (problem_.restart) {
+      maintenance::Schedule again;
+      for (const auto& [from_now, method] : plan_) {
+        const double age = problem_.now + from_now;
+        if (age > 0 && age < (end() - time) * (1 - simulated_rounding)) again.push_back({time + age, method});
+      }
+      location.schedule = as_carried_out(std::move(again), time, random);
+      location.next = 0;
+      location.has_restarted = true;
+    }
+    const double paid = made.cost * discount(time);
+    record[Record::repairs] += 1;
+    record[Record::repair_cost] += paid;
+    return paid;
+  }
+
+  /// Runs the model on a part that has its inputs and the time of its renewal.
+  void grow(SimulatedPart& part, RandomStream& random) const {
     part.growth = problem_.model->grow(part.inputs);
     double life = std::max(0.0, part.growth->life());
     if (problem_.service.peak_load && life > 0)
-      life = std::min(life, age_at_overload(part, std::min(life, end() - renewed_at), random));
-    part.fails_at = renewed_at + life;
-    return part;
+      life = std::min(life, age_at_overload(part, std::min(life, end() - part.renewed_at), random));
+    part.fails_at = part.renewed_at + life;
   }
 
   /// The age at which a peak load first breaks the part, before `last`. It draws only the flights whose peak passes
@@ -120,7 +237,8 @@ class Simulator {
 
   const samples::PlanningProblem& problem_;
   const maintenance::Schedule& plan_;
-  std::optional<Redraw> redraw_;
+  Record at_;
+  std::vector<std::optional<Redraw>> redraws_;  // For each repair but the ideal one.
 };
 
 /// The sums that give a weighted mean and its standard error.
@@ -133,6 +251,7 @@ struct WeightedSums {
     weights += weight;
     squared_weights += weight * weight;
     for (std::size_t i = 0; i < record.size(); ++i) {
+      if (record[i] == 0) continue;
       first[i] += weight * record[i];
       cross[i] += weight * weight * record[i];
       second[i] += weight * weight * record[i] * record[i];
@@ -163,15 +282,49 @@ struct WeightedSums {
   }
 };
 
-RiskMetrics metrics_of_sums(const samples::PlanningProblem& problem, const WeightedSums& sums, double confidence) {
-  RiskMetrics metrics{sums.chance(failed, confidence), sums.chance(failed_uninspected, confidence),
-                      sums.amount(repairs, confidence)};
-  if (problem.has_costs()) {
-    metrics.cost = {sums.amount(cost, confidence), sums.amount(inspection_cost, confidence),
-                    sums.amount(repair_cost, confidence), sums.amount(failure_cost, confidence)};
+void add_annual_risks(const samples::PlanningProblem& problem, const Record& at, const WeightedSums& sums,
+                      double confidence, RiskMetrics& metrics) {
+  // The largest of several noisy figures is too high, so its lower bound must hold for all years at once.
+  const double joint_confidence = 1 - (1 - confidence) / static_cast<double>(at.width - at.first_year);
+  Estimate worst{0, 0, 0};
+  double surviving = 1;
+  for (std::size_t i = at.first_year; i < at.width; ++i) {
+    const Estimate failed = sums.chance(i, confidence);
+    const auto given = [&](double chance) { return surviving > chance ? chance / surviving : chance > 0 ? 1.0 : 0.0; };
+    const double end =
+        (at.first_year_number + static_cast<double>(i - at.first_year + 1)) * problem.service.year.value();
+    const Estimate risk{given(failed.value), given(failed.low), given(failed.high)};
+    if (risk.value > worst.value) metrics.worst_year = metrics.years.size();
+    metrics.years.push_back({std::min(end, problem.service.life) - problem.now, risk});
+    worst = {std::max(worst.value, risk.value), std::max(worst.low, given(sums.chance(i, joint_confidence).low)),
+             std::max(worst.high, risk.high)};
+    surviving -= failed.value;
   }
-  for (std::size_t i = first_find; i < sums.first.size(); ++i) metrics.finds.push_back(sums.chance(i, confidence));
-  if (metrics.expected_repairs.value == 0 && !metrics.finds.empty()) metrics.expected_repairs = metrics.finds.front();
+  metrics.max_annual_pof = worst;
+}
+
+RiskMetrics metrics_of_sums(const samples::PlanningProblem& problem, const Record& at, const WeightedSums& sums,
+                            double confidence) {
+  const auto amount = [&](std::size_t i) { return sums.amount(i, confidence); };
+  // What was never seen is bounded as an event is.
+  const auto count = [&](std::size_t i) {
+    return sums.first[i] > 0 || at.first_find == at.first_year ? amount(i) : sums.chance(i, confidence);
+  };
+  RiskMetrics metrics{sums.chance(Record::failed, confidence), sums.chance(Record::failed_uninspected, confidence),
+                      count(Record::repairs)};
+  if (problem.has_costs()) {
+    metrics.cost = {amount(Record::cost), amount(Record::inspection_cost), amount(Record::repair_cost),
+                    amount(Record::failure_cost)};
+  }
+  for (std::size_t i = at.first_find; i < at.first_year; ++i) metrics.finds.push_back(sums.chance(i, confidence));
+  if (!problem.repairs_every_find()) {
+    const auto work = [&](std::size_t i) { return WorkEstimate{count(i), amount(i + 1)}; };
+    metrics.work = {count(Record::inspections), count(Record::left_alone), work(Record::follow_ups),
+                    work(Record::false_calls)};
+    for (std::size_t r = 0; r < problem.responses.size(); ++r)
+      metrics.work->responses.push_back(work(Record::response(r)));
+  }
+  if (problem.service.year) add_annual_risks(problem, at, sums, confidence, metrics);
   return metrics;
 }
 
@@ -180,7 +333,8 @@ RiskMetrics metrics_of_sums(const samples::PlanningProblem& problem, const Weigh
 Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                     const SimulationOptions& options, RandomStream random, Context& context) {
   const Simulator simulator(problem, plan);
-  const std::size_t width = first_find + plan.size(), most = options.parts.value_or(options.most_parts);
+  const Record at(problem, plan.size());
+  const std::size_t width = at.width, most = options.parts.value_or(options.most_parts);
   WeightedSums sums(width);
   Simulation result;
   const auto draw = [&](std::size_t first, std::size_t count) {
@@ -201,11 +355,12 @@ Simulation simulate(const samples::PlanningProblem& problem, const maintenance::
   const auto check = [&](std::size_t parts) {
     if (!(sums.weights > 0)) throw TargetError("no simulated part survives until plan.now");
     result.parts = parts;
-    result.metrics = metrics_of_sums(problem, sums, options.accuracy.confidence);
+    result.metrics = metrics_of_sums(problem, at, sums, options.accuracy.confidence);
     double error =
         std::max(result.metrics.pof.relative_error(), result.metrics.pof_without_inspection.relative_error());
     if (result.metrics.expected_repairs.value > 0)
       error = std::max(error, result.metrics.expected_repairs.relative_error());
+    if (result.metrics.max_annual_pof) error = std::max(error, result.metrics.max_annual_pof->relative_error());
     const double ratio = error / options.accuracy.error, spent = static_cast<double>(parts) / static_cast<double>(most);
     result.converged = ratio <= 1;
     context.progress("simulating", options.parts ? spent : std::max(spent, std::pow(ratio, -2)));

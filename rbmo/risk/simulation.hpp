@@ -24,7 +24,7 @@ struct Simulation {
 };
 
 /// Plain Monte Carlo simulation of each part's history, with a random outcome at each inspection. It is the check on
-/// RPI, so it states the rules of maintenance again on purpose, and shares only the inputs, the model and the POD.
+/// RPI, so it states the rules of maintenance again on purpose, and shares only the inputs, the model and the methods.
 [[nodiscard]] Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                   const SimulationOptions& options, RandomStream random, Context& context);
 

@@ -17,15 +17,22 @@ using sampling::batch_count;
 
 }  // namespace
 
+Tally::Layout::Layout(const samples::PlanningProblem& problem, const Timeline& timeline)
+    : cells(timeline.draws_histories() ? 0 : timeline.visits().size() * problem.repairs.size()),
+      renewals(cells + timeline.cell_count()),
+      years(renewals + timeline.interval_count()),
+      counts(years + timeline.year_ends().size()),
+      costs(counts + WorkItem::count(problem, timeline.plan().size())),
+      sensitivities(2 * costs - counts),
+      width(sensitivities + problem.inputs.names().size() + 1) {}
+
 Tally::Tally(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind)
     : problem_(&problem),
       timeline_(&timeline),
       kind_(kind),
-      inspections_(timeline.plan().size()),
-      cells_(timeline.cell_count()),
-      width_(sensitivities_at() + problem.inputs.names().size() + 1),
-      sums_(width_ * (kind == Kind::repaired ? Renewal::count(inspections_) : 1)),
-      uninspected_(kind == Kind::original ? cells_ : 0) {}
+      at_(problem, timeline),
+      sums_(at_.width * (kind == Kind::repaired ? Renewal::count(timeline.visits().size()) : 1)),
+      uninspected_(kind == Kind::original ? timeline.cell_count() : 0) {}
 
 void Tally::add(const samples::Sample& sample, double weight, const std::vector<Event>& events) {
   if (weight == 0) return;
@@ -36,19 +43,23 @@ void Tally::add(const samples::Sample& sample, double weight, const std::vector<
   double failures = 0;  // Of the current renewal, whose events are adjacent.
   for (std::size_t e = 0; e < events.size(); ++e) {
     const Event& event = events[e];
-    double* sums = &sums_[event.renewal * width_];
+    double* sums = &sums_[event.renewal * at_.width];
     const double mass = weight * event.probability;
-    if (event.kind == Event::Kind::found) {
-      sums[event.place] += mass;
-    } else {
-      sums[(event.kind == Event::Kind::failed ? cells_at() : renewals_at()) + event.place] += mass;
-      sums[width_ - 1] += mass * problem_->discount(event.time);
+    if (event.is_failure()) {
+      sums[(event.kind == Event::Kind::failed ? at_.cells : at_.renewals) + event.place] += mass;
+      if (at_.years < at_.counts) sums[at_.years + event.year] += mass;
+      sums[at_.width - 1] += mass * problem_->discount(event.time);
       failures += mass;
+    } else if (event.kind == Event::Kind::work) {
+      sums[at_.counts + event.place] += mass;
+      sums[at_.costs + event.place] += weight * event.cost;
+    } else if (at_.cells > 0) {
+      sums[event.place] += mass;
     }
     if (failures == 0 || (e + 1 < events.size() && events[e + 1].renewal == event.renewal)) continue;
     const std::vector<double>& scores = sample.part.scores;
     for (std::size_t i = 0; i < scores.size(); ++i) {
-      if (scores[i] != 0) sums[sensitivities_at() + i] += failures * (scores[i] * scores[i] - 1);
+      if (scores[i] != 0) sums[at_.sensitivities + i] += failures * (scores[i] * scores[i] - 1);
     }
     failures = 0;
   }
@@ -79,42 +90,56 @@ void Tally::choose_normalisation() {
   normalised_ = conditioned || failing_weight_ > weight_ / 2;
 }
 
-std::vector<double> Tally::risk_after_repair() const {
-  std::vector<double> risks(inspections_);
-  for (std::size_t k = inspections_; k-- > 0;) {
-    const Renewal renewal = Renewal::after(k);
-    const std::span<const double> sums = row(renewal);
-    risks[k] = std::accumulate(&sums[cells_at()], &sums[sensitivities_at()], 0.0);
-    if (kind_ != Kind::repaired) continue;
-    for (std::size_t i = renewal.first_inspection(); i < inspections_; ++i) risks[k] += sums[i] * risks[i];
+std::vector<double> risks_after_repair(const ByPopulation<Tally>& tallies) {
+  const Tally::Layout& at = tallies.original.at_;
+  const std::size_t kinds = tallies.original.problem_->repairs.size();
+  std::vector<double> risks(at.cells);
+  for (std::size_t k = risks.size(); k-- > 0;) {
+    if (k % kinds >= tallies.repairs.size()) continue;
+    const std::span<const double> sums = tallies.repairs[k % kinds].row(Renewal::after(k / kinds));
+    risks[k] = std::accumulate(&sums[at.cells], &sums[at.years], 0.0);
+    for (std::size_t later = k + 1; later < risks.size(); ++later) risks[k] += sums[later] * risks[later];
   }
   return risks;
 }
 
-EventProbabilities integrate(const Tally& original, const Tally* repairs) {
-  std::vector<double> sums(original.width_);
-  const std::span<const double> finds = std::span(sums).first(original.inspections_);
-  const auto follow = [&](Renewal renewal) {
-    const Tally& tally = renewal.is_original() ? original : *repairs;
-    add_scaled(sums, renewal.probability(finds) * tally.weight_factor(), tally.row(renewal));
+EventProbabilities integrate(const ByPopulation<Tally>& tallies) {
+  const Tally& original = tallies.original;
+  const Tally::Layout& at = original.at_;
+  std::vector<double> sums(at.width);
+  const auto follow = [&](const Tally& tally, Renewal renewal, double probability) {
+    add_scaled(sums, probability * tally.weight_factor(), tally.row(renewal));
   };
-  const auto follow_linked = [&] { add_scaled(sums, repairs->weight_factor(), repairs->row(Renewal())); };
-  follow_renewals(original.inspections_, repairs != nullptr ? std::optional(repairs->kind_) : std::nullopt, follow,
-                  follow_linked);
+  follow(original, Renewal(), 1);
+  if (!tallies.repairs.empty() && tallies.repairs[0].kind_ == Kind::linked) {
+    for (const Tally& tally : tallies.repairs) follow(tally, Renewal(), 1);  // Their events hold the recursion.
+  } else {
+    for_each_repair(original.timeline_->visits().size(), [&](Renewal renewal) {
+      for (std::size_t k = 0; k < tallies.repairs.size(); ++k)
+        follow(tallies.repairs[k], renewal, renewal.probability(sums, k, original.problem_->repairs.size()));
+    });
+  }
 
   const auto part = [&](std::size_t from, std::size_t to) { return std::vector<double>(&sums[from], &sums[to]); };
-  EventProbabilities events{.found = part(0, original.cells_at()),
-                            .failed = part(original.cells_at(), original.renewals_at()),
-                            .failed_at_renewal = part(original.renewals_at(), original.sensitivities_at()),
-                            .uninspected = std::vector<double>(original.cells_),
-                            .sensitivities = part(original.sensitivities_at(), original.width_ - 1),
+  EventProbabilities events{.repaired = part(0, at.cells),
+                            .failed = part(at.cells, at.renewals),
+                            .failed_at_renewal = part(at.renewals, at.years),
+                            .failed_in_year = part(at.years, at.counts),
+                            .uninspected = std::vector<double>(original.uninspected_.size()),
+                            .sensitivities = part(at.sensitivities, at.width - 1),
                             .discounted_failures = sums.back()};
+  for (std::size_t item = 0; item < at.costs - at.counts; ++item)
+    events.work.push_back({sums[at.counts + item], sums[at.costs + item]});
   add_scaled(events.uninspected, original.weight_factor(), original.uninspected_);
   return events;
 }
 
-Batches::Batches(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind)
-    : problem_(&problem), timeline_(&timeline), kind_(kind), tallies_(batch_count, Tally(problem, timeline, kind)) {}
+Batches::Batches(const samples::PlanningProblem& problem, const Timeline& timeline, Kind kind, std::size_t repair)
+    : problem_(&problem),
+      timeline_(&timeline),
+      kind_(kind),
+      repair_(repair),
+      tallies_(batch_count, Tally(problem, timeline, kind)) {}
 
 void Batches::count(const std::vector<samples::Sample>& samples) {
   parallel_for(batch_count, [&](std::size_t batch) {
@@ -122,7 +147,7 @@ void Batches::count(const std::vector<samples::Sample>& samples) {
     for (std::size_t i = batch; i < samples.size(); i += batch_count) {
       throw_if_cancelled();
       tallies_[batch].add(samples[i], samples[i].weight * static_cast<double>(samples.size()),
-                          event_tree.of(samples[i], kind_));
+                          event_tree.of(samples[i], kind_, repair_));
     }
   });
   sample_count_ += samples.size();
@@ -130,7 +155,7 @@ void Batches::count(const std::vector<samples::Sample>& samples) {
 
 void Batches::draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
                    RandomStream random) {
-  const std::size_t earlier_repairs = earlier_repairs_needed(timeline_->plan().size());
+  const std::size_t earlier_repairs = timeline_->earlier_repairs();
   parallel_for(batch_count, [&](std::size_t batch) {
     EventTree event_tree(*problem_, *timeline_);
     for (std::size_t i = batch; i < count; i += batch_count) {
@@ -138,7 +163,8 @@ void Batches::draw(const samples::Population& population, const sampling::Propos
       const RandomStream own = random.child(sample_count_ + i);
       const samples::Sample sample =
           population.draw(proposal.draw(i, count, own), earlier_repairs, own.child("forebears"));
-      tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u), event_tree.of(sample, kind_));
+      tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u),
+                          event_tree.of(sample, kind_, repair_));
     }
   });
   sample_count_ += count;
@@ -156,6 +182,12 @@ Tally Batches::without(const Tally& total, std::size_t batch) const {
   rest.add(total, 1.0 / (batch_count - 1));
   rest.add(tallies_[batch], -static_cast<double>(batch_count) / (batch_count - 1) / static_cast<double>(sample_count_));
   return rest;
+}
+
+ByPopulation<const Batches*> addresses_of(const std::vector<Batches>& batches) {
+  ByPopulation<const Batches*> addresses{batches.data()};
+  for (std::size_t p = 1; p < batches.size(); ++p) addresses.repairs.push_back(&batches[p]);
+  return addresses;
 }
 
 }  // namespace rbmo::risk

@@ -4,15 +4,18 @@
 #include <vector>
 
 #include "rbmo/risk/event_tree.hpp"
+#include "rbmo/risk/plan_populations.hpp"
 
 namespace rbmo::risk {
 
 /// What a plan leads to, as probabilities.
 struct EventProbabilities {
-  std::vector<double> found;              // At each inspection.
+  std::vector<double> repaired;           // At each visit, with each repair. Empty if histories are drawn.
   std::vector<double> failed;             // In each cell.
-  std::vector<double> failed_at_renewal;  // At each renewal.
-  std::vector<double> uninspected;        // Failures in each cell if there were no inspections.
+  std::vector<double> failed_at_renewal;  // At the start of each interval.
+  std::vector<double> failed_in_year;
+  std::vector<Work> work;           // By `WorkItem`.
+  std::vector<double> uninspected;  // Failures in each cell if there were no inspections.
   /// For each input, the failures' sum of score^2 - 1: the derivative of the risk by the logarithm of the standard
   /// deviation of the input's normal score.
   std::vector<double> sensitivities;
@@ -28,43 +31,50 @@ class Tally {
   /// Adds `factor` times the other's sums.
   void add(const Tally& other, double factor);
 
-  /// Recursive probability integration: the events of the original part and of all repairs that follow.
-  /// `repairs` is null for the ideal repair.
-  friend EventProbabilities integrate(const Tally& original, const Tally* repairs);
-  /// The risk that follows a repair at each inspection.
-  [[nodiscard]] std::vector<double> risk_after_repair() const;
+  friend EventProbabilities integrate(const ByPopulation<Tally>& tallies);
+  friend std::vector<double> risks_after_repair(const ByPopulation<Tally>& tallies);
 
   /// Settles whether the weights are divided by their sum. Copies keep the choice, as the jackknife needs.
   /// Throws `TargetError` if no sample has survived until now.
   void choose_normalisation();
 
  private:
-  // A row, for each renewal: finds | failures by cell | failures at renewal | sensitivities | discounted failures.
-  [[nodiscard]] std::size_t cells_at() const { return inspections_; }
-  [[nodiscard]] std::size_t renewals_at() const { return cells_at() + cells_; }
-  [[nodiscard]] std::size_t sensitivities_at() const { return renewals_at() + Renewal::count(inspections_); }
+  // A row, for each renewal: repairs | failures by cell | failures at renewal | failures by year | counts of work |
+  // costs of work | sensitivities | discounted failures.
+  struct Layout {
+    Layout(const samples::PlanningProblem& problem, const Timeline& timeline);
+    std::size_t cells, renewals, years, counts, costs, sensitivities, width;  // Where each starts.
+  };
+
   /// Only independent repairs have more than one row.
   [[nodiscard]] std::span<const double> row(Renewal renewal) const {
-    return std::span(sums_).subspan(kind_ == samples::Population::Kind::repaired ? renewal.number * width_ : 0, width_);
+    return std::span(sums_).subspan(kind_ == samples::Population::Kind::repaired ? renewal.number * at_.width : 0,
+                                    at_.width);
   }
   [[nodiscard]] double weight_factor() const { return normalised_ && weight_ > 0 ? 1 / weight_ : 1; }
 
   const samples::PlanningProblem* problem_;
   const Timeline* timeline_;
   samples::Population::Kind kind_;
-  std::size_t inspections_, cells_, width_;
+  Layout at_;
   std::vector<double> sums_, uninspected_;
   double weight_ = 0;
   double failing_weight_ = 0;  // Of the parts that would fail without inspection.
   bool normalised_ = false;
 };
 
-[[nodiscard]] EventProbabilities integrate(const Tally& original, const Tally* repairs);
+/// Recursive probability integration: the events of the original part and of all repairs that follow.
+[[nodiscard]] EventProbabilities integrate(const ByPopulation<Tally>& tallies);
+/// The risk that follows each repair at each visit, in the order of `repaired`. The repairs must be independent.
+[[nodiscard]] std::vector<double> risks_after_repair(const ByPopulation<Tally>& tallies);
 
 /// The tallies of one population, one for each batch of its samples.
 class Batches {
  public:
-  Batches(const samples::PlanningProblem& problem, const Timeline& timeline, samples::Population::Kind kind);
+  Batches(const samples::PlanningProblem& problem, const Timeline& timeline, samples::Population::Kind kind,
+          std::size_t repair = 0);
+  Batches(const samples::PlanningProblem& problem, const Timeline& timeline, const samples::Population& population)
+      : Batches(problem, timeline, population.kind(), population.repair()) {}
 
   /// Counts stored samples.
   void count(const std::vector<samples::Sample>& samples);
@@ -81,8 +91,12 @@ class Batches {
   const samples::PlanningProblem* problem_;
   const Timeline* timeline_;
   samples::Population::Kind kind_;
+  std::size_t repair_;
   std::vector<Tally> tallies_;  // With weights that average 1.
   std::size_t sample_count_ = 0;
 };
+
+/// `batches` are in the order of `ByPopulation`.
+[[nodiscard]] ByPopulation<const Batches*> addresses_of(const std::vector<Batches>& batches);
 
 }  // namespace rbmo::risk

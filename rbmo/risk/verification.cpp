@@ -71,7 +71,9 @@ samples::PlanningProblem with_checked_evidence(samples::PlanningProblem problem,
 }
 
 ByPopulation<sampling::Proposal> designs_of(const ByPopulation<samples::SampleSet>& sets) {
-  return {sets.original.design, sets.repairs ? std::optional(sets.repairs->design) : std::nullopt};
+  ByPopulation<sampling::Proposal> designs{sets.original.design};
+  for (const samples::SampleSet& set : sets.repairs) designs.repairs.push_back(set.design);
+  return designs;
 }
 
 Verification verify(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
@@ -85,20 +87,25 @@ Verification verify(const samples::PlanningProblem& problem, const maintenance::
 RiskMetrics metrics_from_samples(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                  const ByPopulation<samples::SampleSet>& sets, double confidence, RandomStream random) {
   const Timeline timeline(problem, plan);
-  Batches original(problem, timeline, samples::Population::Kind::original);
-  original.count(sets.original.samples);
-  if (!sets.repairs || plan.empty()) return estimate_metrics(problem, timeline, original, nullptr, confidence).metrics;
-
-  const samples::Population population = *samples::Population::of_repairs(problem);
-  const std::vector<samples::Sample>& samples = sets.repairs->samples;
-  Batches repairs(problem, timeline, population.kind());
-  if (problem.is_linked() && samples.front().predecessors.size() < plan.size()) {
+  const std::vector<PlanPopulation> populations = plan_populations(problem, timeline);
+  std::vector<Batches> batches;
+  for (std::size_t p = 0; p < populations.size(); ++p) {
+    const PlanPopulation& population = populations[p];
+    const std::vector<samples::Sample>& samples = sets[p].samples;
     // Each inspection needs a predecessor of its own, or a chain of repairs would meet the same part twice.
-    repairs.draw(population, sets.repairs->design, samples.size(), random);
-  } else {
-    repairs.count(samples);
+    const bool lacks_predecessors = population.kind() == samples::Population::Kind::linked &&
+                                    (timeline.draws_histories() || samples.front().predecessors.size() < plan.size());
+    batches.emplace_back(problem, timeline, population);
+    if (lacks_predecessors || problem.time_sd > 0) {
+      const std::size_t count =
+          std::max(samples.size(), problem.repairs_every_find() ? 0 : sets.original.samples.size());
+      batches.back().draw(population, population.from_design(sets[p].design), count,
+                          p == 1 ? random : random.child("population").child(p));
+    } else {
+      batches.back().count(samples);
+    }
   }
-  return estimate_metrics(problem, timeline, original, &repairs, confidence).metrics;
+  return estimate_metrics(problem, timeline, addresses_of(batches), confidence).metrics;
 }
 
 }  // namespace rbmo::risk

@@ -1,19 +1,11 @@
 #pragma once
 
-#include <optional>
 #include <string>
 
 #include "libcore/context.hpp"
 #include "rbmo/risk/metrics.hpp"
 
 namespace rbmo::risk {
-
-/// Something for the original part and, unless the repair is ideal, for the repaired ones.
-template <class Item>
-struct ByPopulation {
-  Item original;
-  std::optional<Item> repairs;
-};
 
 [[nodiscard]] ByPopulation<sampling::Proposal> designs_of(const ByPopulation<samples::SampleSet>& sets);
 
@@ -30,7 +22,7 @@ struct Round {
 
 struct Verification {
   RiskMetrics metrics;
-  ByPopulation<sampling::Proposal> proposals;  // Fitted to the plan's failures.
+  ByPopulation<sampling::Proposal> proposals;  // Fitted to the plan's failures, on the axes of `PlanPopulation`.
   std::size_t samples = 0;
   std::string shortfall;  // The figures that missed the accuracy, with what they reached.
   std::vector<Round> rounds;
@@ -51,8 +43,8 @@ struct Verification {
                                                              Context& context);
 
 /// The plan's figures from samples at hand. If the plan was searched for on them, its risk is too low.
-/// Samples of a repair that keeps variables need an earlier part for each inspection. If they have fewer, as many new
-/// ones are drawn from the same design.
+/// Where the samples lack what the plan needs, such as an earlier part for each inspection, as many new ones are drawn
+/// from the same design.
 [[nodiscard]] RiskMetrics metrics_from_samples(const samples::PlanningProblem& problem,
                                                const maintenance::Schedule& plan,
                                                const ByPopulation<samples::SampleSet>& sets, double confidence,

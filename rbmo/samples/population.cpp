@@ -33,35 +33,62 @@ maintenance::Service remaining_service(const PlanningProblem& problem) {
 
 }  // namespace
 
-Population::Population(const PlanningProblem& problem, Kind kind) : problem_(&problem), kind_(kind) {
-  if (kind == Kind::linked) redraw_.emplace(*problem.repair.inputs, problem.repair.kept);
+Population::Population(const PlanningProblem& problem, Kind kind, std::size_t repair)
+    : problem_(&problem), kind_(kind), repair_(repair) {
+  if (kind != Kind::linked) return;
+  for (const maintenance::Repair& each : problem.repairs)
+    redraws_.push_back(each.inputs ? std::optional(Redraw(*each.inputs, each.kept)) : std::nullopt);
 }
 
-std::optional<Population> Population::of_repairs(const PlanningProblem& problem) {
-  if (!problem.repair.inputs) return {};
-  return Population(problem, problem.is_linked() ? Kind::linked : Kind::repaired);
+Population Population::of_repair(const PlanningProblem& problem, std::size_t repair) {
+  return {problem, problem.is_linked() ? Kind::linked : Kind::repaired, repair};
+}
+
+const Joint* Population::inputs() const {
+  if (kind_ == Kind::original) return &problem_->inputs;
+  const std::optional<Joint>& repaired = problem_->repairs[repair_].inputs;
+  return repaired ? &*repaired : nullptr;
 }
 
 std::size_t Population::dimension() const {
-  if (kind_ == Kind::repaired) return problem_->repair.inputs->dimension();
-  return problem_->inputs.dimension() + (redraw_ ? redraw_->dimension() : 0);
+  if (kind_ == Kind::linked) return problem_->inputs.dimension() + redrawn_dimension(repair_);
+  return inputs() != nullptr ? inputs()->dimension() : 0;
 }
 
-Part Population::new_part(const Joint& joint, std::vector<double> scores) const {
-  Part part{.scores = std::move(scores)};
-  part.inputs = joint.values_of_scores(part.scores);
+std::size_t Population::redrawn_dimension(std::size_t repair) const {
+  return redraws_[repair] ? redraws_[repair]->dimension() : 0;
+}
+
+Part Population::grown(Part part) const {
   part.growth = problem_->model->grow(part.inputs);
   part.survival = survival_of(*part.growth, part.inputs, problem_->service);
   return part;
 }
 
+Part Population::new_part(const Joint& joint, std::span<const double> u) const {
+  Part part{.scores = joint.scores(u.first(joint.dimension()))};
+  part.inputs = joint.values_of_scores(part.scores);
+  return grown(std::move(part));
+}
+
+Part Population::after_repair(const Part& before, std::size_t repair, std::span<const double> normals) const {
+  const maintenance::Repair& made = problem_->repairs[repair];
+  if (!made.inputs) return {.scores = before.scores, .inputs = before.inputs};
+  Part part{.scores = redraws_[repair]->scores(before.scores, normals)};
+  part.inputs = made.inputs->values_of_scores(part.scores);
+  // An earlier repair may have drawn these from other distributions, so it is their values that are kept.
+  for (const std::size_t input : made.kept) part.inputs[input] = before.inputs[input];
+  for (const std::size_t input : made.kept_constants) part.inputs[input] = before.inputs[input];
+  return grown(std::move(part));
+}
+
 Part Population::part_in_service(sampling::Point u, double& factor) const {
   u.resize(problem_->inputs.dimension());
   factor = problem_->evidence ? problem_->evidence(u) : 1;
-  Part part = new_part(problem_->inputs, problem_->inputs.scores(u));
-  if (problem_->now > 0) {
-    factor *= std::exp(-part.survival.hazard(problem_->now));
-    part.growth = std::make_shared<RemainingGrowth>(part.growth, problem_->now);
+  Part part = new_part(problem_->inputs, u);
+  if (const double age = problem_->age_now(); age > 0) {
+    factor *= std::exp(-part.survival.hazard(age));
+    part.growth = std::make_shared<RemainingGrowth>(part.growth, age);
     part.survival = survival_of(*part.growth, part.inputs, remaining_service(*problem_));
   }
   return part;
@@ -73,17 +100,19 @@ Sample Population::draw(sampling::Point u, std::size_t earlier_repairs, RandomSt
     sample.part = part_in_service(sample.u, sample.factor);
     return sample;
   }
-  const Joint& repaired = *problem_->repair.inputs;
   if (kind_ == Kind::repaired) {
-    sample.part = new_part(repaired, repaired.scores(sample.u));
+    if (inputs() != nullptr) sample.part = new_part(*inputs(), sample.u);
     return sample;
   }
   sample.predecessors.reserve(1 + earlier_repairs);
-  const std::vector<double> kept = sample.predecessors.emplace_back(part_in_service(sample.u, sample.factor)).scores;
-  sample.part = new_part(repaired, redraw_->scores(kept, std::span(sample.u).last(redraw_->dimension())));
+  const Part& original = sample.predecessors.emplace_back(part_in_service(sample.u, sample.factor));
+  sample.part = after_repair(original, repair_, std::span(sample.u).subspan(problem_->inputs.dimension()));
   for (std::size_t i = 0; i < earlier_repairs; ++i) {
-    sample.predecessors.push_back(new_part(repaired, redraw_->scores(kept, random.normals(redraw_->dimension()))));
+    const std::size_t repair = i % problem_->repair_populations();
+    sample.predecessors.push_back(after_repair(original, repair, random.normals(redrawn_dimension(repair))));
   }
+  constexpr std::size_t seeds = std::size_t{1} << 52;  // As many as a uniform number has digits for.
+  if (!problem_->repairs_every_find()) sample.seed = random.below(seeds);
   return sample;
 }
 
@@ -101,22 +130,22 @@ SampleSet Population::draw_set(const sampling::Proposal& design, std::size_t cou
 double Population::log_margin(sampling::Point u) const {
   const bool original = kind_ == Kind::original;
   if (original && problem_->evidence) static_cast<void>(problem_->evidence(u));
-  const std::vector<double> inputs = (original ? problem_->inputs : *problem_->repair.inputs).values(u);
-  const double life = typical_life(*problem_->model->grow(inputs), inputs, problem_->service);
-  return life > 0 ? std::clamp(std::log(life / (original ? problem_->service.life : problem_->horizon())),
-                               -widest_log_margin, widest_log_margin)
-                  : -widest_log_margin;
+  const std::vector<double> values = inputs()->values(u);
+  const double life = typical_life(*problem_->model->grow(values), values, problem_->service);
+  const double service = problem_->service.life - (original ? problem_->repaired_at : problem_->now);
+  return life > 0 ? std::clamp(std::log(life / service), -widest_log_margin, widest_log_margin) : -widest_log_margin;
 }
 
 sampling::Proposal Population::adopt(const sampling::Proposal& repaired) const {
+  if (inputs() == nullptr) return sampling::Proposal::normal(dimension());
   // The repaired part's own normals are linear in this population's, so the map is found one axis at a time.
-  const Joint& joint = *problem_->repair.inputs;
+  const Joint& joint = *inputs();
   std::vector<sampling::Point> basis(joint.dimension(), sampling::Point(dimension()));
   for (std::size_t axis = 0; axis < dimension(); ++axis) {
     sampling::Point u(dimension());
     u[axis] = 1;
     const std::vector<double> scores =
-        redraw_->scores(problem_->inputs.scores(u), std::span(u).last(redraw_->dimension()));
+        redraws_[repair_]->scores(problem_->inputs.scores(u), std::span(u).last(redrawn_dimension(repair_)));
     const std::vector<double> own = joint.normals_of_scores(scores);
     for (std::size_t i = 0; i < own.size(); ++i) basis[i][axis] = own[i];
   }

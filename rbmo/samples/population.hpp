@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "rbmo/samples/problem.hpp"
@@ -13,17 +15,19 @@ namespace rbmo::samples {
 /// One part, with its ages counted from when it enters the plan.
 struct Part {
   std::vector<double> scores, inputs;
-  std::shared_ptr<const damage::Growth> growth;
+  std::shared_ptr<const damage::Growth> growth;  // Null after the ideal repair, which leaves no crack.
   Survival survival;
 };
 
 struct Sample {
+  /// The population's standard normals. With `time_sd`, those of the inspections' delays may follow them.
   sampling::Point u;
   double weight = 0;  // In its set.
   double factor = 1;  // The part of the weight that the evidence and survival until now give.
   Part part;
   /// For a linked repair: the original part, then earlier repairs, all with this part's kept inputs.
   std::vector<Part> predecessors;
+  std::uint64_t seed = 0;  // Of a linked repair's history, where that is drawn.
 };
 
 /// Weighted samples of a population. Sample i is in batch i modulo `sampling::batch_count`.
@@ -41,15 +45,19 @@ class Population {
     linked,    // A repaired part with its predecessors: u is the original's, then what the repair redraws.
   };
 
-  Population(const PlanningProblem& problem, Kind kind);
-  /// The kind that follows the problem's repaired parts; none for the ideal repair.
-  static std::optional<Population> of_repairs(const PlanningProblem& problem);
+  /// `repair` is a position in the problem's repairs. The original part ignores it.
+  Population(const PlanningProblem& problem, Kind kind, std::size_t repair = 0);
+  /// The population that stands for one of the problem's repairs in a search.
+  static Population of_repair(const PlanningProblem& problem, std::size_t repair);
 
   [[nodiscard]] Kind kind() const { return kind_; }
+  [[nodiscard]] std::size_t repair() const { return repair_; }
+  /// The distributions of its parts' inputs; null for the ideal repair.
+  [[nodiscard]] const Joint* inputs() const;
   [[nodiscard]] std::size_t dimension() const;
 
-  /// A linked sample gets this many earlier repairs, drawn with `random`. With one for each inspection but the last,
-  /// no chain of repairs meets the same draw twice, and the figures have no bias.
+  /// A linked sample gets this many earlier repairs, drawn with `random`, of each of the problem's repairs in turn.
+  /// With one for each inspection but the last, no chain of repairs meets the same draw twice, and there is no bias.
   [[nodiscard]] Sample draw(sampling::Point u, std::size_t earlier_repairs, RandomStream random) const;
   /// `count` weighted samples of the design, in parallel.
   [[nodiscard]] SampleSet draw_set(const sampling::Proposal& design, std::size_t count, std::size_t earlier_repairs,
@@ -60,13 +68,23 @@ class Population {
   /// A design for repaired parts with every input drawn anew, moved to the space of this linked population.
   [[nodiscard]] sampling::Proposal adopt(const sampling::Proposal& repaired) const;
 
+  // These two are for a linked population, and take any of the problem's repairs.
+
+  /// How many standard normals the repair draws.
+  [[nodiscard]] std::size_t redrawn_dimension(std::size_t repair) const;
+  /// The part that the repair makes of `before`.
+  [[nodiscard]] Part after_repair(const Part& before, std::size_t repair, std::span<const double> normals) const;
+
  private:
-  [[nodiscard]] Part new_part(const Joint& joint, std::vector<double> scores) const;
+  /// Runs the model on a part that has its scores and inputs.
+  [[nodiscard]] Part grown(Part part) const;
+  [[nodiscard]] Part new_part(const Joint& joint, std::span<const double> u) const;
   [[nodiscard]] Part part_in_service(sampling::Point u, double& factor) const;
 
   const PlanningProblem* problem_;
   Kind kind_;
-  std::optional<Redraw> redraw_;
+  std::size_t repair_;
+  std::vector<std::optional<Redraw>> redraws_;  // For each repair but the ideal one, if this population is linked.
 };
 
 }  // namespace rbmo::samples

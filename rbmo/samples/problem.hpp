@@ -9,6 +9,7 @@
 #include "libcore/random.hpp"
 #include "rbmo/damage/model.hpp"
 #include "rbmo/inspection/pod.hpp"
+#include "rbmo/maintenance/response.hpp"
 #include "rbmo/maintenance/schedule.hpp"
 #include "rbmo/maintenance/service.hpp"
 
@@ -42,7 +43,11 @@ struct PlanningProblem {
   Joint inputs;
   maintenance::Service service;
   std::vector<inspection::Method> methods;
-  maintenance::Repair repair;
+  /// Those that the responses name. The ideal repair comes last.
+  std::vector<maintenance::Repair> repairs = std::vector<maintenance::Repair>(1);
+  std::vector<maintenance::Response> responses = {{.repair = 0}};  // By rising size.
+  bool restart = false;  // A repaired part starts the schedule again, by its own age.
+  double time_sd = 0;    // Of each scheduled inspection about its planned time.
   bool safe_stays_safe = false;
   double now = 0;                  // The part has served this long without failing.
   Evidence evidence;               // About the part in service and the parameters; may be empty.
@@ -54,8 +59,18 @@ struct PlanningProblem {
   [[nodiscard]] double horizon() const { return service.life - now; }
   /// Whether the part in service differs from a new one, so that its samples' weights must be scaled to sum to 1.
   [[nodiscard]] bool is_conditioned() const { return now > 0 || evidence; }
-  /// Whether a repaired part shares random inputs with the part that it was before.
-  [[nodiscard]] bool is_linked() const { return !repair.kept.empty(); }
+  /// The age of the part in service.
+  [[nodiscard]] double age_now() const { return now - repaired_at; }
+  /// Whether a repaired part shares inputs with the part that it was before.
+  [[nodiscard]] bool is_linked() const;
+  [[nodiscard]] bool has_follow_ups() const;
+  /// Whether parts are inspected at other times than the planned ones, follow-ups aside.
+  [[nodiscard]] bool departs_from_schedule() const { return restart || time_sd > 0; }
+  /// Whether every inspection is made as planned, with no false call, and every find gets one and the same repair.
+  [[nodiscard]] bool repairs_every_find() const;
+  /// How many of the repairs have a population. The ideal one needs none, unless its part can have a false call or its
+  /// inspections must be counted.
+  [[nodiscard]] std::size_t repair_populations() const;
   [[nodiscard]] bool has_costs() const;
   /// What a payment at this time is worth now, for each unit.
   [[nodiscard]] double discount(double time) const;

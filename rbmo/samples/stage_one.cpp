@@ -70,9 +70,8 @@ sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t d
 
 }  // namespace
 
-bool sample_population(const PlanningProblem& problem, Population::Kind kind, const Accuracy& accuracy,
+bool sample_population(const PlanningProblem& problem, const Population& source, const Accuracy& accuracy,
                        RandomStream random, Context& context, SampledPopulation& population) {
-  const Population source(problem, kind);
   const std::size_t dimension = source.dimension();
   std::vector<Sample>& samples = population.set.samples;
   const std::size_t before = samples.size();
@@ -86,8 +85,7 @@ bool sample_population(const PlanningProblem& problem, Population::Kind kind, co
     population.surrogate = kriging::train_near_limit_state(limit_state_of(source), {}, random.child("kriging"));
     context.progress("finding the failure region", 0.2);
     asis.design = first_design(find_branches(source, population.surrogate.surrogate, random.child("pilot")), dimension);
-    const Joint& inputs = kind == Population::Kind::original ? problem.inputs : *problem.repair.inputs;
-    asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(inputs));
+    asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(*source.inputs()));
     population.surrogate.surrogate = {};
   }
   const auto failure_of = [&](const Sample& sample) {

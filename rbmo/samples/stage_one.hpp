@@ -15,10 +15,10 @@ struct SampledPopulation {
   bool converged = false;
 };
 
-/// Stage 1 for the original or the repaired population: kriging, the pilot, adaptive stratified importance sampling
-/// (ASIS) and the histories.
-/// If `population` has samples already, it only adds what the accuracy asks for. Returns whether it added any.
-bool sample_population(const PlanningProblem& problem, Population::Kind kind, const Accuracy& accuracy,
+/// Stage 1 for the original or a repaired population of the problem: kriging, the pilot, adaptive stratified importance
+/// sampling (ASIS) and the histories. If `population` has samples already, it only adds what the accuracy asks for.
+/// Returns whether it added any.
+bool sample_population(const PlanningProblem& problem, const Population& source, const Accuracy& accuracy,
                        RandomStream random, Context& context, SampledPopulation& population);
 
 }  // namespace rbmo::samples

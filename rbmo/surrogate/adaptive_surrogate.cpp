@@ -22,16 +22,16 @@ using Starts = risk::ByPopulation<sampling::Proposal>;
 
 /// Adds the problem's failure regions to the starts. These came from an earlier fit, which may have missed some.
 Starts with_new_regions(const samples::PlanningProblem& problem, Starts starts, RandomStream random) {
-  const auto add = [&](sampling::Proposal& start, Kind kind) {
-    const Population population(problem, kind);
-    const auto branches = samples::short_pilot(population, random.child(static_cast<std::size_t>(kind))).branches;
-    if (branches.empty()) return;
+  for (std::size_t p = 0; p < starts.size(); ++p) {
+    const Population population =
+        p == 0 ? Population(problem, Kind::original) : Population(problem, Kind::repaired, p - 1);
+    if (population.inputs() == nullptr) continue;
+    const auto branches = samples::short_pilot(population, random.child(p)).branches;
+    if (branches.empty()) continue;
     sampling::Proposal found(population.dimension(), samples::stratify_branches(branches));
-    if (kind == Kind::repaired && problem.is_linked()) found = Population::of_repairs(problem)->adopt(found);
-    start = start.mixed_with(found, tuning::new_region_share);
-  };
-  add(starts.original, Kind::original);
-  if (starts.repairs) add(*starts.repairs, Kind::repaired);
+    if (p > 0 && problem.is_linked()) found = Population::of_repair(problem, p - 1).adopt(found);
+    starts[p] = starts[p].mixed_with(found, tuning::new_region_share);
+  }
   return starts;
 }
 
@@ -84,12 +84,14 @@ void AdaptiveSurrogate::prepare(const samples::PlanningProblem& problem, bool wi
   const std::size_t count =
       std::clamp(std::min(options_.budget, most_training_runs) / tuning::budget_per_design_run,
                  dimension + tuning::least_extra_design_runs, tuning::most_design_runs_per_term * (dimension + 1));
-  if (!trainer_.fit()) trainer_.run_initial_design(problem, Kind::original, count, random_.child("original"), context);
+  if (!trainer_.fit())
+    trainer_.run_initial_design(problem, Kind::original, 0, count, random_.child("original"), context);
   tail_checks_.try_emplace("", problem, Kind::original);
-  const maintenance::Repair& repair = problem.repair;
-  if (with_repairs && repair.inputs && (repair.replaces_variables || problem.evidence) &&
-      tail_checks_.try_emplace("repair " + repair.name, problem, Kind::repaired).second) {
-    trainer_.run_initial_design(problem, Kind::repaired,
+  for (std::size_t k = 0; with_repairs && k < problem.repairs.size(); ++k) {
+    const maintenance::Repair& repair = problem.repairs[k];
+    if (!repair.inputs || (!repair.replaces_variables && !problem.evidence)) continue;
+    if (!tail_checks_.try_emplace("repair " + repair.name, problem, Kind::repaired, repair.name).second) continue;
+    trainer_.run_initial_design(problem, Kind::repaired, k,
                                 std::min(count / 2, trainer_.runs_left() / tuning::runs_left_per_repair_run),
                                 random_.child("repair").child(repair.name), context);
   }
@@ -105,8 +107,10 @@ TailChecks AdaptiveSurrogate::tail_checks(const samples::PlanningProblem& proble
                                           const risk::VerificationOptions& options) {
   if (options.pof_only) return {};  // A risk at one value of the parameters has other inputs than were probed.
   TailChecks checks = {&tail_checks_.at("")};
-  const auto repair = tail_checks_.find("repair " + problem.repair.name);
-  if (verification.proposals.repairs && repair != tail_checks_.end()) checks.push_back(&repair->second);
+  for (std::size_t k = 0; k < verification.proposals.repairs.size(); ++k) {
+    const auto repair = tail_checks_.find("repair " + problem.repairs[k].name);
+    if (repair != tail_checks_.end()) checks.push_back(&repair->second);
+  }
   return checks;
 }
 
@@ -137,7 +141,7 @@ void AdaptiveSurrogate::conclude(const samples::PlanningProblem& pessimistic, co
   if (reached() > error && !options.pof_only && !pessimistic.service.flight) {
     samples::PlanningProblem real = pessimistic;
     real.model = trainer_.true_model();
-    const std::optional<Starts> proposals = proposals_with_tails(checks, pessimistic, verification, error);
+    const std::optional<Starts> proposals = proposals_with_tails(checks, pessimistic, schedule, verification, error);
     const std::size_t runs = trainer_.true_model()->room() / (more_plans_ ? tuning::runs_left_per_plan_run : 1);
     const auto direct =
         proposals ? verify_on_true_model(real, schedule, *proposals, options.accuracy, runs, random) : std::nullopt;

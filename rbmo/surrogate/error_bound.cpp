@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <deque>
 #include <map>
 #include <utility>
 
@@ -53,21 +54,30 @@ struct Share {
 };
 using Shares = std::array<double, Share::count>;
 
+ByOutput bound_of(ByOutput deviations, const ByOutput& factors) {
+  std::ranges::transform(deviations, factors, deviations.begin(), std::multiplies());
+  for (const std::size_t margin : {Output::zero_life, Output::infinite_life})
+    deviations[margin] = std::min(deviations[margin], widest_classifier_shift);
+  return deviations;
+}
+
 /// The same samples of one population under any shift of the fit: common random numbers, so that noise cancels.
 class CommonSamples {
  public:
   CommonSamples(const samples::PlanningProblem& problem, const risk::Timeline& timeline, const RiskMetrics& metrics,
-                Population::Kind kind, const sampling::Proposal& proposal, std::size_t count, RandomStream random)
+                const Population& population, const sampling::Proposal& proposal, std::size_t count,
+                RandomStream random)
       : problem_(problem),
         timeline_(timeline),
         metrics_(metrics),
-        kind_(kind),
+        kind_(population.kind()),
+        repair_(population.repair()),
         proposal_(proposal),
         count_(count),
         random_(random),
         samples_(draw(problem)),
-        shares_(shares_of(samples_)),
-        batches_(batches_of(samples_)),
+        shares_(shares_of(problem, samples_)),
+        batches_(batches_of(problem, samples_)),
         moves_(count) {}
 
   [[nodiscard]] const risk::Batches& batches() const { return batches_; }
@@ -76,16 +86,13 @@ class CommonSamples {
   void bound(const HistoryFit& fit, const ByOutput& factors) {
     std::vector<Inputs> parts;
     for (const Sample& sample : samples_) {
-      parts.push_back(sample.part.inputs);
+      if (sample.part.growth) parts.push_back(sample.part.inputs);
       for (const samples::Part& predecessor : sample.predecessors) parts.push_back(predecessor.inputs);
     }
-    std::vector<ByOutput> deviations = fit.deviations(parts);
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      std::ranges::transform(deviations[i], factors, deviations[i].begin(), std::multiplies());
-      for (const std::size_t margin : {Output::zero_life, Output::infinite_life})
-        deviations[i][margin] = std::min(deviations[i][margin], widest_classifier_shift);
-      bounds_.emplace(std::move(parts[i]), deviations[i]);
-    }
+    const std::vector<ByOutput> deviations = fit.deviations(parts);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      bounds_.emplace(std::move(parts[i]), bound_of(deviations[i], factors));
+    factors_ = factors;
   }
 
   /// A small shift moves few failures from one flight's cell to the next, and shows mostly noise. So it is made larger
@@ -100,17 +107,22 @@ class CommonSamples {
 
   /// The tallies with one output shifted by `factor` times its bound.
   risk::Batches shifted(const std::shared_ptr<const HistoryFit>& fit, std::size_t output, double factor) {
-    const samples::PlanningProblem problem = with_fitted_model(problem_, fit, [&](std::span<const double> inputs) {
+    const auto shift_of = [this, fit, output, factor](std::span<const double> values) {
+      const Inputs inputs(values.begin(), values.end());
+      const auto known = bounds_.find(inputs);  // The parts of a drawn history are not known beforehand.
       ByOutput shift{};
-      shift[output] = factor * bounds_.at({inputs.begin(), inputs.end()})[output];
+      shift[output] =
+          factor * (known != bounds_.end() ? known->second : bound_of(fit->deviations({inputs})[0], factors_))[output];
       return shift;
-    });
+    };
+    const samples::PlanningProblem& problem =
+        shifted_problems_.emplace_back(with_fitted_model(problem_, fit, shift_of));
     const std::vector<Sample> samples = draw(problem);
-    const std::vector<Shares> shares = shares_of(samples);
+    const std::vector<Shares> shares = shares_of(problem, samples);
     for (std::size_t i = 0; i < count_; ++i) {
       for (std::size_t k = 0; k < shares[i].size(); ++k) moves_[i] += std::abs((shares[i][k] - shares_[i][k]) / factor);
     }
-    return batches_of(samples);
+    return batches_of(problem, samples);
   }
 
   void add_candidates(std::vector<TrainingCandidate>& candidates) const {
@@ -129,18 +141,19 @@ class CommonSamples {
       if (!problem_.service.flight || shares_[i][Share::pof] == 0) continue;
       candidates.back().flight_share = shares_[i][Share::worst_flights] + shares_[i][Share::pof] / other_failure_scale;
       candidates.back().neighbour =
-          Population(problem_, kind_).draw(scaled(sample.u, neighbour_scale), 0, random_).part.inputs;
+          Population(problem_, kind_, repair_).draw(scaled(sample.u, neighbour_scale), 0, random_).part.inputs;
     }
   }
 
  private:
   [[nodiscard]] std::vector<Sample> draw(const samples::PlanningProblem& problem) const {
-    const std::size_t earlier_repairs = std::clamp<std::size_t>(timeline_.plan().size(), 1, most_predecessors) - 1;
-    return Population(problem, kind_).draw_set(proposal_, count_, earlier_repairs, random_).samples;
+    const std::size_t earlier_repairs = std::min(timeline_.earlier_repairs(), most_predecessors - 1);
+    return Population(problem, kind_, repair_).draw_set(proposal_, count_, earlier_repairs, random_).samples;
   }
 
-  [[nodiscard]] risk::Batches batches_of(const std::vector<Sample>& samples) const {
-    risk::Batches batches(problem_, timeline_, kind_);
+  [[nodiscard]] risk::Batches batches_of(const samples::PlanningProblem& problem,
+                                         const std::vector<Sample>& samples) const {
+    risk::Batches batches(problem, timeline_, kind_, repair_);
     batches.count(samples);
     return batches;
   }
@@ -148,9 +161,12 @@ class CommonSamples {
   [[nodiscard]] Shares shares_of(const Sample& sample, risk::EventTree& event_tree) const {
     const double window = problem_.horizon() / horizons_per_flight_window;
     Shares shares{};
-    for (const risk::Event& event : event_tree.of(sample, kind_)) {
-      const double chance = event.probability * (event.renewal > 0 ? metrics_.finds[event.renewal - 1].value : 1);
-      const bool found = event.kind == risk::Event::Kind::found;
+    for (const risk::Event& event : event_tree.of(sample, kind_, repair_)) {
+      if (event.kind == risk::Event::Kind::work) continue;
+      const double renewal =
+          risk::Renewal{event.renewal}.probability(metrics_.repaired, repair_, problem_.repairs.size());
+      const double chance = event.probability * std::min(renewal, 1.0);
+      const bool found = !event.is_failure();
       shares[found ? Share::repairs : Share::pof] += chance;
       if (!found && metrics_.max_sfpof && std::abs(metrics_.max_sfpof_time - window / 2 - event.time) < window) {
         shares[Share::worst_flights] += chance * *problem_.service.flight / window;
@@ -165,10 +181,11 @@ class CommonSamples {
     return shares;
   }
 
-  [[nodiscard]] std::vector<Shares> shares_of(const std::vector<Sample>& samples) const {
+  [[nodiscard]] std::vector<Shares> shares_of(const samples::PlanningProblem& problem,
+                                              const std::vector<Sample>& samples) const {
     std::vector<Shares> shares(samples.size());
     parallel_for(sampling::batch_count, [&](std::size_t batch) {
-      risk::EventTree event_tree(problem_, timeline_);
+      risk::EventTree event_tree(problem, timeline_);
       for (std::size_t i = batch; i < samples.size(); i += sampling::batch_count)
         shares[i] = shares_of(samples[i], event_tree);
     });
@@ -179,6 +196,7 @@ class CommonSamples {
   const risk::Timeline& timeline_;
   const RiskMetrics& metrics_;
   Population::Kind kind_;
+  std::size_t repair_;
   const sampling::Proposal& proposal_;
   std::size_t count_;
   RandomStream random_;
@@ -187,6 +205,8 @@ class CommonSamples {
   risk::Batches batches_;
   std::vector<double> moves_;
   std::map<Inputs, ByOutput> bounds_;
+  ByOutput factors_{};
+  std::deque<samples::PlanningProblem> shifted_problems_;  // Their batches refer to them.
 };
 
 }  // namespace
@@ -197,26 +217,24 @@ SurrogateErrorBound::SurrogateErrorBound(const samples::PlanningProblem& problem
                                          std::size_t samples, RandomStream random)
     : slope_error_(bounds.slope) {
   const risk::Timeline timeline(problem, plan);
-  std::vector<CommonSamples> populations;
-  populations.reserve(2);
-  populations.emplace_back(problem, timeline, verification.metrics, Population::Kind::original,
-                           verification.proposals.original, samples, random.child(0));
-  if (const auto& proposal = verification.proposals.repairs) {
-    populations.emplace_back(problem, timeline, verification.metrics, Population::of_repairs(problem)->kind(),
-                             *proposal, samples, random.child(1));
+  const std::vector<risk::PlanPopulation> planned = risk::plan_populations(problem, timeline);
+  std::deque<CommonSamples> populations;
+  risk::ByPopulation<const risk::Batches*> unshifted{};
+  for (std::size_t p = 0; p < planned.size(); ++p) {
+    populations.emplace_back(problem, timeline, verification.metrics, planned[p], verification.proposals[p], samples,
+                             random.child(p));
+    (p == 0 ? unshifted.original : unshifted.repairs.emplace_back()) = &populations.back().batches();
   }
   // Only the values of these metrics are used, so their confidence does not matter.
   const auto metrics_with = [&](std::size_t population, const risk::Batches& batches) {
-    const risk::Batches* repairs = population == 1          ? &batches
-                                   : populations.size() > 1 ? &populations[1].batches()
-                                                            : nullptr;
-    return risk::estimate_metrics(problem, timeline, population == 0 ? batches : populations[0].batches(), repairs,
-                                  Accuracy().confidence)
-        .metrics;
+    risk::ByPopulation<const risk::Batches*> all = unshifted;
+    all[population] = &batches;
+    return risk::estimate_metrics(problem, timeline, all, Accuracy().confidence).metrics;
   };
   base_ = metrics_with(0, populations[0].batches());
   rises_ = falls_ = std::vector<double>(values_of(base_).size());
   for (std::size_t p = 0; p < populations.size(); ++p) {
+    if (planned[p].inputs() == nullptr) continue;  // The ideal repair owes nothing to the model.
     CommonSamples& common = populations[p];
     common.bound(*fit, bounds.factors);
     for (std::size_t output = 0; output < Output::count; ++output) {

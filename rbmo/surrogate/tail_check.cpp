@@ -27,9 +27,8 @@ constexpr double tail_run_lead = 0.5, tail_run_span = 2;
 /// The share of the true model's samples that goes to the tails, of which nothing else is known.
 constexpr double tail_sample_share = 0.5;
 
-std::vector<std::size_t> variables_of(const samples::PlanningProblem& problem, Kind kind) {
+std::vector<std::size_t> variables_of(const samples::PlanningProblem& problem, Kind kind, const Joint& repaired) {
   if (kind == Kind::original) return problem.inputs.random_inputs();
-  const Joint& repaired = *problem.repair.inputs;
   std::vector<std::size_t> variables = repaired.random_inputs();
   const std::vector<double> old_medians = problem.inputs.medians(), new_medians = repaired.medians();
   std::erase_if(variables, [&](std::size_t input) {
@@ -49,17 +48,12 @@ std::vector<sampling::Point> directions_of(const Joint& inputs, const std::vecto
   return directions;
 }
 
-std::vector<double> values_at(const samples::PlanningProblem& problem, Kind kind, sampling::Point u) {
-  if (kind != Kind::original) return problem.repair.inputs->values(u);
-  if (problem.evidence) static_cast<void>(problem.evidence(u));
-  return problem.inputs.values(u);
-}
-
 /// The probability that may be left beyond a probe: a small share of the error that the least risk is allowed.
 double negligible_risk(const risk::RiskMetrics& metrics, double error) {
   double least = metrics.pof.value;
   if (metrics.pof_without_inspection.value > 0) least = std::min(least, metrics.pof_without_inspection.value);
   if (metrics.max_sfpof) least = std::min(least, metrics.max_sfpof->value);
+  if (metrics.max_annual_pof) least = std::min(least, metrics.max_annual_pof->value);
   return sampling::negligible_share * error * std::max(least, samples::least_risk);
 }
 
@@ -72,6 +66,14 @@ void allow_for_hidden_risk(risk::RiskMetrics& metrics, const samples::PlanningPr
   raise(metrics.pof_without_inspection, probability, 1);
   raise(metrics.expected_repairs, probability, infinity);
   if (metrics.max_sfpof) raise(*metrics.max_sfpof, probability, 1);
+  if (metrics.max_annual_pof) raise(*metrics.max_annual_pof, probability, 1);
+  for (risk::YearRisk& year : metrics.years) raise(year.pof, probability, 1);
+  double dearest = 0;
+  for (const maintenance::Repair& repair : problem.repairs) dearest = std::max(dearest, repair.cost);
+  for (std::size_t r = 0; metrics.work && r < problem.responses.size(); ++r) {
+    raise(metrics.work->responses[r].count, probability, infinity);
+    raise(metrics.work->responses[r].cost, probability * dearest, infinity);
+  }
   for (Estimate& find : metrics.finds) raise(find, probability, 1);
   for (risk::TimePoint& point : metrics.over_time) {
     raise(point.pof, probability, 1);
@@ -79,8 +81,7 @@ void allow_for_hidden_risk(risk::RiskMetrics& metrics, const samples::PlanningPr
     if (point.sfpof) raise(*point.sfpof, probability, 1);
   }
   if (!metrics.cost) return;
-  const double failures = probability * problem.service.failure_cost.value_or(0),
-               repairs = probability * problem.repair.cost;
+  const double failures = probability * problem.service.failure_cost.value_or(0), repairs = probability * dearest;
   raise(metrics.cost->failure, failures, infinity);
   raise(metrics.cost->repair, repairs, infinity);
   raise(metrics.cost->total, failures + repairs, infinity);
@@ -88,13 +89,25 @@ void allow_for_hidden_risk(risk::RiskMetrics& metrics, const samples::PlanningPr
 
 }  // namespace
 
-TailCheck::TailCheck(const samples::PlanningProblem& problem, Kind kind)
+TailCheck::TailCheck(const samples::PlanningProblem& problem, Kind kind, std::string repair)
     : kind_(kind),
-      variables_(variables_of(problem, kind)),
+      repair_(std::move(repair)),
+      variables_(variables_of(problem, kind, inputs_of(problem))),
       probes_(directions_of(inputs_of(problem), variables_), least_margin) {}
 
+std::size_t TailCheck::position_in(const samples::PlanningProblem& problem) const {
+  if (kind_ == Kind::original) return 0;
+  return 1 + static_cast<std::size_t>(std::ranges::find(problem.repairs, repair_, &maintenance::Repair::name) -
+                                      problem.repairs.begin());
+}
+
 const Joint& TailCheck::inputs_of(const samples::PlanningProblem& problem) const {
-  return kind_ == Kind::original ? problem.inputs : *problem.repair.inputs;
+  return kind_ == Kind::original ? problem.inputs : problem.repairs.at(position_in(problem) - 1).inputs.value();
+}
+
+std::vector<double> TailCheck::values_at(const samples::PlanningProblem& problem, sampling::Point u) const {
+  if (kind_ == Kind::original && problem.evidence) static_cast<void>(problem.evidence(u));
+  return inputs_of(problem).values(u);
 }
 
 double TailCheck::parts_at_risk(const risk::RiskMetrics& metrics) const {
@@ -102,9 +115,9 @@ double TailCheck::parts_at_risk(const risk::RiskMetrics& metrics) const {
 }
 
 sampling::ProbeFunction TailCheck::responder(const samples::PlanningProblem& problem, bool inspects) const {
-  const double service = kind_ == Kind::original ? problem.service.life : problem.horizon();
-  return [&problem, kind = kind_, service, inspects](const sampling::Point& u) {
-    const std::vector<double> values = values_at(problem, kind, u);
+  const double service = kind_ == Kind::original ? problem.service.life - problem.repaired_at : problem.horizon();
+  return [&problem, this, service, inspects](const sampling::Point& u) {
+    const std::vector<double> values = values_at(problem, u);
     const auto growth = problem.model->grow(values);
     const double life = samples::typical_life(*growth, values, problem.service);
     if (life <= 0) return sampling::ProbeResult{least_margin};
@@ -143,7 +156,7 @@ std::string TailCheck::describe(const samples::PlanningProblem& problem, const s
   const std::size_t input = variables_.at(tail.variable);
   return fmt::format("{}{} is {} about {:.3g}", kind_ == Kind::original ? "" : "a repaired part's ",
                      problem.inputs.names()[input], tail.is_upper ? "above" : "below",
-                     values_at(problem, kind_, scaled(tail.direction, tail.to))[input]);
+                     values_at(problem, scaled(tail.direction, tail.to))[input]);
 }
 
 std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const samples::PlanningProblem& problem,
@@ -156,7 +169,7 @@ std::vector<std::vector<double>> parts_in_tails(const TailChecks& checks, const 
         sampling::Point u = random.normals(tail.direction.size());
         add_scaled(u, tail.from - tail_run_lead + tail_run_span * random.uniform() - dot(u, tail.direction),
                    tail.direction);
-        parts.push_back(values_at(problem, check->kind(), std::move(u)));
+        parts.push_back(check->values_at(problem, std::move(u)));
       }
     }
   }
@@ -192,8 +205,10 @@ std::string allow_for_tails(const TailChecks& checks, const samples::PlanningPro
 
 std::optional<risk::ByPopulation<sampling::Proposal>> proposals_with_tails(const TailChecks& checks,
                                                                            const samples::PlanningProblem& problem,
+                                                                           const maintenance::Schedule& schedule,
                                                                            const risk::Verification& verification,
                                                                            double error) {
+  const risk::Timeline timeline(problem, schedule);
   risk::ByPopulation<sampling::Proposal> proposals = verification.proposals;
   for (const TailCheck* check : checks) {
     const std::vector<sampling::UnexplainedTail> tails = check->unexplained(problem, verification.metrics);
@@ -202,10 +217,10 @@ std::optional<risk::ByPopulation<sampling::Proposal>> proposals_with_tails(const
       return {};
     if (tails.empty()) continue;
     sampling::Proposal along(tails[0].direction.size(), sampling::strata_along(tails));
-    if (check->kind() != Kind::original && problem.is_linked())
-      along = samples::Population::of_repairs(problem)->adopt(along);
-    sampling::Proposal& proposal = check->kind() == Kind::original ? proposals.original : *proposals.repairs;
-    proposal = proposal.mixed_with(along, tail_sample_share);
+    const std::size_t position = check->position_in(problem);
+    const risk::PlanPopulation population(problem, timeline, position);
+    if (position > 0 && problem.is_linked()) along = population.adopt(along);
+    proposals[position] = proposals[position].mixed_with(population.from_design(along), tail_sample_share);
   }
   return proposals;
 }

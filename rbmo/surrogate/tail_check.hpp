@@ -13,7 +13,7 @@ namespace rbmo::surrogate {
 class TailCheck {
  public:
   /// Of a repaired part, only the variables that the repair changes are probed, unless there is evidence.
-  TailCheck(const samples::PlanningProblem& problem, samples::Population::Kind kind);
+  TailCheck(const samples::PlanningProblem& problem, samples::Population::Kind kind, std::string repair = "");
 
   /// Makes the runs that the figures need, if `runs` allows. The problem's model is the surrogate.
   void probe(const samples::PlanningProblem& problem, const std::shared_ptr<const damage::DamageModel>& truth,
@@ -30,7 +30,10 @@ class TailCheck {
   [[nodiscard]] std::string describe(const samples::PlanningProblem& problem,
                                      const sampling::UnexplainedTail& tail) const;
 
-  [[nodiscard]] samples::Population::Kind kind() const { return kind_; }
+  /// The position of its population in a `ByPopulation` of this problem.
+  [[nodiscard]] std::size_t position_in(const samples::PlanningProblem& problem) const;
+  /// The inputs of the population's part with these standard normals.
+  [[nodiscard]] std::vector<double> values_at(const samples::PlanningProblem& problem, sampling::Point u) const;
 
  private:
   [[nodiscard]] const Joint& inputs_of(const samples::PlanningProblem& problem) const;
@@ -38,6 +41,7 @@ class TailCheck {
   [[nodiscard]] sampling::ProbeFunction responder(const samples::PlanningProblem& problem, bool inspects) const;
 
   samples::Population::Kind kind_;
+  std::string repair_;                  // Its name, since a trade-off's problems each have their own list.
   std::vector<std::size_t> variables_;  // Their positions among the inputs.
   sampling::TailProbes probes_;
 };
@@ -58,7 +62,7 @@ std::string allow_for_tails(const TailChecks& checks, const samples::PlanningPro
 
 /// The verification's proposals with strata along the tails. None if even true samples would not settle those.
 [[nodiscard]] std::optional<risk::ByPopulation<sampling::Proposal>> proposals_with_tails(
-    const TailChecks& checks, const samples::PlanningProblem& problem, const risk::Verification& verification,
-    double error);
+    const TailChecks& checks, const samples::PlanningProblem& problem, const maintenance::Schedule& schedule,
+    const risk::Verification& verification, double error);
 
 }  // namespace rbmo::surrogate

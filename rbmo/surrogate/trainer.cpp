@@ -107,9 +107,9 @@ bool Trainer::train_on(const std::vector<Inputs>& parts, std::size_t tested, Con
 }
 
 void Trainer::run_initial_design(const samples::PlanningProblem& problem, samples::Population::Kind kind,
-                                 std::size_t count, RandomStream random, Context& context) {
+                                 std::size_t repair, std::size_t count, RandomStream random, Context& context) {
   const bool is_original = kind == samples::Population::Kind::original;
-  const Joint& joint = is_original ? problem.inputs : *problem.repair.inputs;
+  const Joint& joint = *samples::Population(problem, kind, repair).inputs();
   std::vector<Inputs> parts;
   for (sampling::Point& u : space_filling_design(joint, count, random)) {
     if (is_original && problem.evidence) static_cast<void>(problem.evidence(u));
@@ -119,7 +119,7 @@ void Trainer::run_initial_design(const samples::PlanningProblem& problem, sample
   if (!fit_) throw BudgetSpent();
 
   const samples::PlanningProblem fitted = with_fitted_model(problem, fit_);
-  const samples::Population population(fitted, kind);
+  const samples::Population population(fitted, kind, repair);
   const std::vector<sampling::Point> failures = samples::short_pilot(population, random.child("pilot")).failures;
   const std::size_t more = std::min(failures.size(), count / design_runs_per_failure);
   parts.clear();

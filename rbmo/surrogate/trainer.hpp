@@ -30,8 +30,8 @@ class Trainer {
   Trainer(std::shared_ptr<const damage::DamageModel> true_model, FitSettings settings, std::size_t budget);
 
   /// Runs a space-filling design of `count` parts of one population, and then some that the first fit takes to fail.
-  void run_initial_design(const samples::PlanningProblem& problem, samples::Population::Kind kind, std::size_t count,
-                          RandomStream random, Context& context);
+  void run_initial_design(const samples::PlanningProblem& problem, samples::Population::Kind kind, std::size_t repair,
+                          std::size_t count, RandomStream random, Context& context);
   /// Runs those of the parts that are new, as far as the budget allows. The first `tested` measure the error.
   bool train_on(const std::vector<Inputs>& parts, std::size_t tested, Context& context);
   /// Active learning: spends up to `count` runs on candidates drawn by their merits.

@@ -9,9 +9,6 @@
 namespace rbmo::surrogate {
 namespace {
 
-using samples::Population;
-using Kind = Population::Kind;
-
 /// Eight samples in each batch are the fewest whose scatter gives a sound interval.
 constexpr std::size_t least_true_samples = 512;
 /// A round goes this far past the count that should just meet the accuracy, so that it is usually the last.
@@ -25,22 +22,28 @@ std::optional<risk::Verification> verify_on_true_model(const samples::PlanningPr
                                                        const Accuracy& accuracy, std::size_t runs,
                                                        RandomStream random) {
   const risk::Timeline timeline(problem, plan);
-  const std::optional<Population> repaired = proposals.repairs ? Population::of_repairs(problem) : std::nullopt;
-  const std::size_t runs_each = 1 + (!repaired ? 0 : problem.is_linked() ? plan.size() + 1 : 1);
+  const std::vector<risk::PlanPopulation> populations = risk::plan_populations(problem, timeline);
+  // A drawn history may run the model for each predecessor, and again for the sample's own part after it.
+  const std::size_t linked_runs =
+      timeline.draws_histories() ? 2 * (1 + risk::most_repairs(problem, plan)) : plan.size() + 1;
+  std::size_t runs_each = 0;
+  std::vector<risk::Batches> batches;
+  for (const risk::PlanPopulation& population : populations) {
+    runs_each += population.kind() == samples::Population::Kind::linked ? linked_runs : 1;
+    batches.emplace_back(problem, timeline, population);
+  }
   const std::size_t most = runs / runs_each / sampling::batch_count * sampling::batch_count;
   if (most < least_true_samples) return {};
-  risk::Batches original(problem, timeline, Kind::original),
-      repairs(problem, timeline, repaired ? repaired->kind() : Kind::repaired);
   risk::Verification direct{.proposals = proposals};
   const auto draw = [&](std::size_t /*first*/, std::size_t count) {
-    original.draw({problem, Kind::original}, proposals.original, count, random.child(0));
-    if (repaired) repairs.draw(*repaired, *proposals.repairs, count, random.child(1));
+    for (std::size_t p = 0; p < batches.size(); ++p)
+      batches[p].draw(populations[p], proposals[p], count, random.child(p));
   };
   const auto check = [&](std::size_t /*total*/) {
     direct.metrics =
-        risk::estimate_metrics(problem, timeline, original, repaired ? &repairs : nullptr, accuracy.confidence).metrics;
+        risk::estimate_metrics(problem, timeline, risk::addresses_of(batches), accuracy.confidence).metrics;
     risk::widen(direct.metrics, coverage_factor(accuracy.confidence) * problem.evidence_error);
-    direct.samples = original.sample_count() + repairs.sample_count();
+    direct.samples = batches.size() * batches[0].sample_count();
     direct.rounds.push_back({direct.samples, direct.metrics.pof});
     return sampling::ErrorCheck{direct.metrics.worst_error(false) / accuracy.error};
   };

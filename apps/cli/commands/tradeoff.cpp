@@ -6,6 +6,21 @@
 namespace rbmo::cli {
 namespace {
 
+/// Splits at the commas that are outside brackets, so that a value may be a list or a table.
+std::vector<std::string> sweep_values(const std::string& text) {
+  std::vector<std::string> values;
+  std::ptrdiff_t depth = 0;
+  for (const std::string& piece : split(text, ',')) {
+    if (depth > 0) {
+      values.back() += "," + piece;
+    } else {
+      values.push_back(piece);
+    }
+    for (const char c : piece) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+  }
+  return values;
+}
+
 std::optional<Sweep> given_sweep(Invocation& call) {
   const std::optional<std::string> sweep = call.text("sweep");
   if (!sweep) return {};
@@ -13,7 +28,7 @@ std::optional<Sweep> given_sweep(Invocation& call) {
   if (equals == std::string::npos || equals == 0) {
     throw InputError("--sweep must be KEY=VALUE,VALUE, as in methods.eddy.pod.mean=2,3,4");
   }
-  return read_sweep(call.study(), sweep->substr(0, equals), split(sweep->substr(equals + 1), ','));
+  return read_sweep(call.study(), sweep->substr(0, equals), sweep_values(sweep->substr(equals + 1)));
 }
 
 Report run_tradeoff(Invocation& call) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "libcore/text.hpp"
+#include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/planning/options.hpp"
 
 namespace rbmo::analysis {
@@ -18,6 +19,8 @@ void check_plan_names(const Study& study) {
   };
   require_known("plan.repair", study.plan.repair, study.repair_names());
   for (const std::string& name : study.plan.methods) require_known("plan.method", name, study.method_names());
+  if (const auto& rule = study.plan.damage_tolerance; rule && !rule->method.empty())
+    require_known("plan.damage_tolerance.method", rule->method, study.method_names());
   for (const maintenance::Repair& repair : study.repairs) {
     if (repair.inputs && repair.inputs->names() != study.inputs.names()) {
       throw KeyError("repairs." + repair.name, "must have the study's inputs, in their order");
@@ -27,7 +30,7 @@ void check_plan_names(const Study& study) {
 
 /// What would crash an analysis, keep it from ending, or be ignored in silence is checked again here.
 void check_values(const Study& study) {
-  const auto require = [](bool holds, const char* key, double value, const char* what) {
+  const auto require = [](bool holds, const std::string& key, double value, const char* what) {
     if (!holds) throw KeyError(key, fmt::format("is {}, but it must be {}", value, what));
   };
   const Accuracy& accuracy = study.accuracy;
@@ -41,6 +44,22 @@ void check_values(const Study& study) {
                              list_words(study.inputs.names(), "and")));
   }
   check_plan_names(study);
+  for (const inspection::Method& method : study.methods) {
+    const std::string key = "methods." + method.name;
+    require(method.sizing.sd >= 0 && std::isfinite(method.sizing.sd), key + ".sizing", method.sizing.sd, "0 or more");
+    require(method.false_call >= 0 && method.false_call < 1, key + ".false_call", method.false_call,
+            "from 0 to below 1");
+    require(method.performed >= 0 && method.performed <= 1, key + ".performed", method.performed, "from 0 to 1");
+  }
+  require(study.plan.time_sd >= 0 && std::isfinite(study.plan.time_sd), "plan.time_sd", study.plan.time_sd,
+          "0 or more");
+  if (const auto& rule = study.plan.damage_tolerance) {
+    require(rule->flaw > 0, "plan.damage_tolerance.flaw", rule->flaw, "above 0");
+    require(rule->first_factor >= 1, "plan.damage_tolerance.first_factor", rule->first_factor, "1 or more");
+    require(rule->repeat_factor >= 1, "plan.damage_tolerance.repeat_factor", rule->repeat_factor, "1 or more");
+    require(rule->pod > 0 && rule->pod < 1, "plan.damage_tolerance.pod", rule->pod, "above 0 and below 1");
+  }
+  check_responses(study);
   if (!study.service) return;
   const double life = study.service->life, step = study.plan.step;
   require(life > 0 && std::isfinite(life), "service.life", life, "a finite number above 0");
@@ -53,6 +72,14 @@ void check_values(const Study& study) {
   require(!flight || (*flight > 0 && *flight <= life), "service.flight", flight.value_or(0),
           "above 0, and within the service life");
   if (study.plan.max_sfpof && !flight) throw KeyError("plan.max_sfpof", "needs service.flight");
+  if (const std::optional<double> year = study.service->year;
+      year && !(*year >= life / planning::most_repeats && std::isfinite(*year))) {
+    study.reject("service.year", fmt::format("is {}, which gives more than the limit of {} years of service. It is the "
+                                             "length of a year in the unit of time.",
+                                             *year, planning::most_repeats));
+  }
+  if (study.plan.max_annual_pof && !study.service->year)
+    study.reject("plan.max_annual_pof", "needs service.year, the length of a year in the unit of time");
   if (const auto& load = study.service->peak_load) {
     if (!flight && !load->is_constant()) throw KeyError("service.peak_load", "is random, so it needs service.flight");
     if (study.model && !study.model->traits().has_strength) {

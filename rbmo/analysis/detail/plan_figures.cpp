@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
@@ -12,13 +13,42 @@
 namespace rbmo::analysis {
 namespace {
 
-Plan named_plan(const samples::PlanningProblem& problem, const maintenance::Schedule& schedule) {
-  Plan plan{.repair = problem.repair.name};
-  for (const maintenance::Inspection& inspection : schedule) {
+Plan named_plan(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
+  Plan plan{.restart = problem.restart, .time_sd = problem.time_sd};
+  std::vector<std::string> repairs;
+  for (const auto& [from, repair, follow_up] : evaluated.responses) {
+    const std::string name = repair ? problem.repairs[*repair].name : "";
+    plan.responses.push_back({from, name, repair ? std::nullopt : std::optional(follow_up)});
+    if (repair && std::ranges::count(repairs, name) == 0) repairs.push_back(name);
+  }
+  plan.repair = repairs.empty() ? "none" : list_words(repairs, "and");
+  if (plan.responses == std::vector<PlannedResponse>{{0, plan.repair}}) plan.responses.clear();
+  for (const maintenance::Inspection& inspection : evaluated.plan) {
     plan.times.push_back(service_time(problem, inspection.time));
     plan.methods.push_back(problem.methods[inspection.method].name);
   }
   return plan;
+}
+
+PlanWork plan_work(const risk::WorkEstimates& estimates, bool has_costs) {
+  const auto item = [&](const risk::WorkEstimate& work) {
+    return PlanWork::Item{work.count, has_costs ? std::optional(work.cost) : std::nullopt};
+  };
+  PlanWork work{estimates.inspections, estimates.left_alone, item(estimates.follow_ups), item(estimates.false_calls)};
+  for (const risk::WorkEstimate& response : estimates.responses) work.responses.push_back(item(response));
+  return work;
+}
+
+std::vector<AnnualRisk> annual_risk(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
+  std::vector<AnnualRisk> years;
+  double start = problem.now;
+  for (const risk::YearRisk& year : metrics.years) {
+    const double end = service_time(problem, year.end);
+    years.push_back(
+        {static_cast<std::size_t>((start + end) / 2 / problem.service.year.value()) + 1, start, end, year.pof});
+    start = end;
+  }
+  return years;
 }
 
 SearchSummary search_summary(const samples::PlanningProblem& problem, const planning::SearchRecord& search) {
@@ -74,7 +104,7 @@ double service_time(const samples::PlanningProblem& problem, double time) {
 
 PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
   const risk::RiskMetrics& metrics = evaluated.metrics;
-  PlanRisk risk{.plan = named_plan(problem, evaluated.plan),
+  PlanRisk risk{.plan = named_plan(problem, evaluated),
                 .pof = metrics.pof,
                 .pof_without_inspection = metrics.pof_without_inspection,
                 .expected_repairs = metrics.expected_repairs,
@@ -85,6 +115,9 @@ PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::Eval
     risk.cost_parts = {cost->inspection, cost->repair, cost->failure};
   }
   if (metrics.max_sfpof) risk.max_sfpof_time = service_time(problem, metrics.max_sfpof_time);
+  if (metrics.work && !evaluated.plan.empty()) risk.work = plan_work(*metrics.work, metrics.cost.has_value());
+  risk.max_annual_pof = metrics.max_annual_pof;
+  if (metrics.max_annual_pof) risk.max_annual_pof_year = annual_risk(problem, metrics).at(metrics.worst_year).year;
   return risk;
 }
 
@@ -104,6 +137,7 @@ std::string missed_limits(const Study& study, const Plan& plan, const planning::
   };
   check("max_pof", study.plan.max_pof, assessment.worst_pof());
   check("max_sfpof", study.plan.max_sfpof, assessment.worst_sfpof());
+  check("max_annual_pof", study.plan.max_annual_pof, assessment.worst_annual_pof());
   if (missed.empty()) return "";
   return fmt::format("{} {}, does not meet {}",
                      assessment.search ? "no plan meets the limit: the nearest," : "the plan,",
@@ -119,12 +153,13 @@ PlanResult plan_result(const Study& study, const PlanningCase& planned, const pl
   result.fresh_samples = assessment.fresh_samples;
   if (assessment.search) result.search = search_summary(problem, *assessment.search);
   if (assessment.even) result.even_plan = plan_risk(problem, *assessment.even);
-  if (options.max_pof || options.max_sfpof) {
-    result.limits = {options.max_pof, options.max_sfpof, assessment.meets(options)};
+  if (options.has_limit()) {
+    result.limits = {options.max_pof, options.max_sfpof, assessment.meets(options), options.max_annual_pof};
   }
   if (!assessment.slipped.empty()) {
-    result.slip = {options.slip, named_plan(problem, assessment.slipped.front().plan).times, assessment.worst_pof()};
+    result.slip = {options.slip, named_plan(problem, assessment.slipped.front()).times, assessment.worst_pof()};
     if (result.max_sfpof) result.slip->max_sfpof = assessment.worst_sfpof();
+    if (result.max_annual_pof) result.slip->max_annual_pof = assessment.worst_annual_pof();
   }
   for (const auto& [from, to] : assessment.slip_windows) {
     result.slip_windows.push_back({service_time(problem, from), service_time(problem, to)});
@@ -132,7 +167,8 @@ PlanResult plan_result(const Study& study, const PlanningCase& planned, const pl
   for (const std::size_t i : problem.inputs.random_inputs()) {
     result.importance.push_back({problem.inputs.names()[i], assessment.metrics.shares[i]});
   }
-  result.repair_inputs = inputs_after(problem.repair);
+  if (!problem.repairs.empty()) result.repair_inputs = inputs_after(problem.repairs[0]);
+  result.annual_risk = annual_risk(problem, assessment.metrics);
   result.assumptions = assumptions_of(planned);
   result.risk_over_time = risk_over_time(problem, assessment.metrics);
   result.charts = plan_charts(problem, assessment, planned.cache.contents().original.samples.set);

@@ -4,6 +4,8 @@
 
 #include "libcore/text.hpp"
 #include "rbmo/analysis/detail/plan_start.hpp"
+#include "rbmo/analysis/detail/responses.hpp"
+#include "rbmo/risk/plan_populations.hpp"
 
 namespace rbmo::analysis {
 namespace {
@@ -38,9 +40,12 @@ void check_names(const std::string& option, const std::vector<std::string>& name
 void set_repair(Study& study, const std::optional<std::string>& repair, bool safe_stays_safe) {
   if (repair) {
     check_names("repair", {*repair}, study.repair_names());
+    if (!study.plan.responses.empty())
+      throw OptionError("repair", "cannot go with plan.responses, which name the repairs");
     study.plan.repair = *repair;
   }
   study.plan.safe_stays_safe |= safe_stays_safe;
+  check_responses(study);
 }
 
 void set_search(Study& study, std::optional<std::size_t> inspections, std::optional<planning::SearchKind> search,
@@ -64,13 +69,25 @@ samples::PlanningProblem planning_problem(const Study& study, Context& context) 
   samples::PlanningProblem problem{.model = study.model,
                                    .inputs = study.inputs,
                                    .service = service,
-                                   .repair = named(study.repairs, study.plan.repair),
                                    .safe_stays_safe = study.plan.safe_stays_safe,
                                    .now = start.now,
                                    .evidence = std::move(start.evidence),
                                    .evidence_error = start.evidence_error,
                                    .check_evidence = std::move(start.check_evidence)};
-  for (const std::string& name : study.plan.methods) problem.methods.push_back(named(study.methods, name));
+  set_responses(study, problem);
+  for (const std::string& name : study.plan.methods)
+    check_method(study, problem.methods.emplace_back(named(study.methods, name)));
+  const auto& responses = study.plan.responses;
+  if (!responses.empty() && study.source.keys.contains("plan.repair") &&
+      std::ranges::count(responses, study.plan.repair, &planning::ResponseOptions::repair) == 0) {
+    context.warn(fmt::format("plan.repair = \"{}\" is not used, since plan.responses say what each find gets",
+                             study.plan.repair));
+  }
+  if (problem.restart && problem.now > 0) {
+    context.warn(
+        "under plan.restart a repaired part is inspected at the plan's times as its own ages, so first at an "
+        "age above plan.now: the inspections before now are not part of the plan");
+  }
   if (problem.safe_stays_safe) {
     context.warn(
         "safe_stays_safe leaves out the harm that a repair can do to a safe part, so the risk may be understated");
@@ -95,10 +112,15 @@ maintenance::Schedule schedule_of(const Study& study, const GivenPlan& given, sa
     const std::string& name = names[names.size() == 1 ? 0 : i];
     const auto method = static_cast<std::size_t>(std::ranges::find(problem.methods, name, &inspection::Method::name) -
                                                  problem.methods.begin());
-    if (method == problem.methods.size()) problem.methods.push_back(named(study.methods, name));
+    if (method == problem.methods.size()) check_method(study, problem.methods.emplace_back(named(study.methods, name)));
     schedule.push_back({time - problem.now, method});
   }
   std::ranges::stable_sort(schedule, {}, &maintenance::Inspection::time);
+  if (static_cast<double>(risk::most_repairs(problem, schedule)) > planning::most_repeats + 1) {
+    study.reject("plan.restart",
+                 fmt::format("with so early a first inspection could restart the schedule more than {} times",
+                             planning::most_repeats));
+  }
   return schedule;
 }
 

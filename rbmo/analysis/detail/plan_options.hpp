@@ -36,7 +36,7 @@ void set_repair(Study& study, const std::optional<std::string>& repair, bool saf
 void set_search(Study& study, std::optional<std::size_t> inspections, std::optional<planning::SearchKind> search,
                 const std::vector<std::string>& methods);
 
-/// The study's problem, with the methods and the repair of its `plan`, and the posterior of any evidence.
+/// The study's problem, with the methods and the responses of its `plan`, and the posterior of any evidence.
 [[nodiscard]] samples::PlanningProblem planning_problem(const Study& study, Context& context);
 
 /// The given plan as a schedule of the problem, whose methods become those that it uses. Throws `InputError`.

@@ -53,7 +53,7 @@ planning::Assessment PlanningCase::solve(const Study& study, const PlanRequest& 
 
   planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
   options.plan.now = problem.now;
-  const RandomStream random = RandomStream(study.seed).child("stage 2");
+  const RandomStream random = RandomStream(study.seed).child(request.is_comparison ? "comparison" : "stage 2");
   const risk::ByPopulation<samples::SampleSet> sets = cache.sets(sampled, with_repairs);
   return schedule ? planning::assess(problem, *chosen, sets, *schedule, options, random, context)
                   : planning::optimize(problem, *chosen, sets, options, random, context);

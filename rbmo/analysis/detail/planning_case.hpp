@@ -13,7 +13,8 @@ namespace rbmo::analysis {
 struct PlanRequest {
   std::optional<GivenPlan> given;  // Without one, the best plan is searched for.
   bool verify = true;
-  bool extras = true;  // The best even plan, the slip windows and the risk map.
+  bool extras = true;          // The best even plan, the slip windows and the risk map.
+  bool is_comparison = false;  // Of a second plan, whose samples must be independent of the first's.
 };
 
 /// A study's problem, with the samples and any surrogate that serve all of its plans.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "rbmo/analysis/fingerprint.hpp"
+#include "sampling/asis.hpp"
 
 namespace rbmo::analysis {
 namespace {
@@ -72,9 +73,10 @@ SampleCache::SampleCache(const Study& study, const Samples& given, SampleStorage
   }
 }
 
-std::optional<std::string> SampleCache::repair_name(const samples::PlanningProblem& problem) {
-  if (!problem.repair.replaces_variables && !problem.is_conditioned()) return {};
-  return problem.repair.name;
+std::optional<std::string> SampleCache::repair_name(const samples::PlanningProblem& problem,
+                                                    const maintenance::Repair& repair) {
+  if (!repair.inputs || (!repair.replaces_variables && !problem.is_conditioned())) return {};
+  return repair.name;
 }
 
 void SampleCache::provide(const Study& study, const samples::PlanningProblem& problem, bool with_repairs) {
@@ -82,19 +84,20 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
   samples::SampleStore& store = *store_;
   const RandomStream random = RandomStream(study.seed).child("stage 1");
   bool has_grown = false;
-  const auto fill = [&](samples::StoredPopulation& population, PopulationKind kind, const Joint& joint,
-                        RandomStream stream) {
-    has_grown |= samples::sample_population(problem, kind, study.accuracy, stream, *context_, population.samples);
+  const auto fill = [&](samples::StoredPopulation& population, const samples::Population& source, RandomStream stream) {
+    has_grown |= samples::sample_population(problem, source, study.accuracy, stream, *context_, population.samples);
     for (samples::Sample& sample : population.samples.set.samples) {
-      if (sample.part.scores.empty()) sample.part.scores = joint.scores(sample.u);
+      if (sample.part.scores.empty()) sample.part.scores = source.inputs()->scores(sample.u);
     }
   };
-  fill(store.original, PopulationKind::original, problem.inputs, random.child("original"));
-  if (const auto name = repair_name(problem); name && with_repairs && problem.repair.inputs) {
+  fill(store.original, {problem, PopulationKind::original}, random.child("original"));
+  for (std::size_t k = 0; with_repairs && k < problem.repairs.size(); ++k) {
+    const std::optional<std::string> name = repair_name(problem, problem.repairs[k]);
+    if (!name) continue;
     const std::string fingerprint = repair_fingerprint(study, *name);
     samples::StoredPopulation& population = store.repairs[*name];
     if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
-    fill(population, PopulationKind::repaired, *problem.repair.inputs, random.child("repair").child(*name));
+    fill(population, {problem, PopulationKind::repaired, k}, random.child("repair").child(*name));
   }
   if (!has_grown) return;
 
@@ -115,17 +118,23 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
 risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem,
                                                          bool with_repairs) const {
   risk::ByPopulation<samples::SampleSet> sets{store_->original.samples.set};
-  if (!with_repairs || !problem.repair.inputs) return sets;
-  const auto name = repair_name(problem);
-  const samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : sets.original;
-  if (!problem.is_linked()) {
-    sets.repairs = repaired;
-    return sets;
+  for (std::size_t k = 0; with_repairs && k < problem.repair_populations(); ++k) {
+    const samples::Population population = samples::Population::of_repair(problem, k);
+    const RandomStream linked = RandomStream(store_->seed).child("linked"),
+                       random = k == 0 ? linked : linked.child("other").child(k);
+    const auto name = repair_name(problem, problem.repairs[k]);
+    const samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : sets.original;
+    if (problem.is_linked()) {
+      // What a repair keeps may change without making the store stale, so linked samples are drawn when needed.
+      sets.repairs.push_back(population.draw_set(population.adopt(repaired.design),
+                                                 std::max(least_linked_samples, repaired.samples.size()),
+                                                 searched_predecessors * problem.repair_populations(), random));
+    } else if (population.inputs() == nullptr) {
+      sets.repairs.push_back(population.draw_set(sampling::Proposal::normal(0), sampling::batch_count, 0, random));
+    } else {
+      sets.repairs.push_back(repaired);
+    }
   }
-  // What a repair keeps may change without making the store stale, so linked samples are drawn when they are needed.
-  const samples::Population linked(problem, PopulationKind::linked);
-  sets.repairs = linked.draw_set(linked.adopt(repaired.design), std::max(least_linked_samples, repaired.samples.size()),
-                                 searched_predecessors, RandomStream(store_->seed).child("linked"));
   return sets;
 }
 

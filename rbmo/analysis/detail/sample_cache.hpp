@@ -37,7 +37,8 @@ class SampleCache {
 
  private:
   /// The name of the population of repaired parts; none where the original's samples serve.
-  [[nodiscard]] static std::optional<std::string> repair_name(const samples::PlanningProblem& problem);
+  [[nodiscard]] static std::optional<std::string> repair_name(const samples::PlanningProblem& problem,
+                                                              const maintenance::Repair& repair);
 
   std::shared_ptr<samples::SampleStore> store_;  // It is copied before a change, if it is shared.
   SampleStorage storage_;

@@ -38,6 +38,9 @@ maintenance::Repair read_repair(const Node& node, const Joint& original) {
   for (const std::size_t i : original.random_inputs()) {
     if (kept[i] || inputs[i].is_parameter) repair.kept.push_back(i);
   }
+  for (std::size_t i = 0; i < kept.size(); ++i) {
+    if (kept[i] && inputs[i].distribution.is_constant()) repair.kept_constants.push_back(i);
+  }
   repair.inputs = !repair.replaces_variables ? original : node.root()["correlations"].locate([&] {
     try {
       return Joint(inputs, original.correlations());
@@ -70,6 +73,7 @@ maintenance::Service read_service(const Node& node, const Joint& inputs) {
   }
   service.failure_cost = node["failure_cost"].optional_number();
   service.discount_rate = node["discount_rate"].number();
+  service.year = node["year"].optional_number();
   return service;
 }
 

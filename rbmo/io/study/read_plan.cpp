@@ -50,6 +50,30 @@ void read_time_grid(const Node& node, double life, planning::PlanOptions& plan) 
   }
 }
 
+/// What they say together is checked with the rest of the study, since code can set them too.
+std::vector<planning::ResponseOptions> read_responses(const Node& list, const Study& study) {
+  std::vector<planning::ResponseOptions> responses;
+  for (const Node& node : list.items()) {
+    node.check_keys();
+    planning::ResponseOptions& response = responses.emplace_back();
+    const Node from = node["from"];
+    for (const Node& size : from.is_array() ? from.items() : std::vector{from}) response.from.push_back(size.number());
+    if (node["repair"]) response.repair = study.repairs[node["repair"].position_in(study.repair_names())].name;
+    response.follow_up = node["follow_up"].optional_number();
+  }
+  return responses;
+}
+
+planning::DamageToleranceOptions read_damage_tolerance(const Node& node, const Study& study) {
+  node.check_keys();
+  planning::DamageToleranceOptions rule{node["flaw"].number(), node["first_factor"].number(),
+                                        node["repeat_factor"].number(), node["pod"].number()};
+  if (node["method"]) rule.method = study.methods[node["method"].position_in(study.method_names())].name;
+  node["inputs"].check_keys(study.inputs.names());
+  for (const Node& input : node["inputs"].entries()) rule.inputs.emplace_back(input.name(), input.number());
+  return rule;
+}
+
 }  // namespace
 
 planning::PlanOptions read_plan(const Node& node, const Study& study) {
@@ -63,14 +87,20 @@ planning::PlanOptions read_plan(const Node& node, const Study& study) {
   plan.safe_stays_safe = node["safe_stays_safe"].boolean();
   plan.max_pof = node["max_pof"].optional_number();
   plan.max_sfpof = node["max_sfpof"].optional_number();
+  plan.max_annual_pof = node["max_annual_pof"].optional_number();
+  plan.responses = read_responses(node["responses"], study);
+  plan.restart = node["restart"].boolean();
+  plan.time_sd = node["time_sd"].number();
+  if (node["damage_tolerance"]) plan.damage_tolerance = read_damage_tolerance(node["damage_tolerance"], study);
   read_inspection_counts(node, plan);
   read_time_grid(node, study.service ? study.service->life : infinity, plan);
 
   if (plan.max_sfpof && !(study.service && study.service->flight)) {
     node["max_sfpof"].fail("needs service.flight, the length of one flight");
   }
-  if (plan.objective == planning::ObjectiveKind::fewest && !plan.max_pof && !plan.max_sfpof) {
-    node["objective"].fail("is 'fewest', which needs a limit: give plan.max_pof or plan.max_sfpof");
+  if (plan.objective == planning::ObjectiveKind::fewest && !plan.has_limit()) {
+    node["objective"].fail(
+        "is 'fewest', which needs a limit: give plan.max_pof, plan.max_annual_pof or plan.max_sfpof");
   }
   return plan;
 }

@@ -2,7 +2,7 @@
 
 const timeAxis = (r, label = "Time") => ({ label: withUnit(label, r.units.time), min: r.service?.now, max: r.service?.life });
 const sizeAxis = (r) => ({ label: withUnit("Crack size", r.units.size), log: true });
-const POF = "Probability of failure", SFPOF = "Probability of failure in one flight";
+const POF = "Probability of failure", SFPOF = "Probability of failure in one flight", ANNUAL_POF = "Probability of failure in a year";
 const percent = (level) => `${shown(100 * level, 6)}%`;
 const limitRule = (limit) => (finite(limit) ? [{ y: limit, label: `limit, ${shown(limit)}`, colour: RED }] : []);
 const inspectionRules = (r) => r.plan.times.map((x) => ({ x }));
@@ -31,6 +31,20 @@ function flightRisk(r) {
     x: timeAxis(r), y: { label: SFPOF, log: true, floor: r.max_sfpof.high / 1e4 },
     series: [banded(r.plan.inspections > 0 ? "with the plan" : "without inspection", steps, BLUE, { borderWidth: 1.5 }), star("worst flight", { x: r.max_sfpof_time, y: r.max_sfpof.value })],
     rules: [...inspectionRules(r), ...limitRule(r.limits?.max_sfpof)],
+  });
+}
+
+function annualRisk(r) {
+  if (!r.max_annual_pof) return;
+  const steps = r.annual_risk.flatMap((year) => [year.start, year.end].map((time) => estimateAt(time, year.pof)));
+  const worst = r.annual_risk.find((year) => year.year === r.max_annual_pof_year);
+  const limit = r.limits?.max_annual_pof;
+  figure({
+    id: "annual", title: "Annual risk",
+    caption: `The chance of failing in each year, given survival to its start, with its ${percent(r.confidence)} interval.${inspectionNote(r)}`,
+    x: timeAxis(r), y: { label: ANNUAL_POF, log: true, floor: Math.min(r.max_annual_pof.high, limit ?? 1) / 1e4 },
+    series: [banded(r.plan.inspections > 0 ? "with the plan" : "without inspection", steps, BLUE, { borderWidth: 1.5 }), star("worst year", { x: (worst.start + worst.end) / 2, y: r.max_annual_pof.value })],
+    rules: [...inspectionRules(r), ...limitRule(limit)],
   });
 }
 
@@ -182,5 +196,5 @@ function riskConvergence(r) {
   });
 }
 
-const planCharts = [riskOverTime, flightRisk, growthCurves, plansTried, riskMap, costOfPlans, podCurves, shares,
+const planCharts = [riskOverTime, annualRisk, flightRisk, growthCurves, plansTried, riskMap, costOfPlans, podCurves, shares,
   riskConvergence, budgetSurrogateValidation, surrogateValidation, surrogateConvergence];

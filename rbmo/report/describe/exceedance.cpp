@@ -18,6 +18,7 @@ Figures exceedance_figures(const ExceedanceResult& result, const Study& study) {
     figures.push_back({fmt::format("quantiles.{}", percent), "not " + belief, pof, "", {}, "Not " + belief});
   }
   figures.push_back({.cell = result.pof_without_inspection, .page_label = "Without inspection, averaged"});
+  for (Figure& figure : figures) figure.is_pof = true;
   return {.figures = std::move(figures)};
 }
 
@@ -70,9 +71,7 @@ Report describe(const ExceedanceResult& result, const ReportOptions& options) {
   description.add(std::move(curve));
   description.fields["model_runs"] = result.model_runs;
   add_surrogate(description, result.surrogate);
-  add_assumptions(description, result.assumptions,
-                  result.plan.times.empty() ? "" : repair_in_words(result.plan.repair, result.repair_inputs),
-                  study.units);
+  add_assumptions(description, result.assumptions, repairs_in_words(result.plan, study), study);
   return finish(std::move(description), result, options);
 }
 

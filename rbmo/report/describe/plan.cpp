@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <functional>
 
+#include "rbmo/report/describe/damage_tolerance.hpp"
 #include "rbmo/report/describe/plan_data.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
+#include "rbmo/report/describe/responses.hpp"
 
 namespace rbmo {
 namespace report {
@@ -17,8 +19,10 @@ constexpr double least_share_named = 0.005;
 std::vector<Figure> slip_figures(const PlanResult& result, const Study& study) {
   if (!result.slip) return {};
   const std::string within = " with a slip of up to " + with_unit(in_full(result.slip->within), study.units.time);
-  return {{"slip.pof", "", result.slip->pof, "", study.plan.max_pof, "Worst probability of failure" + within},
-          {"slip.max_sfpof", "", result.slip->max_sfpof, "", study.plan.max_sfpof, "Worst flight" + within}};
+  return {as_pof({"slip.pof", "", result.slip->pof, "", study.plan.max_pof, "Worst probability of failure" + within}),
+          as_pof({"slip.max_annual_pof", "", result.slip->max_annual_pof, "", study.plan.max_annual_pof,
+                  "Worst year" + within}),
+          as_pof({"slip.max_sfpof", "", result.slip->max_sfpof, "", study.plan.max_sfpof, "Worst flight" + within})};
 }
 
 Json search_field(const std::optional<SearchSummary>& search) {
@@ -40,8 +44,10 @@ void record_plan(Description& description, const PlanResult& result, const Table
   fields["search"] = search_field(result.search);
   if (result.even_plan) fields["even_plan"] = plan_risk_fields(*result.even_plan);
   if (const auto& limits = result.limits) {
-    fields["limits"] =
-        as_object({{"max_pof", "", limits->max_pof}, {"max_sfpof", "", limits->max_sfpof}, {"met", "", limits->met}});
+    fields["limits"] = as_object({{"max_pof", "", limits->max_pof},
+                                  {"max_sfpof", "", limits->max_sfpof},
+                                  {"max_annual_pof", "", limits->max_annual_pof},
+                                  {"met", "", limits->met}});
   }
   if (result.slip) fields["slip"] = {{"within", result.slip->within}, {"times", result.slip->times}};
   description.record(slip_figures(result, study));
@@ -76,7 +82,8 @@ Figures plan_figures(const PlanResult& result, const Study& study) {
   if (const auto& even = result.even_plan; even && even->plan != result.plan) {
     figures.push_back({.cell = even->pof,
                        .page_label = "Probability of failure with the best evenly spaced plan",
-                       .remark = plan_phrase(even->plan, study.units)});
+                       .remark = plan_phrase(even->plan, study.units),
+                       .is_pof = true});
   }
   append(figures, cost_figures(result, study.units));
   return {.figures = std::move(figures)};
@@ -84,8 +91,10 @@ Figures plan_figures(const PlanResult& result, const Study& study) {
 
 std::string slip_line(const std::optional<SlipRisk>& slip, const Units& units) {
   if (!slip) return "";
-  return fmt::format("Worst risk within a slip of {}: {}{}", with_unit(in_full(slip->within), units.time),
-                     cell_text(slip->pof), slip->max_sfpof ? "; in one flight " + cell_text(slip->max_sfpof) : "");
+  return fmt::format("Worst risk within a slip of {}: {}{}{}", with_unit(in_full(slip->within), units.time),
+                     cell_text(slip->pof),
+                     slip->max_annual_pof ? "; in one year " + cell_text(slip->max_annual_pof) : "",
+                     slip->max_sfpof ? "; in one flight " + cell_text(slip->max_sfpof) : "");
 }
 
 std::string even_plan_line(const PlanResult& result, const Units& units) {
@@ -96,6 +105,7 @@ std::string even_plan_line(const PlanResult& result, const Units& units) {
                                  with_unit(in_full(times[1] - times[0]), units.time));
   if (even.plan == result.plan) return text + " (the same plan)";
   text += fmt::format(" by {}: risk {}", even.plan.methods.at(0), cell_text(even.pof));
+  if (even.max_annual_pof) text += ", worst year " + cell_text(even.max_annual_pof->value);
   if (even.max_sfpof) text += ", worst flight " + cell_text(even.max_sfpof->value);
   if (even.cost) text += ", cost " + cell_text(even.cost->value);
   return text;
@@ -113,10 +123,11 @@ std::string shares_line(std::vector<Named<double>> shares) {
 }
 
 /// The page has these as figures, as a chart or among its assumptions.
-void add_plan_remarks(Description& description, const PlanResult& result, const Units& units) {
+void add_plan_remarks(Description& description, const PlanResult& result, const Study& study) {
+  const Units& units = study.units;
   const auto say = [&](const std::string& text) { description.say(text, Style::plain, Shown::in_text); };
   const Assumptions& assumptions = result.assumptions;
-  const std::string repair = result.plan.times.empty() ? "" : repair_in_words(result.plan.repair, result.repair_inputs);
+  const std::string repair = repairs_in_words(result.plan, study);
   say(slip_line(result.slip, units));
   if (assumptions.now > 0) {
     say(fmt::format("The figures are for a part that has survived until {}.",
@@ -126,7 +137,13 @@ void add_plan_remarks(Description& description, const PlanResult& result, const 
   say(even_plan_line(result, units));
   say(shares_line(result.importance));
   say(repair);
-  add_assumptions(description, assumptions, repair, units);
+  if (result.plan.restart && !result.plan.times.empty())
+    say("A repaired part starts the schedule again. The chances of a find are those of the first part.");
+  if (result.plan.time_sd > 0 && !result.plan.times.empty()) {
+    say(fmt::format("The figures are averaged over times with a standard deviation of {}.",
+                    with_unit(in_full(result.plan.time_sd), units.time)));
+  }
+  add_assumptions(description, assumptions, repair, study);
 }
 
 /// The page leaves out the time taken, so that the same study gives the same page.
@@ -171,7 +188,15 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   description.skip_line();
   description.add(std::move(inspections));
   if (!result.plan.times.empty()) description.skip_line();
-  add_plan_remarks(description, result, study.units);
+  if (result.work) {
+    Table work = work_table(result, study.units);
+    work.file = "responses.csv";
+    description.add(std::move(work));
+    description.skip_line();
+  }
+  add_damage_tolerance(description, result);
+  if (result.damage_tolerance) description.say("How the figures were found", Style::heading, Shown::on_page);
+  add_plan_remarks(description, result, study);
   add_plan_origin(description, result, study.units);
   description.say(
       fmt::format("{} model runs; stage 1 {}.{}", result.model_runs, result.store.reused ? "was reused" : "is new",
@@ -179,11 +204,15 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
       Style::note, Shown::in_text);
   add_surrogate(description, result.surrogate);
   description.add(std::move(over_time));
+  Table years = annual_risk_table(result.annual_risk);
+  record_rows(description, "annual_risk", years);
+  description.add(std::move(years));
   if (result.search) description.add(tried_plans_table(*result.search));
 
   Page& page = description.page.emplace(plan_page("Inspection plan", "plan", study));
   page.chart_data.update(plan_chart_data(result, study.require_service()));
   page.is_signed = true;
+  page.instructions = work_instructions(result, study);
   return finish(std::move(description), result, options);
 }
 

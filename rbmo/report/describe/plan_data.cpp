@@ -33,6 +33,18 @@ Table risk_over_time_table(const RiskOverTime& risk) {
   return table;
 }
 
+Table annual_risk_table(const std::vector<AnnualRisk>& years) {
+  Table table{.columns = {{"year", "", {"year"}},
+                          {"start", "", {"start"}},
+                          {"end", "", {"end"}},
+                          {"pof", "", with_bounds("pof")},
+                          {"", "", {"beta"}}},
+              .file = years.empty() ? "" : "annual.csv"};
+  for (const auto& [year, start, end, pof] : years)
+    table.rows.push_back({year, start, end, pof, reliability_index(pof)});
+  return table;
+}
+
 Table tried_plans_table(const SearchSummary& search) {
   std::size_t longest = 0;
   for (const SearchSummary::TriedPlan& plan : search.tried) longest = std::max(longest, plan.times.size());

@@ -16,4 +16,7 @@ namespace rbmo::report {
 /// What assets/plan_charts.js draws beyond the fields.
 [[nodiscard]] Json plan_chart_data(const PlanResult& result, const maintenance::Service& service);
 
+/// A row for each year. Its keys are those of the field `annual_risk`.
+[[nodiscard]] Table annual_risk_table(const std::vector<AnnualRisk>& years);
+
 }  // namespace rbmo::report

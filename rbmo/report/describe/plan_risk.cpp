@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "libcore/text.hpp"
+#include "rbmo/report/describe/responses.hpp"
 
 namespace rbmo::report {
 namespace {
@@ -13,36 +14,44 @@ namespace {
 constexpr std::size_t most_times_in_phrase = 8;
 
 std::vector<Figure> lifetime_figures(const PlanRisk& risk, std::optional<double> limit) {
-  return {{"pof", "probability of failure", risk.pof, "", limit, "Probability of failure"},
-          {.key = "pof_without_inspection",
-           .label = "without inspection",
-           .cell = risk.pof_without_inspection,
-           .page_label = risk.plan.times.empty() ? "" : "The same without inspection"}};
+  return {as_pof({"pof", "probability of failure", risk.pof, "", limit, "Probability of failure"}),
+          as_pof({.key = "pof_without_inspection",
+                  .label = "without inspection",
+                  .cell = risk.pof_without_inspection,
+                  .page_label = risk.plan.times.empty() ? "" : "The same without inspection"})};
+}
+
+std::vector<Figure> annual_figures(const PlanRisk& risk, std::optional<double> limit) {
+  if (!risk.max_annual_pof) return {};
+  return {as_pof({"max_annual_pof", "in the worst year", risk.max_annual_pof, "", limit,
+                  "Probability of failure in the worst year", fmt::format("year {}", risk.max_annual_pof_year)}),
+          {"max_annual_pof_year", "", risk.max_annual_pof_year}};
 }
 
 std::vector<Figure> flight_figures(const PlanRisk& risk, std::optional<double> limit, const Units& units) {
   if (!risk.max_sfpof) return {};
-  return {{"max_sfpof", "in the worst flight", risk.max_sfpof, "", limit, "Probability of failure in the worst flight",
-           "near " + with_unit(rounded(risk.max_sfpof_time), units.time)},
+  return {as_pof({"max_sfpof", "in the worst flight", risk.max_sfpof, "", limit,
+                  "Probability of failure in the worst flight",
+                  "near " + with_unit(rounded(risk.max_sfpof_time), units.time)}),
           {"max_sfpof_time", "", risk.max_sfpof_time}};
 }
 
 }  // namespace
 
 Json plan_risk_fields(const PlanRisk& risk) {
-  const Plan& plan = risk.plan;
-  Json fields = Json::object();
-  fields["plan"] = {
-      {"times", plan.times}, {"methods", plan.methods}, {"repair", plan.repair}, {"inspections", plan.times.size()}};
+  Json fields = {{"plan", plan_field(risk.plan)}};
   fields.update(as_object(lifetime_figures(risk, {})));
   fields.update(as_object(cost_figures(risk, {})));
   fields.update(as_object(flight_figures(risk, {}, {})));
+  fields.update(as_object(annual_figures(risk, {})));
   fields["finds"] = risk.finds;
+  fields.update(work_fields(risk));
   return fields;
 }
 
 std::vector<Figure> risk_figures(const PlanRisk& risk, const Study& study) {
   std::vector<Figure> figures = lifetime_figures(risk, study.plan.max_pof);
+  append(figures, annual_figures(risk, study.plan.max_annual_pof));
   append(figures, flight_figures(risk, study.plan.max_sfpof, study.units));
   return figures;
 }
@@ -54,7 +63,10 @@ std::vector<Figure> cost_figures(const PlanRisk& risk, const Units& units) {
                   {"cost_parts.repair", "repair", parts->repair},
                   {"cost_parts.failure", "failure", parts->failure}};
   }
-  return {{.key = "expected_repairs",
+  return {{.label = "expected inspections",
+           .cell = risk.work ? risk.work->inspections : Cell(),
+           .page_label = "Expected number of inspections"},
+          {.key = "expected_repairs",
            .label = "expected repairs",
            .cell = risk.expected_repairs,
            .page_label = risk.plan.times.empty() ? "" : "Expected number of repairs"},
@@ -102,20 +114,28 @@ std::string repair_in_words(const std::string& name, const RepairInputs& inputs)
                      inputs.kept.empty() ? "" : "; keeps " + list_words(inputs.kept, "and"));
 }
 
-void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repair,
-                     const Units& units) {
+std::string repairs_in_words(const Plan& plan, const Study& study) {
+  const std::vector<PlannedResponse> responses = plan.all_responses();
+  std::string text;
+  for (const maintenance::Repair& repair : study.repairs) {
+    if (plan.times.empty() || std::ranges::count(responses, repair.name, &PlannedResponse::repair) == 0) continue;
+    text += (text.empty() ? "" : "\n") + repair_in_words(repair.name, inputs_after(repair));
+  }
+  return text;
+}
+
+void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
+                     const Study& study) {
   const auto assume = [&](const std::string& text) { description.say(text, Style::assumption, Shown::on_page); };
   assume(fmt::format("{} The damage model, the distributions and the POD curves are taken as given.",
                      assumptions.uses_surrogate
                          ? "A surrogate stood in for the damage model. The intervals cover its measured error and that "
                            "of sampling, but not a way to fail that none of the model's runs has met."
                          : "The intervals cover the error of sampling alone."));
-  assume(
-      "Each inspection finds a crack with the POD at its size then, independently of other inspections, and each find "
-      "is repaired at once.");
-  assume(repair);
+  for (const std::string& sentence : inspection_assumptions(study)) assume(sentence);
+  assume(repairs);
   if (assumptions.now > 0) {
-    assume(fmt::format("The part has survived until {}.", with_unit(in_full(assumptions.now), units.time)));
+    assume(fmt::format("The part has survived until {}.", with_unit(in_full(assumptions.now), study.units.time)));
   }
   if (assumptions.uses_evidence) assume("The figures are averaged over the posterior of the study's evidence.");
   if (assumptions.safe_stays_safe) assume("A part that would have lasted is taken never to be harmed by a repair.");
@@ -132,6 +152,7 @@ Page plan_page(const std::string& kind, const std::string& charts, const Study& 
           .charts = charts,
           .chart_data = as_object({{"error", "", study.accuracy.error},
                                    {"limits.max_pof", "", study.plan.max_pof},
+                                   {"limits.max_annual_pof", "", study.plan.max_annual_pof},
                                    {"limits.max_sfpof", "", study.plan.max_sfpof}})};
 }
 

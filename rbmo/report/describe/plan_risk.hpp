@@ -27,9 +27,12 @@ namespace rbmo::report {
 /// "Repair as-new: redraws flaw; keeps usage."
 [[nodiscard]] std::string repair_in_words(const std::string& name, const RepairInputs& inputs);
 
-/// Lists on the page what a plan's figures rest on. `repair` is a sentence, or empty.
-void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repair,
-                     const Units& units);
+/// That sentence for each repair that the plan may make, each on a line.
+[[nodiscard]] std::string repairs_in_words(const Plan& plan, const Study& study);
+
+/// Lists on the page what a plan's figures rest on. `repairs` is in sentences, or empty.
+void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
+                     const Study& study);
 
 void add_unverified_alert(Description& description);
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "rbmo/report/describe/plan_risk.hpp"
+#include "rbmo/report/describe/responses.hpp"
 
 namespace rbmo {
 
@@ -20,6 +21,10 @@ Report describe(const SimulateResult& result, const ReportOptions& options) {
   std::vector<Figure> figures = risk_figures(result, study);
   append(figures, cost_figures(result, study.units));
   description.show({.figures = std::move(figures)});
+  if (result.work) {
+    description.skip_line();
+    description.add(work_table(result, study.units));
+  }
   return finish(std::move(description), result, options);
 }
 

@@ -18,15 +18,24 @@ std::string joined_times(const Plan& plan, const char* separator) {
   return text;
 }
 
+std::string joined_thresholds(const Plan& plan) {
+  std::string text;
+  for (const PlannedResponse& response : plan.responses) text += (text.empty() ? "" : " ") + in_full(response.from);
+  return plan.times.empty() ? "" : text;
+}
+
 /// The text has the times last, since their length varies most, and marks in place of the last two columns.
 Table tradeoff_table(const TradeoffResult& result, const Study& study, bool has_limits) {
   const std::string interval = percent_text(study.accuracy.confidence) + " interval";
   Table table{.columns = {{"value", result.sweep},
                           {"", "repair", {"repair"}, "Repair"},
+                          {"", "from", {}, labelled("From", study.units.size)},
                           {"", "method", {"method"}, "Method"},
                           {"", "count", {"inspections"}, "Count"},
                           {"", "", {"times"}, labelled("Times", study.units.time)},
                           {"", "probability of failure", with_bounds("pof"), labelled("Risk", interval)},
+                          {.page_label = "\u03b2"},
+                          {"", "worst year", {}, labelled("Worst year", interval)},
                           {"", "worst flight", with_bounds("max_sfpof"), labelled("Worst flight", interval)},
                           {"", "", with_bounds("expected_repairs")},
                           {"", "cost", with_bounds("cost"), labelled("Cost", study.units.cost)},
@@ -36,13 +45,25 @@ Table tradeoff_table(const TradeoffResult& result, const Study& study, bool has_
                           {"", "times", {}, ""}},
               .file = "tradeoff.csv"};
   if (!result.sweep.empty()) table.columns[0].csv = {result.sweep};
+  // The file has these last, and only where the study has them, so that its other columns keep their places.
+  const auto any_row = [&](const auto& holds) { return std::ranges::any_of(result.rows, holds); };
+  if (any_row([](const TradeoffRow& row) { return row.max_annual_pof.has_value(); })) {
+    table.columns.push_back({.csv = with_bounds("max_annual_pof")});
+  } else {
+    table.columns.emplace_back();
+  }
+  if (any_row([](const TradeoffRow& row) { return !row.plan.responses.empty(); }))
+    table.columns.push_back({.csv = {"thresholds"}});
   for (const TradeoffRow& row : result.rows) {
     const std::string times = joined_times(row.plan, " ");
-    table.rows.push_back({row.value, row.plan.repair, row.method, row.plan.times.size(),
-                          worded(times, joined_times(row.plan, ", ")), row.pof, row.max_sfpof, row.expected_repairs,
+    table.rows.push_back({row.value, row.plan.repair, joined_thresholds(row.plan), row.method, row.plan.times.size(),
+                          worded(times, joined_times(row.plan, ", ")), row.pof, reliability_index(row.pof),
+                          row.max_annual_pof, row.max_sfpof, row.expected_repairs,
                           row.cost ? worded(row.cost, cell_text(row.cost->value)) : Cell(), row.on_front,
                           worded(row.meets_limits, row.meets_limits ? "met" : "NOT MET"),
-                          std::string(row.on_front ? "*" : "") + (row.meets_limits ? "" : "!"), times});
+                          std::string(row.on_front ? "*" : "") + (row.meets_limits ? "" : "!"), times,
+                          row.max_annual_pof, joined_thresholds(row.plan)});
+    table.rows.back().resize(table.columns.size());
   }
   return table;
 }
@@ -99,8 +120,7 @@ Report describe(const TradeoffResult& result, const ReportOptions& options) {
   using namespace report;
   const Study& study = study_of(result);
   // A sweep may set a limit that the study itself does not have.
-  const bool has_limits =
-      study.plan.max_pof || study.plan.max_sfpof || !std::ranges::all_of(result.rows, &TradeoffRow::meets_limits);
+  const bool has_limits = study.plan.has_limit() || !std::ranges::all_of(result.rows, &TradeoffRow::meets_limits);
   Description description = start("tradeoff", result, options);
   description.page = plan_page("Trade-off", "tradeoff", study);
   description.fields["certified"] = result.verified;
@@ -122,7 +142,7 @@ Report describe(const TradeoffResult& result, const ReportOptions& options) {
     add_unverified_alert(description);
   }
   add_surrogate(description, result.surrogate);
-  add_assumptions(description, common_assumptions(result.rows), "", study.units);
+  add_assumptions(description, common_assumptions(result.rows), "", study);
   return finish(std::move(description), result, options);
 }
 

@@ -45,7 +45,8 @@ void add_figure_rows(Table& table, const std::vector<Figure>& figures, const std
     const Estimate* estimate = bare_estimate(figure.cell);
     table.rows.push_back({prefix + labelled(label, figure.unit) + (figure.remark.empty() ? "" : ", " + figure.remark),
                           cell_text(estimate ? Cell(estimate->value) : figure.cell),
-                          estimate ? interval_text(*estimate) : "", limit_verdict(figure)});
+                          estimate ? interval_text(*estimate) : "",
+                          figure.is_pof ? reliability_index(figure.cell) : Cell(), limit_verdict(figure)});
     add_figure_rows(table, figure.parts, "\u2003of which ");
   }
 }
@@ -54,6 +55,7 @@ std::string html_figures(const Figures& figures, double confidence) {
   Table table{{{.label = figures.heading.empty() ? "Figure" : figures.heading},
                {.label = "Estimate"},
                {.label = percent_text(confidence) + " interval"},
+               {.label = "Reliability index \u03b2"},
                {.label = "Limit"}}};
   add_figure_rows(table, figures.figures, "");
   if (is_blank(table, 2)) table.columns[1].label = "Value";

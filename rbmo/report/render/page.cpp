@@ -55,6 +55,20 @@ std::vector<std::string> alerts_of(const Description& description) {
   return alerts;
 }
 
+/// The sheet may be handed on alone, so it repeats what it belongs to, and whatever is wrong with that.
+std::string instruction_sheet(const Description& description) {
+  const Page& page = description.page.value();
+  std::string html =
+      "<section id=\"instructions\">\n" + element("p", "Inspection instructions", "kind") + element("h1", page.title);
+  for (const std::string& alert : alerts_of(description)) html += element("p", alert, "alert");
+  html += html_blocks(page.instructions, description.confidence);
+  for (const std::vector<Cell>& row : page.record.rows) {
+    if (cell_text(row.at(0)).starts_with("Checksum"))
+      html += element("p", cell_text(row[0]) + ": " + cell_text(row.at(1)), "note");
+  }
+  return html + "</section>\n";
+}
+
 std::string chart_scripts(const Description& description) {
   Json data = description.fields;
   data.update(description.page->chart_data);
@@ -78,6 +92,8 @@ std::string render_page(const Description& description) {
     body += fmt::format("<p class=\"alert\">Read the <a href=\"#warnings\">{} warning{}</a> at the end.</p>\n",
                         warnings.size(), warnings.size() == 1 ? "" : "s");
   }
+  if (!page.instructions.empty())
+    body += "<p class=\"note\">The <a href=\"#instructions\">last page</a> is for whoever does the work.</p>\n";
   body += html_blocks(description.blocks, description.confidence);
   if (!page.charts.empty()) body += chart_area;
   body += html_blocks(page.inputs, description.confidence);
@@ -88,6 +104,7 @@ std::string render_page(const Description& description) {
   body += element("h2", "Record") + html_table(page.record);
   body += element("p", "rbmo is not certified by any authority.", "note");
   if (page.is_signed) body += signature_lines;
+  if (!page.instructions.empty()) body += instruction_sheet(description);
   if (!page.charts.empty()) body += chart_scripts(description);
   return fmt::format(page_frame, element("title", page.title), assets::style, body);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "rbmo/risk/annual_risk.hpp"
 #include "rbmo/risk/flight_risk.hpp"
 #include "rbmo/risk/life_cycle_cost.hpp"
 
@@ -16,7 +17,8 @@ constexpr double least_grid_survival = 0.1;
 
 }  // namespace
 
-GridMetrics::GridMetrics(const samples::PlanningProblem& problem, const TimeGrid& grid) : problem_(&problem) {
+GridMetrics::GridMetrics(const samples::PlanningProblem& problem, const TimeGrid& grid)
+    : problem_(&problem), year_ends_(year_ends(problem)) {
   for (int time = 0; time <= grid.last() + 1; ++time) {
     edges_.push_back(std::min(time * grid.step(), problem.horizon()));
     discounts_.push_back(problem.discount(edges_.back()));
@@ -45,6 +47,24 @@ double GridMetrics::largest_failure_rate(std::span<const double> failed, std::si
   return largest;
 }
 
+double GridMetrics::largest_annual_risk(const GridPlan& plan, const GridEvents& events, std::size_t end) const {
+  if (year_ends_.empty()) return 0;
+  const double slack = TimeGrid::rounding_slack * edges_[1];
+  std::vector<double> failed(year_ends_.size());
+  for (std::size_t step = 0, year = 0, renewal = 0; step < end; ++step) {
+    while (year + 1 < failed.size() && year_ends_[year] <= edges_[step] + slack) ++year;
+    for (; renewal <= plan.size() && static_cast<std::size_t>(Renewal{renewal}.time(plan)) <= step; ++renewal)
+      failed[year] += events.failed_at_renewal[renewal];
+    // A step's failures are spread evenly over the years that it reaches into.
+    const double rate = events.failed[step] / (edges_[step + 1] - edges_[step]);
+    double from = edges_[step];
+    for (; year + 1 < failed.size() && year_ends_[year] < edges_[step + 1] - slack; from = year_ends_[year++])
+      failed[year] += rate * (year_ends_[year] - from);
+    failed[year] += rate * (edges_[step + 1] - from);
+  }
+  return std::ranges::max(annual_risks(failed));
+}
+
 GridResult GridMetrics::of(const GridPlan& plan, const GridEvents& events) const {
   LifeCycleCost costs(*problem_);
   double sfpof = 0;
@@ -55,6 +75,8 @@ GridResult GridMetrics::of(const GridPlan& plan, const GridEvents& events) const
       failed += events.failed[step];
       discounted += events.failed[step] * middle_discounts_[step];
     }
+    for (std::size_t step = first; step < std::min(end, events.spent.size()); ++step)
+      costs.add_repairs({.cost = events.spent[step] * discounts_[step]});
     costs.add_failures(failed);
     costs.pay_for_failures(discounted);
     if (!problem_->service.flight || first == end) return;
@@ -65,12 +87,13 @@ GridResult GridMetrics::of(const GridPlan& plan, const GridEvents& events) const
   std::size_t first = 0;
   for (std::size_t i = 0; i < plan.size(); ++i) {
     add_interval(i, first, plan[i].time);
-    costs.add_inspection(plan[i].method, discounts_[plan[i].time], events.found[i]);
+    if (!problem_->departs_from_schedule()) costs.add_inspection(plan[i].method, discounts_[plan[i].time]);
+    if (!events.repaired.empty()) costs.add_repair(0, discounts_[plan[i].time], events.repaired[i]);
     first = plan[i].time;
   }
-  const Totals accrued{costs.pof(), costs.total(), sfpof};
+  const Totals accrued{costs.pof(), costs.total(), sfpof, largest_annual_risk(plan, events, first)};
   add_interval(plan.size(), first, events.failed.size());
-  return {{costs.pof(), costs.total(), sfpof}, accrued};
+  return {{costs.pof(), costs.total(), sfpof, largest_annual_risk(plan, events, events.failed.size())}, accrued};
 }
 
 }  // namespace rbmo::risk

@@ -10,7 +10,7 @@ namespace rbmo::risk {
 
 /// Point estimates of the figures that a search compares.
 struct Totals {
-  double pof = 0, cost = 0, sfpof = 0;
+  double pof = 0, cost = 0, sfpof = 0, annual_pof = 0;
 };
 
 /// What the grid gives for one plan.
@@ -21,13 +21,14 @@ struct GridResult {
 
 /// The probabilities of one plan's events on the grid.
 struct GridEvents {
-  std::span<const double> found;              // At each inspection.
+  std::span<const double> repaired;           // At each inspection. Empty if their cost is in `spent`.
   std::span<const double> failed_at_renewal;  // At each renewal.
   std::span<const double> failed;             // In each step of the grid, apart from those.
+  std::span<const double> spent;              // As in `CourseSums`. It may be empty.
 };
 
-/// Turns the events of plans on the grid into their risk, cost and single-flight risk. The last is a coarser estimate
-/// than `flight_risks` gives, since a search needs it for millions of plans.
+/// Turns the events of plans on the grid into their risk, cost, annual and single-flight risk. The last is a coarser
+/// estimate than `flight_risks` gives, since a search needs it for millions of plans.
 class GridMetrics {
  public:
   GridMetrics(const samples::PlanningProblem& problem, const TimeGrid& grid);
@@ -35,9 +36,12 @@ class GridMetrics {
 
  private:
   [[nodiscard]] double largest_failure_rate(std::span<const double> failed, std::size_t first, std::size_t end) const;
+  /// Of the failures before this step.
+  [[nodiscard]] double largest_annual_risk(const GridPlan& plan, const GridEvents& events, std::size_t end) const;
 
   const samples::PlanningProblem* problem_;
   std::vector<double> edges_, discounts_, middle_discounts_;  // Of the steps.
+  std::vector<double> year_ends_;
 };
 
 }  // namespace rbmo::risk

@@ -14,7 +14,7 @@ constexpr double unscale = 1 / MissTable::weight_scale;
 // The most plans of a chunk. Each chunk fetches the tables from memory, but its sums should stay in the cache.
 constexpr std::size_t largest_chunk = 4096, largest_chunk_over_time = 1024;
 // Each chunk gets about this many runs of neighbouring plans. More even out the work; fewer share more rows.
-constexpr std::size_t runs_per_chunk = 16;
+constexpr std::size_t runs_per_chunk = 16, long_runs_per_chunk = 2;
 
 }  // namespace
 
@@ -31,10 +31,20 @@ class GridRpi::Chunk {
     rows_.resize(longest_);
   }
 
+  std::vector<GridResult> results() {
+    integrate();
+    std::vector<GridResult> all;
+    all.reserve(plans_.size());
+    for (std::size_t p = 0; p < plans_.size(); ++p) all.push_back(result_of(p));
+    return all;
+  }
+
+ private:
   void integrate() {
     const FlushDenormals flush;
-    follow_renewals(
-        longest_, rpi_.repair_kind_, [&](Renewal renewal) { follow_all(renewal); }, [&] { follow_linked(); });
+    follow_all(Renewal());
+    if (!rpi_.predecessors_.empty()) return follow_linked();
+    if (rpi_.repaired_) for_each_repair(longest_, [&](Renewal renewal) { follow_all(renewal); });
   }
 
   GridResult result_of(std::size_t p) {
@@ -45,17 +55,11 @@ class GridRpi::Chunk {
     return result;
   }
 
- private:
   // A plan's sums: the risk | finds | failures at renewal | failures by step.
   double& pof(std::size_t p) { return sums_[p * width_]; }
   double* finds(std::size_t p) { return &pof(p) + 1; }
   double* failed_at_renewal(std::size_t p) { return finds(p) + longest_; }
   double* failed(std::size_t p) { return failed_at_renewal(p) + Renewal::count(longest_); }
-
-  /// How many columns of the block are among the table's first `count`.
-  [[nodiscard]] std::size_t within_block(std::size_t block, std::size_t count) const {
-    return std::clamp(count, block * size_, (block + 1) * size_) - block * size_;
-  }
 
   void follow_all(Renewal renewal) {
     const MissTable& table = renewal.is_original() ? *rpi_.original_ : *rpi_.repaired_;
@@ -75,8 +79,8 @@ class GridRpi::Chunk {
     const GridPlan& plan = *plans_[p];
     const int start = renewal.time(plan);
     const std::size_t next = renewal.first_inspection(), first = block * size_;
-    const std::size_t failing = within_block(block, table.failing(start)),
-                      detectable = within_block(block, table.detectable(start));
+    const std::size_t failing = table.within(block, table.failing(start)),
+                      detectable = table.within(block, table.detectable(start));
     if (failing == 0 && (detectable == 0 || own_weights != nullptr || next == plan.size())) return;
 
     std::size_t count = 0;  // An inspection does nothing once the whole block has failed.
@@ -87,7 +91,7 @@ class GridRpi::Chunk {
       const auto mass = [&](std::size_t from, std::size_t to) {
         return probability * (table.mass(first + to) - table.mass(first + from));
       };
-      return count_failures(table, first, failing, p, renewal, mass);
+      return count_failures(table, block, failing, p, renewal, mass);
     }
 
     const float* present = own_weights != nullptr ? own_weights : table.weights(block);
@@ -111,26 +115,17 @@ class GridRpi::Chunk {
       present = missed_.data();
     }
     const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
-    if (failing > 0 && !needs_sum) count_failures(table, first, failing, p, renewal, mass);
+    if (failing > 0 && !needs_sum) count_failures(table, block, failing, p, renewal, mass);
   }
 
-  /// `mass` gives the undetected weight of a range of the block, which starts at column `first`.
+  /// `mass` gives the undetected weight of a range of the block.
   template <class Mass>
-  void count_failures(const MissTable& table, std::size_t first, std::size_t failing, std::size_t p, Renewal renewal,
+  void count_failures(const MissTable& table, std::size_t block, std::size_t failing, std::size_t p, Renewal renewal,
                       const Mass& mass) {
     pof(p) += mass(0, failing);
     if (steps_ == 0) return;
-    const auto within = [&](std::size_t count) { return std::clamp(count, first, first + failing) - first; };
-    std::size_t from = within(table.failed_at_renewal());
-    if (from > 0) failed_at_renewal(p)[renewal.number] += mass(0, from);
-    const int start = renewal.time(*plans_[p]), last = rpi_.grid_.last() - start;
-    // The count starts a step before the earliest life, which rounding may put in either step.
-    const double earliest = table.lives()[first + std::min(from, failing - 1)] / rpi_.grid_.step();
-    for (int age = static_cast<int>(std::clamp<double>(earliest - 1, 0, last)); from < failing; ++age) {
-      const std::size_t to = age == last ? failing : within(table.failed_by(age + 1));
-      if (to > from) failed(p)[start + age] += mass(from, to);
-      from = std::max(from, to);
-    }
+    const std::span<double> by_age = std::span(failed(p), steps_).subspan(renewal.time(*plans_[p]));
+    failed_at_renewal(p)[renewal.number] += table.add_failures_by_age(block, failing, rpi_.grid_.step(), by_age, mass);
   }
 
   /// Adds a predecessor's finds, sample by sample, to `found`, which has a block of values for each inspection.
@@ -185,26 +180,30 @@ class GridRpi::Chunk {
   std::vector<const float*> rows_;
 };
 
-GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid, const samples::SampleSet& original_set,
-                 const samples::SampleSet* repaired_set, RandomStream random)
+GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
+                 const ByPopulation<const samples::SampleSet*>& sets, RandomStream random, std::size_t thinning)
     : problem_(&problem), grid_(grid), metrics_(problem, grid), kernel_(best_kernel()) {
+  if (problem.repairs.size() != 1 || problem.has_follow_ups() || problem.departs_from_schedule()) {
+    by_response_.emplace(problem, grid, sets, thinning, random);
+    return;
+  }
   using Kind = samples::Population::Kind;
   const Kind repair_kind = problem.is_linked() ? Kind::linked : Kind::repaired;
-  const std::vector<Column> original = columns_of(problem, original_set, Kind::original, random.child(0));
+  const std::vector<Column> original = columns_of(problem, *sets.original, Kind::original, random.child(0));
   std::vector<Column> repaired;
-  if (repaired_set != nullptr) repaired = columns_of(problem, *repaired_set, repair_kind, random.child(1));
+  if (!sets.repairs.empty()) repaired = columns_of(problem, *sets.repairs[0], repair_kind, random.child(1));
   const std::size_t predecessors = repaired.empty() ? 0 : repaired.front().sample->predecessors.size();
   const double bytes = MissTable::bytes(grid_, original.size() + (1 + predecessors) * repaired.size());
   check_memory(bytes, "the search's tables", "take a larger plan.step or fewer methods");
   original_.emplace(problem, grid_, original, std::nullopt, random);
   if (repaired.empty()) return;
-  repair_kind_ = predecessors > 0 ? Kind::linked : Kind::repaired;
   repaired_.emplace(problem, grid_, repaired, std::nullopt, random);
   for (std::size_t i = 0; i < predecessors; ++i)
     predecessors_.emplace_back(problem, grid_, repaired, i, random.child(2 + i));
 }
 
 double GridRpi::work(std::size_t inspections) const {
+  if (by_response_) return by_response_->work(inspections);
   const auto m = static_cast<double>(inspections);
   const double repair_rows = predecessors_.empty() ? m * (m - 1) / 2 : 2 * m * (m + 1);
   return (m + 1) * static_cast<double>(original_->lives().size()) +
@@ -215,22 +214,29 @@ std::vector<GridResult> GridRpi::evaluate(std::span<const GridPlan> plans, bool 
   // In sorted order, neighbours share their first rows, which then stay in the first-level cache.
   std::vector<std::size_t> order(plans.size());
   std::iota(order.begin(), order.end(), 0);
-  if (!std::ranges::is_sorted(plans))
+  if (by_response_) {  // There it is the plans that end alike that share their work.
+    std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
+      return std::lexicographical_compare(plans[a].rbegin(), plans[a].rend(), plans[b].rbegin(), plans[b].rend());
+    });
+  } else if (!std::ranges::is_sorted(plans)) {
     std::ranges::sort(order, {}, [&](std::size_t i) -> const GridPlan& { return plans[i]; });
+  }
 
-  const std::size_t threads = thread_count(), largest = over_time ? largest_chunk_over_time : largest_chunk;
+  const std::size_t threads = thread_count();
+  const std::size_t largest = by_response_ ? by_response_->largest_chunk()
+                              : over_time  ? largest_chunk_over_time
+                                           : largest_chunk;
   const std::size_t chunks = std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads);
-  const std::size_t run = plans.size() / (runs_per_chunk * chunks + 1) + 1;
+  const std::size_t run = plans.size() / ((by_response_ ? long_runs_per_chunk : runs_per_chunk) * chunks + 1) + 1;
   std::vector<GridResult> results(plans.size());
   parallel_for(chunks, [&](std::size_t c) {
     std::vector<const GridPlan*> own;
     for (std::size_t first = c * run; first < plans.size(); first += chunks * run) {
       for (std::size_t i = first; i < std::min(first + run, plans.size()); ++i) own.push_back(&plans[order[i]]);
     }
-    Chunk chunk(*this, own, over_time);
-    chunk.integrate();
-    for (std::size_t p = 0; p < own.size(); ++p)
-      results[static_cast<std::size_t>(own[p] - plans.data())] = chunk.result_of(p);
+    const std::vector<GridResult> found =
+        by_response_ ? by_response_->evaluate(own, over_time) : Chunk(*this, own, over_time).results();
+    for (std::size_t p = 0; p < own.size(); ++p) results[static_cast<std::size_t>(own[p] - plans.data())] = found[p];
   });
   return results;
 }

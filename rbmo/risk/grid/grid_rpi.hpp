@@ -7,15 +7,18 @@
 #include "rbmo/risk/grid/grid_metrics.hpp"
 #include "rbmo/risk/grid/kernel.hpp"
 #include "rbmo/risk/grid/miss_table.hpp"
+#include "rbmo/risk/grid/response_rpi.hpp"
 
 namespace rbmo::risk {
 
 /// The fast form of RPI, in single precision, for plans on a grid. It refers to its problem, which must outlive it.
+/// Where an inspection either passes a part or gives it one repair, a plan is a product of rows of one table. Any other
+/// problem is left to `ResponseRpi`.
 class GridRpi {
  public:
-  /// `repaired_set` is null for the ideal repair. Throws `InputError` if the tables would not fit in memory.
-  GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid, const samples::SampleSet& original_set,
-          const samples::SampleSet* repaired_set, RandomStream random);
+  /// `thinning` is that of `ResponseRpi`. Throws `InputError` if the tables would not fit in memory.
+  GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
+          const ByPopulation<const samples::SampleSet*>& sets, RandomStream random, std::size_t thinning = 1);
 
   /// Evaluates the plans on all cores. Without `over_time`, which is slower, it gives only `whole.pof`.
   /// A plan's times must not fall, but they may repeat.
@@ -32,9 +35,9 @@ class GridRpi {
   TimeGrid grid_;
   GridMetrics metrics_;
   VectorKernel kernel_;
-  std::optional<samples::Population::Kind> repair_kind_;
   std::optional<MissTable> original_, repaired_;
   std::vector<MissTable> predecessors_;
+  std::optional<ResponseRpi> by_response_;  // In place of those tables.
 };
 
 }  // namespace rbmo::risk

@@ -94,7 +94,35 @@ double sum(const float* values, std::size_t count) {
   return count < lanes ? remainder : total(hn::Add(even, odd)) + remainder;
 }
 
-void fill_kernel(VectorKernel* kernel) { *kernel = {multiply, multiply_each, sum}; }
+double dot(const float* weights, const float* row, std::size_t length) {
+  const std::size_t lanes = hn::Lanes(Tag());
+  Vector even = hn::Zero(Tag()), odd = even;
+  for (std::size_t j = 0; j < length; j += 2 * lanes) {
+    even = hn::MulAdd(hn::Load(Tag(), weights + j), hn::Load(Tag(), row + j), even);
+    odd = hn::MulAdd(hn::Load(Tag(), weights + j + lanes), hn::Load(Tag(), row + j + lanes), odd);
+  }
+  return total(hn::Add(even, odd));
+}
+
+void add_product(const float* weights, const float* row, std::size_t length, float* sums, bool are_new) {
+  const auto for_each_vector = [&](const auto& value) HWY_ATTR {
+    for (std::size_t j = 0, lanes = hn::Lanes(Tag()); j < length; j += 2 * lanes) {
+      hn::Store(value(j), Tag(), sums + j);
+      hn::Store(value(j + lanes), Tag(), sums + j + lanes);
+    }
+  };
+  const auto at = [](const float* values, std::size_t j) HWY_ATTR { return hn::Load(Tag(), values + j); };
+  if (row == nullptr) {
+    for_each_vector([&](std::size_t j)
+                        HWY_ATTR { return are_new ? at(weights, j) : hn::Add(at(weights, j), at(sums, j)); });
+  } else if (are_new) {
+    for_each_vector([&](std::size_t j) HWY_ATTR { return hn::Mul(at(weights, j), at(row, j)); });
+  } else {
+    for_each_vector([&](std::size_t j) HWY_ATTR { return hn::MulAdd(at(weights, j), at(row, j), at(sums, j)); });
+  }
+}
+
+void fill_kernel(VectorKernel* kernel) { *kernel = {multiply, multiply_each, sum, dot, add_product}; }
 
 }  // namespace rbmo::risk::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -31,6 +31,10 @@ struct VectorKernel {
                         float* found, std::size_t stride);
   /// The sum of any stretch of values.
   double (*sum)(const float* values, std::size_t count);
+  /// The sum of the weights times the row.
+  double (*dot)(const float* weights, const float* row, std::size_t length);
+  /// Adds the weights times the row to `sums`, which count as 0 if `are_new`. A null row counts as 1.
+  void (*add_product)(const float* weights, const float* row, std::size_t length, float* sums, bool are_new);
 };
 
 /// The most rows that `multiply` takes at once.

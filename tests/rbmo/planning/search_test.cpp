@@ -87,7 +87,7 @@ TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properti
   std::vector<double> scalar;
   for (std::size_t count = 0; count <= 10; ++count) {
     plans.push_back(grid.random_plan(count, RandomStream(count)));
-    scalar.push_back(plain_rpi(plain_parts(study.sets.original), plain_parts(*study.sets.repairs),
+    scalar.push_back(plain_rpi(plain_parts(study.sets.original), plain_parts(study.sets.repairs.at(0)),
                                grid.plan_of(plans.back()), {lognormal_pod(1, 2.5), lognormal_pod(3, 5)}, 8)
                          .pof);
   }

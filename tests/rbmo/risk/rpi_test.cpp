@@ -8,6 +8,7 @@
 #include "rbmo/risk/life_cycle_cost.hpp"
 #include "rbmo/risk/metrics.hpp"
 #include "tests/support/catch.hpp"
+#include "tests/support/plain_responses.hpp"
 
 namespace rbmo::test {
 namespace {
@@ -47,7 +48,7 @@ samples::PlanningProblem linear_problem() {
   problem.service = {.life = 10, .failure_cost = 1000, .discount_rate = 0.07};
   problem.methods = {{"fine", inspection::Pod("exponential", {{"mean", 1}}), 30},
                      {"coarse", inspection::Pod("exponential", {{"mean", 2}}), 5}};
-  problem.repair.cost = 80;
+  problem.repairs[0].cost = 80;
   return problem;
 }
 
@@ -71,7 +72,7 @@ struct Histories {
         const double size = std::max(0.0, type.initial_size + 0.1 * (time - start));
         const double found = undetected * (1 - std::exp(-size / static_cast<double>(method + 1)));
         repairs += found;
-        repair_cost += found * problem.repair.cost * present_value(time);
+        repair_cost += found * problem.repairs[0].cost * present_value(time);
         add(repaired, repaired, time, i + 1, found);
         undetected -= found;
       }
@@ -89,14 +90,18 @@ risk::RiskEstimates by_event_tree(const samples::PlanningProblem& problem, const
   risk::Batches later(problem, timeline, problem.is_linked() ? PopulationKind::linked : PopulationKind::repaired);
   first.count(original.samples);
   if (repaired != nullptr) later.count(repaired->samples);
-  return risk::estimate_metrics(problem, timeline, first, repaired != nullptr ? &later : nullptr, 0.95);
+  risk::ByPopulation<const risk::Batches*> batches{&first};
+  if (repaired != nullptr) batches.repairs = {&later};
+  return risk::estimate_metrics(problem, timeline, batches, 0.95);
 }
 
 risk::GridResult by_grid(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                          const samples::SampleSet& original, const samples::SampleSet* repaired = nullptr,
                          double step = 1) {
   const risk::TimeGrid grid(step, problem.horizon(), problem.methods.size());
-  return risk::GridRpi(problem, grid, original, repaired, RandomStream(1))
+  risk::ByPopulation<const samples::SampleSet*> sets{&original};
+  if (repaired != nullptr) sets.repairs = {repaired};
+  return risk::GridRpi(problem, grid, sets, RandomStream(1))
       .evaluate(std::vector<risk::GridPlan>{grid.snap(plan)}, true)
       .front();
 }
@@ -141,6 +146,55 @@ TEST_CASE("Both forms of RPI equal the sum over all histories", "[rpi]") {
   check_both_forms(exact, set_of(new_parts), ideal ? nullptr : &repaired);
 }
 
+TEST_CASE("With responses both forms of RPI equal the sum over all branches", "[rpi][responses]") {
+  samples::PlanningProblem problem = linear_problem();
+  problem.service.year = 1;
+  problem.methods[0].sizing = {0.3, true};
+  problem.methods[1].sizing = {0.2, false};
+  problem.methods[0].performed = 0.9;
+  problem.methods[1].false_call = GENERATE(0, 0.1);
+  problem.repairs = {{.name = "grind", .inputs = Joint(), .cost = 20}, {.name = "ideal", .cost = 80}};
+  problem.responses = {{0.3, {}, 2}, {0.6, {}, 1}, {0.9, 0}, {1.2, 1}};
+  problem.restart = GENERATE(false, true);
+  const maintenance::Schedule plan = {{2, 1}, {6, 0}, {7, 1}};
+  const samples::SampleSet ideal{.samples = {{.weight = 1}}};
+  risk::ByPopulation<samples::SampleSet> sets{set_of(new_parts), {set_of(repaired_parts), ideal}};
+  const PlainFigures exact =
+      PlainResponses(problem, plan, {plain_parts(sets[1]), plain_parts(ideal)}).of(plain_parts(sets[0]));
+  sets.repairs.resize(problem.repair_populations());
+
+  const risk::TimeGrid grid(1, 10, 2);
+  const risk::GridRpi rpi(problem, grid, risk::addresses_of(sets), RandomStream(1));
+  const risk::Totals totals = rpi.evaluate(std::vector{grid.snap(plan)}, true).front().whole;
+  CHECK(totals.pof == near(exact.pof, 1e-5));
+  CHECK(totals.cost == near(exact.cost, 1e-5));
+  CHECK(totals.annual_pof == near(exact.worst_year(), 1e-5));
+  CHECK(rpi.evaluate(std::vector{grid.snap(plan)}, false).front().whole.pof == near(exact.pof, 1e-5));
+  if (problem.restart) return;  // The event tree then draws its histories; see responses_test.cpp.
+
+  const risk::Timeline timeline(problem, plan);
+  std::vector<risk::Batches> batches;
+  for (const risk::PlanPopulation& population : risk::plan_populations(problem, timeline)) {
+    const std::size_t position = batches.size();
+    batches.emplace_back(problem, timeline, population).count(sets[position].samples);
+  }
+  const risk::RiskMetrics metrics =
+      risk::estimate_metrics(problem, timeline, risk::addresses_of(batches), 0.95).metrics;
+  CHECK(metrics.pof.value == near(exact.pof, 1e-12));
+  CHECK(metrics.cost->total.value == near(exact.cost, 1e-12));
+  CHECK(metrics.max_annual_pof->value == near(exact.worst_year(), 1e-12));
+  CHECK(metrics.expected_repairs.value == near(exact.repairs, 1e-12));
+  CHECK(metrics.work->inspections.value == near(exact.inspections, 1e-12));
+  CHECK(metrics.work->follow_ups.count.value == near(exact.follow_ups, 1e-12));
+  CHECK(metrics.work->false_calls.count.value == near(exact.false_calls, 1e-12));
+  double cost = metrics.work->false_calls.cost.value - metrics.work->follow_ups.cost.value;
+  for (std::size_t r = 0; r < 4; ++r) {
+    CHECK(metrics.work->responses[r].count.value == near(exact.responses[r], 1e-12));
+    cost += metrics.work->responses[r].cost.value;
+  }
+  CHECK(cost == near(metrics.cost->repair.value, 1e-12));
+}
+
 TEST_CASE("A part that fails at the time of an inspection or at the end of service has failed", "[rpi]") {
   samples::PlanningProblem problem = linear_problem();
   problem.service.discount_rate = 0;
@@ -171,7 +225,7 @@ TEST_CASE("Survival until now scales the weights of the original part alone", "[
 
 TEST_CASE("Linked repairs equal the sum over all histories with the same kept inputs", "[rpi]") {
   samples::PlanningProblem problem = linear_problem();
-  problem.repair.kept = {0};
+  problem.repairs[0].kept = {0};
   problem.safe_stays_safe = GENERATE(false, true);
   problem.now = GENERATE(0, 2);
   problem.service.life += problem.now;

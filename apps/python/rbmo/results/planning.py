@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._samples import Samples
-from .base import Columns, Estimate, Estimates, Floats, Record, StudyResult
+from .base import Columns, Estimate, Estimates, Floats, Integers, Record, StudyResult
 from .sampling import Store, Surrogate
 
 
@@ -21,6 +21,28 @@ class SampleResult(StudyResult, Samples):
 
 
 @dataclass(frozen=True, eq=False)
+class Response(Record):
+    """What is done about a find that measures `from_` or more: a repair, or a follow-up after some time."""
+
+    from_: float
+    repair: str | None
+    follow_up: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Work(Record):
+    """How often something is expected to be done, and the expected present value of its cost."""
+
+    count: Estimate
+    cost: Estimate | None
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseWork(Response, Work):
+    """A response, with the finds that get it and the cost of its repairs or follow-ups."""
+
+
+@dataclass(frozen=True, eq=False)
 class Plan(Record):
     """When and how a part is inspected, and what a find leads to."""
 
@@ -30,6 +52,10 @@ class Plan(Record):
     """One for each time."""
     repair: str
     inspections: int
+    responses: list[Response]
+    """Empty where every find gets the one repair."""
+    restart: bool | None
+    time_sd: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +84,50 @@ class PlanRisk(Record):
     max_sfpof_time: float | None
     finds: Estimates
     """The chance of a find at each inspection. It is empty in a row of `tradeoff`."""
+    max_annual_pof: Estimate | None
+    """The largest probability of failure in a year, given survival to its start."""
+    max_annual_pof_year: int | None
+    """Counted from 1."""
+    expected_inspections: Estimate | None
+    """With follow-ups. This and the rest are left out where all goes as planned and every find gets one repair."""
+    responses: list[ResponseWork]
+    left_alone: Estimate | None
+    """The expected count of finds below the first response."""
+    false_calls: Work | None
+    follow_ups: Work | None
+
+
+@dataclass(frozen=True, eq=False)
+class Saving(Record):
+    """The figures of the damage-tolerance plan, less those of the result's own."""
+
+    pof: Estimate
+    inspections: Estimate
+    cost: Estimate | None
+
+
+@dataclass(frozen=True, eq=False)
+class DamageTolerance(PlanRisk):
+    """The plan of the deterministic damage-tolerance rule."""
+
+    flaw: float
+    detectable_size: float
+    life_from_flaw: float
+    life_from_detectable: float
+    first: float
+    interval: float
+    meets_limits: bool
+    saves: Saving
+
+
+@dataclass(frozen=True, eq=False)
+class AnnualRisk(Columns):
+    """The probability of failure in each year, given survival to its start."""
+
+    year: Integers
+    start: Floats
+    end: Floats
+    pof: Estimates
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +151,7 @@ class Limits(Record):
 
     max_pof: float | None
     max_sfpof: float | None
+    max_annual_pof: float | None
     met: bool
     """By the upper ends of the intervals, and within any slip."""
 
@@ -93,6 +164,7 @@ class Slip(Record):
     times: Floats
     pof: Estimate
     max_sfpof: Estimate | None
+    max_annual_pof: Estimate | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +221,8 @@ class PlanResult(StudyResult, PlanRisk):
     service: Service
     safe_stays_safe: bool
     risk_over_time: RiskOverTime
+    annual_risk: AnnualRisk | None
+    damage_tolerance: DamageTolerance | None
     store: Store
     stand_in: Surrogate | None
     model_runs: int
