@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "libcore/files.hpp"
+#include "libcore/normal.hpp"
 #include "libcore/number_text.hpp"
 #include "libcore/text.hpp"
 #include "tests/support/catch.hpp"
@@ -62,6 +63,17 @@ struct ReportPage {
 };
 
 }  // namespace
+
+TEST_CASE("The report of a plan with responses has the annual risk, the reliability index and instructions", "[report]") {
+  const ReportPage page({"evaluate", example("weld.toml"), "--at", "8,16", "--set", "accuracy.error=0.2"}, 1);
+  CHECK_THAT(page.html, says(fmt::format("<td>{:.2f}</td><td>0.0001, NOT MET</td>", -normal_quantile(page.run.number("max_annual_pof.value")))));
+  CHECK_THAT(page.html, says("Against the damage-tolerance plan, this plan saves"));
+  const std::string sheet = page.html.substr(page.html.find("<section id=\"instructions\">"));
+  CHECK_THAT(sheet, says("The target was not met") && says("<td>16</td>") && says("Checksum of the inputs"));
+  CHECK_THAT(sheet, says("<td>0.5 to below 1.5 mm</td><td>inspect again after 2 year, by the same method</td>"));
+  CHECK_THAT(sheet, says("<td>4 mm or more</td><td>repair: reweld, at once</td>"));
+  page.check_charts({"risk", "annual", "growth", "map", "pod", "shares", "convergence", "validation", "training"});
+}
 
 TEST_CASE("The report of a run states the plan, draws its charts and ends with its record", "[report]") {
   const ReportPage page(

@@ -81,7 +81,7 @@ struct GridFigures {
       }
       const planning::GridEvaluator grid(problem, planning::Grid(study.study.plan, problem.horizon(), 1), sets, random,
                                          thinning);
-      all.push_back(grid.evaluate(std::vector{grid.grid().snap(plan)}, true).front().whole);
+      all.push_back(grid.evaluate(std::vector<risk::GridPlan>{grid.grid().snap(plan)}, true).front().whole);
     }
     const auto estimate = [&](double risk::Totals::*figure) {
       double mean = 0, squares = 0;

@@ -165,11 +165,11 @@ TEST_CASE("With responses both forms of RPI equal the sum over all branches", "[
 
   const risk::TimeGrid grid(1, 10, 2);
   const risk::GridRpi rpi(problem, grid, risk::addresses_of(sets), RandomStream(1));
-  const risk::Totals totals = rpi.evaluate(std::vector{grid.snap(plan)}, true).front().whole;
+  const risk::Totals totals = rpi.evaluate(std::vector<risk::GridPlan>{grid.snap(plan)}, true).front().whole;
   CHECK(totals.pof == near(exact.pof, 1e-5));
   CHECK(totals.cost == near(exact.cost, 1e-5));
   CHECK(totals.annual_pof == near(exact.worst_year(), 1e-5));
-  CHECK(rpi.evaluate(std::vector{grid.snap(plan)}, false).front().whole.pof == near(exact.pof, 1e-5));
+  CHECK(rpi.evaluate(std::vector<risk::GridPlan>{grid.snap(plan)}, false).front().whole.pof == near(exact.pof, 1e-5));
   if (problem.restart) return;  // The event tree then draws its histories; see responses_test.cpp.
 
   const risk::Timeline timeline(problem, plan);
@@ -318,7 +318,7 @@ TEST_CASE("The search's lower bounds are reached but not passed", "[rpi]") {
   const samples::PlanningProblem problem = linear_problem();
   const samples::SampleSet sound = set_of({{1, 0, 20}});
   samples::PlanningProblem free_repairs = problem;
-  free_repairs.repair.cost = 0;
+  free_repairs.repairs[0].cost = 0;
   const double cheapest = by_event_tree(free_repairs, {{10, 1}, {10, 1}}, sound).metrics.cost->total.value;
   CHECK(risk::least_cost(problem, 2) == near(cheapest, 1e-12));
 
@@ -356,7 +356,7 @@ TEST_CASE("The interval of a plain mean is Student's, in the logarithm", "[rpi]"
 }
 
 TEST_CASE("The lower bound of a peak allows for each cell that may hold it", "[rpi][flights]") {
-  const Estimate peak = risk::FlightCurve{{1e-6, 1e-7, 1e-6}, {1e-7, 1e-8, 1e-7}}.peak(0.95);
+  const Estimate peak = risk::FlightCurve{{{1e-6, 1e-7, 1e-6}, {1e-7, 1e-8, 1e-7}}}.peak(0.95);
   CHECK(peak.value == 1e-6);
   CHECK(peak.low == near(1e-6 * std::exp(-0.229624), 1e-4));  // Student's t at 1 - 0.025 / 2.
   CHECK(peak.high == near(1e-6 * (std::exp(0.199834) + 0.01), 1e-4));

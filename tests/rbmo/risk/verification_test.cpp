@@ -147,7 +147,7 @@ TEST_CASE("An uncertain POD is averaged over and its exceedance agrees with quad
   risk::RpiEvaluator rpi;
   const sampling::Proposal& design = study.sets.original.design;
   const risk::Exceedance spread =
-      risk::exceedance(study.problem, rpi, plan, {design, design}, {{.error = 0.1}, 64}, RandomStream(1), context);
+      risk::exceedance(study.problem, rpi, plan, {design, {design}}, {{.error = 0.1}, 64}, RandomStream(1), context);
   check_matches(spread.nominal.pof, risk_at(0), 0.1);
   for (const double level : {0.5, 0.9}) {
     CHECK(errors_apart(spread.quantile(level, 0.95), risk_at(normal_quantile(level))) < 4);
