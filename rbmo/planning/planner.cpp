@@ -31,10 +31,10 @@ constexpr double near_miss_factor = 1.15;
 constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
-/// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
-/// samples. It takes twice as many whenever it disagrees with the verification. A risk in one flight or one year rests
-/// on few of them, and starts with more.
-constexpr std::size_t first_thinning = 8, first_thinning_for_a_rate = 4;
+/// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many samples
+/// of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk in one
+/// flight rests on few of them, and starts with more.
+constexpr std::size_t first_thinning = 32, first_thinning_for_flights = 8;
 
 class Planner {
  public:
@@ -48,7 +48,7 @@ class Planner {
         options_(options),
         random_(random),
         context_(context),
-        thinning_(options.plan.limits_a_rate() ? first_thinning_for_a_rate : first_thinning) {}
+        thinning_(options.plan.max_sfpof ? first_thinning_for_flights : first_thinning) {}
 
   Assessment assess(const maintenance::Schedule& plan) {
     // The windows and the worst slip are found on a grid: the study's if the plan is on it, and else a fine one.
@@ -104,7 +104,7 @@ class Planner {
       }
       if (agrees) continue;
       pool_verified_proposals();
-      thinning_ = std::max<std::size_t>(thinning_ / 2, 1);
+      if (rounds_at_count > 0) thinning_ = std::max<std::size_t>(thinning_ / 2, 1);
     }
     if (!grid_evaluator_) build_grid_evaluator(wanted);
     if (options_.extras) add_extras(record.last, result);

@@ -15,7 +15,8 @@ namespace {
 // In table entries read, of which two cores read about 2e10 a second. The search 'auto' is exact up to the first,
 // and an exact search is refused above the second, which is over an hour.
 constexpr double cheap_work = 2e10, most_exact_work = 1e14;
-// Before an exact search, or beside a warm start, the random plans need only give a fair plan to start from.
+// Before an exact search, or beside a warm start, the random plans need only give a fair plan to start from. With
+// several responses, more would take most of the time, and refining finds plans as good without them.
 constexpr std::size_t few_random_plans = 200;
 // The cost of the best plan found is not smooth in the count, so it takes several counts without a gain to stop.
 constexpr std::size_t patience_for_cost = 3;
@@ -82,7 +83,7 @@ class Search {
     if (count == 0) return found_[count] = starts.front();
 
     const std::size_t random_plans =
-        is_exact(count) || !warm_starts.empty() ? std::min(options_.plans, few_random_plans) : options_.plans;
+        is_exact(count) || !warm_starts.empty() || objective_.evaluator().follows_responses() ? std::min(options_.plans, few_random_plans) : options_.plans;
     Candidate best =
         random_search(objective_, count, options_.search == SearchKind::random ? options_.plans : random_plans, starts,
                       random_.child(count));

@@ -1,6 +1,9 @@
 #include "rbmo/risk/plan_populations.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "sampling/asis.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -19,7 +22,20 @@ PlanPopulation::PlanPopulation(const samples::PlanningProblem& problem, const Ti
       delays_(problem.time_sd > 0 ? timeline.plan().size() : 0) {}
 
 sampling::Proposal PlanPopulation::from_design(const sampling::Proposal& design) const {
-  return with_axes(kind() == designed_.kind() ? design : adopt(design), axes());
+  sampling::Proposal on_time = with_axes(kind() == designed_.kind() ? design : adopt(design), axes());
+  if (delays_ == 0) return on_time;
+  // A part may fail only when an inspection is far from its time, which no design has looked for.
+  constexpr double delayed_share = 0.3, wide_sd = 2.5, usual_distance = 2;
+  std::vector<sampling::Component> delayed;
+  sampling::Gaussian wide{sampling::Point(axes())};
+  for (std::size_t axis = dimension(); axis < axes(); ++axis) {
+    sampling::Point& late = wide.axes.emplace_back(axes());
+    late[axis] = 1;
+    wide.sds.push_back(wide_sd);
+    delayed.push_back({2 / static_cast<double>(delays_), sampling::stratify(late, usual_distance)});
+  }
+  delayed.push_back({1, std::move(wide)});
+  return on_time.mixed_with({axes(), std::move(delayed)}, delayed_share);
 }
 
 sampling::Proposal PlanPopulation::to_design(const sampling::Proposal& proposal) const {

@@ -55,6 +55,7 @@ double GridMetrics::largest_annual_risk(const GridPlan& plan, const GridEvents& 
     while (year + 1 < failed.size() && year_ends_[year] <= edges_[step] + slack) ++year;
     for (; renewal <= plan.size() && static_cast<std::size_t>(Renewal{renewal}.time(plan)) <= step; ++renewal)
       failed[year] += events.failed_at_renewal[renewal];
+    if (!events.failed_at_start.empty()) failed[year] += events.failed_at_start[step];
     // A step's failures are spread evenly over the years that it reaches into.
     const double rate = events.failed[step] / (edges_[step + 1] - edges_[step]);
     double from = edges_[step];
@@ -75,13 +76,18 @@ GridResult GridMetrics::of(const GridPlan& plan, const GridEvents& events) const
       failed += events.failed[step];
       discounted += events.failed[step] * middle_discounts_[step];
     }
-    for (std::size_t step = first; step < std::min(end, events.spent.size()); ++step)
+    double at_once = at_renewal;
+    for (std::size_t step = first; step < std::min(end, events.spent.size()); ++step) {
       costs.add_repairs({.cost = events.spent[step] * discounts_[step]});
+      failed += events.failed_at_start[step];
+      discounted += events.failed_at_start[step] * discounts_[step];
+      at_once = std::max(at_once, events.failed_at_start[step]);
+    }
     costs.add_failures(failed);
     costs.pay_for_failures(discounted);
     if (!problem_->service.flight || first == end) return;
     const double in_flight =
-        std::max(at_renewal, largest_failure_rate(events.failed, first, end) * *problem_->service.flight);
+        std::max(at_once, largest_failure_rate(events.failed, first, end) * *problem_->service.flight);
     sfpof = std::max(sfpof, in_flight / std::max(1 - costs.pof(), least_grid_survival));
   };
   std::size_t first = 0;

@@ -24,7 +24,9 @@ struct GridEvents {
   std::span<const double> repaired;           // At each inspection. Empty if their cost is in `spent`.
   std::span<const double> failed_at_renewal;  // At each renewal.
   std::span<const double> failed;             // In each step of the grid, apart from those.
-  std::span<const double> spent;              // As in `CourseSums`. It may be empty.
+  // These two are for each step, and may be empty.
+  std::span<const double> spent;           // As in `CourseSums`.
+  std::span<const double> failed_at_start;  // Of the parts that are repaired at other times than the plan's.
 };
 
 /// Turns the events of plans on the grid into their risk, cost, annual and single-flight risk. The last is a coarser

@@ -25,6 +25,8 @@ class GridRpi {
   [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan> plans, bool over_time) const;
 
   [[nodiscard]] const samples::PlanningProblem& problem() const { return *problem_; }
+  /// Whether it leaves its plans to `ResponseRpi`, which makes each far more work.
+  [[nodiscard]] bool follows_responses() const { return by_response_.has_value(); }
   /// Roughly how many table entries are read for one plan.
   [[nodiscard]] double work(std::size_t inspections) const;
 

@@ -73,7 +73,8 @@ std::vector<Column> columns_of(const samples::PlanningProblem& problem, const sa
 }
 
 std::vector<Column> thinned(std::vector<Column> columns, std::size_t factor, double horizon, RandomStream random) {
-  if (factor == 1 || columns.size() < factor * least_block) return columns;
+  factor = std::min(factor, columns.size() / least_block);
+  if (factor <= 1) return columns;
   const std::size_t band = factor * sizes_per_band;
   std::vector<Column> kept((columns.size() + factor - 1) / factor);
   parallel_for((columns.size() + band - 1) / band, [&](std::size_t b) {

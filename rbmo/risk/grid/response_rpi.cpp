@@ -24,6 +24,9 @@ constexpr double steps_per_time_sd = 2;
 constexpr std::size_t delay_patterns = 32;
 /// Inspections that lie this many apart in a plan are delayed alike.
 constexpr std::size_t distinct_delays = 64;
+/// The original part keeps this many times more of its columns. It is followed once, and a repair from every visit,
+/// whose errors then tend to cancel.
+constexpr std::size_t finer_original = 8;
 constexpr std::size_t schedules_in_a_chunk = 512;
 
 int substeps_for(const samples::PlanningProblem& problem, const TimeGrid& grid) {
@@ -104,14 +107,9 @@ class ResponseRpi::Chunk {
   [[nodiscard]] GridResult result_of(std::size_t p, GridPlan plan) const {
     const CourseSums& sums = totals_[p];
     if (!over_time_) return {.whole = {.pof = sums.pof}};
-    std::vector<double> failed = sums.failed, at_renewal(Renewal::count(plan.size()));
+    const std::vector<double> none(Renewal::count(plan.size()));
     for (Slot& slot : plan) slot = slot_at(slot.time * rpi_.substeps_, slot.method);
-    for (std::size_t step = 0, interval = 0; step < steps_; ++step) {
-      while (interval < plan.size() && plan[interval].time <= step) ++interval;
-      const bool starts_interval = step == (interval == 0 ? 0U : plan[interval - 1].time);
-      (starts_interval ? at_renewal[interval] : failed[step]) += sums.failed_at_renewal[step];
-    }
-    GridResult result = rpi_.metrics_.of(plan, {{}, at_renewal, failed, sums.spent});
+    GridResult result = rpi_.metrics_.of(plan, {{}, none, sums.failed, sums.spent, sums.failed_at_renewal});
     result.whole.pof = sums.pof;
     if (problem_.time_sd > 0) result.accrued = {};  // A further inspection may come before the last of these.
     return result;
@@ -298,7 +296,7 @@ ResponseRpi::ResponseRpi(const samples::PlanningProblem& problem, const TimeGrid
     const Kind kind = p == 0 ? Kind::original : samples::Population::of_repair(problem, p - 1).kind();
     const RandomStream own = random.child(p);
     const std::vector<Column> columns =
-        thinned(columns_of(problem, *sets[p], kind, own), thinning, problem.horizon(), own.child("thinning"));
+        thinned(columns_of(problem, *sets[p], kind, own), p == 0 ? thinning / finer_original : thinning, problem.horizon(), own.child("thinning"));
     const std::size_t predecessors = sets[p]->samples.front().predecessors.size();
     count += (1 + predecessors) * columns.size();
     check_memory(MissTable::bytes(grid_, count * rows), "the search's tables",

@@ -14,7 +14,7 @@ namespace rbmo::risk {
 /// than the plans' where follow-ups or delays need one. It refers to its problem, which must outlive it.
 class ResponseRpi {
  public:
-  /// It keeps one in `thinning` of the samples' columns. Throws `InputError` if the tables would not fit in memory.
+  /// It keeps one in `thinning` of a repair's columns. Throws `InputError` if the tables would not fit in memory.
   ResponseRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
               const ByPopulation<const samples::SampleSet*>& sets, std::size_t thinning, RandomStream random);
 

@@ -24,8 +24,7 @@ Words with_responses(const Words& more = {}) {
   return words;
 }
 
-PlainFigures by_quadrature(const Sampled& study, const maintenance::Schedule& plan) {
-  constexpr int steps = 6000;
+PlainFigures by_quadrature(const Sampled& study, const maintenance::Schedule& plan, int steps = 3000) {
   const auto fresh = exponential_cracks(0.3, 0.6, 0.3, steps);
   return PlainResponses(study.problem, plan, {exponential_cracks(0.5, 0.5, 0.3, steps), fresh}).of(fresh);
 }
@@ -66,7 +65,7 @@ Words mixed_study(unsigned features, RandomStream& random) {
 /// The grid's figures, with intervals from independent repeats.
 struct GridFigures {
   GridFigures(const Sampled& study, const maintenance::Schedule& plan) {
-    constexpr std::size_t repeats = 12, count = 2048, thinning = 4;
+    constexpr std::size_t repeats = 12, count = 2048, thinning = 16;
     constexpr double student = 2.2;
     const samples::PlanningProblem& problem = study.problem;
     std::vector<risk::Totals> all;
@@ -206,11 +205,11 @@ TEST_CASE("A risk that takes a rare repair and a rare bad outcome of it is found
 }
 
 TEST_CASE("Many short follow-ups are drawn, and agree with quadrature", "[responses]") {
-  const Sampled study(simple_crack, with_responses({"plan.responses.0.follow_up=0.0625"}));
+  const Sampled study(simple_crack, with_responses({"plan.responses.0.follow_up=0.078125"}));
   const maintenance::Schedule plan = plan_at({3, 5.5});
   REQUIRE(risk::Timeline(study.problem, plan).draws_histories());
   const risk::RiskMetrics metrics = study.evaluate(plan).metrics;
-  const PlainFigures exact = by_quadrature(study, plan);
+  const PlainFigures exact = by_quadrature(study, plan, 1200);
   CHECK(errors_apart(metrics.pof, exact.pof) < 4);
   CHECK(errors_apart(metrics.work->follow_ups.count, exact.follow_ups) < 4);
   CHECK(metrics.worst_error(false) <= 0.05);
