@@ -183,7 +183,7 @@ class GridRpi::Chunk {
 GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
                  const ByPopulation<const samples::SampleSet*>& sets, RandomStream random, std::size_t thinning)
     : problem_(&problem), grid_(grid), metrics_(problem, grid), kernel_(best_kernel()) {
-  if (problem.repairs.size() != 1 || problem.has_follow_ups() || problem.departs_from_schedule()) {
+  if (ResponseRpi::is_needed(problem, grid)) {
     by_response_.emplace(problem, grid, sets, thinning, random);
     return;
   }

@@ -29,6 +29,11 @@ constexpr std::size_t distinct_delays = 64;
 constexpr std::size_t finer_original = 8;
 constexpr std::size_t schedules_in_a_chunk = 512;
 
+/// A mean over several years would hide the worst of them.
+bool spans_years(const samples::PlanningProblem& problem, double step) {
+  return step > problem.service.year.value_or(infinity) * (1 + TimeGrid::rounding_slack);
+}
+
 int substeps_for(const samples::PlanningProblem& problem, const TimeGrid& grid) {
   const int most = std::max(1, most_fine_steps / (grid.last() + 1));
   for (int substeps = 1; substeps < most; ++substeps) {
@@ -36,7 +41,7 @@ int substeps_for(const samples::PlanningProblem& problem, const TimeGrid& grid) 
     const auto fits = [&](double time) { return std::abs(std::remainder(time, step)) <= follow_up_rounding * time; };
     const auto follow_up_fits = [&](const maintenance::Response& response) { return fits(response.follow_up); };
     if (std::ranges::all_of(problem.responses, follow_up_fits) && (!problem.restart || fits(problem.now)) &&
-        (problem.time_sd == 0 || step * steps_per_time_sd <= problem.time_sd))
+        !spans_years(problem, step) && (problem.time_sd == 0 || step * steps_per_time_sd <= problem.time_sd))
       return substeps;
   }
   return most;
@@ -306,6 +311,11 @@ ResponseRpi::ResponseRpi(const samples::PlanningProblem& problem, const TimeGrid
     for (std::size_t i = 0; i < predecessors; ++i)
       predecessors_.back().emplace_back(problem, grid_, columns, i, own.child("predecessors").child(i), rows);
   }
+}
+
+bool ResponseRpi::is_needed(const samples::PlanningProblem& problem, const TimeGrid& grid) {
+  return problem.repairs.size() != 1 || problem.has_follow_ups() || problem.departs_from_schedule() ||
+         spans_years(problem, grid.step());
 }
 
 maintenance::Schedule ResponseRpi::in_steps(const GridPlan& plan, std::size_t pattern, bool is_restarted) const {

@@ -11,12 +11,15 @@
 namespace rbmo::risk {
 
 /// RPI on a grid for a problem with several responses, follow-ups, restarts or random times. It works on a finer grid
-/// than the plans' where follow-ups or delays need one. It refers to its problem, which must outlive it.
+/// than the plans' where follow-ups, delays or years need one. It refers to its problem, which must outlive it.
 class ResponseRpi {
  public:
   /// It keeps one in `thinning` of a repair's columns. Throws `InputError` if the tables would not fit in memory.
   ResponseRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
               const ByPopulation<const samples::SampleSet*>& sets, std::size_t thinning, RandomStream random);
+
+  /// Whether a product of rows on the plans' own grid cannot give the problem's figures.
+  [[nodiscard]] static bool is_needed(const samples::PlanningProblem& problem, const TimeGrid& grid);
 
   /// As `GridRpi::evaluate`, on one thread. Plans that end alike share the work for their repairs.
   [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan* const> plans, bool over_time) const;

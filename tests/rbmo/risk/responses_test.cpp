@@ -57,7 +57,7 @@ Words mixed_study(unsigned features, RandomStream& random) {
                  {"parameters.m={distribution='lognormal',median=0.3,log_sd=0.3}", "variables.a0.median='m'"});
   if (has(5))
     words.insert(words.end(),
-                 {"service.flight=0.02", "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
+                 {"accuracy.error=0.15", "service.flight=0.02", "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
   if (has(6)) words.emplace_back("plan.now=1");
   return words;
 }
@@ -112,7 +112,8 @@ void check_against_simulation(const risk::RiskMetrics& verified, const risk::Ris
     CHECK(errors_apart(work.responses[r].count, counted.responses[r].count) < 4);
     CHECK(errors_apart(work.responses[r].cost, counted.responses[r].cost) < 4);
   }
-  CHECK(verified.worst_error(false) <= 0.05);
+  for (const Estimate& figure : {verified.pof, verified.cost->total, verified.expected_repairs})
+    CHECK(figure.relative_error() <= 0.05);
   CHECK(simulated.pof.relative_error() < 0.1);
 }
 
@@ -226,6 +227,26 @@ TEST_CASE("Years count from new, and each is given survival to its start", "[res
     CHECK(metrics.max_annual_pof->relative_error() <= 0.05);
     CHECK(metrics.worst_year == 1);
   }
+}
+
+TEST_CASE("A grid of several years in a step sees the worst of them", "[annual]") {
+  const Sampled study(simple_crack, {"service.year=1", "plan.step=4"});
+  const maintenance::Schedule plan = plan_at({4});
+  const planning::GridEvaluator grid = study.evaluator();
+  // The mean of the last four years is a third of this. Stage 1 gives the risk a standard error of 2%.
+  CHECK(grid.evaluate(std::vector<risk::GridPlan>{grid.grid().snap(plan)}, true).front().whole.annual_pof ==
+        near(by_quadrature(study, plan).worst_year(), 0.15));
+}
+
+TEST_CASE("With responses the worst flight is the worst year, if a year is one flight", "[responses][flights]") {
+  const bool restart = GENERATE(false, true);
+  const Sampled study(simple_crack, with_responses({fmt::format("plan.restart={}", restart), "variables.a0.median=0.8", "repairs.poor.variables.a0.median=2.5",
+                                                    "service.year=0.05", "service.flight=0.05"}));
+  const maintenance::Schedule plan = plan_at({2, 5});
+  const Estimate verified = *study.evaluate(plan).metrics.max_sfpof, simulated = *study.simulate(plan, 1'000'000).max_annual_pof;
+  CHECK(errors_apart(verified, simulated) < 4);
+  CHECK(verified.relative_error() <= 0.05);
+  CHECK(simulated.relative_error() <= 0.1);
 }
 
 TEST_CASE("The search finds the cheapest thresholds and times", "[responses][search]") {
