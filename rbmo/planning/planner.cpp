@@ -31,9 +31,9 @@ constexpr double near_miss_factor = 1.15;
 constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
-/// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many samples
-/// of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk in one
-/// flight rests on few of them, and starts with more.
+/// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
+/// samples of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk
+/// in one flight rests on few of them, and starts with more.
 constexpr std::size_t first_thinning = 32, first_thinning_for_flights = 8;
 
 class Planner {

@@ -83,7 +83,9 @@ class Search {
     if (count == 0) return found_[count] = starts.front();
 
     const std::size_t random_plans =
-        is_exact(count) || !warm_starts.empty() || objective_.evaluator().follows_responses() ? std::min(options_.plans, few_random_plans) : options_.plans;
+        is_exact(count) || !warm_starts.empty() || objective_.evaluator().follows_responses()
+            ? std::min(options_.plans, few_random_plans)
+            : options_.plans;
     Candidate best =
         random_search(objective_, count, options_.search == SearchKind::random ? options_.plans : random_plans, starts,
                       random_.child(count));

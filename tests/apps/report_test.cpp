@@ -64,9 +64,11 @@ struct ReportPage {
 
 }  // namespace
 
-TEST_CASE("The report of a plan with responses has the annual risk, the reliability index and instructions", "[report]") {
+TEST_CASE("The report of a plan with responses has the annual risk, the reliability index and instructions",
+          "[report]") {
   const ReportPage page({"evaluate", example("weld.toml"), "--at", "8,16", "--set", "accuracy.error=0.2"}, 1);
-  CHECK_THAT(page.html, says(fmt::format("<td>{:.2f}</td><td>0.0001, NOT MET</td>", -normal_quantile(page.run.number("max_annual_pof.value")))));
+  CHECK_THAT(page.html, says(fmt::format("<td>{:.2f}</td><td>0.0001, NOT MET</td>",
+                                         -normal_quantile(page.run.number("max_annual_pof.value")))));
   CHECK_THAT(page.html, says("Against the damage-tolerance plan, this plan saves"));
   const std::string sheet = page.html.substr(page.html.find("<section id=\"instructions\">"));
   CHECK_THAT(sheet, says("The target was not met") && says("<td>16</td>") && says("Checksum of the inputs"));

@@ -215,6 +215,7 @@ class Attributes(Case):
     def test_every_field_has_its_attribute_and_every_attribute_its_field(self):
         budget = {"accuracy.max_model_runs": 150}
         lug = {"plan.slip": 250, "plan.max_pof": 0.5, "plan.max_sfpof": 0.5, "service.failure_cost": 1e6}
+        weld = {"plan.restart": True, "plan.time_sd": 0.2, "plan.slip": 0.5}
         trials = DATA / "eddy_trials.csv"
         two_points = rbmo.Study(
             variables={name: {"distribution": "normal", "mean": 0, "sd": 1} for name in "xy"},
@@ -227,6 +228,7 @@ class Attributes(Case):
             lambda: rbmo.optimize(load(changes={"repairs.poor.keep": ["es"]}), repair="poor"),
             lambda: rbmo.evaluate(load(changes={"plan.max_pof": 1e-9, **budget}), []),
             lambda: rbmo.evaluate(load("fastener_hole.toml", lug), [5000]),
+            lambda: rbmo.evaluate(load("weld.toml", weld), [8, 16]),
             lambda: rbmo.simulate(load(), [3, 6], parts=10_000),
             lambda: rbmo.tradeoff(load(), inspections=1, sweep={"methods.magnetic.pod.mean": np.array([0.5, 2])}),
             lambda: rbmo.exceedance(load("plate_uncertain_pod.toml"), [4, 7], draws=16),

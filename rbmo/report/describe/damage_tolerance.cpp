@@ -57,10 +57,14 @@ Table comparison_table(const PlanResult& result, const DamageToleranceComparison
   const bool are_expected = result.work && rule.work;
   const Cell saved = rule.saves.inspections.low == rule.saves.inspections.high ? Cell(rule.saves.inspections.value)
                                                                                : rule.saves.inspections;
-  table.rows.push_back({"probability of failure", result.pof, rule.pof, rule.saves.pof});
-  table.rows.push_back({"reliability index", reliability_index(result.pof), reliability_index(rule.pof)});
-  if (result.max_annual_pof) table.rows.push_back({"in the worst year", result.max_annual_pof, rule.max_annual_pof});
-  if (result.max_sfpof) table.rows.push_back({"in the worst flight", result.max_sfpof, rule.max_sfpof});
+  const auto add_risk = [&](const char* label, const Cell& own, const Cell& by_rule, const Cell& saving) {
+    if (own.empty()) return;
+    table.rows.push_back({label, own, by_rule, saving});
+    table.rows.push_back({"its reliability index", reliability_index(own), reliability_index(by_rule)});
+  };
+  add_risk("probability of failure", result.pof, rule.pof, rule.saves.pof);
+  add_risk("in the worst year", result.max_annual_pof, rule.max_annual_pof, {});
+  add_risk("in the worst flight", result.max_sfpof, rule.max_sfpof, {});
   table.rows.push_back(
       {"planned inspections", result.plan.times.size(), rule.plan.times.size(), are_expected ? Cell() : saved});
   if (are_expected)
@@ -73,6 +77,10 @@ Table comparison_table(const PlanResult& result, const DamageToleranceComparison
 }  // namespace
 
 void add_damage_tolerance(Description& description, const PlanResult& result) {
+  if (result.search && !study_of(result).plan.damage_tolerance) {
+    description.say("To compare with the damage-tolerance rule, give its rogue flaw as plan.damage_tolerance.flaw.",
+                    Style::note, Shown::in_text);
+  }
   if (!result.damage_tolerance) return;
   const DamageToleranceComparison& rule = *result.damage_tolerance;
   const Units& units = study_of(result).units;

@@ -124,7 +124,7 @@ Table work_table(const PlanRisk& risk, const Units& units) {
     table.rows.push_back(
         {"false call", action_in_words(*first_repair, units), work.false_calls.count, work.false_calls.cost});
   if (std::ranges::any_of(responses, [](const PlannedResponse& response) { return response.follow_up.has_value(); }))
-    table.rows.push_back({"", "of those, follow-ups made", work.follow_ups.count, work.follow_ups.cost});
+    table.rows.push_back({"in all", "follow-ups that are made", work.follow_ups.count, work.follow_ups.cost});
   return table;
 }
 

@@ -25,7 +25,7 @@ struct GridEvents {
   std::span<const double> failed_at_renewal;  // At each renewal.
   std::span<const double> failed;             // In each step of the grid, apart from those.
   // These two are for each step, and may be empty.
-  std::span<const double> spent;           // As in `CourseSums`.
+  std::span<const double> spent;            // As in `CourseSums`.
   std::span<const double> failed_at_start;  // Of the parts that are repaired at other times than the plan's.
 };
 

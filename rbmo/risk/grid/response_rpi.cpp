@@ -301,7 +301,8 @@ ResponseRpi::ResponseRpi(const samples::PlanningProblem& problem, const TimeGrid
     const Kind kind = p == 0 ? Kind::original : samples::Population::of_repair(problem, p - 1).kind();
     const RandomStream own = random.child(p);
     const std::vector<Column> columns =
-        thinned(columns_of(problem, *sets[p], kind, own), p == 0 ? thinning / finer_original : thinning, problem.horizon(), own.child("thinning"));
+        thinned(columns_of(problem, *sets[p], kind, own), p == 0 ? thinning / finer_original : thinning,
+                problem.horizon(), own.child("thinning"));
     const std::size_t predecessors = sets[p]->samples.front().predecessors.size();
     count += (1 + predecessors) * columns.size();
     check_memory(MissTable::bytes(grid_, count * rows), "the search's tables",

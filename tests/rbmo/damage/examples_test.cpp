@@ -47,6 +47,24 @@ TEST_CASE("The fastener hole needs inspections to stay under 1e-7 a flight", "[e
   CHECK(run.number("pof.high") < 1e-7 * 20000);
 }
 
+TEST_CASE("The plans for the weld and the pipeline keep their annual limit, and agree with simulation", "[examples]") {
+  for (const auto& [name, times] : {std::pair{"weld.toml", "6,10,13,17,21"}, {"pipeline.toml", "12,18,22"}}) {
+    test::Words command = {"evaluate", test::example(name), "--at", times, "--set", "accuracy.error=0.1"};
+    if (name == std::string("pipeline.toml")) command.insert(command.end(), {"--set", "plan.responses.0.from=50"});
+    const test::Run verified = test::run_json(command);
+    command[0] = "simulate";
+    command.insert(command.end(), {"--parts", "500000"});
+    const test::Run simulated = test::run_json(command);
+    INFO(name << verified.err);
+    CHECK(verified.status == 0);
+    CHECK(verified.text("damage_tolerance.meets_limits") == "false");
+    for (const char* figure : {"pof", "expected_repairs", "cost"}) {
+      CHECK(test::errors_apart(verified.estimate(figure), simulated.estimate(figure)) < 4);
+      CHECK(simulated.estimate(figure).relative_error() < 0.2);
+    }
+  }
+}
+
 TEST_CASE("The example solver gives the built-in crack's risk within its budget", "[examples]") {
   const std::string study = test::example("external/study.toml");
   const test::Run run =

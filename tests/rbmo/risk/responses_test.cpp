@@ -56,8 +56,8 @@ Words mixed_study(unsigned features, RandomStream& random) {
     words.insert(words.end(),
                  {"parameters.m={distribution='lognormal',median=0.3,log_sd=0.3}", "variables.a0.median='m'"});
   if (has(5))
-    words.insert(words.end(),
-                 {"accuracy.error=0.15", "service.flight=0.02", "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
+    words.insert(words.end(), {"accuracy.error=0.15", "service.flight=0.02",
+                               "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
   if (has(6)) words.emplace_back("plan.now=1");
   return words;
 }
@@ -240,10 +240,12 @@ TEST_CASE("A grid of several years in a step sees the worst of them", "[annual]"
 
 TEST_CASE("With responses the worst flight is the worst year, if a year is one flight", "[responses][flights]") {
   const bool restart = GENERATE(false, true);
-  const Sampled study(simple_crack, with_responses({fmt::format("plan.restart={}", restart), "variables.a0.median=0.8", "repairs.poor.variables.a0.median=2.5",
-                                                    "service.year=0.05", "service.flight=0.05"}));
+  const Sampled study(simple_crack, with_responses({fmt::format("plan.restart={}", restart), "variables.a0.median=0.8",
+                                                    "repairs.poor.variables.a0.median=2.5", "service.year=0.05",
+                                                    "service.flight=0.05"}));
   const maintenance::Schedule plan = plan_at({2, 5});
-  const Estimate verified = *study.evaluate(plan).metrics.max_sfpof, simulated = *study.simulate(plan, 1'000'000).max_annual_pof;
+  const Estimate verified = *study.evaluate(plan).metrics.max_sfpof,
+                 simulated = *study.simulate(plan, 1'000'000).max_annual_pof;
   CHECK(errors_apart(verified, simulated) < 4);
   CHECK(verified.relative_error() <= 0.05);
   CHECK(simulated.relative_error() <= 0.1);
