@@ -28,6 +28,9 @@ struct Repair {
   double cost = 0;
   /// Those of its `keep` that are constants of a new part. They matter only after a repair that has changed them.
   std::vector<std::size_t> kept_constants;
+
+  /// The random inputs that it draws anew, in their order.
+  [[nodiscard]] std::vector<std::size_t> redrawn() const;
 };
 
 }  // namespace rbmo::maintenance

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "rbmo/risk/plan_populations.hpp"
+
 namespace rbmo::risk {
 namespace {
 
@@ -23,7 +25,11 @@ EventTree::EventTree(const samples::PlanningProblem& problem, const Timeline& ti
       timeline_(timeline),
       lists_work_(!problem.repairs_every_find()),
       work_(WorkItem::count(problem, timeline.plan().size())) {
-  if (timeline.draws_histories()) linked_.emplace(problem, samples::Population::Kind::linked);
+  if (timeline.draws_histories()) {
+    linked_.emplace(problem, samples::Population::Kind::linked);
+    predecessor_inputs_ = predecessor_inputs(problem, timeline);
+    for (const maintenance::Repair& repair : problem.repairs) redrawn_.push_back(repair.redrawn());
+  }
   if (problem.restart) {
     restarted_plan_ = restarted(timeline.plan(), problem.now);
     restarted_visits_ = visits_of(restarted_plan_, problem.responses, problem.horizon());

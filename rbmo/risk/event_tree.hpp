@@ -28,8 +28,9 @@ struct Event {
   std::size_t misses;  // The scheduled inspections that the part has passed.
   double time;
   double probability;
-  std::size_t year = 0;  // Of a failure.
-  double cost = 0;       // The expected present cost of work.
+  std::size_t year = 0;          // Of a failure.
+  double cost = 0;               // The expected present cost of work.
+  bool follows_repairs = false;  // In a drawn history: whether the part before this one was a repaired one too.
 
   [[nodiscard]] bool is_failure() const { return kind == Kind::failed || kind == Kind::failed_at_renewal; }
 };
@@ -74,6 +75,13 @@ class EventTree {
   /// The course of the part that this event's repair starts. `before` is the course in which it happened.
   Course course_after(const Event& repair, const Course& before, std::span<const double> delays,
                       std::vector<Visit>& storage) const;
+  /// Whether the part that a repair at this visit starts is ever inspected.
+  [[nodiscard]] bool is_inspected_after(const Course& course, std::size_t visit) const;
+  /// The repairs that the part may get and that start a population.
+  std::vector<Event> repairs_of(const samples::Part& part, const Course& course, double probability);
+  /// Follows the sample's own part after those of the predecessor's `repairs` that are of its kind, `repair`.
+  void follow_own_part(const samples::Sample& sample, std::size_t repair, const samples::Part& predecessor,
+                       const Course& course, std::vector<Event> repairs, double uniform);
   void follow_drawn_history(const samples::Sample& sample, std::size_t repair);
 
   const samples::PlanningProblem& problem_;
@@ -88,6 +96,8 @@ class EventTree {
   std::vector<Event> events_;
 
   std::optional<samples::Population> linked_;  // It makes the parts of drawn histories.
+  std::vector<std::size_t> predecessor_inputs_;
+  std::vector<std::vector<std::size_t>> redrawn_;  // By each repair.
   maintenance::Schedule restarted_plan_;
   std::vector<Visit> restarted_visits_, delayed_visits_;
 };

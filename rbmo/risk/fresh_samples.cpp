@@ -24,12 +24,16 @@ class PlanSampler {
   PlanSampler(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
               const ByPopulation<sampling::Proposal>& starts, const VerificationOptions& options, RandomStream random)
       : problem_(problem), options_(options), timeline_(problem, plan) {
-    for (const PlanPopulation& population : plan_populations(problem, timeline_)) {
-      const std::size_t p = samplers_.size();
-      const sampling::Proposal start = population.from_design(starts[p]);
+    const std::vector<PlanPopulation> populations = plan_populations(problem, timeline_);
+    ByPopulation<sampling::Proposal> extended{populations[0].from_design(starts.original)};
+    for (std::size_t p = 1; p < populations.size(); ++p)
+      extended.repairs.push_back(populations[p].from_design(starts[p]));
+    if (timeline_.draws_histories())
+      extended = starts_for_histories(problem, timeline_, extended, random.child("histories"));
+    for (std::size_t p = 0; p < populations.size(); ++p) {
       const RandomStream own =
           p < 2 ? random.child(p == 0 ? "original" : "repairs") : random.child("repairs").child("other").child(p);
-      samplers_.push_back({population, start, start, Batches(problem, timeline_, population), own});
+      samplers_.push_back({populations[p], extended[p], extended[p], Batches(problem, timeline_, populations[p]), own});
     }
     run_pilot();
   }
@@ -84,11 +88,6 @@ class PlanSampler {
     pilot_ = {.repairs = std::vector<double>(count),
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only};
-    for (std::size_t p = 1; p < samplers_.size() && timeline_.draws_histories(); ++p) {
-      PopulationSampler& sampler = samplers_[p];
-      sampler.start = start_for_histories(problem_, timeline_, sampler.population, samplers_[0].start, sampler.start,
-                                          sampler.random.child("rough"));
-    }
     if (samplers_.size() == 1 || samplers_[1].population.kind() == samples::Population::Kind::linked) return;
     for (PopulationSampler& sampler : samplers_)
       sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));

@@ -1,6 +1,7 @@
 #include "rbmo/risk/plan_populations.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "sampling/asis.hpp"
@@ -19,6 +20,7 @@ PlanPopulation::PlanPopulation(const samples::PlanningProblem& problem, const Ti
     : Population(position > 0 && timeline.draws_histories() ? Population(problem, Kind::linked, position - 1)
                                                             : designed_population(problem, position)),
       designed_(designed_population(problem, position)),
+      predecessor_axes_(position > 0 ? predecessor_inputs(problem, timeline).size() : 0),
       delays_(problem.time_sd > 0 ? timeline.plan().size() : 0) {}
 
 sampling::Proposal PlanPopulation::from_design(const sampling::Proposal& design) const {
@@ -28,7 +30,7 @@ sampling::Proposal PlanPopulation::from_design(const sampling::Proposal& design)
   constexpr double delayed_share = 0.3, wide_sd = 2.5, usual_distance = 2;
   std::vector<sampling::Component> delayed;
   sampling::Gaussian wide{sampling::Point(axes())};
-  for (std::size_t axis = dimension(); axis < axes(); ++axis) {
+  for (std::size_t axis = axes() - delays_; axis < axes(); ++axis) {
     sampling::Point& late = wide.axes.emplace_back(axes());
     late[axis] = 1;
     wide.sds.push_back(wide_sd);
@@ -48,6 +50,16 @@ std::vector<PlanPopulation> plan_populations(const samples::PlanningProblem& pro
   for (std::size_t position = 0; position <= (timeline.plan().empty() ? 0 : problem.repair_populations()); ++position)
     populations.emplace_back(problem, timeline, position);
   return populations;
+}
+
+std::vector<std::size_t> predecessor_inputs(const samples::PlanningProblem& problem, const Timeline& timeline) {
+  if (!timeline.draws_histories() || most_repairs(problem, timeline.plan()) < 2) return {};
+  std::set<std::size_t> inputs;
+  for (const maintenance::Repair& repair : problem.repairs) {
+    const std::vector<std::size_t> redrawn = repair.redrawn();
+    inputs.insert(redrawn.begin(), redrawn.end());
+  }
+  return {inputs.begin(), inputs.end()};
 }
 
 sampling::Proposal with_axes(const sampling::Proposal& proposal, std::size_t axes) {

@@ -29,13 +29,14 @@ template <class Item>
 }
 
 /// A population as a plan is verified on it. That may take more axes than its designs have, which serve every plan:
-/// those of the original part, if histories are drawn, and one for the delay of each inspection, under `time_sd`.
+/// if histories are drawn, those of the original part come first, and those of the last predecessor follow its own.
+/// Under `time_sd` the last are for the delay of each inspection.
 class PlanPopulation : public samples::Population {
  public:
   /// `position` is as in `ByPopulation`.
   PlanPopulation(const samples::PlanningProblem& problem, const Timeline& timeline, std::size_t position);
 
-  [[nodiscard]] std::size_t axes() const { return dimension() + delays_; }
+  [[nodiscard]] std::size_t axes() const { return dimension() + predecessor_axes_ + delays_; }
   /// The population that the designs are for.
   [[nodiscard]] const samples::Population& designed() const { return designed_; }
   [[nodiscard]] sampling::Proposal from_design(const sampling::Proposal& design) const;
@@ -43,12 +44,17 @@ class PlanPopulation : public samples::Population {
 
  private:
   samples::Population designed_;
-  std::size_t delays_;
+  std::size_t predecessor_axes_, delays_;
 };
 
 /// Those of a plan, in the order of `ByPopulation`.
 [[nodiscard]] std::vector<PlanPopulation> plan_populations(const samples::PlanningProblem& problem,
                                                            const Timeline& timeline);
+
+/// The inputs for which a drawn history's last predecessor has an axis: those that any repair redraws, unless no repair
+/// can follow another.
+[[nodiscard]] std::vector<std::size_t> predecessor_inputs(const samples::PlanningProblem& problem,
+                                                          const Timeline& timeline);
 
 /// The proposal with further axes after its own, on which it says nothing.
 [[nodiscard]] sampling::Proposal with_axes(const sampling::Proposal& proposal, std::size_t axes);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "libcore/vectors.hpp"
 #include "sampling/adaptive_importance.hpp"
@@ -27,7 +28,7 @@ struct IntegrandIndex {
     weight,
     peaks,
     shoulders = peaks + peak_groups,
-    count = shoulders + peak_groups
+    count = shoulders + peak_groups  // Drawn histories have more bands here, for failures after two repairs or more.
   };
 };
 
@@ -37,8 +38,8 @@ constexpr std::size_t most_pilot_repairs = 2;
 
 // The centres of a history's start need only be right to about half a standard deviation.
 constexpr std::size_t centre_samples = 1024;
-// The shares of a history's start that go to the original part's start, and to the joint centre.
-constexpr double original_start_share = 0.15, joint_centre_share = 0.25;
+// The shares of a history's start that go to the original part's start, and to the joint centres.
+constexpr double original_start_share = 0.15, joint_centre_share = 0.4;
 
 /// The mean of the samples' normals, each weighted by its `importance` too; 0 if none has any.
 template <class Importance>
@@ -53,13 +54,18 @@ sampling::Point centre_of(const samples::SampleSet& set, const Importance& impor
   return scaled(sum, total > std::numeric_limits<double>::min() ? 1 / total : 0);
 }
 
+/// An input that bears on two events goes as far as either asks.
+void move_out(double& coordinate, double wanted) {
+  if (std::abs(wanted) > std::abs(coordinate)) coordinate = wanted;
+}
+
 std::size_t band_of(std::size_t misses) { return misses < 4 ? misses : misses < 6 ? 4 : misses < 10 ? 5 : 6; }
 
-sampling::Integrands empty_integrands(bool pof_only) {
+sampling::Integrands empty_integrands(bool pof_only, bool draws_histories) {
   using At = IntegrandIndex;
   // The figures are the risk, the finds, the uninspected risk, the sum of the weights, the peaks and their shoulders.
   // The shares are empirical. The peaks get most, since each rests on the failures of a single cell.
-  sampling::Integrands integrands{.figure = std::vector<std::size_t>(At::count),
+  sampling::Integrands integrands{.figure = std::vector<std::size_t>(At::count + (draws_histories ? miss_bands : 0)),
                                   .figure_shares = {1, 0.3, 0.4, 0.3, 3, 1}};
   if (pof_only) integrands.figure_shares = {1, 0, 0, 0.2, 0, 0};
   integrands.figure[At::finds] = 1;
@@ -86,7 +92,7 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
   for (const std::size_t cell : pilot.peak_cells) cell_integrands[cell] = At::peaks + group(cell);
 
   tbb::enumerable_thread_specific<EventTree> event_tree([&] { return EventTree(problem, timeline); });
-  sampling::Integrands integrands = empty_integrands(pilot.pof_only);
+  sampling::Integrands integrands = empty_integrands(pilot.pof_only, timeline.draws_histories());
   integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
     const samples::Sample sample = population.draw(u, std::min(timeline.earlier_repairs(), most_pilot_repairs), noise);
     for (const Event& event : event_tree.local().of(sample, kind, population.repair())) {
@@ -105,7 +111,7 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
         if (!pilot.pof_only) values[At::finds] += probability;
         continue;
       }
-      values[band_of(event.misses)] += probability;
+      values[(event.follows_repairs ? std::size_t{At::count} : 0) + band_of(event.misses)] += probability;
       const std::size_t cell = event.kind == Event::Kind::failed ? event.place : timeline.first_cell(event.place);
       if (cell < cell_integrands.size() && cell_integrands[cell] != unused) {
         values[cell_integrands[cell]] +=
@@ -124,31 +130,55 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
       .proposal;
 }
 
-sampling::Proposal start_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,
-                                       const PlanPopulation& population, const sampling::Proposal& original_start,
-                                       const sampling::Proposal& start, RandomStream random) {
-  using samples::Population;
-  const std::size_t own_axes = problem.inputs.dimension();
-  if (own_axes == 0) return start;
+ByPopulation<sampling::Proposal> starts_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,
+                                                      ByPopulation<sampling::Proposal> starts, RandomStream random) {
+  const std::vector<PlanPopulation> populations = plan_populations(problem, timeline);
+  if (populations.size() == 1) return starts;
+  // Each population's parts are followed here as if they were the original, which is near enough for a start.
   EventTree event_tree(problem, timeline);
-  const auto leads_to_repair = [&](const samples::Sample& sample) {
-    double probability = 0;
-    for (const Event& event : event_tree.of(sample, Population::Kind::original)) {
-      if (event.kind == Event::Kind::repaired && event.place % problem.repairs.size() == population.repair())
-        probability += event.probability;
+  std::vector<sampling::Point> failing;
+  std::vector<std::vector<sampling::Point>> leading_to(populations.size());  // By population, and then by repair.
+  for (std::size_t p = 0; p < populations.size(); ++p) {
+    const samples::SampleSet set = populations[p].draw_set(starts[p], centre_samples, 0, random.child(p));
+    failing.push_back(centre_of(
+        set, [&](const samples::Sample& sample) { return sample.part.survival.failed_by(problem.horizon()); }));
+    for (std::size_t repair = 0; repair < starts.repairs.size(); ++repair) {
+      leading_to[p].push_back(centre_of(set, [&](const samples::Sample& sample) {
+        double probability = 0;
+        for (const Event& event : event_tree.of({.part = sample.part}, samples::Population::Kind::original)) {
+          if (event.kind == Event::Kind::repaired && event.place % problem.repairs.size() == repair)
+            probability += event.probability;
+        }
+        return probability;
+      }));
     }
-    return probability;
-  };
-  const auto fails = [&](const samples::Sample& sample) { return sample.part.survival.failed_by(problem.horizon()); };
-  const sampling::Point repaired = centre_of(
-      Population(problem, Population::Kind::original).draw_set(original_start, centre_samples, 0, random.child(0)),
-      leads_to_repair);
-  sampling::Point centre = centre_of(population.draw_set(start, centre_samples, 0, random.child(1)), fails);
-  for (std::size_t i = 0; i < own_axes; ++i) {  // An input that is kept bears on both, and goes as far as either asks.
-    if (std::abs(repaired[i]) > std::abs(centre[i])) centre[i] = repaired[i];
   }
-  return start.mixed_with(with_axes(original_start.restricted(0, own_axes), population.axes()), original_start_share)
-      .mixed_with({population.axes(), {{1, sampling::Gaussian{centre}}}}, joint_centre_share);
+
+  const std::size_t original_axes = problem.inputs.dimension();
+  const std::vector<std::size_t> inputs = predecessor_inputs(problem, timeline);
+  const sampling::Proposal original = starts.original.restricted(0, original_axes);
+  for (std::size_t repair = 0; repair < starts.repairs.size(); ++repair) {
+    const PlanPopulation& population = populations[1 + repair];
+    if (population.axes() == 0) continue;
+    std::vector<sampling::Component> centres;
+    for (std::size_t before = 0; before < (inputs.empty() ? 1 : populations.size()); ++before) {
+      sampling::Point centre = failing[1 + repair];
+      for (std::size_t i = 0; i < original_axes; ++i) {
+        move_out(centre[i], leading_to[before][repair][i]);
+        if (before > 0) move_out(centre[i], leading_to[0][before - 1][i]);
+      }
+      std::size_t axis = original_axes;
+      for (const std::size_t input : before > 0 ? problem.repairs[before - 1].redrawn() : std::vector<std::size_t>()) {
+        const auto position = static_cast<std::size_t>(std::ranges::find(inputs, input) - inputs.begin());
+        move_out(centre[population.dimension() + position], leading_to[before][repair][axis++]);
+      }
+      centres.push_back({1, sampling::Gaussian{centre}});
+    }
+    sampling::Proposal& start = starts.repairs[repair];
+    start = start.mixed_with(with_axes(original, population.axes()), original_start_share)
+                .mixed_with({population.axes(), std::move(centres)}, joint_centre_share);
+  }
+  return starts;
 }
 
 }  // namespace rbmo::risk

@@ -22,11 +22,12 @@ struct PilotEstimates {
                                                    const samples::Population& population, const PilotEstimates& pilot,
                                                    const sampling::Proposal& start, RandomStream random);
 
-/// Where histories are drawn, a repair fails only if the original part leads to that repair and the repaired part is
-/// bad, and both may be rare. This adds to the repair's `start` where the first holds, and where both do.
-[[nodiscard]] sampling::Proposal start_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,
-                                                     const PlanPopulation& population,
-                                                     const sampling::Proposal& original_start,
-                                                     const sampling::Proposal& start, RandomStream random);
+/// Where histories are drawn, a repair fails only if the part before it leads to that repair and the repaired part is
+/// bad, and both may be rare. This adds to each repair's start where both hold: after the original part, and after each
+/// kind of repair. `starts` are on the axes of the plan's populations.
+[[nodiscard]] ByPopulation<sampling::Proposal> starts_for_histories(const samples::PlanningProblem& problem,
+                                                                    const Timeline& timeline,
+                                                                    ByPopulation<sampling::Proposal> starts,
+                                                                    RandomStream random);
 
 }  // namespace rbmo::risk

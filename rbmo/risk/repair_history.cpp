@@ -1,6 +1,7 @@
-// The part of `EventTree` that draws the history before a repair. The sample's own part is importance sampled, and is
-// followed after each repair that the history can lead to. The history goes on through one of those repairs, drawn in
-// proportion to their probabilities, with a new part. Each step keeps the expected value, so there is no bias.
+// The part of `EventTree` that draws the history before a repair. The history goes on through one of each part's
+// repairs, drawn in proportion to their probabilities. That repair makes two parts. One is importance sampled, as the
+// last predecessor of the sample's own part; the other is drawn plainly, and carries the history on. Each step keeps
+// the expected value, so there is no bias.
 
 #include <algorithm>
 #include <cmath>
@@ -46,17 +47,14 @@ Event draw_repair(const std::vector<Event>& repairs, double uniform) {
   return repair;
 }
 
-/// The normals for a predecessor's repair. An input that it redraws and the `own` repair keeps decides the own part's
+/// The normals for a plainly drawn repair. An input that it redraws and the `own` repair keeps decides the own part's
 /// failure, so some draws move it to the original part's score, which the proposal has put where that failure lies.
 /// `weight` is multiplied by their likelihood ratio.
-std::vector<double> draw_normals(const maintenance::Repair& repair, const maintenance::Repair& own,
+std::vector<double> draw_normals(const std::vector<std::size_t>& redrawn, const maintenance::Repair& own,
                                  const samples::Part& original, RandomStream& random, double& weight) {
-  if (!repair.inputs) return {};
   std::vector<double> shift;
-  for (const std::size_t input : repair.inputs->random_inputs()) {
-    if (std::ranges::count(repair.kept, input) == 0)
-      shift.push_back(std::ranges::count(own.kept, input) > 0 ? original.scores[input] : 0);
-  }
+  for (const std::size_t input : redrawn)
+    shift.push_back(std::ranges::count(own.kept, input) > 0 ? original.scores[input] : 0);
   std::vector<double> normals = random.normals(shift.size());
   const bool is_shifted = random.uniform() < shifted_share;
   double log_ratio = 0;
@@ -103,59 +101,86 @@ EventTree::Course EventTree::course_after(const Event& repair, const Course& bef
   return course;
 }
 
+bool EventTree::is_inspected_after(const Course& course, std::size_t visit) const {
+  if (visit >= course.visits.size()) return false;
+  if (!problem_.restart) return course.visits[visit].next_scheduled < course.visits.size();
+  const double end = problem_.horizon() - (course.origin + course.visits[visit].time);
+  return !restarted_plan_.empty() && is_before_end(restarted_plan_[0].time, end);
+}
+
+std::vector<Event> EventTree::repairs_of(const samples::Part& part, const Course& course, double probability) {
+  const auto listed = static_cast<std::ptrdiff_t>(events_.size());
+  part_ = nullptr;  // This part may have the address of the last one.
+  select(part);
+  follow(course, probability, Listing::repairs);
+  std::vector<Event> repairs(events_.begin() + listed, events_.end());
+  events_.erase(events_.begin() + listed, events_.end());
+  std::erase_if(repairs, [&, populations = problem_.repair_populations()](const Event& event) {
+    return !(event.probability > 0) || event.place % problem_.repairs.size() >= populations;
+  });
+  return repairs;
+}
+
+void EventTree::follow_own_part(const samples::Sample& sample, std::size_t repair, const samples::Part& predecessor,
+                                const Course& course, std::vector<Event> repairs, double uniform) {
+  std::erase_if(repairs, [&](const Event& event) { return event.place % problem_.repairs.size() != repair; });
+  thin(repairs, most_followed_repairs, uniform);
+  if (repairs.empty()) return;
+  const std::span<const double> normals = std::span(sample.u).subspan(problem_.inputs.dimension());
+  const std::span<const double> delays = normals.subspan(redrawn_[repair].size() + predecessor_inputs_.size());
+  const bool is_as_sampled = keeps_the_same(problem_.repairs[repair], predecessor, sample.predecessors.front());
+  const samples::Part other =
+      is_as_sampled ? samples::Part() : linked_.value().after_repair(predecessor, repair, normals);
+  select(is_as_sampled ? sample.part : other);
+  std::vector<Visit> visits;
+  const std::size_t listed = events_.size();
+  for (const Event& event : repairs)
+    follow(course_after(event, course, delays, visits), event.probability, Listing::all);
+  for (Event& event : std::span(events_).subspan(listed)) event.follows_repairs = !course.renewal.is_original();
+  part_ = nullptr;
+}
+
 void EventTree::follow_drawn_history(const samples::Sample& sample, std::size_t repair) {
   RandomStream random(sample.seed);
-  const maintenance::Repair& own_repair = problem_.repairs[repair];
+  const samples::Population& population = linked_.value();
   const samples::Part& original = sample.predecessors.front();
-  const std::span<const double> own_normals = std::span(sample.u).subspan(problem_.inputs.dimension());
-  const std::span<const double> own_delays = own_normals.subspan(linked_->redrawn_dimension(repair));
-  // Without a restart all parts share one schedule, and so its delays.
-  const auto new_delays = [&] { return random.normals(problem_.restart ? own_delays.size() : 0); };
-  const auto kind_of = [&](const Event& event) { return event.place % problem_.repairs.size(); };
+  const std::span<const double> further =
+      std::span(sample.u).subspan(problem_.inputs.dimension() + redrawn_[repair].size());
+  const std::span<const double> delays = further.subspan(predecessor_inputs_.size());
+  const auto sampled_normals = [&](std::size_t kind) {
+    std::vector<double> normals;
+    for (const std::size_t input : redrawn_[kind])
+      normals.push_back(further[static_cast<std::size_t>(std::ranges::find(predecessor_inputs_, input) -
+                                                         predecessor_inputs_.begin())]);
+    return normals;
+  };
+  // Without a restart all parts share one schedule, and so its delays. With one, the sample's are its own part's.
+  const auto new_delays = [&] { return random.normals(problem_.restart ? delays.size() : 0); };
 
-  samples::Part predecessor, own;
-  std::vector<Visit> visits, own_visits;
-  std::vector<Event> repairs, own_repairs;
-  const samples::Part* part = &original;
-  Course course = problem_.restart ? original_course(new_delays()) : original_course(own_delays);
-  for (double probability = 1, least = 0;;) {
-    const auto listed = static_cast<std::ptrdiff_t>(events_.size());
-    part_ = nullptr;
-    select(*part);
-    follow(course, probability, Listing::repairs);
-    repairs.assign(events_.begin() + listed, events_.end());
-    events_.erase(events_.begin() + listed, events_.end());
+  Course course = problem_.restart ? original_course(new_delays()) : original_course(delays);
+  std::vector<Event> repairs = repairs_of(original, course, 1);
+  follow_own_part(sample, repair, original, course, repairs, random.uniform());
+  samples::Part drawn;
+  std::vector<Visit> visits;
+  double least = 0;
+  for (const samples::Part* part = &original;; part = &drawn) {
     std::erase_if(repairs, [&](const Event& event) {
-      return !(event.probability > 0) || kind_of(event) >= problem_.repair_populations();
-    });
-
-    own_repairs = repairs;
-    std::erase_if(own_repairs, [&](const Event& event) { return kind_of(event) != repair; });
-    thin(own_repairs, most_followed_repairs, random.uniform());
-    if (!own_repairs.empty()) {
-      const bool is_as_sampled = keeps_the_same(own_repair, *part, original);
-      if (!is_as_sampled) own = linked_->after_repair(*part, repair, own_normals);
-      select(is_as_sampled ? sample.part : own);
-    }
-    for (const Event& event : own_repairs)
-      follow(course_after(event, course, own_delays, own_visits), event.probability, Listing::all);
-
-    // A part that is never inspected leads to no further repair.
-    std::erase_if(repairs, [&](const Event& event) {
-      if (problem_.restart)
-        return restarted_plan_.empty() || !is_before_end(restarted_plan_[0].time, problem_.horizon() - event.time);
-      return course.visits[event.place / problem_.repairs.size()].next_scheduled >= course.visits.size();
+      return !is_inspected_after(course, event.place / problem_.repairs.size());
     });
     if (repairs.empty()) return;
     const Event next = draw_repair(repairs, random.uniform());
+    const std::size_t kind = next.place % problem_.repairs.size();
     if (least == 0) least = roulette_share * next.probability;
     if (next.probability < least * random.uniform()) return;
-    probability = std::max(next.probability, least);
-    const std::vector<double> normals =
-        draw_normals(problem_.repairs[kind_of(next)], own_repair, original, random, probability);
-    predecessor = linked_->after_repair(*part, kind_of(next), normals);
-    part = &predecessor;
+    double probability = std::max(next.probability, least);
     course = course_after(next, course, new_delays(), visits);
+
+    const samples::Part last = population.after_repair(*part, kind, sampled_normals(kind));
+    follow_own_part(sample, repair, last, course, repairs_of(last, course, probability), random.uniform());
+    if (!is_inspected_after(course, course.first_visit)) return;
+    drawn = population.after_repair(
+        *part, kind, draw_normals(redrawn_[kind], problem_.repairs[repair], original, random, probability));
+    repairs = repairs_of(drawn, course, probability);
   }
 }
 

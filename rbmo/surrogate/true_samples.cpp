@@ -23,9 +23,9 @@ std::optional<risk::Verification> verify_on_true_model(const samples::PlanningPr
                                                        RandomStream random) {
   const risk::Timeline timeline(problem, plan);
   const std::vector<risk::PlanPopulation> populations = risk::plan_populations(problem, timeline);
-  // A drawn history may run the model for each predecessor, and again for the sample's own part after it.
+  // A drawn history may run the model twice for each repair, and again for the sample's own part after it.
   const std::size_t linked_runs =
-      timeline.draws_histories() ? 2 * (1 + risk::most_repairs(problem, plan)) : plan.size() + 1;
+      timeline.draws_histories() ? 3 * (1 + risk::most_repairs(problem, plan)) : plan.size() + 1;
   std::size_t runs_each = 0;
   std::vector<risk::Batches> batches;
   for (const risk::PlanPopulation& population : populations) {

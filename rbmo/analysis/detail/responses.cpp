@@ -121,8 +121,8 @@ void set_responses(const Study& study, samples::PlanningProblem& problem) {
     if (!response.follow_up && position_of(response.repair) == problem.repairs.size())
       problem.repairs.push_back(named(study.repairs, response.repair));
   }
-  std::ranges::stable_partition(problem.repairs,
-                                [](const maintenance::Repair& repair) { return repair.inputs.has_value(); });
+  std::stable_partition(problem.repairs.begin(), problem.repairs.end(),
+                        [](const maintenance::Repair& repair) { return repair.inputs.has_value(); });
   drop_unchanged_constants(problem);
 
   const planning::Thresholds thresholds = planning::lowest_thresholds(stated);

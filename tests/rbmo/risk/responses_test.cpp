@@ -16,9 +16,12 @@ namespace {
 /// Changes to the simple crack: it is watched, given the poor repair, or renewed.
 Words with_responses(const Words& more = {}) {
   Words words = {"service={life=8, year=1, failure_cost=5000, discount_rate=0.05}",
-                 "methods.fine={pod={curve='lognormal',a50=1,a90=2.5}, cost=1, sizing={log_sd=0.3}, false_call=0.05, "
-                 "performed=0.95}",
-                 "repairs.poor.cost=8", "repairs.as-new.cost=40",
+                 "methods.fine.cost=1",
+                 "methods.fine.sizing.log_sd=0.3",
+                 "methods.fine.false_call=0.05",
+                 "methods.fine.performed=0.95",
+                 "repairs.poor.cost=8",
+                 "repairs.as-new.cost=40",
                  "plan.responses=[{from=0.8,follow_up=1},{from=1.6,repair='poor'},{from=3,repair='as-new'}]"};
   words.insert(words.end(), more.begin(), more.end());
   return words;
@@ -37,8 +40,10 @@ Words mixed_study(unsigned features, RandomStream& random) {
   const double first = draw(0.4, 1);
   Words words = {
       "service={life=8, year=1, failure_cost=500, discount_rate=0.05}",
-      "model={kind='curve', growth=[[0,0.001],[30.7,10]], interpolation='log', stress_intensity=[[0,1],[10,11]], "
-      "initial_size='a0', speed='r', critical_size=10, toughness=60}",
+      "model={kind='curve', growth=[[0,0.001],[30.7,10]], interpolation='log', initial_size='a0', speed='r'}",
+      "model.critical_size=10",
+      "model.stress_intensity=[[0,1],[10,11]]",
+      "model.toughness=60",
       "variables.r={distribution='lognormal', median=1.1, log_sd=0.25}",
       fmt::format("methods.fine={{pod={{curve='lognormal',a50={},a90=2.5}}, cost=2, sizing={{{}}}, false_call={}, "
                   "performed={}}}",
@@ -202,6 +207,22 @@ TEST_CASE("A risk that takes a rare repair and a rare bad outcome of it is found
   const double exact = above(0.22 / std::exp(0.6), 0.03, 0.4) * above(10 / std::exp(0.3), 0.9, 0.5);
   const Estimate pof = study.evaluate(plan_at({2})).metrics.pof;
   CHECK(errors_apart(pof, exact) < 4);
+  CHECK(pof.relative_error() <= 0.05);
+}
+
+TEST_CASE("A risk from a rare repair of a repaired part is found", "[responses]") {
+  // Nearly every part gets the poor repair at 1. One in 40,000 of those is then large enough to get the bad one.
+  // Keeping `unused` changes nothing, but that the histories are drawn.
+  const Sampled study(
+      simple_crack,
+      {"service.life=3", "variables.a0={distribution='lognormal',median=0.3,log_sd=0.1}",
+       "variables.unused={distribution='normal',mean=0,sd=1}", "repairs.poor.keep=['unused']",
+       "repairs.poor.variables.a0={distribution='lognormal',median=0.3,log_sd=0.3}",
+       "repairs.bad.variables.a0={distribution='lognormal',median=3,log_sd=0.3}", "methods.fine.pod={curve='perfect'}",
+       "plan.responses=[{from=0,repair='poor'},{from=1.37,repair='bad'}]"});
+  const auto above = [](double size, double median) { return normal_cdf(-std::log(size / median) / 0.3); };
+  const Estimate pof = study.evaluate(plan_at({1, 2})).metrics.pof;
+  CHECK(errors_apart(pof, above(1.37 / std::exp(0.3), 0.3) * above(10 / std::exp(0.3), 3)) < 4);
   CHECK(pof.relative_error() <= 0.05);
 }
 
