@@ -57,16 +57,18 @@ std::optional<CheckResult::PlanSummary> plan_summary(const Study& study, double 
 }
 
 CheckResult::EvidenceSummary evidence_summary(const inference::Evidence& evidence) {
-  CheckResult::EvidenceSummary summary{.observations = evidence.observations.size(),
-                                       .last_seen = evidence.last_seen(),
-                                       .findings = evidence.findings.size(),
-                                       .constraints = evidence.constraints.size()};
-  for (const inference::Finding& finding : evidence.findings) {
-    (finding.missed ? summary.missed : summary.found) += static_cast<double>(finding.sizes.size());
-    summary.clear += finding.clear;
-    summary.failed += finding.failed;
-  }
-  return summary;
+  const inference::FleetCounts fleet = evidence.fleet_counts();
+  return {.observations = evidence.observations.size(),
+          .last_seen = evidence.last_seen(),
+          .findings = evidence.findings.size() + evidence.histories.size(),
+          .found = fleet.found,
+          .missed = fleet.missed,
+          .clear = fleet.clear,
+          .failed = fleet.failed,
+          .constraints = evidence.constraints.size(),
+          .inspections = fleet.inspections,
+          .repairs = fleet.repairs,
+          .repaired_at = evidence.repaired_at()};
 }
 
 CheckResult check_study(AnalysisRun& run) {
@@ -83,6 +85,7 @@ CheckResult check_study(AnalysisRun& run) {
   }
 
   result.evidence = evidence_summary(run.use(study.evidence));
+  for (const std::string& warning : study.evidence.get().warnings) run.context.warn(warning);
   const double now = time_now(study);
   if (study.service) result.service_life = study.service->life;
   if (study.service && !study.methods.empty()) {

@@ -38,6 +38,8 @@ struct CheckResult : Result {
     double found = 0, missed = 0, clear = 0, failed = 0;  // Counts of parts in the findings.
     std::size_t constraints = 0;
     std::optional<std::size_t> test_curves;
+    double inspections = 0, repairs = 0;  // Of all the parts in the findings.
+    std::optional<double> repaired_at;    // When the observed part was last repaired.
   };
 
   std::vector<Named<InputSummary>> parameters, variables;

@@ -81,10 +81,27 @@ double robustness_of(Forecaster& forecaster, inference::UpdatingProblem problem,
   return prognosis::robustness(forecasts, *settings.true_life, settings.delta);
 }
 
+/// The study's reader has checked the same for a new part.
+void check_varied_after_repair(const Study& study, const Joint& inputs, const PrognosisSettings& settings) {
+  constexpr double widest_move = 40;  // In standard normal scores. A wider one has reached a bound of the prior.
+  const std::vector<double> medians = inputs.medians();
+  const Distribution prior = inputs.inputs()[settings.varied].distribution.at(medians);
+  const double median = medians[settings.varied];
+  if (!prior.is_constant() &&
+      prior.to_normal(median + settings.eta) - prior.to_normal(median - settings.eta) < widest_move)
+    return;
+  study.reject("prognosis.robustness",
+               fmt::format("moves the median of '{}' out of the range that the repair gives it; "
+                           "give another 'variable' or a smaller 'eta'",
+                           inputs.names()[settings.varied]));
+}
+
+/// Those from the last repair on, since a forecast before it was that of another part.
 std::set<double> replayed_times(const Study& study, const inference::Evidence& evidence) {
+  const double repaired_at = evidence.repaired_at().value_or(0);
   std::set<double> times;
   for (const inference::Observation& observation : evidence.observations) {
-    if (observation.is_timed()) times.insert(observation.of.at);
+    if (observation.is_timed() && observation.of.at >= repaired_at) times.insert(observation.of.at);
   }
   if (times.empty() || times.size() > most_replayed_times) {
     study.reject("observations",
@@ -95,6 +112,7 @@ std::set<double> replayed_times(const Study& study, const inference::Evidence& e
 
 PrognoseResult::Step step_of(const Forecast& forecast, const inference::Evidence& evidence) {
   PrognoseResult::Step step{forecast.time, NAN, {forecast.median, forecast.low, forecast.high}};
+  if (evidence.repaired_at() == forecast.time) return step;  // What was measured then has been repaired.
   for (const inference::Observation& seen : evidence.observations) {
     if (seen.is_timed() && seen.of.at == forecast.time) step.size = seen.value.value_or(step.size);
   }
@@ -107,6 +125,8 @@ PrognoseResult replay(AnalysisRun& run, const PrognoseOptions& asked) {
   const inference::Evidence& evidence = run.use(study.evidence);
   const PrognosisSettings& settings = run.use(study.prognosis);
   const inference::UpdatingProblem problem = updating_problem(study);
+  if (problem.ends_ideal) study.reject("observations", "end with the ideal repair, whose life has no end to forecast");
+  if (settings.true_life && !problem.earlier_parts.empty()) check_varied_after_repair(study, problem.inputs, settings);
   const std::set<double> times = replayed_times(study, evidence);
   if (!study.model_error) {
     run.context.warn(

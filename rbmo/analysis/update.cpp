@@ -45,7 +45,7 @@ std::vector<Quantity> quantities_to_predict(const Posterior& posterior, const Up
   const auto add = [&](const Quantity& quantity) {
     if (std::ranges::count(quantities, quantity.name, &Quantity::name) == 0) quantities.push_back(quantity);
   };
-  if (problem.model) add({});
+  if (problem.model && !problem.ends_ideal) add({});
   for (const inference::Observation& observation : problem.evidence.observations) {
     if (!observation.is_timed()) add(observation.of);
   }
@@ -60,6 +60,8 @@ std::vector<Quantity> quantities_to_predict(const Posterior& posterior, const Up
     const int first = posterior.method == inference::Method::laplace ? prediction_steps : 0;
     for (int i = first; i <= prediction_steps; ++i) times.insert(problem.service->life * i / prediction_steps);
   }
+  // The ideal repair leaves no crack.
+  if (problem.ends_ideal) times.erase(times.upper_bound(*problem.evidence.repaired_at()), times.end());
   for (const double time : times) quantities.push_back({Quantity::Kind::size, "size", time});
   return quantities;
 }
@@ -100,7 +102,8 @@ void add_predictions(const Posterior& posterior, const UpdateSettings& settings,
     }
   }
   for (const inference::Observation& seen : evidence.observations) {
-    if (seen.is_timed() && seen.value) result.measured.push_back({seen.of.at, *seen.value, seen.sd});
+    if (!seen.is_timed() || !seen.value) continue;
+    result.measured.push_back({seen.of.at, *seen.value, seen.sd_is_log ? seen.sd * *seen.value : seen.sd});
   }
 }
 
@@ -160,6 +163,8 @@ UpdateResult update_study(AnalysisRun& run, const UpdateOptions& options) {
   UpdateResult result;
   result.method = inference::method_names[static_cast<std::size_t>(posterior.method)];
   result.level = problem.accuracy.confidence;
+  if (problem.evidence.has_fleet()) result.findings = problem.evidence.fleet_counts();
+  result.repaired_at = problem.evidence.repaired_at();
   result.miss(posterior.shortfall);
   add_marginals(posterior, random.child("marginals"), result);
   add_predictions(posterior, settings, random.child("predictions"), result);

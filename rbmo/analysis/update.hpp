@@ -74,6 +74,11 @@ struct UpdateResult : Result {
   std::optional<Grid> grid;
   std::optional<Fleet> fleet;
   std::vector<Constraint> constraints;
+
+  std::optional<inference::FleetCounts> findings;  // None without any.
+  /// When the observed part was last repaired. The posterior, the predictions and `pof` are then those of the repaired
+  /// part, on the location's clock, and `prior_pof` is that of a new one.
+  std::optional<double> repaired_at;
 };
 
 /// The posterior of the study's inputs given its evidence, with the risk before and after, and bounds on size and life.

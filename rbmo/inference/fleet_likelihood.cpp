@@ -12,37 +12,16 @@
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/vectors.hpp"
+#include "rbmo/inference/line_sampling.hpp"
 #include "rbmo/inference/moments.hpp"
 #include "rbmo/inference/sobol.hpp"
 
 namespace rbmo::inference {
 namespace {
 
-constexpr std::size_t most_times = 24;  // Findings at more are interpolated between this many.
-constexpr double panel_width = 1.5;     // In sds, before any halving. ln size is close to a parabola over that length.
-constexpr double line_half_length = 5.25;  // In sds. It leaves out 1e-7 of the parts.
-/// The lines are spread this much wider than the parts along the axis that matters most, and weighted back. Rare large
-/// cracks then lie on many lines, not on the outermost few.
-constexpr double line_sd = 1.6;
-constexpr double tail_start = 4.5;  // In sds. Beyond it the model need have no answer.
+constexpr double panel_width = 1.5;  // In sds, before any halving. ln size is close to a parabola over that length.
 /// A panel in which the model has no answer is halved this often, to use the rest of it, and then left out.
 constexpr int most_halvings_without_answer = 3;
-
-double log_of_size(double size) { return std::log(std::max(size, 1e-30)); }
-
-/// The positions of the times that stand for this one, with their weights: itself, or else Lagrange's for a cubic.
-std::vector<std::pair<std::size_t, double>> time_weights(const std::vector<double>& times, double time) {
-  const auto next = static_cast<std::size_t>(std::ranges::lower_bound(times, time) - times.begin());
-  if (next < times.size() && times[next] == time) return {{next, 1}};
-  const std::size_t first = std::clamp<std::size_t>(next, 2, times.size() - 2) - 2;
-  std::vector<std::pair<std::size_t, double>> weights;
-  for (std::size_t i = first; i < first + 4; ++i) {
-    double weight = 1;
-    for (std::size_t j = first; j < first + 4; ++j) weight *= i == j ? 1 : (time - times[j]) / (times[i] - times[j]);
-    weights.emplace_back(i, weight);
-  }
-  return weights;
-}
 
 double total_log_likelihood(const std::vector<FindingIntegrals>& integrals) {
   double sum = 0;
@@ -103,7 +82,7 @@ class FleetLikelihood::LineIntegrator {
       for (const double time : fleet_.times_)
         point.log_sizes.push_back(time < life ? log_of_size(growth->size(time)) : infinity);
     } catch (const ModelError&) {
-      if (line.weight * std::exp((tail_start * tail_start - position * position) / 2) > line_sd) throw;
+      if (needs_answer(line.weight, position)) throw;
       point.log_sizes.clear();
     }
     return point;
@@ -145,6 +124,8 @@ class FleetLikelihood::LineIntegrator {
 
 FleetLikelihood::FleetLikelihood(const UpdatingProblem& problem, RandomStream random)
     : problem_(problem), random_(random) {
+  if (!problem.evidence.histories.empty()) histories_.emplace(problem, random.child("histories"));
+  if (problem.evidence.findings.empty()) return;
   form_groups();
   choose_axes();
 }
@@ -153,17 +134,14 @@ void FleetLikelihood::form_groups() {
   const std::vector<Finding>& findings = problem_.evidence.findings;
   std::set<double> times;
   for (const Finding& finding : findings) times.insert(finding.time);
-  times_.assign(times.begin(), times.end());
-  if (times_.size() > most_times) {
-    times_.resize(most_times);
-    for (std::size_t i = 0; i < most_times; ++i) {
-      times_[i] = std::lerp(*times.begin(), *times.rbegin(), static_cast<double>(i) / (most_times - 1));
-    }
-  }
+  times_ = time_grid(times);
   std::map<std::tuple<std::size_t, std::string, double, bool, bool>, FindingGroup> groups;
   for (std::size_t f = 0; f < findings.size(); ++f) {
     const Finding& finding = findings[f];
-    for (const auto& [time, weight] : time_weights(times_, finding.time)) {
+    const TimeStencil stencil = time_stencil(times_, finding.time);
+    for (std::size_t i = 0; i < stencil.count; ++i) {
+      const std::size_t time = stencil.first + i;
+      const double weight = stencil.weights[i];
       FindingGroup& group =
           groups[{time, finding.method.name, finding.sizing_sd, finding.sizing_is_log, finding.missed}];
       if (group.representative == nullptr) group = {.representative = &finding, .time = time};
@@ -176,8 +154,6 @@ void FleetLikelihood::form_groups() {
 }
 
 void FleetLikelihood::choose_axes() {
-  constexpr double last_share_of_life = 0.99;  // A part that has failed counts with its size just before.
-  constexpr double least_new_share = 1e-4;  // Of a candidate's length. With less left, the axes so far already span it.
   const std::size_t parameter_count = problem_.inputs.parameter_dimension(),
                     count = problem_.inputs.dimension() - parameter_count;
   // The life's slope comes second, where the lines lie most evenly: it is what else decides the size of a large crack.
@@ -186,14 +162,7 @@ void FleetLikelihood::choose_axes() {
     for (const double side : {-1.0, 1.0}) {
       Point u(parameter_count + count);
       u[parameter_count + k] = side;
-      const auto growth = problem_.grow(problem_.values(u));
-      const double life = growth->life();
-      if (life <= 0) continue;
-      for (const double time : times_) {
-        candidates[0][k] +=
-            side * log_of_size(time < life ? growth->size(time) : growth->size(last_share_of_life * life));
-      }
-      candidates[1][k] += side * std::log(std::min(life, 1e30));
+      add_to_slopes(*problem_.grow(problem_.values(u)), times_, side, candidates[0][k], candidates[1][k]);
     }
   });
   const bool sizes_vary = dot(candidates[0], candidates[0]) > 0;
@@ -204,17 +173,11 @@ void FleetLikelihood::choose_axes() {
                      "the sizing error as 'sd' or 'log_sd', or add such a variable.");
   }
   for (Point& axis : coordinate_axes(count)) candidates.push_back(std::move(axis));
-  for (Point& axis : candidates) {
-    const double before = norm(axis);
-    for (const Point& other : axes_) add_scaled(axis, -dot(axis, other), other);
-    const double length = norm(axis);
-    if (length <= least_new_share * before || axes_.size() == count) continue;
-    for (double& element : axis) element /= length;
-    axes_.push_back(axis);
-  }
+  for (const Point& axis : candidates) add_axis(axes_, axis);
 }
 
 void FleetLikelihood::set_lines(std::size_t count) {
+  if (histories_) histories_->set_lines(count);
   lines_.clear();
   for (Point point : sobol_points(count, std::max<std::size_t>(axes_.size(), 2), random_)) {
     std::swap(point[0], point[1]);
@@ -230,6 +193,7 @@ void FleetLikelihood::set_lines(std::size_t count) {
 
 std::vector<FleetLikelihood::GroupIntegrals> FleetLikelihood::integrate(std::span<const double> parameters) const {
   std::vector<GroupIntegrals> all(blocks + 1);
+  if (groups_.empty()) return all;
   parallel_for(blocks, [&](std::size_t block) {
     LineIntegrator integrator(*this, parameters);
     for (std::size_t i = block * lines() / blocks; i < (block + 1) * lines() / blocks; ++i) {
@@ -246,7 +210,7 @@ std::vector<FleetLikelihood::GroupIntegrals> FleetLikelihood::integrate(std::spa
 }
 
 double FleetLikelihood::log_likelihood(std::span<const double> parameters) const {
-  return total_log_likelihood(integrate(parameters).back());
+  return total_log_likelihood(integrate(parameters).back()) + (histories_ ? histories_->log_likelihood(parameters) : 0);
 }
 
 std::vector<double> FleetLikelihood::jackknife(std::span<const double> parameters) const {
@@ -258,18 +222,17 @@ std::vector<double> FleetLikelihood::jackknife(std::span<const double> parameter
     values.push_back(total_log_likelihood(rest));
   }
   values.push_back(total_log_likelihood(all.back()));
+  if (histories_) add_scaled(values, 1, histories_->jackknife(parameters));
   return values;
 }
 
 std::vector<std::string> FleetLikelihood::unexplained(std::span<const double> parameters) const {
   const std::vector<Finding>& findings = problem_.evidence.findings;
-  double parts = 0;
-  for (const Finding& finding : findings)
-    parts += finding.clear + finding.failed + static_cast<double>(finding.sizes.size());
   constexpr double false_alarm_rate = 1e-3;  // For all the parts together.
-  const double least = false_alarm_rate / parts;
+  const double least = false_alarm_rate / problem_.evidence.fleet_counts().parts();
   const GroupIntegrals integrals = integrate(parameters).back();
   std::vector<std::string> messages;
+  if (histories_) messages = histories_->unexplained(parameters, least);
   for (std::size_t g = 0; g < groups_.size(); ++g) {
     const FindingGroup& group = groups_[g];
     for (std::size_t i = 0; i < group.finds.size(); ++i) {

@@ -9,6 +9,7 @@
 #include "libcore/normal.hpp"
 #include "rbmo/inference/fleet_surface.hpp"
 #include "rbmo/inference/moments.hpp"
+#include "rbmo/inference/repairs.hpp"
 #include "rbmo/inference/sobol.hpp"
 #include "rbmo/inference/tempering.hpp"
 
@@ -27,10 +28,10 @@ double jackknife_error(std::vector<double> first, const std::vector<double>& sec
 }  // namespace
 
 FleetSurfaceBuilder::FleetSurfaceBuilder(const UpdatingProblem& problem, RandomStream random)
-    : problem_(std::make_shared<const UpdatingProblem>(problem)),
+    : problem_(std::make_shared<const UpdatingProblem>(of_new_part(problem))),
       likelihood_(*problem_, random.child("lines")),
       random_(random),
-      line_cost_(runs_per_line) {
+      line_cost_(runs_per_line * likelihood_.line_sets()) {
   constexpr double trial_shift = 2;  // In prior sds: far enough to show an effect that begins only at some threshold.
   likelihood_.set_lines(FleetLikelihood::blocks);
   const Point origin(problem.inputs.parameter_dimension());
@@ -147,7 +148,7 @@ std::pair<KrigedLikelihood, double> FleetSurfaceBuilder::fit(const MapEstimate& 
     for (std::size_t i = 0; i < points.size(); ++i) residuals[i] -= kriged.log_likelihood(points[i]);
     error = standard_deviation(residuals);
     kriged.add(points, values);
-    if (error <= goal || problem_->runs_left() < 2 * points.size() * likelihood_.lines() * runs_per_line) break;
+    if (error <= goal || problem_->runs_left() < 2 * points.size() * likelihood_.lines() * planned_line_cost()) break;
   }
   remove_spurious_modes(kriged);
   return {kriged, error};
@@ -221,11 +222,15 @@ std::vector<Point> FleetSurfaceBuilder::design(std::size_t count, double sd, dou
   return points;
 }
 
+std::size_t FleetSurfaceBuilder::planned_line_cost() const {
+  return problem_->evidence.histories.empty() ? runs_per_line : std::max(runs_per_line, line_cost_);
+}
+
 std::size_t FleetSurfaceBuilder::line_limit(std::size_t nodes) const {
   // These bound the time where there is no budget: an evaluation then takes up to 200,000 runs, or 1,600 of a solver.
   constexpr std::size_t most_lines = 4096, most_lines_of_a_solver = 32;
   return std::min(problem_->runs_program() ? most_lines_of_a_solver : most_lines,
-                  problem_->runs_for_a_stage() / (nodes * runs_per_line));
+                  problem_->runs_for_a_stage() / (nodes * planned_line_cost()));
 }
 
 std::pair<double, double> FleetSurfaceBuilder::rise_with(std::size_t lines, const Point& mode,

@@ -67,6 +67,8 @@ class FleetSurfaceBuilder {
   [[nodiscard]] std::size_t design_size() const { return 8 + 4 * dimension() * (dimension() + 2); }
   /// Quasi-random normal points with this standard deviation, drawn in to a radius, and last the origin.
   [[nodiscard]] std::vector<Point> design(std::size_t count, double sd, double radius) const;
+  /// The model runs to allow for a line. Histories take more than findings do, the more so with repairs.
+  [[nodiscard]] std::size_t planned_line_cost() const;
   /// The most lines with which this many nodes leave most of the budget unspent.
   [[nodiscard]] std::size_t line_limit(std::size_t nodes) const;
   /// The log likelihood at the point less that at the mode on this many lines, and its standard error.

@@ -78,7 +78,7 @@ QuadratureResult integrate_on_grid(TargetDensity& target, const TransportMap& tr
       result.draws.points.push_back(std::move(grid.draws.points[i]));
       result.draws.weights.push_back(grid.draws.weights[i]);
     }
-    result.transport = TransportMap(result.draws, noiseless, target.parameter_count);
+    result.transport = TransportMap(result.draws, noiseless, target);
     return result;
   }
 }

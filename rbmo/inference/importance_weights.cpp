@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
 #include "libcore/matrix.hpp"
+#include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/inference/far_tail.hpp"
 
@@ -39,6 +42,25 @@ class ControlledMean {
   Matrix products_ = zero_matrix(2, 2);
   double count_ = 0;
 };
+
+/// Moves the point of the part in service, and returns its mean weight over `count` draws of the earlier parts. These
+/// form a Latin hypercube whose random numbers follow from the point's digits, so the weight has no bias and the same
+/// point always gets the same one.
+double weight_over_earlier_parts(const ImportanceWeights& weights, std::size_t count, RandomStream random, Point& u) {
+  for (const double element : u) random = random.child(std::bit_cast<std::uint64_t>(element));
+  std::vector<Point> points(count, u);
+  for (std::size_t k = 0; k < weights.target.earlier_count; ++k) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const double uniform = (static_cast<double>(i) + random.uniform()) / static_cast<double>(count);
+      points[i].push_back(normal_quantile(std::min(uniform, 1 - 1e-16)));
+      std::swap(points[i].back(), points[random.below(i + 1)].back());
+    }
+  }
+  double sum = 0;
+  for (Point& point : points) sum += weights.weight(point, weights.transport.apply(point));
+  std::copy_n(points[0].begin(), u.size(), u.begin());
+  return sum / static_cast<double>(count);
+}
 
 }  // namespace
 
@@ -94,13 +116,18 @@ ImportanceWeights importance_weights(const Posterior& posterior, double goal, Ra
 }
 
 PosteriorSampler importance_sampler(const Posterior& posterior, double goal, RandomStream random) {
+  // A plan cannot aim its samples in the earlier parts' variables, so several draws average out their scatter.
+  const std::size_t earlier_draws = posterior.problem->runs_program() ? 1 : 4;
   // The target refers to the problem, so the sampler keeps that alive.
   return [weights = std::make_shared<const ImportanceWeights>(importance_weights(posterior, goal, random)),
-          problem = posterior.problem](Point& u) { return weights->weight(u, weights->transport.apply(u)); };
+          problem = posterior.problem, earlier_draws, earlier = random.child("earlier parts")](Point& u) {
+    if (weights->target.earlier_count > 0) return weight_over_earlier_parts(*weights, earlier_draws, earlier, u);
+    return weights->weight(u, weights->transport.apply(u));
+  };
 }
 
 PosteriorSampler laplace_sampler(const Posterior& posterior) {
-  return [transport = TransportMap(posterior.laplace, posterior.target.parameter_count)](Point& u) {
+  return [transport = TransportMap(posterior.laplace, posterior.target)](Point& u) {
     const double weight = transport.core_weight(u);
     transport.apply(u);
     return weight;

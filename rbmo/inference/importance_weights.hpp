@@ -33,10 +33,12 @@ struct ImportanceWeights {
 
 /// Maps a standard normal point, in place, to a draw from an approximation of the posterior whose tails are at least
 /// the prior's, and returns its importance weight, whose mean is 1. The draw's parameters depend only on the point's
-/// first elements, which stand for them. Any number of threads may call it.
+/// first elements, which stand for them. The point is that of the part in service alone. Any number of threads may call
+/// it.
 using PosteriorSampler = std::function<double(Point& u)>;
 
-/// With observations it runs the model once for each point. `goal` is the relative standard error of the mean weight.
+/// With observations it runs the model once for each point, and several times after a repair. `goal` is the relative
+/// standard error of the mean weight.
 [[nodiscard]] PosteriorSampler importance_sampler(const Posterior& posterior, double goal, RandomStream random);
 /// Laplace's approximation in place of the posterior. It runs no model.
 [[nodiscard]] PosteriorSampler laplace_sampler(const Posterior& posterior);

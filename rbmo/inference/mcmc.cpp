@@ -98,8 +98,7 @@ McmcResult run_chains(const TargetDensity& target, const ParticlePopulation& pop
     result.mixing = worst_mixing(chains);
     result.converged = result.mixing.r_hat < most_r_hat &&
                        result.mixing.effective_size >= static_cast<double>(all.size()) / most_draws_per_effective;
-    result.transport =
-        TransportMap(result.draws, std::max(result.mixing.effective_size, least_effective), target.parameter_count);
+    result.transport = TransportMap(result.draws, std::max(result.mixing.effective_size, least_effective), target);
     step = adapted_step(step, result.acceptance);
     thinning *= 2;
   }

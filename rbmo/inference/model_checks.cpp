@@ -29,9 +29,10 @@ std::vector<double> studentised(const MapEstimate& laplace, const std::vector<do
 
 std::string describe(const Observation& observation) {
   const std::string when = observation.is_timed() ? fmt::format(" at time {}", observation.of.at) : "";
-  const std::string what = observation.value   ? fmt::format("{} = {}", observation.of.name, *observation.value)
-                           : observation.found ? "a crack found"
-                                               : "nothing found";
+  const std::string what = observation.value     ? fmt::format("{} = {}", observation.of.name, *observation.value)
+                           : !observation.method ? "a repair"
+                           : observation.found   ? "a crack found"
+                                                 : "nothing found";
   return fmt::format("{} ({}{})", observation.label, what, when);
 }
 

@@ -40,7 +40,7 @@ void by_laplace(Posterior& posterior, RandomStream random) {
   start.resize(target.dimension);
   posterior.laplace = find_map(target, start, {}, options);
   if (target.constraints) posterior.laplace = constrain_laplace(target, posterior.laplace, options, random);
-  posterior.transport = TransportMap(posterior.laplace, target.parameter_count);
+  posterior.transport = TransportMap(posterior.laplace, target);
   if (!posterior.laplace.converged) {
     posterior.shortfall =
         "the search for the posterior's mode did not converge, so Laplace's figures are unsound; use 'mcmc'";
@@ -100,8 +100,9 @@ Posterior compute_posterior(UpdatingProblem problem, const PosteriorOptions& opt
   if (target.dimension == 0) {
     throw InputError("there is nothing to update: the evidence bears on no random variable or parameter");
   }
+  for (const std::string& warning : posterior.problem->evidence.warnings) context.warn(warning);
   posterior.method = choose_method(*posterior.problem, target.dimension, options.method);
-  if (!posterior.problem->evidence.findings.empty()) {
+  if (posterior.problem->evidence.has_fleet()) {
     if (!posterior.fleet) {
       posterior.fleet = fit_fleet_surface(*posterior.problem, options.location_goal, random.child("fleet"), context);
     }
@@ -139,7 +140,7 @@ Posterior compute_posterior(UpdatingProblem problem, const PosteriorOptions& opt
 
 WeightedDraws draws_of_all_inputs(const Posterior& posterior, RandomStream random) {
   constexpr std::size_t sobol_draws = 16384;  // About as many as the chains give, and a power of two.
-  const std::size_t updated = posterior.target.dimension, dimension = posterior.problem->inputs.dimension();
+  const std::size_t updated = posterior.target.dimension, dimension = posterior.problem->dimension();
   const WeightedDraws& own = posterior.draws;
   WeightedDraws draws;
   if (posterior.method == Method::laplace) {

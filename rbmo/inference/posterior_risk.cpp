@@ -7,6 +7,7 @@
 #include "libcore/normal.hpp"
 #include "rbmo/inference/numerical_error.hpp"
 #include "rbmo/inference/realisation.hpp"
+#include "rbmo/inference/repairs.hpp"
 #include "rbmo/inference/sampled_risk.hpp"
 #include "sampling/form.hpp"
 #include "sampling/monte_carlo.hpp"
@@ -22,9 +23,8 @@ Risk first_order_risk(const UpdatingProblem& problem,
                       const std::function<Point(std::span<const double>)>& to_prior_space) {
   // For differences. A solver prints few digits, so its step is wider.
   constexpr double exact_step = 1e-3, solver_step = 0.02;
-  const sampling::LimitState state{problem.inputs.dimension(), [&](std::span<const double> v) {
-                                     return Realisation(problem, to_prior_space(v)).margin();
-                                   }};
+  const sampling::LimitState state{
+      problem.dimension(), [&](std::span<const double> v) { return Realisation(problem, to_prior_space(v)).margin(); }};
   const double step = problem.runs_program() ? solver_step : exact_step;
   sampling::FormResult result = sampling::form(state, {.further_starts = 0, .difference_step = step});
   if (!result.found) result = sampling::form(state, {.difference_step = step});
@@ -44,7 +44,7 @@ NumericalError error_at_failures(const Posterior& posterior, const ImportanceWei
 }  // namespace
 
 Risk prior_risk(const Posterior& posterior, RandomStream random, Context& context) {
-  const UpdatingProblem& problem = *posterior.problem;
+  const UpdatingProblem problem = of_new_part(*posterior.problem);
   if (posterior.method == Method::laplace) {
     return first_order_risk(problem, [](std::span<const double> v) { return Point(v.begin(), v.end()); });
   }
@@ -59,7 +59,7 @@ sampling::ApproximationCheck check_first_order(const Posterior& posterior, const
   constexpr std::size_t most_samples = 1 << 16;
   // Of accuracy.error, which is half of the standard error that it allows.
   constexpr double normalisation_share = 0.25;
-  UpdatingProblem problem = *posterior.problem;
+  UpdatingProblem problem = of_prior ? of_new_part(*posterior.problem) : *posterior.problem;
   const bool is_affordable = problem.accuracy.max_model_runs || !problem.runs_program();
   if (!is_affordable || problem.runs_left() < sampling::least_check_runs) return {};
   problem.accuracy.error = std::max(problem.accuracy.error, least_error);
@@ -104,8 +104,13 @@ PosteriorWithRisk compute_posterior_with_risk(const UpdatingProblem& problem, Po
   constexpr double least_tightening = 0.8;  // A goal that is nearer to the last one would only repeat the work.
   Posterior posterior = compute_posterior(problem, options, random, context);
   if (!problem.has_risk()) return {posterior};
+  if (problem.ends_ideal) {
+    context.warn("the part's last repair was the ideal one, which never fails, so its risk is 0");
+    return {posterior, Risk{{0, 0, 0}}};
+  }
   if (const auto seen = problem.evidence.last_seen();
-      seen && *seen >= problem.service->life && !problem.has_random_peaks()) {
+      seen && *seen >= problem.service->life &&
+      (!problem.has_random_peaks() || problem.renewed_at() >= problem.service->life)) {
     context.warn("the part was seen whole at or after the end of its service life, so its risk within that life is 0");
     return {posterior, Risk{{0, 0, 0}}};
   }

@@ -16,8 +16,8 @@ struct Risk {
   Point design_point;          // FORM's, in the prior's standard normal space; empty after sampling.
 };
 
-/// The risk before any evidence: by the first-order reliability method (FORM) if the posterior is Laplace's, and else
-/// by importance sampling.
+/// The risk of a new part before any evidence: by the first-order reliability method (FORM) if the posterior is
+/// Laplace's, and else by importance sampling.
 [[nodiscard]] Risk prior_risk(const Posterior& posterior, RandomStream random, Context& context);
 
 /// Checks a risk by FORM, of the prior or of Laplace's posterior, by importance sampling of the model itself, if the

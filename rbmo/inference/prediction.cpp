@@ -18,7 +18,7 @@ std::vector<SampleSummary> predict(const Posterior& posterior, const std::vector
       const auto value = [&](std::span<const double> v) {
         return Realisation(problem, posterior.laplace.at(v)).value(quantity);
       };
-      const FirstOrderBounds bounds = inverse_form({problem.inputs.dimension(), value}, coverage_factor(level));
+      const FirstOrderBounds bounds = inverse_form({problem.dimension(), value}, coverage_factor(level));
       summaries.push_back({.median = bounds.centre, .low = bounds.low, .high = bounds.high});
     }
     return summaries;

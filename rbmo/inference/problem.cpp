@@ -22,12 +22,18 @@ std::unique_ptr<damage::Growth> UpdatingProblem::grow(std::span<const double> va
   return model->grow(values);
 }
 
-std::vector<double> UpdatingProblem::values(std::span<const double> u) const {
-  if (u.size() == inputs.dimension() && prior_shift.empty()) return inputs.values(u);
+std::size_t UpdatingProblem::dimension() const {
+  std::size_t count = inputs.dimension();
+  for (const EarlierPart& part : earlier_parts) count += part.redraw.dimension();
+  return count;
+}
+
+std::vector<double> UpdatingProblem::scores(std::span<const double> u) const {
+  if (u.size() == inputs.dimension() && prior_shift.empty()) return inputs.scores(u);
   std::vector<double> shifted = prior_shift;
   shifted.resize(inputs.dimension());
   add_scaled(shifted, 1, u);
-  return inputs.values(shifted);
+  return inputs.scores(shifted);
 }
 
 }  // namespace rbmo::inference

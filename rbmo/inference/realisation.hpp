@@ -10,8 +10,8 @@
 
 namespace rbmo::inference {
 
-/// One realisation of the inputs, that is, one possible part. It runs the model when that is first needed, and only
-/// once.
+/// One realisation of the inputs, that is, one possible part, with those that were there before its repairs. It runs
+/// the model when that is first needed, and only once for each. Times and lives are on the location's clock.
 class Realisation {
  public:
   /// Evidence that the model cannot explain pulls the posterior far from the prior, where the model may have no answer.
@@ -26,19 +26,34 @@ class Realisation {
   /// The probability of failing within the service life, uninspected.
   [[nodiscard]] double failure_probability();
   /// Two for each observation: one of its value, and one of the inspection's outcome. A last one is for the survival
-  /// until then.
+  /// until then, and of each earlier part until its repair.
   [[nodiscard]] std::vector<double> residuals();
   /// Each constraint's formula less the mean that it must have.
   [[nodiscard]] std::vector<double> constraints();
 
  private:
-  const damage::Growth& growth();
+  /// The location's part from one renewal to the next.
+  struct Part {
+    std::vector<double> scores, values;
+    double from = 0;
+    std::unique_ptr<damage::Growth> growth;
+  };
+
+  /// 0 is the part in service, 1 the one before it, and so on.
+  Part& part(std::size_t back);
+  /// The part that was seen at this time. A repair comes just after what was seen.
+  [[nodiscard]] std::size_t part_at(double time) const;
+  const damage::Growth& growth(std::size_t back = 0);
+  double life() { return in_service_.from + std::max(growth().life(), 0.0); }
+  void add_residuals(const Observation& observation, std::vector<double>& all);
+  double survival_residual();
   double evaluate(const Formula& formula, const std::string& text);
 
   const UpdatingProblem& problem_;
-  std::vector<double> values_, defined_;
+  Part in_service_;
+  std::vector<Part> earlier_;
+  std::vector<double> defined_;
   bool is_in_far_tail_;
-  std::unique_ptr<damage::Growth> growth_;
 };
 
 /// The posterior density given the observations and the constraints. It refers to the problem, which must outlive it.

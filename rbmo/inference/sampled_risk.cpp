@@ -43,7 +43,7 @@ sampling::Proposal fit_failure_proposal(const UpdatingProblem& problem, const Im
   constexpr double inner_fraction = 0.6;
   constexpr double largest_distance = 12;  // In sds. No risk that matters lies beyond it.
   constexpr double added_share = 0.1;      // For each region, since the pilot's shares ignore the likelihood.
-  const std::size_t dimension = problem.inputs.dimension();
+  const std::size_t dimension = problem.dimension();
   const sampling::LimitState state{dimension, [&](std::span<const double> v) {
                                      Point u(v.begin(), v.end());
                                      weights.transport.apply(u);
@@ -61,8 +61,9 @@ sampling::Proposal fit_failure_proposal(const UpdatingProblem& problem, const Im
   const sampling::Integrands integrands{{0}, {1}, [&](const Point& v, RandomStream, std::span<double> values) {
                                           values[0] = weighted_failure(problem, weights, v);
                                         }};
-  const sampling::Proposal start =
-      sampling::with_strata({dimension, components}, sampling::mixture_strata(problem.inputs));
+  std::vector<sampling::Component> strata = sampling::mixture_strata(problem.inputs);
+  for (sampling::Component& one : strata) std::get<sampling::Strata>(one.shape).direction.resize(dimension);
+  const sampling::Proposal start = sampling::with_strata({dimension, components}, strata);
   return sampling::fit_proposal(integrands, start, {}, random.child("aim")).proposal;
 }
 

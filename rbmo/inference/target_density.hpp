@@ -17,6 +17,7 @@ using sampling::Point;
 struct TargetDensity {
   std::size_t dimension = 0;
   std::size_t parameter_count = 0;  // The parameters are the first elements of a point.
+  std::size_t earlier_count = 0;    // The last belong to the parts that were there before a repair.
   /// Each residual r adds -r^2/2 to the log likelihood. A call may cost a model run.
   std::function<std::vector<double>(std::span<const double>)> residuals;
   /// A further term of the log likelihood, which must be smooth.

@@ -106,8 +106,8 @@ class SmcSampler {
   }
 
   void fit_transport() {
-    population_.transport = TransportMap(
-        draws_of(particles()), effective_share * static_cast<double>(particles().size()), target_.parameter_count);
+    population_.transport =
+        TransportMap(draws_of(particles()), effective_share * static_cast<double>(particles().size()), target_);
   }
 
   /// Separates the copies that resampling made.

@@ -30,14 +30,14 @@ std::pair<double, double> TransportMap::MapAxis::widen(double v) const {
   return {v + (tail_slope - 1) * (up - down), 1 - (tail_slope - 1) * (std::expm1(-up) + std::expm1(-down))};
 }
 
-TransportMap::TransportMap(const MapEstimate& laplace, std::size_t parameter_count)
-    : parameter_count_(parameter_count) {
+TransportMap::TransportMap(const MapEstimate& laplace, const TargetDensity& target)
+    : parameter_count_(target.parameter_count), earlier_count_(target.earlier_count) {
   set_axes(moments_of_normal(laplace.mode, laplace.axes), 0);
   set_tails();
 }
 
-TransportMap::TransportMap(const WeightedDraws& draws, double effective, std::size_t parameter_count)
-    : parameter_count_(parameter_count) {
+TransportMap::TransportMap(const WeightedDraws& draws, double effective, const TargetDensity& target)
+    : parameter_count_(target.parameter_count), earlier_count_(target.earlier_count) {
   constexpr double most_noise = 0.5;  // An sd that is half the prior's is taken as real, however few the draws.
   const Moments moments = moments_of(draws.points, draws.weights);
   set_axes(moments, std::min(std::sqrt(static_cast<double>(moments.mean.size()) / effective), most_noise));
@@ -49,7 +49,9 @@ void TransportMap::set_axes(const Moments& moments, double noise) {
   centre_ = moments.mean;
   const std::size_t size = centre_.size();
   Matrix left = moments.covariance;  // What the axes so far do not explain.
-  for (const auto& [from, to] : {std::pair(std::size_t{0}, parameter_count_), std::pair(parameter_count_, size)}) {
+  const std::size_t earlier = size - earlier_count_;
+  for (const auto& [from, to] :
+       {std::pair(std::size_t{0}, parameter_count_), std::pair(parameter_count_, earlier), std::pair(earlier, size)}) {
     Matrix block = zero_matrix(to - from, to - from);
     for (std::size_t i = from; i < to; ++i)
       std::ranges::copy(row_of(left, i).subspan(from, to - from), row_of(block, i - from).begin());
@@ -116,7 +118,10 @@ Point TransportMap::coordinates(std::span<const double> u) const {
   add_scaled(left, -1, centre_);
   for (std::size_t k = 0; k < dimension(); ++k) {
     const MapAxis& axis = axes_[k];
-    const auto block = std::span(left).first(k < parameter_count_ ? parameter_count_ : dimension());
+    const std::size_t earlier = dimension() - earlier_count_;
+    const auto block = std::span(left).first(k < parameter_count_ ? parameter_count_
+                                             : k < earlier        ? earlier
+                                                                  : dimension());
     y.push_back(dot(block, axis.direction) / (axis.sd * axis.sd));
     add_scaled(left, -y.back(), axis.direction);
   }
@@ -163,7 +168,7 @@ Point TransportMap::invert(std::span<const double> u) const {
 
 double TransportMap::core_weight(std::span<const double> v) const {
   double log_weight = 0;
-  for (std::size_t k = 0; k < dimension(); ++k) {
+  for (std::size_t k = 0; k < std::min(v.size(), dimension()); ++k) {
     const auto [widened, slope] = axes_[k].widen(v[k]);
     log_weight += std::log(slope) + (v[k] * v[k] - widened * widened) / 2;
   }

@@ -251,7 +251,9 @@ TableSummary Columns::summary() const {
       {},          table_.warnings()};
   summary.warnings.insert(summary.warnings.end(), warnings_.begin(), warnings_.end());
   for (const auto& [role, column] : assigned_) {
-    const bool holds_names = role == "name" || role == "note" || role == "specimen" || role == "method";
+    const bool holds_names = role == "name" || role == "note" || role == "specimen" || role == "method" ||
+                             role == "part" || role == "location" || role == "repair" || role == "date" ||
+                             role == "in_service";
     summary.columns.push_back(holds_names ? TableSummary::Column{role, table_.header(column), column + 1}
                                           : summarise(table_, role, column));
     const auto [own, wanted] = units_of(table_.header(column), role, source_);

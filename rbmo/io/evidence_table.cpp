@@ -15,6 +15,8 @@ const Role sd_role = {"sd", {Quantity::sd}, {"sigma"}};
 const Role method_role = {.name = "method", .quantities = {Quantity::method}, .is_numeric = false};
 const Role found_role = {"found", {Quantity::found, Quantity::result}, {"result"}, false};
 
+Role role_of_words(const std::string& name) { return {.name = name, .is_numeric = false}; }
+
 template <class Predicate>
 bool all_filled_cells(const Table& table, std::size_t column, const Predicate& holds) {
   bool has_any = false;
@@ -39,7 +41,7 @@ void find_sizes(Columns& columns, const std::string& role) {
   }
 }
 
-/// The column that names the parts, if one does.
+/// The column of a table of observations that names parts, if one does.
 std::optional<std::size_t> part_column(const Columns& columns) {
   for (std::size_t column = 0; column < columns.table().columns(); ++column) {
     const std::vector<std::string> words = words_of(columns.table().header(column));
@@ -60,8 +62,8 @@ void warn_of_ignored(Columns& columns) {
     if (columns.is_taken(column) || quantity == Quantity::index || (column == 0 && table.header(0).empty())) continue;
     const auto is_result = [&](std::size_t row) { return result_word(table.text(row, column)).has_value(); };
     const auto is_as_first = [&](std::size_t row) { return table.text(row, column) == table.text(0, column); };
-    const bool has_dates =
-        quantity == Quantity::date && !columns.has("time") && !all_filled_cells(table, column, is_as_first);
+    const bool has_dates = quantity == Quantity::date && !columns.has("time") && !columns.has("date") &&
+                           !all_filled_cells(table, column, is_as_first);
     if (table.is_numeric(column) || has_dates || all_filled_cells(table, column, is_result)) {
       columns.warn(
           fmt::format("{} is not used; if it should be, {}", table.describe(column), columns.how_to_name("ROLE")));
@@ -80,7 +82,7 @@ void find_sizing_error(Columns& columns) {
 /// The time and the sizes, where no header names them.
 void find_the_rest(Columns& columns, const std::string& size_role, bool needs_time) {
   std::vector<std::string> needed;
-  if (needs_time) needed.emplace_back("time");
+  if (needs_time && !columns.has("date")) needed.emplace_back("time");
   const auto has = [&](const std::string& role) { return columns.has(role); };
   if (std::ranges::none_of(std::array<std::string, 4>{size_role, "found", "clear", "failed"}, has)) {
     needed.push_back(size_role);
@@ -89,14 +91,19 @@ void find_the_rest(Columns& columns, const std::string& size_role, bool needs_ti
   warn_of_ignored(columns);
 }
 
-void find_observation_columns(Columns& columns, bool has_time, bool is_of_size) {
+void find_observation_columns(Columns& columns, const EvidenceKeys& keys, bool is_of_size) {
+  if (is_of_size) {
+    find_date_columns(columns, keys);
+    find_repair_column(columns, keys);
+  }
   for (const char* role : {"of", "method"}) columns.find(role);
   find_sizing_error(columns);
   find_sizes(columns, "value");
   if (is_of_size) {
-    for (const char* role : {"time", "found"}) columns.find(role);
+    if (!columns.has("date")) columns.find("time");
+    columns.find("found");
   }
-  find_the_rest(columns, "value", is_of_size && !has_time && !columns.has("of"));
+  find_the_rest(columns, "value", is_of_size && !keys.has_time && !columns.has("of"));
   const Table& table = columns.table();
   const auto part = part_column(columns);
   const auto is_as_first = [&](std::size_t row) { return table.text(row, *part) == table.text(0, *part); };
@@ -130,20 +137,6 @@ void check_found_for_sizes(Columns& columns) {
   columns.assign("size", column);
 }
 
-void warn_of_repeated_parts(Columns& columns) {
-  const Table& table = columns.table();
-  const auto part = part_column(columns);
-  std::map<std::string, std::size_t> first_lines;
-  for (std::size_t row = 0; part && row < table.rows(); ++row) {
-    const auto [first, is_new] = first_lines.emplace(table.text(row, *part), table.line(row));
-    if (is_new || first->first.empty()) continue;
-    return columns.warn(
-        fmt::format("'{}' is listed on lines {} and {}, but each row counts as another part that was "
-                    "never inspected before, so the risk may come out too low",
-                    first->first.substr(0, longest_cell_quote), first->second, table.line(row)));
-  }
-}
-
 /// A row of totals without a label looks like one more count.
 void warn_of_sum(Columns& columns, const std::string& role) {
   const Table& table = columns.table();
@@ -161,29 +154,34 @@ void warn_of_sum(Columns& columns, const std::string& role) {
                   table.line(table.rows() - 1), last));
 }
 
-void find_finding_columns(Columns& columns, bool has_time) {
+void find_finding_columns(Columns& columns, const EvidenceKeys& keys) {
+  find_date_columns(columns, keys);
+  find_repair_column(columns, keys);
+  find_part_columns(columns);
   for (const char* role : {"method", "log_sd"}) columns.find(role);
   find_sizing_error(columns);
   find_sizes(columns, "size");
-  for (const char* role : {"time", "clear", "failed", "found"}) columns.find(role);
+  if (!columns.has("date")) columns.find("time");
+  for (const char* role : {"clear", "failed", "found"}) columns.find(role);
   check_found_for_sizes(columns);
   // Beside counts of clear or failed parts, another count is that of all the parts inspected.
   if (!columns.has("clear") && !columns.has("failed")) columns.find("count");
-  find_the_rest(columns, "size", !has_time);
-  warn_of_repeated_parts(columns);
+  find_the_rest(columns, "size", !keys.has_time);
+  if (!columns.has("part") && !columns.has("location")) warn_of_unnamed_parts(columns);
   for (const char* role : {"clear", "failed", "count"}) warn_of_sum(columns, role);
 }
 
 }  // namespace
 
-TableKind observations_table(bool has_time, bool is_of_size) {
+TableKind observations_table(const EvidenceKeys& keys, bool is_of_size) {
   Role value = {"value", {Quantity::size}, {"size"}};
   value.takes_any_quantity = !is_of_size;
-  return {{time_role, value, sd_role, method_role, found_role, {.name = "of", .is_numeric = false}},
-          [=](Columns& columns) { find_observation_columns(columns, has_time, is_of_size); }};
+  return {{time_role, value, sd_role, method_role, found_role, role_of_words("of"), role_of_words("date"),
+           role_of_words("in_service"), role_of_words("repair")},
+          [=](Columns& columns) { find_observation_columns(columns, keys, is_of_size); }};
 }
 
-TableKind findings_table(bool has_time) {
+TableKind findings_table(const EvidenceKeys& keys) {
   return {{time_role,
            size_role,
            sd_role,
@@ -192,8 +190,13 @@ TableKind findings_table(bool has_time) {
            found_role,
            {.name = "clear", .quantities = {Quantity::clear}, .is_numeric = false},
            {.name = "failed", .quantities = {Quantity::failed}, .is_numeric = false},
-           {"count", {Quantity::count}, {"number"}}},
-          [=](Columns& columns) { find_finding_columns(columns, has_time); }};
+           {"count", {Quantity::count}, {"number"}},
+           role_of_words("part"),
+           role_of_words("location"),
+           role_of_words("date"),
+           role_of_words("in_service"),
+           role_of_words("repair")},
+          [=](Columns& columns) { find_finding_columns(columns, keys); }};
 }
 
 InspectionResult read_result(const Columns& columns, std::size_t row, const std::string& role,

@@ -6,16 +6,16 @@
 #include <optional>
 #include <string>
 
+#include "rbmo/io/log_columns.hpp"
 #include "rbmo/io/open_table.hpp"
 
 namespace rbmo::io {
 
-/// Inspections of one part. `has_time` says that the study gives the time of rows that lack one, and `is_of_size`
-/// that what was measured is the size, or is named in each row.
-[[nodiscard]] TableKind observations_table(bool has_time, bool is_of_size);
+/// Inspections of one part. `is_of_size` says that what was measured is the size, or is named in each row.
+[[nodiscard]] TableKind observations_table(const EvidenceKeys& keys, bool is_of_size);
 
-/// Inspections of a fleet, with a row for each part or for each count of parts.
-[[nodiscard]] TableKind findings_table(bool has_time);
+/// Inspections of a fleet, with a row for each part, for each count of parts, or for each inspection of a part.
+[[nodiscard]] TableKind findings_table(const EvidenceKeys& keys);
 
 enum class InspectionResult : std::uint8_t { found, clear, failed };
 

@@ -107,10 +107,10 @@ void read_table(const std::string& input) {
   read_as(bytes, io::growth_rate_table(), [](const io::Columns& found) {
     promise(!std::isnan(io::read_growth_rates(found, {}).log_rate(10, 1)), "a rate is a number");
   });
-  read_as(bytes, io::findings_table(true), [](const io::Columns& found) {
+  read_as(bytes, io::findings_table({.has_time = true}), [](const io::Columns& found) {
     if (found.has("found")) static_cast<void>(io::read_result(found, 0, "found", true, {}));
   });
-  read_as(bytes, io::observations_table(false, true), [](const io::Columns&) {});
+  read_as(bytes, io::observations_table({}, true), [](const io::Columns&) {});
   for (std::size_t column = 0; column < table.columns(); ++column) {
     static_cast<void>(table.find_column(table.header(column)));
     for (std::size_t row = 0; row < table.rows() && table.is_numeric(column); ++row) {

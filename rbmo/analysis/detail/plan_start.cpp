@@ -61,7 +61,13 @@ PlanStart plan_start(const Study& study, Context& context) {
     study.reject("service.life",
                  fmt::format("is {}, but the part was observed at time {}, so no service is left to plan", life, now));
   }
-  if (!states_now(study) && now == 0 && !problem.evidence.findings.empty()) {
+  if (problem.ends_ideal) {
+    study.reject("observations", fmt::format("end with the ideal repair, at time {}. Such a part never fails, so "
+                                             "nothing is left to plan; give the repair that was really made.",
+                                             *problem.evidence.repaired_at()));
+  }
+  const std::optional<Joint> inputs = problem.earlier_parts.empty() ? std::nullopt : std::optional(problem.inputs);
+  if (!states_now(study) && now == 0 && problem.evidence.has_fleet()) {
     context.warn("the plan is for a new part of this fleet. For the parts in service, give their age as plan.now.");
   }
   const RandomStream random = RandomStream(study.seed).child("update");
@@ -75,7 +81,7 @@ PlanStart plan_start(const Study& study, Context& context) {
         "to save model runs, the plan takes Laplace's approximation for the posterior, and the intervals do not hold "
         "its error");
   }
-  const bool is_exact = problem.evidence.findings.empty() && problem.evidence.constraints.empty();
+  const bool is_exact = !problem.evidence.has_fleet() && problem.evidence.constraints.empty();
   const bool is_costly = problem.accuracy.max_model_runs || problem.model->traits().runs_program;
   const inference::PosteriorWithRisk updated =
       is_exact || is_costly
@@ -91,15 +97,18 @@ PlanStart plan_start(const Study& study, Context& context) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
     context.warn(posterior.shortfall);
   }
-  if (approximate) return {now, inference::laplace_sampler(posterior)};
+  if (approximate) return {now, inference::laplace_sampler(posterior), 0, {}, inputs, problem.renewed_at()};
   // Until a plan's own failures are known, the error of the risk without inspection is used. If that was not measured,
   // a shift of the posterior by d standard deviations changes a risk by about beta d, and beta is typically 3.
   constexpr double typical_beta = 3;
   const bool is_measured = updated.risk && posterior.method != inference::Method::laplace;
   const std::optional<double> known = is_measured ? std::optional(updated.risk->numerical_error) : std::nullopt;
-  return {now, inference::importance_sampler(posterior, normalisation_goal, random.child("map")),
+  return {now,
+          inference::importance_sampler(posterior, normalisation_goal, random.child("map")),
           known.value_or(typical_beta * posterior.location_error),
-          is_exact ? samples::EvidenceChecker() : checker_of(posterior, known, context)};
+          is_exact ? samples::EvidenceChecker() : checker_of(posterior, known, context),
+          inputs,
+          problem.renewed_at()};
 }
 
 }  // namespace rbmo::analysis

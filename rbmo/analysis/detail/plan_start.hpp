@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "libcore/context.hpp"
 #include "rbmo/analysis/study.hpp"
 #include "rbmo/samples/problem.hpp"
@@ -12,6 +14,10 @@ struct PlanStart {
   samples::Evidence evidence;
   double evidence_error = 0;
   samples::EvidenceChecker check_evidence;
+  /// Of the part in service, if it was repaired: the last repair's distributions, but for what that repair kept of an
+  /// earlier one's. `evidence` and `check_evidence` then take points of these inputs.
+  std::optional<Joint> inputs;
+  double repaired_at = 0;
 };
 
 /// `plan.now`, or else when the part was last observed. Throws `InputError` if `plan.now` is before that.

@@ -93,6 +93,8 @@ inline constexpr std::string_view data_form = "<data>", distribution_form = "<di
 // Limits on totals, which count over several keys or over the rows of files. They bound the time and memory that a
 // mistaken study can take.
 inline constexpr std::size_t most_inputs = 1000, most_observations = 10'000, most_findings = 100'000;
+/// Of one part of a fleet. The product of more could be too small for a double.
+inline constexpr std::size_t most_events = 200;
 
 /// The default limit on a plan's inspections, where the objective chooses their count.
 inline constexpr std::size_t most_free_inspections = 50;

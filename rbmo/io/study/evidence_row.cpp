@@ -2,12 +2,30 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "libcore/text.hpp"
+#include "rbmo/io/study/log_calendar.hpp"
 #include "rbmo/io/study/read_table.hpp"
 
 namespace rbmo::io {
+namespace {
+
+/// Shows the times that a table's dates were read as, in the role `time` of their column.
+void add_dated_times(const Columns& columns, const std::vector<std::optional<double>>& times, TableSummary& summary) {
+  if (!columns.has("date")) return;
+  TableSummary::Column column{"time", columns.table().header(columns["date"]), columns["date"] + 1};
+  for (const std::optional<double>& time : times) {
+    if (!time) continue;
+    column.least = std::min(column.least.value_or(*time), *time);
+    column.greatest = std::max(column.greatest.value_or(*time), *time);
+  }
+  summary.columns.insert(std::ranges::upper_bound(summary.columns, column.number, {}, &TableSummary::Column::number),
+                         column);
+}
+
+}  // namespace
 
 std::string EvidenceRow::label() const { return is_in_file() ? columns_->table().where(row_) : entry_.path(); }
 
@@ -72,15 +90,58 @@ std::optional<InspectionResult> EvidenceRow::result(const std::string& size_key)
   return result;
 }
 
+double EvidenceRow::time() const {
+  if (dated_) return *dated_;
+  if (has_column("date") && !has("time")) fail("date", "is missing: give it in this row");
+  return number("time");
+}
+
+std::size_t EvidenceRow::position_in(const std::string& key, const std::vector<std::string>& names) const {
+  const std::string name = text(key);
+  auto found = std::ranges::find(names, name);
+  const auto is_alike = [&](const std::string& own) { return folded_name(own) == folded_name(name); };
+  if (found == names.end() && in_row(key) && std::ranges::count_if(names, is_alike) == 1)
+    found = std::ranges::find_if(names, is_alike);
+  if (found == names.end())
+    fail(key, fmt::format("is '{}', which is not known: {}", name.substr(0, longest_cell_quote), suggest(name, names)));
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+const inspection::Method& EvidenceRow::method(const Study& study) const {
+  if (study.methods.empty()) fail("method", "needs a table [methods.NAME] with the POD curve of the inspection");
+  if (!has("method") && study.methods.size() == 1) return study.methods[0];
+  return study.methods[position_in("method", study.method_names())];
+}
+
+std::optional<std::size_t> EvidenceRow::repair(const Study& study) const {
+  if (!has("repair")) return {};
+  const std::vector<std::string> names = study.repair_names();
+  const auto is_named = [&](const std::string& own) { return folded_name(own) == folded_name(text("repair")); };
+  if (in_row("repair") && says_no_repair(text("repair")) && std::ranges::none_of(names, is_named)) return {};
+  return position_in("repair", names);
+}
+
 void EvidenceRow::fail(const std::string& key, const std::string& problem) const {
   if (is_in_file() && (in_row(key) || !entry_.has(key))) columns_->table().fail(row_, key + " " + problem);
   entry_.find(key).fail(problem);
 }
 
-void for_each_row(const Node& entry, const TableKind& kind, const std::function<void(const EvidenceRow&)>& visit) {
+EvidenceKeys evidence_keys_of(const Node& entry, const Study& study) {
+  return {entry["time"] || entry["date"], static_cast<bool>(entry["in_service"]), study.repair_names()};
+}
+
+std::vector<std::shared_ptr<const maintenance::Repair>> shared_repairs(const Study& study) {
+  std::vector<std::shared_ptr<const maintenance::Repair>> repairs;
+  for (const maintenance::Repair& repair : study.repairs)
+    repairs.push_back(std::make_shared<const maintenance::Repair>(repair));
+  return repairs;
+}
+
+void for_each_row(const Node& entry, const TableKind& kind, const Study& study,
+                  const std::function<void(const EvidenceRow&)>& visit) {
   if (!entry["file"]) {
     entry.check_keys();
-    return visit(EvidenceRow(entry));
+    return visit(EvidenceRow(entry, times_of_dates(entry, nullptr, study)[0]));
   }
   ResultMeanings meanings{
       .syntax = fmt::format(R"({}.results = {{ "WORD" = "found" }}, or "clear" or "failed")", entry.path())};
@@ -88,7 +149,9 @@ void for_each_row(const Node& entry, const TableKind& kind, const std::function<
     meanings.words[lower_case(word.name())] = word.choice<InspectionResult>();
   }
   const Columns columns = read_table(entry, kind);
-  for (std::size_t row = 0; row < columns.table().rows(); ++row) visit(EvidenceRow(entry, columns, meanings, row));
+  const std::vector<std::optional<double>> times = times_of_dates(entry, &columns, study);
+  if (!entry.document().tables.empty()) add_dated_times(columns, times, entry.document().tables.back());
+  for (std::size_t row = 0; row < times.size(); ++row) visit(EvidenceRow(entry, columns, meanings, row, times[row]));
 }
 
 }  // namespace rbmo::io

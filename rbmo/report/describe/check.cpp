@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "libcore/text.hpp"
+#include "rbmo/report/describe/fleet_counts.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
 
 namespace rbmo {
@@ -98,12 +99,15 @@ void add_checked_evidence(Description& description, const CheckResult::EvidenceS
     description.skip_line();
   }
   if (evidence.observations > 0) {
-    description.say(fmt::format("Observations of one part: {}{}", evidence.observations,
-                                evidence.last_seen ? fmt::format(", the last at time {}", *evidence.last_seen) : ""));
+    description.say(fmt::format(
+        "Observations of one part: {}{}{}", evidence.observations,
+        evidence.last_seen ? fmt::format(", the last at time {:g}", *evidence.last_seen) : "",
+        evidence.repaired_at ? fmt::format("; it was last repaired at time {:g}", *evidence.repaired_at) : ""));
+    description.record({{"repaired_at", "", evidence.repaired_at}});
   }
   if (evidence.findings > 0) {
-    description.say(fmt::format("Findings of the fleet: {} found, {} missed, {} clear, {} failed", evidence.found,
-                                evidence.missed, evidence.clear, evidence.failed));
+    add_fleet_counts(description, {evidence.found, evidence.missed, evidence.clear, evidence.failed,
+                                   evidence.inspections, evidence.repairs});
   }
   if (evidence.constraints > 0) description.say(fmt::format("Constraints on a mean: {}", evidence.constraints));
   if (evidence.test_curves) description.say(fmt::format("Test curves: {}", *evidence.test_curves));

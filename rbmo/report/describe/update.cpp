@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "rbmo/report/describe/common.hpp"
+#include "rbmo/report/describe/fleet_counts.hpp"
 
 namespace rbmo {
 namespace report {
@@ -102,8 +103,21 @@ void add_updated_risks(Description& description, const UpdateResult& result) {
                            {"pof", "after it", result.pof},
                            check_figure(result.checks, "pof")}});
   record_checks(description, result.checks);
-  description.say("Both risks are over the whole service life, and neither is conditioned on survival.",
+  description.say(result.repaired_at
+                      ? "The risk before the evidence is that of a new part over the whole service life. The risk "
+                        "after it is that of the repaired part, from its repair to the end of service."
+                      : "Both risks are over the whole service life, and neither is conditioned on survival.",
                   Style::assumption, Shown::on_page);
+}
+
+void add_records(Description& description, const UpdateResult& result) {
+  if (result.findings) add_fleet_counts(description, *result.findings);
+  if (result.repaired_at) {
+    description.fields["repaired_at"] = *result.repaired_at;
+    description.say(fmt::format(
+        "The part was last repaired at time {:g}. Times and lives stay on the location's clock.", *result.repaired_at));
+  }
+  if (result.findings || result.repaired_at) description.skip_line();
 }
 
 void add_diagnostics(Description& description, const UpdateResult& result) {
@@ -159,6 +173,7 @@ Report describe(const UpdateResult& result, const ReportOptions& options) {
   description.say(fmt::format("Updated by the method '{}'\n\n", result.method), Style::plain, Shown::in_text);
   description.say(update_lead(result, description.confidence), Style::lead, Shown::on_page);
   add_posterior_assumptions(description, result.method);
+  add_records(description, result);
   add_posterior(description, result);
   add_predictions(description, result, !study.update.value.times.empty());
   add_knockdown(description, result);

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .base import Columns, Floats, Record, StudyResult
+from .updating import FleetCounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ class CheckResult(StudyResult):
     methods: dict[str, MethodSummary]
     service_life: float | None
     plan: PlanSummary | None
+    findings: FleetCounts | None
+    repaired_at: float | None
 
 
 @dataclass(frozen=True, eq=False)

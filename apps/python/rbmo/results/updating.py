@@ -95,6 +95,19 @@ class Fleet(Record):
 
 
 @dataclass(frozen=True, eq=False)
+class FleetCounts(Record):
+    """The parts in the findings. Each counts once: as failed if it ever did, else as found, missed or clear."""
+
+    parts: int
+    found: int
+    missed: int
+    clear: int
+    failed: int
+    inspections: int
+    repairs: int
+
+
+@dataclass(frozen=True, eq=False)
 class Constraint(Record):
     """A mean that the posterior was held to, with its Lagrange multiplier."""
 
@@ -124,6 +137,9 @@ class UpdateResult(StudyResult):
     grid: Grid | None
     fleet: Fleet | None
     constraints: list[Constraint]
+    findings: FleetCounts | None
+    repaired_at: float | None
+    """When the observed part was last repaired. The posterior, the predictions and `pof` are then the repaired part's."""
     model_runs: int
 
 

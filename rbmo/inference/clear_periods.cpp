@@ -1,0 +1,143 @@
+#include "rbmo/inference/clear_periods.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "libcore/matrix.hpp"
+#include "libcore/normal.hpp"
+
+namespace rbmo::inference {
+
+/// Simpson's rule along the line, with the panels halved where a chance has a step.
+class ClearPeriods::Quadrature {
+ public:
+  Quadrature(const ClearPeriods& periods, GrowthLine& line, std::vector<PodTable>& pods)
+      : periods_(periods), line_(line), pods_(pods) {
+    for (GrowthLine::Panel* panel : line.panels()) {
+      if (!panel->has_answers()) continue;
+      const bool goes_on = !nodes_.empty() && nodes_[last_].node == panel->nodes[0];
+      const std::size_t first = goes_on ? last_ : add_node(panel->nodes[0]);
+      last_ = add_node(panel->nodes[2]);
+      add_panel(*panel, first, last_);
+    }
+  }
+
+  /// The weights of the nodes at which any chance counts, and a column of each chance at those nodes.
+  [[nodiscard]] std::pair<Eigen::ArrayXd, Eigen::ArrayXXd> table() const {
+    constexpr double negligible = 1e-15;
+    std::vector<const Node*> counted;
+    double mass = 0;
+    for (const Node& node : nodes_) {
+      mass += node.weight;
+      if (node.weight * std::ranges::max(node.chances) > negligible) counted.push_back(&node);
+    }
+    Eigen::ArrayXd weights(std::ssize(counted));
+    Eigen::ArrayXXd chances(weights.size(), std::ssize(periods_.chances_));
+    for (Eigen::Index i = 0; i < weights.size(); ++i) {
+      const Node& node = *counted[static_cast<std::size_t>(i)];
+      weights[i] = node.weight / mass;
+      chances.row(i) = Eigen::Map<const Eigen::ArrayXd>(node.chances.data(), chances.cols());
+    }
+    return {std::move(weights), std::move(chances)};
+  }
+
+ private:
+  struct Node {
+    const GrowthLine::Node* node;
+    double density, weight = 0;
+    std::vector<double> chances;
+  };
+
+  std::size_t add_node(const GrowthLine::Node* node) {
+    Node& added = nodes_.emplace_back(Node{node, std::exp(normal_log_pdf(node->position))});
+    for (PodTable& pod : pods_) pod.set_part(node->values);
+    added.chances.reserve(periods_.chances_.size());
+    for (const auto& [method, of_survival, age] : periods_.chances_) {
+      const double hazard = of_survival ? node->survival.hazard(periods_.ages_[age]) : 0;
+      const double whole = hazard == 0 ? 1 : hazard == infinity ? 0 : std::exp(-hazard);
+      added.chances.push_back(method && whole > 0 ? whole * pods_[*method].probability(false, node->log_sizes[age])
+                                                  : whole);
+    }
+    return nodes_.size() - 1;
+  }
+
+  /// Whether a chance drops to 0, as it does at failure, or changes by most of its range from one node to the next.
+  [[nodiscard]] static bool has_step(const Node& from, const Node& to, double mass) {
+    constexpr double most_smooth_change = 0.6, negligible_error = 3e-4;
+    for (std::size_t k = 0; k < from.chances.size(); ++k) {
+      const double change = std::abs(to.chances[k] - from.chances[k]);
+      const bool is_step = change > most_smooth_change || from.chances[k] == 0 || to.chances[k] == 0;
+      if (is_step && change * mass > negligible_error) return true;
+    }
+    return false;
+  }
+
+  void add_panel(GrowthLine::Panel& panel, std::size_t first, std::size_t last) {
+    constexpr int most_step_halvings = 5;
+    if (!panel.has_answers()) return;
+    const std::size_t middle = add_node(panel.nodes[1]);
+    const double mass = panel.half_width() * nodes_[middle].density;
+    if (panel.halvings < most_step_halvings &&
+        (has_step(nodes_[first], nodes_[middle], mass) || has_step(nodes_[middle], nodes_[last], mass))) {
+      const auto [lower, upper] = line_.halves_of(panel);
+      add_panel(*lower, first, middle);
+      add_panel(*upper, middle, last);
+      return;
+    }
+    for (const std::size_t i : {first, middle, last}) {
+      nodes_[i].weight += (i == middle ? 4 : 1) * panel.half_width() / 3 * nodes_[i].density;
+    }
+  }
+
+  const ClearPeriods& periods_;
+  GrowthLine& line_;
+  std::vector<PodTable>& pods_;
+  std::vector<Node> nodes_;
+  std::size_t last_ = 0;  // The node at the end of the latest whole panel.
+};
+
+ClearPeriods::ClearPeriods(const Generation& generation) : ages_(generation.ages) {
+  std::map<Chance, std::size_t> positions;
+  const auto factor_of = [&](std::optional<std::size_t> method, bool of_survival, const TimeStencil& stencil) {
+    Factor factor{.stencil = stencil};
+    for (std::size_t i = 0; i < stencil.count; ++i) {
+      const auto [entry, is_new] = positions.emplace(Chance{method, of_survival, stencil.first + i}, chances_.size());
+      if (is_new) chances_.push_back(entry->first);
+      factor.chances[i] = entry->second;
+    }
+    return factor;
+  };
+  for (std::size_t i = 0; i < generation.periods.size(); ++i) {
+    const Period& period = generation.periods[i];
+    if (!period.is_clear()) continue;
+    std::vector<Factor>& factors = products_.emplace_back(Product{i}).factors;
+    // Survival is one factor with the last miss where both are at one time, since the product has a kink there.
+    const bool ends_with_miss = !period.results.empty() && period.results.back().age == period.whole_until;
+    for (const AgedResult& result : period.results) {
+      factors.push_back(factor_of(result.method, ends_with_miss && &result == &period.results.back(), result.stencil));
+    }
+    if (!ends_with_miss) factors.push_back(factor_of({}, true, time_stencil(ages_, period.whole_until)));
+  }
+}
+
+void ClearPeriods::integrate(GrowthLine& line, std::vector<PodTable>& pods, std::span<double> integrals) const {
+  if (products_.empty()) return;
+  const auto table = Quadrature(*this, line, pods).table();
+  Eigen::ArrayXd terms(table.first.size());
+  for (const Product& product : products_) {
+    terms = table.first;
+    for (const Factor& factor : product.factors) {
+      const auto at = [&](std::size_t i) { return table.second.col(static_cast<Eigen::Index>(factor.chances[i])); };
+      const std::array<double, 4>& w = factor.stencil.weights;
+      if (factor.stencil.count == 1) {
+        terms *= at(0);
+      } else {
+        terms *= w[0] * at(0) + w[1] * at(1) + w[2] * at(2) + w[3] * at(3);
+      }
+    }
+    integrals[product.period] = terms.sum();
+  }
+}
+
+}  // namespace rbmo::inference

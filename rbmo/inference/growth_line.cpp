@@ -1,0 +1,64 @@
+#include "rbmo/inference/growth_line.hpp"
+
+#include <cmath>
+
+#include "libcore/error.hpp"
+#include "rbmo/inference/outcomes.hpp"
+
+namespace rbmo::inference {
+
+double GrowthLine::Node::log_size(const AgedResult& result) const {
+  constexpr double most_third_difference = 0.01;  // The cubic is then within about 1e-4 of a smooth history.
+  const auto& [first, count, weights] = result.stencil;
+  const double* y = &log_sizes[first];
+  if (count == 1) return *y;
+  if (result.age >= survival.life()) return infinity;
+  if (y[3] < infinity && std::abs(y[3] - y[0] + 3 * (y[1] - y[2])) < most_third_difference) {
+    return weights[0] * y[0] + weights[1] * y[1] + weights[2] * y[2] + weights[3] * y[3];
+  }
+  return log_of_size(growth->size(result.age));
+}
+
+GrowthLine::GrowthLine(const UpdatingProblem& problem, const Generation& generation,
+                       const std::vector<Distribution>& distributions, const Path& path, double last_age)
+    : problem_(problem), generation_(generation), distributions_(distributions), path_(path), last_age_(last_age) {
+  constexpr double width = 0.75;  // In sds. Simpson's rule follows a usual POD curve on panels of this width.
+  double from = -line_half_length - path.offset * width;
+  for (const Node* first = node_at(from); from < line_half_length; from += width) {
+    panels_.push_back(panel_between(first, node_at(from + width), 0));
+    first = panels_.back()->nodes[2];
+  }
+}
+
+const std::array<GrowthLine::Panel*, 2>& GrowthLine::halves_of(Panel& panel) {
+  if (panel.halves[0] == nullptr) {
+    const auto [first, middle, last] = panel.nodes;
+    panel.halves = {panel_between(first, middle, panel.halvings + 1), panel_between(middle, last, panel.halvings + 1)};
+  }
+  return panel.halves;
+}
+
+GrowthLine::Panel* GrowthLine::panel_between(const Node* first, const Node* last, int halvings) {
+  return &all_panels_.emplace_back(Panel{{first, node_at((first->position + last->position) / 2), last}, halvings});
+}
+
+const GrowthLine::Node* GrowthLine::node_at(double position) {
+  Node& node = nodes_.emplace_back(Node{position, path_.through});
+  for (std::size_t i = 0; i < node.values.size(); ++i) {
+    node.values[i] = distributions_[i].from_normal(node.values[i] + position * path_.direction[i]);
+  }
+  try {
+    node.growth = problem_.grow(node.values);
+    node.survival = survival_until(*node.growth, node.values, problem_.service, last_age_);
+    node.log_sizes.reserve(generation_.ages.size());
+    for (const double age : generation_.ages) {
+      node.log_sizes.push_back(age < node.survival.life() ? log_of_size(node.growth->size(age)) : infinity);
+    }
+  } catch (const ModelError&) {
+    if (needs_answer(path_.weight, position)) throw;
+    node.growth.reset();
+  }
+  return &node;
+}
+
+}  // namespace rbmo::inference

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "rbmo/inference/history_periods.hpp"
+#include "rbmo/samples/survival.hpp"
+
+namespace rbmo::inference {
+
+/// The parts of one generation that lie on a line through its standard normal space. It is cut into panels, each with a
+/// model run at its ends and its middle. A panel is halved when an integral first needs that, and all later integrals
+/// share those runs. It refers to all that it is given.
+class GrowthLine {
+ public:
+  struct Path {
+    std::vector<double> through, direction;  // As scores of the inputs.
+    double offset = 0;                       // Of the panels, as a share of their width.
+    double weight = 1;
+  };
+  struct Node {
+    double position = 0;
+    std::vector<double> values;
+    std::unique_ptr<damage::Growth> growth;  // Null where the model has no answer.
+    samples::Survival survival;
+    std::vector<double> log_sizes;  // At the generation's ages. Infinite once the part has failed.
+
+    /// At the result's age. It is interpolated between the generation's ages where the size is smooth in time.
+    [[nodiscard]] double log_size(const AgedResult& result) const;
+  };
+  struct Panel {
+    std::array<const Node*, 3> nodes;
+    int halvings = 0;
+    std::array<Panel*, 2> halves = {};
+
+    [[nodiscard]] double half_width() const { return nodes[2]->position - nodes[1]->position; }
+    [[nodiscard]] bool has_answers() const { return nodes[0]->growth && nodes[1]->growth && nodes[2]->growth; }
+  };
+
+  /// `distributions` are those of the inputs, given the parameters. Survival is followed up to `last_age`.
+  GrowthLine(const UpdatingProblem& problem, const Generation& generation,
+             const std::vector<Distribution>& distributions, const Path& path, double last_age);
+
+  /// Those that have not come from halving, in the order of their positions.
+  [[nodiscard]] const std::vector<Panel*>& panels() const { return panels_; }
+  [[nodiscard]] const std::array<Panel*, 2>& halves_of(Panel& panel);
+
+ private:
+  const Node* node_at(double position);
+  Panel* panel_between(const Node* first, const Node* last, int halvings);
+
+  const UpdatingProblem& problem_;
+  const Generation& generation_;
+  const std::vector<Distribution>& distributions_;
+  const Path& path_;
+  double last_age_;
+  std::deque<Node> nodes_;
+  std::deque<Panel> all_panels_;
+  std::vector<Panel*> panels_;
+};
+
+}  // namespace rbmo::inference

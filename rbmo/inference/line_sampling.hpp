@@ -1,0 +1,46 @@
+#pragma once
+
+// What the likelihoods of a fleet's findings and of its histories share: where their lines run, and at what times the
+// sizes along them are worked out.
+
+#include <array>
+#include <cstddef>
+#include <set>
+#include <vector>
+
+#include "rbmo/damage/model.hpp"
+#include "rbmo/inference/draws.hpp"
+
+namespace rbmo::inference {
+
+inline constexpr std::size_t line_blocks = 8;     // For the jackknife and for the threads.
+inline constexpr double line_half_length = 5.25;  // In sds. It leaves out 1e-7 of the parts.
+/// The lines are spread this much wider than the parts along the axis that matters most, and weighted back. Rare large
+/// cracks then lie on many lines, not on the outermost few.
+inline constexpr double line_sd = 1.6;
+
+/// Whether the model must have an answer at this position on a line of this weight. In the far tail it need have none.
+[[nodiscard]] bool needs_answer(double line_weight, double position);
+
+/// Finite for a size of 0 too.
+[[nodiscard]] double log_of_size(double size);
+
+/// One side of the central differences of ln size, summed over the times, and of ln life.
+void add_to_slopes(const damage::Growth& growth, const std::vector<double>& times, double side, double& of_size,
+                   double& of_life);
+
+/// Adds the candidate's part that is orthogonal to the axes, as a unit vector. False if they span it already.
+bool add_axis(std::vector<Point>& axes, Point candidate);
+
+/// The times themselves if they are few, and else evenly spaced ones between which they are interpolated.
+[[nodiscard]] std::vector<double> time_grid(const std::set<double>& times);
+
+/// The times of a grid that stand for one time, with their weights: itself, or else Lagrange's for a cubic.
+struct TimeStencil {
+  std::size_t first = 0, count = 1;
+  std::array<double, 4> weights = {1, 0, 0, 0};
+};
+
+[[nodiscard]] TimeStencil time_stencil(const std::vector<double>& grid, double time);
+
+}  // namespace rbmo::inference

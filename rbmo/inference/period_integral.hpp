@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "rbmo/inference/growth_line.hpp"
+#include "rbmo/inference/pod_table.hpp"
+
+namespace rbmo::inference {
+
+/// Integrates a period with a find, a measured size or a failure along a line.
+///
+/// Only the piece of the line where every measured size is within reach of its sizing error counts. There each ln size
+/// is a parabola over a panel, and the product of the results is summed over a lattice that is as fine as the sizing
+/// errors need. The lattice is shifted at random from line to line, so its error averages out. An exact size needs only
+/// the points where the line crosses it.
+class PeriodIntegral {
+ public:
+  /// It refers to the period.
+  explicit PeriodIntegral(const Period& period);
+
+  /// For a part on the line, without `log_scale`. `shift` is uniform between 0 and 1.
+  [[nodiscard]] double along(GrowthLine& line, std::vector<PodTable>& pods, double shift) const;
+  /// The logarithm of the factor that makes the integral a density for each unit of each ln size. It is kept apart,
+  /// since with many measurements it could overflow.
+  [[nodiscard]] double log_scale() const { return log_scale_; }
+  /// Roughly the integral's mean over the lines, if the model is the part's law.
+  [[nodiscard]] double typical() const { return typical_; }
+
+ private:
+  struct Measurement {
+    std::size_t result;
+    double log_size;
+    double log_sd;     // Roughly, where the error is normal in the size itself. It is 0 for an exact size.
+    double low, high;  // The least and the greatest ln size that the crack may have had.
+  };
+  class Integrator;
+
+  const Period* period_;
+  std::vector<Measurement> measurements_;  // The most precise first.
+  double log_scale_ = 0, typical_ = 1;
+};
+
+}  // namespace rbmo::inference

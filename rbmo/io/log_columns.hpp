@@ -1,0 +1,41 @@
+#pragma once
+
+// The columns that make a table of inspections a log: which part a row is of, on what date, and how it was repaired.
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "rbmo/io/columns.hpp"
+
+namespace rbmo::io {
+
+/// What the study says of a table of evidence.
+struct EvidenceKeys {
+  bool has_time = false;             // It gives the time, or the date, of rows that lack one.
+  bool has_in_service = false;       // It gives the date of entry into service.
+  std::vector<std::string> repairs;  // Their names.
+};
+
+/// Gives the roles `date` and `in_service`, unless a column of times is there to be used in their place.
+void find_date_columns(Columns& columns, const EvidenceKeys& keys);
+
+/// Gives the role `repair`.
+void find_repair_column(Columns& columns, const EvidenceKeys& keys);
+
+/// Gives the roles `part` and `location`. A table may have both, such as an aircraft and a hole in it.
+void find_part_columns(Columns& columns);
+
+/// The row's part as the table names it; empty if it names none.
+[[nodiscard]] std::string part_name(const Columns& columns, std::size_t row);
+
+/// Equal for names that differ only in their blanks and letter case.
+[[nodiscard]] std::string folded_name(const std::string& name);
+
+/// Whether a cell under `repair` says that none was made.
+[[nodiscard]] bool says_no_repair(const std::string& text);
+
+/// For a table that names no parts: warns of a column whose labels come again at other times.
+void warn_of_unnamed_parts(Columns& columns);
+
+}  // namespace rbmo::io

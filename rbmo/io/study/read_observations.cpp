@@ -1,0 +1,137 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <tuple>
+
+#include "rbmo/io/study/evidence_readers.hpp"
+#include "rbmo/io/study/evidence_row.hpp"
+
+namespace rbmo::io {
+namespace {
+
+/// The row's own sd, or else the method's sizing, with the model's scatter of a size.
+void read_size_error(const EvidenceRow& row, const Study& study, inference::Observation& observation) {
+  const double scatter = study.model_error ? study.model_error->size_scatter : 0, own = scatter * *observation.value;
+  const inspection::Sizing sizing = observation.method          ? observation.method->sizing
+                                    : study.methods.size() == 1 ? study.methods[0].sizing
+                                                                : inspection::Sizing();
+  if (row.has("sd") || sizing.sd == 0) {
+    observation.sd = std::hypot(own, own == 0        ? row.number("sd", schema::positive)
+                                     : row.has("sd") ? row.number("sd")
+                                                     : 0);
+    return;
+  }
+  observation.sd_is_log = sizing.is_logarithmic;
+  observation.sd = std::hypot(sizing.sd, sizing.is_logarithmic ? scatter : own);
+  if (sizing.is_logarithmic && *observation.value == 0) {
+    row.fail("value", "is 0, which a method with a sizing.log_sd never measures; if nothing was found, say so");
+  }
+}
+
+inference::Observation read_observation(const EvidenceRow& row, const Study& study) {
+  inference::Observation observation{.label = row.label()};
+  const bool all_are_timed = (row.has_column("time") || row.has_column("date")) && !row.has_column("of");
+  const bool is_size = !row.has("of") && (row.has("time") || row.has("found") || row.node()["repair"] || all_are_timed);
+  try {
+    observation.of = read_quantity(is_size ? "size" : row.text("of"), study);
+  } catch (const KeyError& error) {
+    row.fail("of", error.problem());
+  }
+  if (!observation.is_timed()) {
+    for (const std::string key : {"time", "method", "found"}) {
+      if (row.has(key)) row.fail(key, "goes only with of = \"size\"");
+    }
+    if (row.repair(study)) row.fail("repair", "goes only with of = \"size\"");
+    observation.value = observation.of.kind == inference::Quantity::Kind::life ? row.number("value", schema::positive)
+                                                                               : row.number("value");
+    observation.sd = row.number("sd", schema::positive);
+    return observation;
+  }
+  observation.of.at = row.time();
+  const std::optional<InspectionResult> result = row.result("value");
+  if (result == InspectionResult::failed) row.fail("found", "says that the part broke; give that as of = \"life\"");
+  const bool has_result = result || row.node()["found"];
+  if (!has_result && !row.has("value") && row.repair(study)) return observation;  // It was not inspected then.
+  if (has_result) observation.found = result ? result == InspectionResult::found : row.node()["found"].boolean();
+  if (has_result || row.has("method")) observation.method = row.method(study);
+  if (!observation.found && row.has("value")) row.fail("value", "is given, but the inspection found nothing");
+  if (has_result && !row.has("value")) return observation;
+  observation.value = row.number("value", schema::non_negative);
+  read_size_error(row, study, observation);
+  return observation;
+}
+
+/// Leaves one repair at each time. Rows of two methods may both name it.
+void merge_repairs(std::vector<inference::Observation>& observations) {
+  std::map<double, const inference::Observation*> repaired;
+  for (inference::Observation& seen : observations) {
+    if (!seen.repair) continue;
+    const inference::Observation& first = *repaired.emplace(seen.of.at, &seen).first->second;
+    if (first.repair != seen.repair) {
+      throw InputError(fmt::format("{}: the part gets the repair '{}' at time {:g}, but '{}' by {}", seen.label,
+                                   seen.repair->name, seen.of.at, first.repair->name, first.label));
+    }
+    if (&first != &seen) seen.repair.reset();
+  }
+}
+
+/// After the ideal repair there is no crack, so a clear result says nothing and any other is a contradiction.
+void drop_after_ideal_repair(inference::Evidence& evidence) {
+  const std::vector<const inference::Observation*> repairs = evidence.repairs();
+  const auto ideal =
+      std::ranges::find_if(repairs, [](const inference::Observation* one) { return !one->repair->inputs; });
+  if (ideal == repairs.end()) return;
+  const double time = (*ideal)->of.at;
+  for (const inference::Observation& seen : evidence.observations) {
+    if (seen.is_timed() && seen.of.at <= time) continue;
+    const bool is_found = seen.value || (seen.method && seen.found && seen.method->false_call == 0);
+    if (!is_found && !(seen.repair && seen.repair->inputs)) continue;
+    throw InputError(
+        fmt::format("{}: this cannot be of a part that got the ideal repair by {}, after which no crack ever comes. "
+                    "Name the repair that was really made.",
+                    seen.label, (*ideal)->label));
+  }
+  std::erase_if(evidence.observations, [&](const inference::Observation& seen) { return seen.of.at > time; });
+}
+
+/// Two equal sizes may well be two readings, but the same result of one method at one time is one inspection.
+void warn_of_repeated_results(inference::Evidence& evidence) {
+  std::map<std::tuple<double, std::string, bool>, const inference::Observation*> results;
+  for (const inference::Observation& seen : evidence.observations) {
+    if (!seen.method || seen.value) continue;
+    const auto [first, is_new] = results.emplace(std::tuple(seen.of.at, seen.method->name, seen.found), &seen);
+    if (is_new) continue;
+    return evidence.warnings.push_back(
+        fmt::format("{} repeats {}, and counts as a second, independent inspection; if it is the same "
+                    "one, delete it",
+                    seen.label, first->second->label));
+  }
+}
+
+}  // namespace
+
+void read_observations(const Node& list, const Study& study, inference::Evidence& evidence) {
+  const auto repairs = shared_repairs(study);
+  std::vector<inference::Observation>& observations = evidence.observations;
+  for (const Node& entry : list.items()) {
+    if (entry["file"] && entry["value"]) entry["value"].fail("cannot go with 'file', which holds the values");
+    if (entry["file"] && entry["repair"]) {
+      entry["repair"].fail("cannot go with 'file', as it would hold for every row; give the file a column 'repair'");
+    }
+    const TableKind kind =
+        observations_table(evidence_keys_of(entry, study), !entry["of"] || entry["of"].text() == "size");
+    for_each_row(entry, kind, study, [&](const EvidenceRow& row) {
+      if (observations.size() == schema::most_observations)
+        entry.fail(fmt::format("is past the limit of {} observations", schema::most_observations));
+      observations.push_back(read_observation(row, study));
+      if (const auto repair = row.repair(study)) observations.back().repair = repairs[*repair];
+    });
+  }
+  merge_repairs(observations);
+  drop_after_ideal_repair(evidence);
+  warn_of_repeated_results(evidence);
+}
+
+}  // namespace rbmo::io
