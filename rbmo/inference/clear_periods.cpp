@@ -62,32 +62,40 @@ class ClearPeriods::Quadrature {
     return nodes_.size() - 1;
   }
 
-  /// Whether a chance drops to 0, as it does at failure, or changes by most of its range from one node to the next.
-  [[nodiscard]] static bool has_step(const Node& from, const Node& to, double mass) {
-    constexpr double most_smooth_change = 0.6, negligible_error = 3e-4;
+  /// From 0 to 1: how much of a step there is between two nodes. It is one where a chance drops to 0, as it does at
+  /// failure, or changes by most of its range, unless too few parts lie there to matter.
+  [[nodiscard]] static double step_between(const Node& from, const Node& to, double mass) {
+    constexpr double least_step = 0.45, sure_step = 0.75, negligible_error = 1e-4, sure_error = 5e-4;
+    const auto ramp = [](double x, double low, double high) { return std::clamp((x - low) / (high - low), 0.0, 1.0); };
+    double largest = 0;
     for (std::size_t k = 0; k < from.chances.size(); ++k) {
       const double change = std::abs(to.chances[k] - from.chances[k]);
-      const bool is_step = change > most_smooth_change || from.chances[k] == 0 || to.chances[k] == 0;
-      if (is_step && change * mass > negligible_error) return true;
+      const bool drops = from.chances[k] == 0 || to.chances[k] == 0;
+      if (!drops && change <= least_step) continue;
+      largest = std::max(largest, (drops ? 1 : ramp(change, least_step, sure_step)) *
+                                      ramp(change * mass, negligible_error, sure_error));
     }
-    return false;
+    return largest;
   }
 
-  void add_panel(GrowthLine::Panel& panel, std::size_t first, std::size_t last) {
+  /// The panel's own rule gives way to those of its halves by degrees, since a switch would put a jump in the
+  /// likelihood as the parameters change. `share` is what the panels around it have left to it.
+  void add_panel(GrowthLine::Panel& panel, std::size_t first, std::size_t last, double share = 1) {
     constexpr int most_step_halvings = 5;
     if (!panel.has_answers()) return;
     const std::size_t middle = add_node(panel.nodes[1]);
     const double mass = panel.half_width() * nodes_[middle].density;
-    if (panel.halvings < most_step_halvings &&
-        (has_step(nodes_[first], nodes_[middle], mass) || has_step(nodes_[middle], nodes_[last], mass))) {
-      const auto [lower, upper] = line_.halves_of(panel);
-      add_panel(*lower, first, middle);
-      add_panel(*upper, middle, last);
-      return;
-    }
+    const double halved = panel.halvings == most_step_halvings
+                              ? 0
+                              : std::max(step_between(nodes_[first], nodes_[middle], mass),
+                                         step_between(nodes_[middle], nodes_[last], mass));
     for (const std::size_t i : {first, middle, last}) {
-      nodes_[i].weight += (i == middle ? 4 : 1) * panel.half_width() / 3 * nodes_[i].density;
+      nodes_[i].weight += share * (1 - halved) * (i == middle ? 4 : 1) * panel.half_width() / 3 * nodes_[i].density;
     }
+    if (halved == 0) return;
+    const auto [lower, upper] = line_.halves_of(panel);
+    add_panel(*lower, first, middle, share * halved);
+    add_panel(*upper, middle, last, share * halved);
   }
 
   const ClearPeriods& periods_;

@@ -5,6 +5,7 @@
 
 #include "libcore/normal.hpp"
 #include "libcore/vectors.hpp"
+#include "rbmo/inference/line_sampling.hpp"
 
 namespace rbmo::inference {
 namespace {
@@ -17,13 +18,6 @@ constexpr int cells_each_side = 18;
 constexpr int most_halvings = 7, most_halvings_for_a_find = 24;
 /// Added to each probability, so that a finding that the model cannot explain does not make the whole likelihood 0.
 constexpr double least_probability = 1e-12;
-
-/// Gauss and Legendre's rule with five points.
-constexpr std::array<std::array<double, 2>, 5> quadrature = {{{-0.9061798459386640, 0.2369268850561891},
-                                                              {-0.5384693101056831, 0.4786286704993665},
-                                                              {0, 0.5688888888888889},
-                                                              {0.5384693101056831, 0.4786286704993665},
-                                                              {0.9061798459386640, 0.2369268850561891}}};
 
 double normal_pdf(double u) { return std::exp(normal_log_pdf(u)); }
 
@@ -130,7 +124,7 @@ void FindingIntegrals::add_failed(double from, double to, double weight) {
 }
 
 void FindingIntegrals::add_parabola(const Parabola& parabola, const inspection::Pod& pod) {
-  for (const auto& [t, weight] : quadrature) {
+  for (const auto& [t, weight] : gauss_legendre) {
     const double mass = weight * parabola.mass(t), log_size = parabola.at(t);
     sums_[mass_sum] += mass;
     sums_[log_size_sum] += mass * log_size;

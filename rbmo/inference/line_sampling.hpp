@@ -19,6 +19,13 @@ inline constexpr double line_half_length = 5.25;  // In sds. It leaves out 1e-7 
 /// cracks then lie on many lines, not on the outermost few.
 inline constexpr double line_sd = 1.6;
 
+/// Gauss and Legendre's rule with five points: each with its weight.
+inline constexpr std::array<std::array<double, 2>, 5> gauss_legendre = {{{-0.9061798459386640, 0.2369268850561891},
+                                                                         {-0.5384693101056831, 0.4786286704993665},
+                                                                         {0, 0.5688888888888889},
+                                                                         {0.5384693101056831, 0.4786286704993665},
+                                                                         {0.9061798459386640, 0.2369268850561891}}};
+
 /// Whether the model must have an answer at this position on a line of this weight. In the far tail it need have none.
 [[nodiscard]] bool needs_answer(double line_weight, double position);
 

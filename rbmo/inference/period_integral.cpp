@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "libcore/normal.hpp"
+#include "libcore/vectors.hpp"
 #include "rbmo/inference/outcomes.hpp"
 
 namespace rbmo::inference {
@@ -22,6 +23,7 @@ struct PanelCurve {
   [[nodiscard]] double least() const { return std::min({nodes[0], nodes[1], nodes[2]}); }
   [[nodiscard]] double greatest() const { return std::max({nodes[0], nodes[1], nodes[2]}); }
   [[nodiscard]] double at(double t) const { return nodes[1] + t * (slope + t * curvature); }
+  [[nodiscard]] double steepness(double t) const { return std::max(std::abs(slope + 2 * t * curvature), 1e-12); }
   /// Whether it is monotonic and within about 0.003 of the curve that it stands for, or else all but straight.
   [[nodiscard]] bool is_smooth() const {
     constexpr double most_bend = 0.2, most_square_bend = 0.005, straight = 1e-4;
@@ -31,8 +33,8 @@ struct PanelCurve {
   }
   /// The t at which it has a value between those of its ends.
   [[nodiscard]] double crossing(double y) const {
-    const double rise = y - nodes[1], steepness = std::sqrt(std::max(slope * slope + 4 * curvature * rise, 1e-24));
-    return std::clamp(2 * rise / (slope + std::copysign(steepness, slope)), -1.0, 1.0);
+    const double rise = y - nodes[1], root = std::sqrt(std::max(slope * slope + 4 * curvature * rise, 1e-24));
+    return std::clamp(2 * rise / (slope + std::copysign(root, slope)), -1.0, 1.0);
   }
   /// Narrows the range of t to where it lies between the two values.
   void clip(double low, double high, double& from, double& to) const {
@@ -56,15 +58,18 @@ struct PanelCurve {
 
 class PeriodIntegral::Integrator {
  public:
-  Integrator(const PeriodIntegral& integral, GrowthLine& line, std::vector<PodTable>& pods, double shift)
+  Integrator(const PeriodIntegral& integral, GrowthLine& line, std::vector<PodTable>& pods, double shift, bool by_gauss)
       : period_(*integral.period_),
         measurements_(integral.measurements_),
         line_(line),
         pods_(pods),
+        precision_(integral.precision_),
         next_(shift),
+        by_gauss_(by_gauss),
         is_exact_(!measurements_.empty() && measurements_[0].log_sd == 0) {}
 
   double sum = 0;
+  bool met_edge = false;  // Whether the lattice broke off where the integrand does not vanish.
 
   void add(GrowthLine::Panel& panel) {
     if (!panel.has_answers() || is_out_of_reach(panel) || !fit_sizes(panel)) return;
@@ -74,9 +79,10 @@ class PeriodIntegral::Integrator {
     if (std::ranges::max(survivals) <= 0 && !ends_within) return;
     for (PodTable& pod : pods_) pod.set_part(nodes[1]->values);
     if (std::ranges::all_of(sizes_, &PanelCurve::is_smooth) && add_smooth(panel, survivals)) return;
-    if (panel.halvings < most_halvings()) {
+    if (panel.halvings < most_halvings(survivals)) {
       for (GrowthLine::Panel* half : line_.halves_of(panel)) add(*half);
     } else if (!is_exact_) {
+      met_edge = true;
       add_by_simpson(panel, survivals);
     }
   }
@@ -133,8 +139,8 @@ class PeriodIntegral::Integrator {
   }
 
   /// A crack passes its last sizes within a very short piece of a line, so a measurement there needs short panels.
-  [[nodiscard]] int most_halvings() const {
-    constexpr int for_any = 3, for_a_measurement = 12, for_an_exact_size = 24;
+  [[nodiscard]] int most_halvings(const std::array<double, 3>& survivals) {
+    constexpr int for_any = 3, for_an_edge = 9, for_a_measurement = 12, for_an_exact_size = 24;
     if (is_exact_) return for_an_exact_size;
     const auto is_unresolved = [&](const Measurement& measurement) {
       const PanelCurve& size = sizes_[measurement.result];
@@ -143,7 +149,14 @@ class PeriodIntegral::Integrator {
       // Between the last whole node and failure lies all that is larger, which counts only if it may be the crack.
       return size.greatest() < infinity ? greatest - least > 2 * measurement.log_sd : least < measurement.log_size;
     };
-    return std::ranges::any_of(measurements_, is_unresolved) ? for_a_measurement : for_any;
+    if (std::ranges::any_of(measurements_, is_unresolved)) return for_a_measurement;
+    // Failure cuts the integrand off, unless the results rule out such a part in any case.
+    constexpr double negligible = 1e-9;
+    if (std::ranges::min(survivals) > 0) return for_any;
+    for (std::size_t i = 0; i < 3; ++i) {
+      if (product(0, 0, [&](std::size_t k) { return sizes_[k].nodes[i]; }) > negligible) return for_an_edge;
+    }
+    return for_any;
   }
 
   /// False if the survival is not smooth over the panel.
@@ -159,6 +172,7 @@ class PeriodIntegral::Integrator {
         log_lives[i] = std::log(std::min(panel.nodes[i]->survival.life(), longest_life));
       const PanelCurve log_life(log_lives);
       if (!std::ranges::all_of(survivals, is_certain) || !log_life.is_smooth()) return false;
+      met_edge = !is_exact_;
       log_life.clip(std::log(period_.whole_until), std::log(period_.failed_by.value_or(infinity)), from, to);
     } else if (std::ranges::min(survivals) < 1) {
       log_survival = PanelCurve({std::log(survivals[0]), std::log(survivals[1]), std::log(survivals[2])});
@@ -177,28 +191,46 @@ class PeriodIntegral::Integrator {
     const PanelCurve& size = sizes_[exact.result];
     const auto [low, high] = std::minmax(size.nodes[0], size.nodes[2]);
     if (!(exact.log_size >= low && exact.log_size < high)) return;
-    const double t = size.crossing(exact.log_size), steepness = std::abs(size.slope + 2 * t * size.curvature);
+    const double t = size.crossing(exact.log_size);
     if (t < from || t > to) return;
-    sum += panel.half_width() / std::max(steepness, 1e-12) * term_at(panel, t, log_survival.at(t));
+    sum += panel.half_width() / size.steepness(t) * term_at(panel, t, log_survival.at(t));
   }
 
+  /// The lattice is even in a coordinate that rises by about 1 over an sd of the integrand. That is a sum of the ln
+  /// sizes and the position, so the lattice has no break between panels.
   void add_lattice(const GrowthLine::Panel& panel, const PanelCurve& log_survival, double from, double to) {
-    // The trapezoidal rule gives a normal density to 3e-4 with steps of 1.5 sds. The other factors are taken to change
-    // over a quarter of an sd of the line, and faster beside the edges that a failure makes.
-    constexpr double step = 1.5, usual_scale = 0.25, scale_of_a_failure = 0.08;
-    double squares = std::pow(panel.half_width() / (period_.failed_by ? scale_of_a_failure : usual_scale), 2);
+    constexpr double step = 1.5;  // With it, the trapezoidal rule gives a normal density to 3e-4.
+    // The other factors are taken to change over a quarter of an sd of the line. Beside a precise size they count less.
+    constexpr double most_rate = 4, least_rate = 1.5;
+    const double rate = std::max(most_rate - precision_ / 2, least_rate) * panel.half_width();
+    std::array<double, 3> places = {-rate, 0, rate};
     for (const Measurement& measurement : measurements_) {
       const PanelCurve& size = sizes_[measurement.result];
       size.clip(measurement.low, measurement.high, from, to);
-      squares += std::pow(size.slope / measurement.log_sd, 2);
+      add_scaled(places, std::copysign(1 / (measurement.log_sd * measurement.log_sd * precision_), size.slope),
+                 size.nodes);
     }
     if (from >= to) return;
-    const double spacing = step / std::sqrt(squares), length = (to - from) / spacing;
+    const PanelCurve place(places);
+    const double start = place.at(from), length = (place.at(to) - start) / step;
+    if (by_gauss_) return add_by_gauss(panel, log_survival, from, to, std::ceil(length / 2));
     for (; next_ < length; ++next_) {
-      const double t = from + next_ * spacing;
-      sum += spacing * panel.half_width() * term_at(panel, t, log_survival.at(t));
+      const double t = place.crossing(start + next_ * step);
+      sum += step / place.steepness(t) * panel.half_width() * term_at(panel, t, log_survival.at(t));
     }
     next_ -= length;  // The lattice goes on in the next panel.
+  }
+
+  /// Failure cuts the integrand off at edges, which a lattice follows poorly.
+  void add_by_gauss(const GrowthLine::Panel& panel, const PanelCurve& log_survival, double from, double to,
+                    double pieces) {
+    const double half = (to - from) / pieces / 2;
+    for (int piece = 0; piece < pieces; ++piece) {
+      for (const auto& [place, weight] : gauss_legendre) {
+        const double t = from + (2 * piece + 1 + place) * half;
+        sum += weight * half * panel.half_width() * term_at(panel, t, log_survival.at(t));
+      }
+    }
   }
 
   void add_by_simpson(const GrowthLine::Panel& panel, const std::array<double, 3>& survivals) {
@@ -241,7 +273,9 @@ class PeriodIntegral::Integrator {
   const std::vector<Measurement>& measurements_;
   GrowthLine& line_;
   std::vector<PodTable>& pods_;
-  double next_;  // The way to the lattice's next point, in its steps.
+  double precision_;
+  double next_;    // The way to the lattice's next point, in its steps.
+  bool by_gauss_;  // In place of the lattice.
   bool is_exact_;
   boost::container::small_vector<PanelCurve, 16> sizes_;  // The ln size at each result, over the panel at hand.
 };
@@ -260,6 +294,7 @@ PeriodIntegral::PeriodIntegral(const Period& period) : period_(&period) {
           {i, log_size, sd / (size + sd), size > reach ? std::log(size - reach) : -infinity, std::log(size + reach)});
     }
     if (sd == 0) continue;
+    precision_ = std::hypot(precision_, 1 / measurements_.back().log_sd);
     log_scale_ += std::log((result.sizing.is_logarithmic ? 1 : size) / (sd * root_two_pi));
     typical_ *= typical_of_a_measurement;
   }
@@ -271,9 +306,11 @@ PeriodIntegral::PeriodIntegral(const Period& period) : period_(&period) {
 }
 
 double PeriodIntegral::along(GrowthLine& line, std::vector<PodTable>& pods, double shift) const {
-  Integrator integrator(*this, line, pods, shift);
-  for (GrowthLine::Panel* panel : line.panels()) integrator.add(*panel);
-  return integrator.sum;
+  for (bool by_gauss = period_->failed_by || measurements_.empty();; by_gauss = true) {
+    Integrator integrator(*this, line, pods, shift, by_gauss);
+    for (GrowthLine::Panel* panel : line.panels()) integrator.add(*panel);
+    if (by_gauss || !integrator.met_edge) return integrator.sum;
+  }
 }
 
 }  // namespace rbmo::inference

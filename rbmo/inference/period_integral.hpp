@@ -14,8 +14,8 @@ namespace rbmo::inference {
 ///
 /// Only the piece of the line where every measured size is within reach of its sizing error counts. There each ln size
 /// is a parabola over a panel, and the product of the results is summed over a lattice that is as fine as the sizing
-/// errors need. The lattice is shifted at random from line to line, so its error averages out. An exact size needs only
-/// the points where the line crosses it.
+/// errors need. The lattice is shifted at random from line to line, so its error averages out. Where failure cuts the
+/// integrand off, Gauss's rule takes its place. An exact size needs only the points where the line crosses it.
 class PeriodIntegral {
  public:
   /// It refers to the period.
@@ -40,6 +40,7 @@ class PeriodIntegral {
 
   const Period* period_;
   std::vector<Measurement> measurements_;  // The most precise first.
+  double precision_ = 0;                   // One over the sd of the mean of their ln sizes.
   double log_scale_ = 0, typical_ = 1;
 };
 
