@@ -167,7 +167,7 @@ void find_finding_columns(Columns& columns, const EvidenceKeys& keys) {
   // Beside counts of clear or failed parts, another count is that of all the parts inspected.
   if (!columns.has("clear") && !columns.has("failed")) columns.find("count");
   find_the_rest(columns, "size", !keys.has_time);
-  if (!columns.has("part") && !columns.has("location")) warn_of_unnamed_parts(columns);
+  check_part_columns(columns);
   for (const char* role : {"clear", "failed", "count"}) warn_of_sum(columns, role);
 }
 

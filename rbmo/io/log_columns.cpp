@@ -11,6 +11,7 @@
 
 #include "libcore/text.hpp"
 #include "rbmo/io/cell_date.hpp"
+#include "rbmo/io/units.hpp"
 
 namespace rbmo::io {
 namespace {
@@ -68,6 +69,14 @@ bool holds_dates(const Columns& columns, std::size_t column) {
   return columns.quantity(column) == Quantity::date || 2 * dates > filled;
 }
 
+bool holds_date_numbers(const Table& table, std::size_t column) {
+  if (!table.is_numeric(column) || unit_in(table.header(column), Quantity::time)) return false;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (table.cell(row, column).is_number() && !date_of_number(table.number(row, column))) return false;
+  }
+  return true;
+}
+
 /// For each row, the first row that has the same name in this column.
 std::vector<std::size_t> grouping_by(const Table& table, std::size_t column) {
   std::map<std::string, std::size_t> first_rows;
@@ -107,6 +116,32 @@ bool has_repeats(const Table& table, std::size_t column) {
   return std::set(groups.begin(), groups.end()).size() < groups.size();
 }
 
+/// Of a column whose labels come again at other times, in a table that names no parts.
+void warn_of_unnamed_parts(Columns& columns) {
+  if (!columns.has("time") && !columns.has("date")) return;
+  const Table& table = columns.table();
+  const std::size_t time = columns[columns.has("time") ? "time" : "date"];
+  for (const std::size_t column : free_columns(columns, [](std::size_t) { return true; })) {
+    std::set<std::string> labels;
+    std::set<std::pair<std::string, std::string>> visits;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      if (table.is_missing(row, column)) continue;
+      labels.insert(table.text(row, column));
+      visits.emplace(table.text(row, column), table.text(row, time));
+    }
+    // Labels of parts fill the column, and seldom come twice at one time.
+    constexpr double least_share = 0.9;
+    if (labels.size() < 2 || labels.size() == visits.size() ||
+        static_cast<double>(visits.size()) < least_share * static_cast<double>(table.rows())) {
+      continue;
+    }
+    return columns.warn(
+        fmt::format("the labels in {} come again at other times, but each row counts as another part that was never "
+                    "inspected before, so the risk may come out too low; if they name parts, {}",
+                    table.describe(column), columns.how_to_name("part")));
+  }
+}
+
 }  // namespace
 
 std::string folded_name(const std::string& name) { return lower_case(with_plain_spaces(name)); }
@@ -125,6 +160,22 @@ void find_date_columns(Columns& columns, const EvidenceKeys& keys) {
   const auto is_of_entry = [&](std::size_t column) {
     return header_has(table, column, {"service", "eis", "installed", "installation", "commissioned", "commissioning"});
   };
+  // Saved as numbers, dates under "In service" and "Inspected" look like a time and a count. Both together are dates.
+  const auto serials = [&](HeaderWords words) {
+    return free_columns(columns, [&](std::size_t column) {
+      return header_has_only(table, column, words) && !table.header(column).empty() &&
+             holds_date_numbers(table, column);
+    });
+  };
+  const auto serial_entries =
+      serials({"in", "into", "entry", "entered", "service", "eis", "installed", "commissioned", "on", "date"});
+  const auto serial_dates = serials({"inspected", "inspection", "of", "on", "date"});
+  if (std::ranges::any_of(serial_entries, is_of_entry) && !serial_dates.empty()) {
+    std::set<std::size_t> all(dates.begin(), dates.end());
+    all.insert(serial_entries.begin(), serial_entries.end());
+    all.insert(serial_dates.begin(), serial_dates.end());
+    dates.assign(all.begin(), all.end());
+  }
   std::vector<std::size_t> entries = dates;
   std::erase_if(entries, [&](std::size_t column) { return !is_of_entry(column); });
   std::erase_if(dates, [&](std::size_t column) {
@@ -132,7 +183,8 @@ void find_date_columns(Columns& columns, const EvidenceKeys& keys) {
            header_has(table, column, {"next", "due", "repair", "repaired", "built", "manufactured"});
   });
   const auto is_time = [&](std::size_t column) {
-    return table.is_numeric(column) && std::ranges::count(time_role.quantities, columns.quantity(column)) > 0;
+    return table.is_numeric(column) && std::ranges::count(entries, column) == 0 &&
+           std::ranges::count(time_role.quantities, columns.quantity(column)) > 0;
   };
   const bool is_asked_for = keys.has_in_service || columns.has("date") || columns.has("in_service");
   if (columns.has("time") || (!is_asked_for && !free_columns(columns, is_time).empty())) return;
@@ -212,29 +264,26 @@ std::string part_name(const Columns& columns, std::size_t row) {
   return name;
 }
 
-void warn_of_unnamed_parts(Columns& columns) {
-  if (!columns.has("time") && !columns.has("date")) return;
+void check_part_columns(Columns& columns) {
+  if (!columns.has("part") && !columns.has("location")) return warn_of_unnamed_parts(columns);
   const Table& table = columns.table();
-  const std::size_t time = columns[columns.has("time") ? "time" : "date"];
-  for (const std::size_t column : free_columns(columns, [](std::size_t) { return true; })) {
-    std::set<std::string> labels;
-    std::set<std::pair<std::string, std::string>> visits;
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (table.is_missing(row, column)) continue;
-      labels.insert(table.text(row, column));
-      visits.emplace(table.text(row, column), table.text(row, time));
-    }
-    // Labels of parts fill the column, and seldom come twice at one time.
-    constexpr double least_share = 0.9;
-    if (labels.size() < 2 || labels.size() == visits.size() ||
-        static_cast<double>(visits.size()) < least_share * static_cast<double>(table.rows())) {
-      continue;
-    }
-    return columns.warn(
-        fmt::format("the labels in {} come again at other times, but each row counts as another part that was never "
-                    "inspected before, so the risk may come out too low; if they name parts, {}",
-                    table.describe(column), columns.how_to_name("part")));
+  if (columns.has("location") || columns.is_named_by_user("part")) return;
+  const std::size_t column = columns["part"];
+  if (header_has(table, column, {"part", "serial", "s", "sn", "weld", "joint", "hole", "specimen"})) return;
+  std::set<std::string> visits;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    std::string visit = folded_name(table.text(row, column));
+    for (const char* role : {"time", "date", "method"})
+      visit += "\n" + (columns.has(role) ? table.text(row, columns[role]) : "");
+    visits.insert(std::move(visit));
   }
+  // A log that was pasted in twice has two rows for each visit.
+  if (table.rows() <= 2 * visits.size()) return;
+  columns.release("part");
+  columns.warn(fmt::format(
+      "each name in {} has many rows at one time, so it is taken for a group, and each row for another part that "
+      "was never inspected before. If any was, the risk comes out too low: name the parts in a column 'location'.",
+      table.describe(column)));
 }
 
 }  // namespace rbmo::io

@@ -35,7 +35,8 @@ void find_part_columns(Columns& columns);
 /// Whether a cell under `repair` says that none was made.
 [[nodiscard]] bool says_no_repair(const std::string& text);
 
-/// For a table that names no parts: warns of a column whose labels come again at other times.
-void warn_of_unnamed_parts(Columns& columns);
+/// Once the times are found: takes the role `part` from a column that names groups of parts, such as the aircraft that
+/// they are in, and warns of one that seems to name parts but has no role.
+void check_part_columns(Columns& columns);
 
 }  // namespace rbmo::io

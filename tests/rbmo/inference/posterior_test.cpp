@@ -190,7 +190,7 @@ TEST_CASE("A curved transport map is inverted exactly", "[updating]") {
     const std::vector<double> z = random.normals(3);
     points.push_back({0.5 * z[0], z[1] + z[0], 0.1 * z[1] * z[1] + 0.01 * z[2]});
   }
-  const inference::TransportMap transport(inference::equally_weighted(points), 1000, 1);
+  const inference::TransportMap transport(inference::equally_weighted(points), 1000, {.parameter_count = 1});
   for (int i = 0; i < 100; ++i) {
     inference::Point v = random.normals(3);
     for (double& element : v) element *= 3;

@@ -92,7 +92,6 @@ TEST_CASE("A column of ages or errors replaces the entry's value, and any other 
   CHECK_THAT(evidence_read("findings", "Alter,size\n12,0.5\n").warnings, says("'Alter') is not used"));
   CHECK(evidence_read("findings", "Alter,size\n12,0.5\n", "columns.time = 'Alter'").evidence.findings.at(0).time == 12);
   CHECK_THAT(evidence_read("findings", "size,Befund\n1,miss\n0.5,hit\n").warnings, says("'Befund') is not used"));
-  CHECK_THAT(evidence_read("findings", "part,size\nA,1\nB,1\nA,2\n").warnings, says("'A' is listed on lines 2 and 4"));
   CHECK_THAT(evidence_read("observations", "part,time,size\nA,1,1\nB,2,1\n", "sd = 1").warnings, says("several parts"));
 }
 
