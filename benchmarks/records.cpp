@@ -70,7 +70,7 @@ std::string log_of(const Study& truth, std::size_t parts, double repaired_from, 
 /// Prints and returns the mean CPU seconds, over some seeds, to read the table and find the posterior.
 template <class Table>
 double measure(const std::string& name, std::size_t parts, const Table& table_of, double findings, double before) {
-  constexpr std::size_t seeds = 5;
+  constexpr std::size_t seeds = 3;
   const std::filesystem::path file = std::filesystem::temp_directory_path() / "rbmo_bench_records.csv";
   std::vector<std::string> keys = maintenance_keys;
   keys.push_back(fmt::format("findings=[{{ file = '{}' }}]", file.string()));

@@ -68,7 +68,7 @@ Point FleetSurfaceBuilder::active_of(std::span<const double> parameters) const {
 MapEstimate FleetSurfaceBuilder::find_mode() {
   // In prior sds. Strong findings put the mode in the prior's tail.
   constexpr double start_sd = 1.5, start_radius = 3.5;
-  // The mode only centres the nodes, so few lines do. A solver gets the fewest.
+  // The mode only centres the nodes, so few lines do. A solver gets the fewest, and so do histories on a tight budget.
   constexpr std::size_t search_lines = 32;
   constexpr MapOptions rough{.difference_step = 0.5, .tolerance = 0.2};  // Wide steps pass over the lines' ripples.
   const std::vector<Point> starts = design(4 * dimension() + 4, start_sd, start_radius);
@@ -76,7 +76,10 @@ MapEstimate FleetSurfaceBuilder::find_mode() {
   std::size_t best = 0;
   const auto log_density = [&](std::size_t i) { return values[i] - dot(starts[i], starts[i]) / 2; };
   for (std::size_t i = 0; i < starts.size(); ++i) best = log_density(i) > log_density(best) ? i : best;
-  likelihood_.set_lines(problem_->runs_program() ? FleetLikelihood::blocks : search_lines);
+  constexpr std::size_t search_evaluations = 10;  // Roughly, for each parameter.
+  const bool is_costly = problem_->runs_program() || (!problem_->evidence.histories.empty() &&
+                                                      line_limit(search_evaluations * dimension()) < search_lines);
+  likelihood_.set_lines(is_costly ? FleetLikelihood::blocks : search_lines);
   const TargetDensity target{.dimension = dimension(), .fleet_log_likelihood = [&](std::span<const double> u) {
                                return likelihood_.log_likelihood(all_parameters(u));
                              }};
@@ -94,8 +97,15 @@ double FleetSurfaceBuilder::add_lines(const MapEstimate& laplace, double goal) {
   }
   const TaylorTerms& fine = levels.back();
   const auto nonlinear_change = [&](const TaylorTerms& other) { return norm(moved(fine.second, -1, other.second)); };
+  // A crack that was measured precisely more than once lies on few lines. Where it hangs on a single one the likelihood
+  // has ripples, which can give the right second terms by chance, and which the jackknife shows as a large error.
+  constexpr double most_smooth_error = 0.4;
+  const auto has_ripples = [&](const TaylorTerms& one) {
+    return !problem_->evidence.histories.empty() && one.error > most_smooth_error;
+  };
   const TaylorTerms& coarse = *std::ranges::find_if(levels, [&](const TaylorTerms& one) {
-    return &one == &fine || nonlinear_change(one) <= std::max(goal, fine.error) / negligible_ratio;
+    return &one == &fine ||
+           (nonlinear_change(one) <= std::max(goal, fine.error) / negligible_ratio && !has_ripples(one));
   });
   Point shift(dimension());
   for (std::size_t k = 0; k < shift.size(); ++k) add_scaled(shift, fine.first[k] - coarse.first[k], laplace.axes[k]);

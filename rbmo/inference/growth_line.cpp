@@ -1,5 +1,6 @@
 #include "rbmo/inference/growth_line.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "libcore/error.hpp"
@@ -27,6 +28,19 @@ GrowthLine::GrowthLine(const UpdatingProblem& problem, const Generation& generat
   for (const Node* first = node_at(from); from < line_half_length; from += width) {
     panels_.push_back(panel_between(first, node_at(from + width), 0));
     first = panels_.back()->nodes[2];
+  }
+  const std::size_t ages = generation.ages.size();
+  ranges_.reserve(ages * panels_.size());
+  for (std::size_t age = 0; age < ages; ++age) {
+    for (const Panel* panel : panels_) {
+      auto& [least, greatest] = ranges_.emplace_back(infinity, -infinity);
+      if (!panel->has_answers()) continue;
+      for (const Node* node : panel->nodes) {
+        const double now = node->log_sizes[age], next = node->log_sizes[std::min(age + 1, ages - 1)];
+        least = std::min({least, now, next});
+        greatest = std::max({greatest, now, next});
+      }
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <deque>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "rbmo/inference/history_periods.hpp"
@@ -46,6 +47,10 @@ class GrowthLine {
 
   /// Those that have not come from halving, in the order of their positions.
   [[nodiscard]] const std::vector<Panel*>& panels() const { return panels_; }
+  /// The least and the greatest ln size at the nodes of one of those, at one of the generation's ages and at the next.
+  [[nodiscard]] std::pair<double, double> log_size_range(std::size_t panel, std::size_t age) const {
+    return ranges_[age * panels_.size() + panel];
+  }
   [[nodiscard]] const std::array<Panel*, 2>& halves_of(Panel& panel);
 
  private:
@@ -60,6 +65,7 @@ class GrowthLine {
   std::deque<Node> nodes_;
   std::deque<Panel> all_panels_;
   std::vector<Panel*> panels_;
+  std::vector<std::pair<double, double>> ranges_;
 };
 
 }  // namespace rbmo::inference

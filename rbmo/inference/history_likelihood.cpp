@@ -10,10 +10,10 @@
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/vectors.hpp"
-#include "rbmo/inference/clear_periods.hpp"
 #include "rbmo/inference/moments.hpp"
 #include "rbmo/inference/period_integral.hpp"
 #include "rbmo/inference/sobol.hpp"
+#include "rbmo/inference/unmeasured_periods.hpp"
 
 namespace rbmo::inference {
 namespace {
@@ -21,11 +21,11 @@ namespace {
 /// The lines of one generation, in the standard normal space of what its repair redraws, and the integrals along them.
 struct GenerationLines {
   explicit GenerationLines(const Generation& generation)
-      : redraw(generation.inputs, generation.inherited), clear(generation) {
+      : redraw(generation.inputs, generation.inherited), unmeasured(generation) {
     for (std::size_t i = 0; i < generation.periods.size(); ++i) {
       const Period& period = generation.periods[i];
       last_age = std::max(last_age, period.failed_by.value_or(period.whole_until));
-      if (!period.is_clear()) others.emplace_back(i, PeriodIntegral(period));
+      if (!period.is_unmeasured()) others.emplace_back(i, PeriodIntegral(period, generation.ages));
     }
   }
 
@@ -33,7 +33,7 @@ struct GenerationLines {
   [[nodiscard]] std::size_t uniforms() const { return across.size() + 2; }
 
   Redraw redraw;
-  ClearPeriods clear;
+  UnmeasuredPeriods unmeasured;
   std::vector<std::pair<std::size_t, PeriodIntegral>> others;  // With their positions among the periods.
   double last_age = 0;
   std::vector<double> direction;  // As scores. It is 0 if the next repair keeps all that this one redraws.
@@ -112,7 +112,7 @@ class HistoryLikelihood::BlockIntegrator {
       place_line(g, own);
       sums.weights[g] += state.path.weight;
       GrowthLine line(problem_, generations_[g], state.distributions, state.path, lines.last_age);
-      lines.clear.integrate(line, pods_, state.integrals);
+      lines.unmeasured.integrate(line, pods_, state.integrals);
       double shift = own.back();
       for (const auto& [period, integral] : lines.others) {
         shift += std::numbers::phi - 1;  // Each period has another shift, so their errors do not add up.
@@ -182,9 +182,11 @@ HistoryLikelihood::HistoryLikelihood(const UpdatingProblem& problem, RandomStrea
     double& typical = layout->typical.emplace_back(1);
     double& log_scale = layout->log_scales.emplace_back(0);
     for (const auto& [generation, position] : chain.links) {
-      const Period& period = layout->periods.generations[generation].periods[position];
-      if (period.is_clear()) continue;
-      const PeriodIntegral integral(period);
+      const Generation& own = layout->periods.generations[generation];
+      const Period& period = own.periods[position];
+      // Many misses are no less likely than a few, since they all point to a small crack.
+      if (period.is_unmeasured() && std::ranges::none_of(period.results, &AgedResult::found)) continue;
+      const PeriodIntegral integral(period, own.ages);
       typical *= integral.typical();
       log_scale += integral.log_scale();
     }

@@ -146,9 +146,8 @@ class HistoryCutter {
 
 }  // namespace
 
-bool Period::is_clear() const {
-  return !failed_by &&
-         std::ranges::none_of(results, [](const AgedResult& result) { return result.found || result.size; });
+bool Period::is_unmeasured() const {
+  return !failed_by && std::ranges::none_of(results, [](const AgedResult& result) { return result.size.has_value(); });
 }
 
 HistoryPeriods periods_of(const UpdatingProblem& problem) {

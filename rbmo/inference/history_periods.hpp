@@ -26,8 +26,8 @@ struct Period {
   double whole_until = 0;
   std::optional<double> failed_by;
 
-  /// Whether it says only that the part was whole and that nothing was found.
-  [[nodiscard]] bool is_clear() const;
+  /// Whether it has only hits and misses, and no failure.
+  [[nodiscard]] bool is_unmeasured() const;
 };
 
 /// The parts that have the same distributions, and that share the same variables with the parts before and after them.

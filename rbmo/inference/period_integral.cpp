@@ -12,7 +12,7 @@
 namespace rbmo::inference {
 namespace {
 
-constexpr double sizing_reach = 5;  // In sds of the sizing error.
+constexpr double sizing_reach = 4.5;  // In sds of the sizing error.
 constexpr double root_two_pi = std::numbers::sqrt2 / std::numbers::inv_sqrtpi;
 
 /// value + slope t + curvature t^2, for t from -1 to 1 over a panel.
@@ -66,13 +66,14 @@ class PeriodIntegral::Integrator {
         precision_(integral.precision_),
         next_(shift),
         by_gauss_(by_gauss),
-        is_exact_(!measurements_.empty() && measurements_[0].log_sd == 0) {}
+        is_exact_(!measurements_.empty() && measurements_[0].log_sd == 0),
+        sizes_(period_.results.size(), PanelCurve({})) {}
 
   double sum = 0;
   bool met_edge = false;  // Whether the lattice broke off where the integrand does not vanish.
 
   void add(GrowthLine::Panel& panel) {
-    if (!panel.has_answers() || is_out_of_reach(panel) || !fit_sizes(panel)) return;
+    if (!panel.has_answers() || !fit_sizes(panel)) return;
     const auto& nodes = panel.nodes;
     const std::array<double, 3> survivals = {survival_at(*nodes[0]), survival_at(*nodes[1]), survival_at(*nodes[2])};
     const bool ends_within = period_.failed_by && ends_between(panel);
@@ -88,29 +89,12 @@ class PeriodIntegral::Integrator {
   }
 
  private:
-  /// A quick test by the sizes at the generation's ages on both sides of the most precise measurement.
-  [[nodiscard]] bool is_out_of_reach(const GrowthLine::Panel& panel) const {
-    constexpr double margin = 0.05;  // For a size that does not only rise or only fall between those ages.
-    if (measurements_.empty()) return false;
-    const Measurement& measurement = measurements_[0];
-    const TimeStencil& stencil = period_.results[measurement.result].stencil;
-    double least = infinity, greatest = -infinity;
-    for (const GrowthLine::Node* node : panel.nodes) {
-      for (std::size_t i = stencil.first; i < stencil.first + stencil.count; ++i) {
-        least = std::min(least, node->log_sizes[i]);
-        greatest = std::max(greatest, node->log_sizes[i]);
-      }
-    }
-    return least > measurement.high + margin || greatest < measurement.low - margin;
-  }
-
   /// False if a measured size is out of the panel's reach.
   bool fit_sizes(const GrowthLine::Panel& panel) {
     const auto curve_of = [&](const AgedResult& result) {
       return PanelCurve(
           {panel.nodes[0]->log_size(result), panel.nodes[1]->log_size(result), panel.nodes[2]->log_size(result)});
     };
-    sizes_.assign(period_.results.size(), PanelCurve({}));
     for (const Measurement& measurement : measurements_) {
       const PanelCurve& size = sizes_[measurement.result] = curve_of(period_.results[measurement.result]);
       if (size.least() > measurement.high || size.greatest() < measurement.low) return false;
@@ -280,7 +264,7 @@ class PeriodIntegral::Integrator {
   boost::container::small_vector<PanelCurve, 16> sizes_;  // The ln size at each result, over the panel at hand.
 };
 
-PeriodIntegral::PeriodIntegral(const Period& period) : period_(&period) {
+PeriodIntegral::PeriodIntegral(const Period& period, const std::vector<double>& ages) : period_(&period) {
   constexpr double typical_chance = 0.5, typical_of_a_measurement = 0.3;
   for (std::size_t i = 0; i < period.results.size(); ++i) {
     const AgedResult& result = period.results[i];
@@ -293,6 +277,8 @@ PeriodIntegral::PeriodIntegral(const Period& period) : period_(&period) {
       measurements_.push_back(
           {i, log_size, sd / (size + sd), size > reach ? std::log(size - reach) : -infinity, std::log(size + reach)});
     }
+    measurements_.back().age_before =
+        static_cast<std::size_t>(std::ranges::upper_bound(ages, result.age) - ages.begin()) - 1;
     if (sd == 0) continue;
     precision_ = std::hypot(precision_, 1 / measurements_.back().log_sd);
     log_scale_ += std::log((result.sizing.is_logarithmic ? 1 : size) / (sd * root_two_pi));
@@ -305,10 +291,20 @@ PeriodIntegral::PeriodIntegral(const Period& period) : period_(&period) {
   }
 }
 
+bool PeriodIntegral::is_in_reach(const GrowthLine& line, std::size_t panel) const {
+  constexpr double margin = 0.05;  // For a size that does not only rise or only fall between two ages.
+  return std::ranges::all_of(measurements_, [&](const Measurement& measurement) {
+    const auto [least, greatest] = line.log_size_range(panel, measurement.age_before);
+    return least <= measurement.high + margin && greatest >= measurement.low - margin;
+  });
+}
+
 double PeriodIntegral::along(GrowthLine& line, std::vector<PodTable>& pods, double shift) const {
-  for (bool by_gauss = period_->failed_by || measurements_.empty();; by_gauss = true) {
+  for (bool by_gauss = period_->failed_by.has_value();; by_gauss = true) {
     Integrator integrator(*this, line, pods, shift, by_gauss);
-    for (GrowthLine::Panel* panel : line.panels()) integrator.add(*panel);
+    for (std::size_t i = 0; i < line.panels().size(); ++i) {
+      if (is_in_reach(line, i)) integrator.add(*line.panels()[i]);
+    }
     if (by_gauss || !integrator.met_edge) return integrator.sum;
   }
 }

@@ -10,7 +10,7 @@
 
 namespace rbmo::inference {
 
-/// Integrates a period with a find, a measured size or a failure along a line.
+/// Integrates a period with a measured size or a failure along a line.
 ///
 /// Only the piece of the line where every measured size is within reach of its sizing error counts. There each ln size
 /// is a parabola over a panel, and the product of the results is summed over a lattice that is as fine as the sizing
@@ -18,8 +18,8 @@ namespace rbmo::inference {
 /// integrand off, Gauss's rule takes its place. An exact size needs only the points where the line crosses it.
 class PeriodIntegral {
  public:
-  /// It refers to the period.
-  explicit PeriodIntegral(const Period& period);
+  /// It refers to the period. `ages` are those of its generation.
+  PeriodIntegral(const Period& period, const std::vector<double>& ages);
 
   /// For a part on the line, without `log_scale`. `shift` is uniform between 0 and 1.
   [[nodiscard]] double along(GrowthLine& line, std::vector<PodTable>& pods, double shift) const;
@@ -33,10 +33,14 @@ class PeriodIntegral {
   struct Measurement {
     std::size_t result;
     double log_size;
-    double log_sd;     // Roughly, where the error is normal in the size itself. It is 0 for an exact size.
-    double low, high;  // The least and the greatest ln size that the crack may have had.
+    double log_sd;               // Roughly, where the error is normal in the size itself. It is 0 for an exact size.
+    double low, high;            // The least and the greatest ln size that the crack may have had.
+    std::size_t age_before = 0;  // The position of the last of the ages that is not after it.
   };
   class Integrator;
+
+  /// A quick test of one of the line's whole panels, which most of them fail.
+  [[nodiscard]] bool is_in_reach(const GrowthLine& line, std::size_t panel) const;
 
   const Period* period_;
   std::vector<Measurement> measurements_;  // The most precise first.

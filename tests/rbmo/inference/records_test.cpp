@@ -306,9 +306,34 @@ TEST_CASE("Every method gives the posterior of a log, and so does a budget", "[r
     CAPTURE(key);
     Context context;
     const UpdateResult result = update(study_with_log("findings", rows, {key, "accuracy.error=0.2"}), {}, context);
-    CHECK(result.posterior[0].value.mean == Approx(sum / mass).margin(0.2 * result.posterior[0].value.sd));
+    CHECK(result.posterior[0].value.mean ==
+          Approx(sum / mass).margin((0.1 + 2 * result.fleet->line_error) * result.posterior[0].value.sd));
+    CHECK(result.fleet->line_error < 0.3);
     CHECK(result.findings->parts() == 31);
     CHECK(result.findings->inspections == 93);
+  }
+}
+
+TEST_CASE("Cracks that were each measured precisely three times give the posterior of their initial sizes",
+          "[records]") {
+  RandomStream random(2);
+  std::string rows;
+  double sum = 0;
+  for (int part = 0; part < 50; ++part) {
+    const double x = -0.8 + 0.6 * random.normal(), rate = std::exp(-1.8 + 0.3 * random.normal());
+    for (const double time : {0.5, 3.0, 6.0})
+      rows += rows_of({{time, "eddy", "found", std::exp(x + rate * time)}}, std::to_string(part));
+    sum += x;
+  }
+  const double precision = 1 / 0.16 + 50 / 0.36, mean = (-1 / 0.16 + sum / 0.36) / precision;
+  Study study = study_with_log(
+      "findings", rows, {"methods.eddy={ pod.curve = 'perfect', sizing.log_sd = 0.02 }", "update.method=laplace"});
+  study.service.reset();
+  for (study.seed = 1; study.seed <= 3; ++study.seed) {
+    Context context;
+    const UpdateResult::Marginal flaw = update(study, {}, context).posterior[0].value;
+    CHECK(flaw.mean == Approx(mean).margin(0.1 * flaw.sd));
+    CHECK(flaw.sd == near(1 / std::sqrt(precision), 0.03));
   }
 }
 

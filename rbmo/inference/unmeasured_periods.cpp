@@ -1,4 +1,4 @@
-#include "rbmo/inference/clear_periods.hpp"
+#include "rbmo/inference/unmeasured_periods.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,13 +6,14 @@
 
 #include "libcore/matrix.hpp"
 #include "libcore/normal.hpp"
+#include "rbmo/inference/outcomes.hpp"
 
 namespace rbmo::inference {
 
 /// Simpson's rule along the line, with the panels halved where a chance has a step.
-class ClearPeriods::Quadrature {
+class UnmeasuredPeriods::Quadrature {
  public:
-  Quadrature(const ClearPeriods& periods, GrowthLine& line, std::vector<PodTable>& pods)
+  Quadrature(const UnmeasuredPeriods& periods, GrowthLine& line, std::vector<PodTable>& pods)
       : periods_(periods), line_(line), pods_(pods) {
     for (GrowthLine::Panel* panel : line.panels()) {
       if (!panel->has_answers()) continue;
@@ -53,19 +54,20 @@ class ClearPeriods::Quadrature {
     Node& added = nodes_.emplace_back(Node{node, std::exp(normal_log_pdf(node->position))});
     for (PodTable& pod : pods_) pod.set_part(node->values);
     added.chances.reserve(periods_.chances_.size());
-    for (const auto& [method, of_survival, age] : periods_.chances_) {
+    for (const auto& [method, found, of_survival, age] : periods_.chances_) {
       const double hazard = of_survival ? node->survival.hazard(periods_.ages_[age]) : 0;
       const double whole = hazard == 0 ? 1 : hazard == infinity ? 0 : std::exp(-hazard);
-      added.chances.push_back(method && whole > 0 ? whole * pods_[*method].probability(false, node->log_sizes[age])
-                                                  : whole);
+      double chance = method && whole > 0 ? pods_[*method].probability(found, node->log_sizes[age]) : 1;
+      if (found) chance = reported(chance, pods_[*method].false_call());
+      added.chances.push_back(whole * chance);
     }
     return nodes_.size() - 1;
   }
 
   /// From 0 to 1: how much of a step there is between two nodes. It is one where a chance drops to 0, as it does at
-  /// failure, or changes by most of its range, unless too few parts lie there to matter.
+  /// failure, or changes by much of its range, unless too few parts lie there to matter.
   [[nodiscard]] static double step_between(const Node& from, const Node& to, double mass) {
-    constexpr double least_step = 0.45, sure_step = 0.75, negligible_error = 1e-4, sure_error = 5e-4;
+    constexpr double least_step = 0.2, sure_step = 0.5, negligible_error = 1e-4, sure_error = 5e-4;
     const auto ramp = [](double x, double low, double high) { return std::clamp((x - low) / (high - low), 0.0, 1.0); };
     double largest = 0;
     for (std::size_t k = 0; k < from.chances.size(); ++k) {
@@ -98,19 +100,21 @@ class ClearPeriods::Quadrature {
     add_panel(*upper, middle, last, share * halved);
   }
 
-  const ClearPeriods& periods_;
+  const UnmeasuredPeriods& periods_;
   GrowthLine& line_;
   std::vector<PodTable>& pods_;
   std::vector<Node> nodes_;
   std::size_t last_ = 0;  // The node at the end of the latest whole panel.
 };
 
-ClearPeriods::ClearPeriods(const Generation& generation) : ages_(generation.ages) {
+UnmeasuredPeriods::UnmeasuredPeriods(const Generation& generation) : ages_(generation.ages) {
   std::map<Chance, std::size_t> positions;
-  const auto factor_of = [&](std::optional<std::size_t> method, bool of_survival, const TimeStencil& stencil) {
+  const auto factor_of = [&](std::optional<std::size_t> method, bool found, bool of_survival,
+                             const TimeStencil& stencil) {
     Factor factor{.stencil = stencil};
     for (std::size_t i = 0; i < stencil.count; ++i) {
-      const auto [entry, is_new] = positions.emplace(Chance{method, of_survival, stencil.first + i}, chances_.size());
+      const auto [entry, is_new] =
+          positions.emplace(Chance{method, found, of_survival, stencil.first + i}, chances_.size());
       if (is_new) chances_.push_back(entry->first);
       factor.chances[i] = entry->second;
     }
@@ -118,18 +122,19 @@ ClearPeriods::ClearPeriods(const Generation& generation) : ages_(generation.ages
   };
   for (std::size_t i = 0; i < generation.periods.size(); ++i) {
     const Period& period = generation.periods[i];
-    if (!period.is_clear()) continue;
+    if (!period.is_unmeasured()) continue;
     std::vector<Factor>& factors = products_.emplace_back(Product{i}).factors;
-    // Survival is one factor with the last miss where both are at one time, since the product has a kink there.
-    const bool ends_with_miss = !period.results.empty() && period.results.back().age == period.whole_until;
+    // Survival is one factor with the last result where both are at one time, since the product has a kink there.
+    const bool ends_with_result = !period.results.empty() && period.results.back().age == period.whole_until;
     for (const AgedResult& result : period.results) {
-      factors.push_back(factor_of(result.method, ends_with_miss && &result == &period.results.back(), result.stencil));
+      factors.push_back(factor_of(result.method, result.found, ends_with_result && &result == &period.results.back(),
+                                  result.stencil));
     }
-    if (!ends_with_miss) factors.push_back(factor_of({}, true, time_stencil(ages_, period.whole_until)));
+    if (!ends_with_result) factors.push_back(factor_of({}, false, true, time_stencil(ages_, period.whole_until)));
   }
 }
 
-void ClearPeriods::integrate(GrowthLine& line, std::vector<PodTable>& pods, std::span<double> integrals) const {
+void UnmeasuredPeriods::integrate(GrowthLine& line, std::vector<PodTable>& pods, std::span<double> integrals) const {
   if (products_.empty()) return;
   const auto table = Quadrature(*this, line, pods).table();
   Eigen::ArrayXd terms(table.first.size());

@@ -11,22 +11,22 @@
 
 namespace rbmo::inference {
 
-/// Integrates a generation's clear periods along a line, all on the same nodes. Most of any log is such periods. The
-/// chance of a miss is worked out at the generation's ages alone, and each factor of a period is interpolated between
-/// those. That is linear in each, so it interpolates the period's likelihood itself, which is smooth in the times even
-/// where the POD has a step.
-class ClearPeriods {
+/// Integrates a generation's periods of hits and misses along a line, all on the same nodes. Most of any log is such
+/// periods. The chance of a result is worked out at the generation's ages alone, and each factor of a period is
+/// interpolated between those. The product is linear in each, so that interpolates the period's likelihood itself,
+/// which is smooth in the times even where the POD has a step.
+class UnmeasuredPeriods {
  public:
-  explicit ClearPeriods(const Generation& generation);
+  explicit UnmeasuredPeriods(const Generation& generation);
 
-  /// Sets the probability of each clear period, for a part on the line, at its position among the generation's periods.
+  /// Sets the probability of each such period, for a part on the line, at its position among the generation's periods.
   void integrate(GrowthLine& line, std::vector<PodTable>& pods, std::span<double> integrals) const;
 
  private:
-  /// A chance that is worked out at each node: of a miss, of being whole, or of both.
+  /// A chance that is worked out at each node: of a result, of being whole, or of both.
   struct Chance {
     std::optional<std::size_t> method;
-    bool of_survival;
+    bool found, of_survival;
     std::size_t age;  // Its position among the generation's.
     auto operator<=>(const Chance&) const = default;
   };
