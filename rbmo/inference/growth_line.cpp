@@ -1,24 +1,11 @@
 #include "rbmo/inference/growth_line.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "libcore/error.hpp"
 #include "rbmo/inference/outcomes.hpp"
 
 namespace rbmo::inference {
-
-double GrowthLine::Node::log_size(const AgedResult& result) const {
-  constexpr double most_third_difference = 0.01;  // The cubic is then within about 1e-4 of a smooth history.
-  const auto& [first, count, weights] = result.stencil;
-  const double* y = &log_sizes[first];
-  if (count == 1) return *y;
-  if (result.age >= survival.life()) return infinity;
-  if (y[3] < infinity && std::abs(y[3] - y[0] + 3 * (y[1] - y[2])) < most_third_difference) {
-    return weights[0] * y[0] + weights[1] * y[1] + weights[2] * y[2] + weights[3] * y[3];
-  }
-  return log_of_size(growth->size(result.age));
-}
 
 GrowthLine::GrowthLine(const UpdatingProblem& problem, const Generation& generation,
                        const std::vector<Distribution>& distributions, const Path& path, double last_age)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <deque>
 #include <memory>
@@ -67,5 +68,16 @@ class GrowthLine {
   std::vector<Panel*> panels_;
   std::vector<std::pair<double, double>> ranges_;
 };
+
+inline double GrowthLine::Node::log_size(const AgedResult& result) const {
+  constexpr double most_third_difference = 0.01;  // The cubic is then within about 1e-4 of a smooth history.
+  const auto& [first, count, weights] = result.stencil;
+  const double* y = &log_sizes[first];
+  if (count == 1) return *y;
+  if (y[3] < infinity && std::abs(y[3] - y[0] + 3 * (y[1] - y[2])) < most_third_difference) {
+    return weights[0] * y[0] + weights[1] * y[1] + weights[2] * y[2] + weights[3] * y[3];
+  }
+  return result.age < survival.life() ? log_of_size(growth->size(result.age)) : infinity;
+}
 
 }  // namespace rbmo::inference

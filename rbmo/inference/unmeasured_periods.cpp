@@ -40,6 +40,9 @@ class UnmeasuredPeriods::Quadrature {
       weights[i] = node.weight / mass;
       chances.row(i) = Eigen::Map<const Eigen::ArrayXd>(node.chances.data(), chances.cols());
     }
+    // A product of smaller ones would be subnormal, which is slow.
+    constexpr double least_chance = 1e-20;
+    chances = (chances < least_chance).select(0, chances);
     return {std::move(weights), std::move(chances)};
   }
 

@@ -139,7 +139,7 @@ class UpdateResult(StudyResult):
     constraints: list[Constraint]
     findings: FleetCounts | None
     repaired_at: float | None
-    """When the observed part was last repaired. The posterior, the predictions and `pof` are then the repaired part's."""
+    """When the observed part was last repaired. The posterior, the predictions and `pof` are then of that part."""
     model_runs: int
 
 
