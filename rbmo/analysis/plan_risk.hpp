@@ -72,6 +72,7 @@ struct PlanRisk {
 struct Assumptions {
   double now = 0;  // The part has survived until then.
   bool uses_evidence = false, uses_surrogate = false, safe_stays_safe = false;
+  double repaired_at = 0;  // When the part in service was last repaired; 0 if it never was.
 };
 
 /// The random inputs that a repair draws anew, and those that it keeps. The ideal repair has neither.

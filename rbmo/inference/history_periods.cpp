@@ -44,7 +44,8 @@ class HistoryCutter {
       links.push_back({generation, period_in(generation, std::exchange(period, {}), history.label)});
       if (!is_linked) add_chain(std::exchange(links, {}), history);
       if (!goes_on) return;  // Nothing is ever found in a part that has had the ideal repair.
-      origin = {event.time, joint_after(is_linked ? origin.joint : 0, *event.repair), event.repair->kept,
+      const bool keeps_any = is_linked || !event.repair->kept_constants.empty();
+      origin = {event.time, joint_after(keeps_any ? origin.joint : 0, *event.repair), event.repair->kept,
                 is_linked ? std::optional(generation) : std::nullopt};
     }
   }

@@ -11,6 +11,16 @@ namespace rbmo::inference {
 Joint inputs_after_repair(const Joint& before, const maintenance::Repair& repair) {
   std::vector<Input> inputs = repair.inputs->inputs();
   for (const std::size_t kept : repair.kept) inputs[kept] = before.inputs()[kept];
+  for (const std::size_t kept : repair.kept_constants) {
+    if (!before.inputs()[kept].distribution.is_constant()) {
+      throw InputError(
+          fmt::format("repairs.{}.keep has '{}', which is a constant of a new part, but which an earlier repair on "
+                      "record has drawn at "
+                      "random. Give it a distribution in [variables], however narrow.",
+                      repair.name, before.names()[kept]));
+    }
+    inputs[kept] = before.inputs()[kept];
+  }
   try {
     return Joint(std::move(inputs), repair.inputs->correlations());
   } catch (const KeyError& error) {

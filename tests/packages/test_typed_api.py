@@ -241,6 +241,7 @@ class Attributes(Case):
             lambda: rbmo.update(load("steel_4340.toml")),
             lambda: rbmo.update(load("panel_entropy.toml")),
             lambda: rbmo.update(load("fleet_flaw_mean.toml")),
+            lambda: rbmo.update(load("tutorial/lug.toml", {"observations.0.file": "log_found.csv"})),
             lambda: rbmo.prognose(load("panel_five_sizes.toml"), method="laplace"),
             lambda: rbmo.calibrate(load("coupons.toml"), cross_validate=True),
             lambda: rbmo.grow(load("fastener_hole.toml")),

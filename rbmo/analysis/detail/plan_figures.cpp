@@ -125,7 +125,8 @@ Assumptions assumptions_of(const PlanningCase& planned) {
   return {.now = planned.problem.now,
           .uses_evidence = static_cast<bool>(planned.problem.evidence),
           .uses_surrogate = planned.surrogate != nullptr,
-          .safe_stays_safe = planned.problem.safe_stays_safe};
+          .safe_stays_safe = planned.problem.safe_stays_safe,
+          .repaired_at = planned.problem.repaired_at};
 }
 
 std::string missed_limits(const Study& study, const Plan& plan, const planning::Assessment& assessment) {

@@ -67,13 +67,14 @@ samples::PlanningProblem planning_problem(const Study& study, Context& context) 
   const maintenance::Service& service = study.require_service();
   PlanStart start = plan_start(study, context);
   samples::PlanningProblem problem{.model = study.model,
-                                   .inputs = study.inputs,
+                                   .inputs = start.inputs.value_or(study.inputs),
                                    .service = service,
                                    .safe_stays_safe = study.plan.safe_stays_safe,
                                    .now = start.now,
                                    .evidence = std::move(start.evidence),
                                    .evidence_error = start.evidence_error,
-                                   .check_evidence = std::move(start.check_evidence)};
+                                   .check_evidence = std::move(start.check_evidence),
+                                   .repaired_at = start.repaired_at};
   set_responses(study, problem);
   for (const std::string& name : study.plan.methods)
     check_method(study, problem.methods.emplace_back(named(study.methods, name)));

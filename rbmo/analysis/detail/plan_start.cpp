@@ -74,6 +74,13 @@ PlanStart plan_start(const Study& study, Context& context) {
   inference::PosteriorOptions options = study.update.get().options;
   // Under a budget a surrogate takes the model's place, and no runs are left to weigh each sample by the observations.
   const bool approximate = study.accuracy.max_model_runs && !problem.evidence.observations.empty();
+  if (approximate && inputs) {
+    study.reject(
+        "accuracy.max_model_runs",
+        "cannot go with a repair among the observations: the plan would rest on Laplace's approximation, which "
+        "misjudges the tails of what a repair keeps. Plan without a budget, or give the repaired part a study "
+        "of its own.");
+  }
   if (approximate) {
     options.method = inference::Method::laplace;
     options.checks_normality = true;
@@ -97,7 +104,7 @@ PlanStart plan_start(const Study& study, Context& context) {
     if (approximate) throw TargetError(posterior.shortfall + " with no accuracy.max_model_runs");
     context.warn(posterior.shortfall);
   }
-  if (approximate) return {now, inference::laplace_sampler(posterior), 0, {}, inputs, problem.renewed_at()};
+  if (approximate) return {now, inference::laplace_sampler(posterior)};
   // Until a plan's own failures are known, the error of the risk without inspection is used. If that was not measured,
   // a shift of the posterior by d standard deviations changes a risk by about beta d, and beta is typically 3.
   constexpr double typical_beta = 3;

@@ -8,6 +8,7 @@
 #include "libcore/text.hpp"
 #include "rbmo/report/describe/fleet_counts.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
+#include "rbmo/report/describe/responses.hpp"
 
 namespace rbmo {
 namespace report {
@@ -72,7 +73,8 @@ void add_checked_methods(Description& description, const CheckResult& result, co
   description.add(std::move(table));
 }
 
-void add_checked_plan(Description& description, const CheckResult& result, const Units& units) {
+void add_checked_plan(Description& description, const CheckResult& result, const Study& study) {
+  const Units& units = study.units;
   if (!result.service_life) return;
   description.fields["service_life"] = *result.service_life;
   description.skip_line();
@@ -89,9 +91,18 @@ void add_checked_plan(Description& description, const CheckResult& result, const
                                 {"repair", plan.repair},
                                 {"objective", plan.objective},
                                 {"grid_times", plan.grid_times}};
-  description.say(fmt::format("Plan: {}{} inspections among {} times, by {}, with the repair {}; objective: {}",
+  description.say(fmt::format("Plan: {}{} inspections among {} times, by {}, with {}; objective: {}",
                               plan.least_inspections < plan.most_inspections ? "up to " : "", plan.most_inspections,
-                              plan.grid_times, list_words(plan.methods), plan.repair, plan.objective));
+                              plan.grid_times, list_words(plan.methods),
+                              study.plan.responses.empty() ? "the repair " + plan.repair : "these responses",
+                              plan.objective));
+  for (const planning::ResponseOptions& response : study.plan.responses) {
+    std::vector<std::string> sizes;
+    for (const double from : response.from) sizes.push_back(in_full(from));
+    description.say(fmt::format("from {}, {}", with_unit(list_words(sizes), units.size),
+                                action_in_words({0, response.repair, response.follow_up}, units)),
+                    Style::item);
+  }
 }
 
 void add_checked_evidence(Description& description, const CheckResult::EvidenceSummary& evidence) {
@@ -126,7 +137,7 @@ Report describe(const CheckResult& result, const ReportOptions& options) {
   add_checked_inputs(description, result, study.inputs);
   if (result.model) add_checked_model(description, *result.model, study);
   add_checked_methods(description, result, study.units);
-  add_checked_plan(description, result, study.units);
+  add_checked_plan(description, result, study);
   add_checked_evidence(description, result.evidence);
   if (!result.tables.empty()) {
     description.skip_line();

@@ -86,7 +86,8 @@ Figure check_figure(const std::vector<Named<SamplingCheck>>& checks, const std::
     return {.label = "  by importance sampling",
             .cell = check.pof,
             .page_label = "\u2003by importance sampling",
-            .remark = fmt::format("in {} more runs", check.model_runs)};
+            .remark = fmt::format("in {} more runs", check.model_runs),
+            .is_pof = true};
   }
   return {};
 }

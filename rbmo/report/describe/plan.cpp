@@ -130,8 +130,7 @@ void add_plan_remarks(Description& description, const PlanResult& result, const 
   const std::string repair = repairs_in_words(result.plan, study);
   say(slip_line(result.slip, units));
   if (assumptions.now > 0) {
-    say(fmt::format("The figures are for a part that has survived until {}.",
-                    with_unit(in_full(assumptions.now), units.time)));
+    say(fmt::format("The figures are for a part that {}.", survival_in_words(assumptions, units)));
   }
   if (assumptions.uses_evidence) say("The figures are averaged over the posterior of the study's evidence.");
   say(even_plan_line(result, units));

@@ -124,6 +124,14 @@ std::string repairs_in_words(const Plan& plan, const Study& study) {
   return text;
 }
 
+std::string survival_in_words(const Assumptions& assumptions, const Units& units) {
+  const std::string repaired =
+      assumptions.repaired_at > 0
+          ? fmt::format("was repaired at {} and ", with_unit(in_full(assumptions.repaired_at), units.time))
+          : "";
+  return fmt::format("{}has survived until {}", repaired, with_unit(in_full(assumptions.now), units.time));
+}
+
 void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
                      const Study& study) {
   const auto assume = [&](const std::string& text) { description.say(text, Style::assumption, Shown::on_page); };
@@ -135,7 +143,7 @@ void add_assumptions(Description& description, const Assumptions& assumptions, c
   for (const std::string& sentence : inspection_assumptions(study)) assume(sentence);
   assume(repairs);
   if (assumptions.now > 0) {
-    assume(fmt::format("The part has survived until {}.", with_unit(in_full(assumptions.now), study.units.time)));
+    assume(fmt::format("The part {}.", survival_in_words(assumptions, study.units)));
   }
   if (assumptions.uses_evidence) assume("The figures are averaged over the posterior of the study's evidence.");
   if (assumptions.safe_stays_safe) assume("A part that would have lasted is taken never to be harmed by a repair.");

@@ -30,6 +30,9 @@ namespace rbmo::report {
 /// That sentence for each repair that the plan may make, each on a line.
 [[nodiscard]] std::string repairs_in_words(const Plan& plan, const Study& study);
 
+/// "was repaired at 8 year and has survived until 9 year", for a `now` above 0.
+[[nodiscard]] std::string survival_in_words(const Assumptions& assumptions, const Units& units);
+
 /// Lists on the page what a plan's figures rest on. `repairs` is in sentences, or empty.
 void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
                      const Study& study);

@@ -97,11 +97,10 @@ void add_knockdown(Description& description, const UpdateResult& result) {
 
 void add_updated_risks(Description& description, const UpdateResult& result) {
   if (!result.pof) return;
-  description.add(Figures{"Probability of failure, with no further inspection",
-                          {{"prior_pof", "before the evidence", result.prior_pof},
-                           check_figure(result.checks, "prior_pof"),
-                           {"pof", "after it", result.pof},
-                           check_figure(result.checks, "pof")}});
+  description.add(
+      Figures{"Probability of failure, with no further inspection",
+              {as_pof({"prior_pof", "before the evidence", result.prior_pof}), check_figure(result.checks, "prior_pof"),
+               as_pof({"pof", "after it", result.pof}), check_figure(result.checks, "pof")}});
   record_checks(description, result.checks);
   description.say(result.repaired_at
                       ? "The risk before the evidence is that of a new part over the whole service life. The risk "

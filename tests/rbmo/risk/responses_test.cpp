@@ -237,6 +237,33 @@ TEST_CASE("Many short follow-ups are drawn, and agree with quadrature", "[respon
   CHECK(metrics.worst_error(false) <= 0.05);
 }
 
+TEST_CASE("A plan after a repair on record knows what the repair kept", "[responses][records]") {
+  const Words keys = {"variables.r={distribution='lognormal',median=0.3,log_sd=0.25}", "repairs.poor.keep=['r']",
+                      "service.life=12", "observations=[{time=5, value=3, sd=0.3, repair='poor'}]", "plan.now=6"};
+  const Sampled study(simple_crack, keys);
+  double weights = 0, pof = 0;
+  for (int node = 0; node < 100; ++node) {
+    const double u = -5 + 0.1 * node, rate = 0.3 * std::exp(0.25 * u);
+    double likelihood = 0;
+    for (const PlainPart& part : exponential_cracks(0.3, 0.6, rate, 1000))
+      likelihood += part.weight * std::exp(normal_log_pdf((part.growth->size(5) - 3) / 0.3) + normal_log_pdf(u));
+    // By the repaired part's own age, it has survived until 1, is inspected at 3 and 5, and serves until 7.
+    const std::vector<PlainPart> repaired = exponential_cracks(0.5, 0.5, rate, 2000);
+    std::vector<PlainPart> surviving = repaired;
+    std::erase_if(surviving, [](const PlainPart& part) { return part.growth->life() <= 1; });
+    for (const PlainPart& part : surviving) weights += likelihood * part.weight;
+    pof += likelihood * plain_rpi(surviving, repaired, plan_at({3, 5}), {lognormal_pod(1, 2.5)}, 7).pof;
+  }
+  const maintenance::Schedule plan = plan_at({2, 4});
+  for (const Estimate& found : {study.evaluate(plan).metrics.pof, study.simulate(plan, 200'000).pof}) {
+    CHECK(errors_apart(found, pof / weights) < 4);
+    CHECK(found.relative_error() < 0.12);
+  }
+  Words budgeted = keys;
+  budgeted.emplace_back("accuracy.max_model_runs=500");
+  CHECK_THROWS_WITH(Sampled(simple_crack, budgeted), says("accuracy.max_model_runs cannot go with a repair"));
+}
+
 TEST_CASE("Years count from new, and each is given survival to its start", "[responses][annual]") {
   const Sampled study(simple_crack, {"variables.a0.median=1", "service.year=3", "plan.now=4"});
   const auto survives = [](double time) { return normal_cdf((std::log(10.0) - 0.3 * time) / 0.6); };
