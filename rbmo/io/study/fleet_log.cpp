@@ -164,22 +164,13 @@ void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::
   for (const auto& [name, own] : parts) {
     if (own.size() > 1) builder.add_part(own);
   }
-  std::vector<FleetRow*> plain;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     FleetRow& row = rows[i];
     if (rows_of_part[i] != nullptr && rows_of_part[i]->size() > 1) continue;
-    if (row.clear_at.empty() && row.unsized == 0 && !row.repair) {
-      plain.push_back(&row);
+    if (row.clear_at.empty() && row.unsized == 0 && !row.repair && !has_peak_loads) {
+      evidence.findings.push_back(std::move(row.finding));
     } else {
       builder.add_row(row);
-    }
-  }
-  const bool all_are_histories = has_peak_loads && !evidence.histories.empty();
-  for (FleetRow* row : plain) {
-    if (all_are_histories) {
-      builder.add_row(*row);
-    } else {
-      evidence.findings.push_back(std::move(row->finding));
     }
   }
   builder.add_warnings();

@@ -13,7 +13,7 @@
 #include "rbmo/inference/fleet_likelihood.hpp"
 #include "rbmo/inference/moments.hpp"
 #include "tests/support/catch.hpp"
-#include "tests/support/program.hpp"
+#include "tests/support/planning.hpp"
 
 namespace rbmo::test {
 namespace {
@@ -221,6 +221,20 @@ TEST_CASE("A history allows for the peak loads that a part survived, or did not"
   CHECK(log_likelihood_of(with_peak_loads(study_with_log("findings", rows_of(log, "A"))), -1, 128) ==
         Approx(exact).margin(0.01));
   CHECK(std::abs(exact - std::log(Reference().of(log))) > 0.02);
+}
+
+TEST_CASE("Under peak loads a part that was seen once is a history too", "[records]") {
+  const Words keys = {
+      "model={kind='curve', growth=[[0,0.001],[30,10]], initial_size='a0', critical_size=10, toughness=60}",
+      "model.stress_intensity=[[0,1],[10,11]]",
+      "service={life=8, peak_load=7}",
+      "parameters.m={distribution='lognormal',median=0.3,log_sd=0.3}",
+      "variables.a0.median='m'",
+      "findings=[{time=6, method='fine', clear=20, failed=1}]"};
+  const inference::Evidence evidence = study_of(simple_crack, keys).evidence.get();
+  CHECK(evidence.findings.empty());
+  CHECK(evidence.histories.size() == 2);
+  CHECK(evidence.fleet_counts().parts() == 21);
 }
 
 TEST_CASE("An exact size after misses has the density of its crossing", "[records]") {

@@ -144,7 +144,7 @@ TEST_CASE("Dates become times through service.year, whatever the unit", "[tables
   // 2016 to 2020 has 1,461 days, which are four years.
   const std::string table = "part,in service,date,result\nA,2016-01-01,2020-01-01,clear\n";
   const LogRead read = log_read(table, "", "findings", {"units.time=block", "service.year=3"});
-  CHECK(read.evidence.histories.at(0).events.at(0).time == near(12, 1e-4));
+  CHECK(read.evidence.findings.at(0).time == near(12, 1e-4));
 }
 
 TEST_CASE("No date is guessed", "[records]") {

@@ -102,8 +102,9 @@ TEST_CASE("A plan that meets its limit but for a slip is shown to miss it", "[de
   result.slip = {0.5, {2.5, 7}, {0.03, 0.029, 0.031}};
   const Report report = describe(result);
   CHECK_THAT(report.text(), says("No plan meets the limit. Nearest plan: 2 inspections at 3, 6.5 year"));
-  CHECK_THAT(report.html(), says("<td>0.019 to 0.021</td><td>0.025, met</td>") &&
-                                says("up to 0.5 year</td><td>0.03</td><td>0.029 to 0.031</td><td>0.025, NOT MET"));
+  CHECK_THAT(report.html(),
+             says("<td>0.019 to 0.021</td><td>2.05</td><td>0.025, met</td>") &&
+                 says("up to 0.5 year</td><td>0.03</td><td>0.029 to 0.031</td><td>1.88</td><td>0.025, NOT MET"));
   CHECK(json_text(report.description().fields.at("slip")) ==
         R"({"within":0.5,"times":[2.5,7.0],"pof":{"value":0.03,"low":0.029,"high":0.031}})");
 }

@@ -255,7 +255,7 @@ TEST_CASE("A plan after a repair on record knows what the repair kept", "[respon
     pof += likelihood * plain_rpi(surviving, repaired, plan_at({3, 5}), {lognormal_pod(1, 2.5)}, 7).pof;
   }
   const maintenance::Schedule plan = plan_at({2, 4});
-  for (const Estimate& found : {study.evaluate(plan).metrics.pof, study.simulate(plan, 200'000).pof}) {
+  for (const Estimate& found : {study.evaluate(plan).metrics.pof, study.simulate(plan, 400'000).pof}) {
     CHECK(errors_apart(found, pof / weights) < 4);
     CHECK(found.relative_error() < 0.12);
   }
