@@ -7,9 +7,12 @@ struct Sizing {
   double sd = 0;  // 0 measures exactly.
   bool is_logarithmic = false;
 
-  /// The probability that a crack of this size measures `from` or more, but less than `to`. It keeps its digits in
-  /// both tails. A size that is measured below 0 is written down as 0.
-  [[nodiscard]] double between(double size, double from, double to) const;
+  /// The probabilities of measuring less than a limit, and of reaching it. The smaller has all its digits.
+  struct Split {
+    double below, reached;
+  };
+  /// For a crack of this size. A size that is measured below 0 is written down as 0.
+  [[nodiscard]] Split split(double size, double limit) const;
   /// The measured size, for a standard normal error.
   [[nodiscard]] double measured(double size, double error) const;
 };

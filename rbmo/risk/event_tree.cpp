@@ -24,6 +24,7 @@ EventTree::EventTree(const samples::PlanningProblem& problem, const Timeline& ti
     : problem_(problem),
       timeline_(timeline),
       lists_work_(!problem.repairs_every_find()),
+      has_follow_ups_(problem.has_follow_ups()),
       work_(WorkItem::count(problem, timeline.plan().size())) {
   if (timeline.draws_histories()) {
     linked_.emplace(problem, samples::Population::Kind::linked);
@@ -51,34 +52,45 @@ void EventTree::select(const samples::Part& part) {
   }
 }
 
-double EventTree::age_at(const Course& course, std::size_t visit) const {
+inline double EventTree::age_at(const Course& course, std::size_t visit) const {
   if (visit >= course.visits.size()) return problem_.horizon() - course.start;
   if (timeline_.draws_histories()) return course.visits[visit].time + (course.origin - course.start);
   return timeline_.inspection_ages()[timeline_.inspection_age(course.renewal, visit)].age;
 }
 
-const Outcomes& EventTree::outcomes_at(const Course& course, std::size_t visit, double age) {
+void EventTree::work_out(std::size_t method, double age, Outcomes& outcomes) const {
+  if (part_->growth) {
+    find_outcomes(problem_.methods[method], pods_[method], problem_.responses, part_->growth->size(age), outcomes);
+  } else {
+    outcomes = outcomes_without_crack(problem_.methods[method]);
+  }
+}
+
+inline Event& EventTree::add_event(Event::Kind kind, const Course& course, std::size_t place, double time,
+                                   double probability) {
+  Event& event = events_.emplace_back();
+  event.kind = kind;
+  event.renewal = course.renewal.number;
+  event.place = place;
+  event.time = time;
+  event.probability = probability;
+  return event;
+}
+
+inline const Outcomes& EventTree::outcomes_at(const Course& course, std::size_t visit, double age) {
   std::size_t place = is_known_.size();
   if (!timeline_.draws_histories() || course.has_fixed_ages) {
     place = course.has_fixed_ages ? visit : timeline_.inspection_age(course.renewal, visit);
     if (std::exchange(is_known_[place], 1) != 0) return outcomes_[place];
   }
-  const std::size_t method = course.visits[visit].method;
-  if (!part_->growth) return outcomes_[place] = outcomes_without_crack(problem_.methods[method]);
-  find_outcomes(problem_.methods[method], pods_[method], problem_.responses, part_->growth->size(age),
-                outcomes_[place]);
+  work_out(course.visits[visit].method, age, outcomes_[place]);
   return outcomes_[place];
 }
 
 void EventTree::list_failure_at_renewal(const Course& course, double probability) {
   const Timeline::Piece& piece = timeline_.pieces()[timeline_.piece_after(course.start)];
-  Event event{Event::Kind::failed_at_renewal,
-              course.renewal.number,
-              course.renewal.number,
-              0,
-              course.start,
-              probability,
-              piece.year};
+  Event& event = add_event(Event::Kind::failed_at_renewal, course, course.renewal.number, course.start, probability);
+  event.year = piece.year;
   if (timeline_.draws_histories()) {
     event.place = timeline_.interval_of(piece.cell);
     if (timeline_.edges()[timeline_.first_cell(event.place)] != course.start) {
@@ -86,14 +98,12 @@ void EventTree::list_failure_at_renewal(const Course& course, double probability
       event.place = piece.cell;
     }
   }
-  events_.push_back(event);
 }
 
-/// Lists the failures between this visit and the one before.
+/// Lists the failures between this visit and the one before. The part must be able to fail by `end_age`.
 void EventTree::list_failures(const Course& course, std::size_t visit, double probability, double end_age) {
   const samples::Survival& survival = part_->survival;
   const double earliest = std::min(survival.onset(), survival.life());
-  if (!has_failed(earliest, end_age)) return;
   const bool is_first = visit == course.first_visit;
   const double start = course.start, from = is_first ? start : course.origin + course.visits[visit - 1].time;
   const double to = visit < course.visits.size() ? course.origin + course.visits[visit].time : problem_.horizon();
@@ -112,8 +122,10 @@ void EventTree::list_failures(const Course& course, std::size_t visit, double pr
   for (; piece <= last && before < hazard_of_no_survivors; ++piece) {
     const double end = piece == last ? to : piece->end, after = survival.hazard(piece == last ? end_age : end - start);
     const double time = after == infinity ? start + survival.life() : (begin + end) / 2;
-    events_.push_back({Event::Kind::failed, course.renewal.number, piece->cell, misses, time,
-                       probability * failing_between(before, after), piece->year});
+    Event& event =
+        add_event(Event::Kind::failed, course, piece->cell, time, probability * failing_between(before, after));
+    event.misses = misses;
+    event.year = piece->year;
     before = after;
     begin = end;
   }
@@ -162,9 +174,21 @@ void EventTree::count_work(const Course& course, std::size_t visit, const Outcom
 void EventTree::list_work(const Course& course) {
   for (std::size_t item = 0; item < work_.size(); ++item) {
     const Work work = std::exchange(work_[item], {});
-    if (work.count > 0)
-      events_.push_back({Event::Kind::work, course.renewal.number, item, 0, 0, work.count, 0, work.cost});
+    if (work.count > 0) add_event(Event::Kind::work, course, item, 0, work.count).cost = work.cost;
   }
+}
+
+/// Moves the weight that waits for this visit on to later ones. Returns all that still waits: it is summed, since
+/// taking the repairs away would lose a rare miss to rounding.
+double EventTree::pass_on(const Course& course, std::size_t visit, const Outcomes& outcomes) {
+  const Visit& at = course.visits[visit];
+  const std::size_t end = course.visits.size(), next = std::min(at.next_scheduled, end);
+  waiting_[next] += waiting_[visit] * outcomes.passed;
+  for (std::size_t r = 0; r < problem_.responses.size(); ++r) {
+    if (!problem_.responses[r].repair)
+      waiting_[std::min<std::size_t>(at.follow_up[r], end)] += waiting_[visit] * outcomes.responses[r];
+  }
+  return std::accumulate(waiting_.data() + visit + 1, waiting_.data() + next + 1, 0.0);
 }
 
 void EventTree::follow(const Course& course, double probability, Listing listing) {
@@ -179,35 +203,32 @@ void EventTree::follow(const Course& course, double probability, Listing listing
   if (detectable_hazard == 0 && survival.hazard(problem_.horizon() - course.start) == 0) return;
 
   const std::size_t end = course.visits.size(), repairs = problem_.repairs.size();
-  waiting_.assign(end + 1, 0);
-  waiting_[std::min(course.first_visit, end)] = probability;
+  const double earliest = std::min(survival.onset(), survival.life());
+  if (has_follow_ups_) {
+    waiting_.assign(end + 1, 0);
+    waiting_[std::min(course.first_visit, end)] = probability;
+  }
   // `probability` is that of not having been repaired, unless the part has failed.
   for (std::size_t i = course.first_visit; probability > 0; ++i) {
     const double age = age_at(course, i);
-    if (with_failures) list_failures(course, i, probability, age);
+    const bool may_have_failed = has_failed(earliest, age);
+    if (with_failures && may_have_failed) list_failures(course, i, probability, age);
     if (i >= end || has_failed(survival.life(), age)) break;
-    if (waiting_[i] == 0) continue;
-    const Visit& visit = course.visits[i];
+    const double waiting = has_follow_ups_ ? waiting_[i] : probability;
+    if (waiting == 0) continue;
     const Outcomes& outcomes = outcomes_at(course, i, age);
     if (with_repairs) {
-      const double detectable = waiting_[i] * failing_between(survival.hazard(age), detectable_hazard);
+      const double detectable =
+          waiting * failing_between(may_have_failed ? survival.hazard(age) : 0, detectable_hazard);
       for (std::size_t repair = 0; repair < repairs; ++repair) {
         const double chance =
             lists_work_ ? repair_probability(outcomes, problem_.responses, repair) : outcomes.responses[0];
-        events_.push_back({Event::Kind::repaired, course.renewal.number, i * repairs + repair, 0,
-                           course.origin + visit.time, detectable * chance});
+        add_event(Event::Kind::repaired, course, i * repairs + repair, course.origin + course.visits[i].time,
+                  detectable * chance);
       }
     }
-    if (with_work) count_work(course, i, outcomes, waiting_[i]);
-
-    const std::size_t next = std::min(visit.next_scheduled, end);
-    waiting_[next] += waiting_[i] * outcomes.passed;
-    for (std::size_t r = 0; lists_work_ && r < problem_.responses.size(); ++r) {
-      if (!problem_.responses[r].repair)
-        waiting_[std::min<std::size_t>(visit.follow_up[r], end)] += waiting_[i] * outcomes.responses[r];
-    }
-    // What is left is summed, since taking the repairs away would lose a rare miss to rounding.
-    probability = std::accumulate(waiting_.data() + i + 1, waiting_.data() + next + 1, 0.0);
+    if (with_work) count_work(course, i, outcomes, waiting);
+    probability = has_follow_ups_ ? pass_on(course, i, outcomes) : probability * outcomes.passed;
   }
   if (with_work) list_work(course);
 }

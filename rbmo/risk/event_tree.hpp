@@ -60,6 +60,10 @@ class EventTree {
   void select(const samples::Part& part);
   [[nodiscard]] double age_at(const Course& course, std::size_t visit) const;
   const Outcomes& outcomes_at(const Course& course, std::size_t visit, double age);
+  void work_out(std::size_t method, double age, Outcomes& outcomes) const;
+  /// The event is filled in where it stands, since copying one in would take as long as all else.
+  Event& add_event(Event::Kind kind, const Course& course, std::size_t place, double time, double probability);
+  double pass_on(const Course& course, std::size_t visit, const Outcomes& outcomes);
   void follow(const Course& course, double probability, Listing listing);
   void follow(Renewal renewal, double probability, Listing listing);
   void list_failure_at_renewal(const Course& course, double probability);
@@ -86,12 +90,12 @@ class EventTree {
 
   const samples::PlanningProblem& problem_;
   const Timeline& timeline_;
-  const bool lists_work_;
+  const bool lists_work_, has_follow_ups_;
   const samples::Part* part_ = nullptr;
   std::vector<inspection::Pod> pods_;
   std::vector<Outcomes> outcomes_;  // Of the selected part, at each of its distinct ages. The last is for any other.
   std::vector<char> is_known_;      // For each of those but the last.
-  std::vector<double> waiting_;     // The probability that the part waits for each visit.
+  std::vector<double> waiting_;     // With follow-ups, the probability that the part waits for each visit.
   std::vector<Work> work_;          // Of the course that is being followed.
   std::vector<Event> events_;
 

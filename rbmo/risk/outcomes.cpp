@@ -1,7 +1,5 @@
 #include "rbmo/risk/outcomes.hpp"
 
-#include "libcore/normal.hpp"
-
 namespace rbmo::risk {
 namespace {
 
@@ -14,15 +12,14 @@ void find_outcomes(const inspection::Method& method, const inspection::Pod& pod,
   const double missed = pod.missed(size);
   const double found = method.performed * (missed < 1 - least_pod_by_complement ? 1 - missed : pod.found(size));
   outcomes.false_call = method.performed * missed * method.false_call;
-  if (responses.size() == 1 && responses[0].from <= 0) {  // The size need not be measured.
-    outcomes.left_alone = 0;
-    outcomes.responses[0] = found;
-  } else {
-    outcomes.left_alone = found * method.sizing.between(size, 0, responses[0].from);
-    for (std::size_t r = 0; r < responses.size(); ++r) {
-      const double next = r + 1 < responses.size() ? responses[r + 1].from : infinity;
-      outcomes.responses[r] = found * method.sizing.between(size, responses[r].from, next);
-    }
+  using Split = inspection::Sizing::Split;
+  Split at = method.sizing.split(size, responses[0].from);
+  outcomes.left_alone = found * at.below;
+  for (std::size_t r = 0; r < responses.size(); ++r) {
+    const Split next = r + 1 < responses.size() ? method.sizing.split(size, responses[r + 1].from) : Split{1, 0};
+    // The difference is taken of the smaller probabilities, so that a rare response keeps its digits.
+    outcomes.responses[r] = found * (at.reached < at.below ? at.reached - next.reached : next.below - at.below);
+    at = next;
   }
   outcomes.passed = (1 - method.performed) + method.performed * missed * (1 - method.false_call) + outcomes.left_alone;
 }
