@@ -37,7 +37,11 @@ PlainFigures by_quadrature(const Sampled& study, const maintenance::Schedule& pl
 Words mixed_study(unsigned features, RandomStream& random) {
   const auto has = [&](int bit) { return (features >> bit & 1U) != 0; };
   const auto draw = [&](double low, double high) { return std::lerp(low, high, random.uniform()); };
-  const double first = draw(0.4, 1);
+  // Each is drawn here, since compilers differ in the order of a call's arguments.
+  const double first = draw(0.4, 1), second = first + draw(0.3, 1), third = draw(2.2, 4);
+  const double a50 = draw(0.7, 1.5), false_call = draw(0, 0.15), performed = draw(0.75, 1);
+  const double follow_up = 0.5 * static_cast<double>(1 + random.below(3));
+  const char* sizing = random.below(2) == 0 ? "sd=0.4" : "log_sd=0.3";
   Words words = {
       "service={life=8, year=1, failure_cost=500, discount_rate=0.05}",
       "model={kind='curve', growth=[[0,0.001],[30.7,10]], interpolation='log', initial_size='a0', speed='r'}",
@@ -47,13 +51,12 @@ Words mixed_study(unsigned features, RandomStream& random) {
       "variables.r={distribution='lognormal', median=1.1, log_sd=0.25}",
       fmt::format("methods.fine={{pod={{curve='lognormal',a50={},a90=2.5}}, cost=2, sizing={{{}}}, false_call={}, "
                   "performed={}}}",
-                  draw(0.7, 1.5), random.below(2) == 0 ? "sd=0.4" : "log_sd=0.3", draw(0, 0.15), draw(0.75, 1)),
+                  a50, sizing, false_call, performed),
       "repairs.poor.cost=8",
       "repairs.as-new.cost=30",
       "repairs.ideal.cost=50",
       fmt::format("plan.responses=[{{from={},follow_up={}}},{{from={},repair='poor'}},{{from={},repair='{}'}}]", first,
-                  0.5 * static_cast<double>(1 + random.below(3)), first + draw(0.3, 1), draw(2.2, 4),
-                  has(0) ? "ideal" : "as-new")};
+                  follow_up, second, third, has(0) ? "ideal" : "as-new")};
   if (has(1)) words.emplace_back("plan.restart=true");
   if (has(2)) words.emplace_back("plan.time_sd=0.5");
   if (has(3)) words.insert(words.end(), {"repairs.poor.keep=['r']", "repairs.as-new.keep=['r']"});
@@ -61,8 +64,8 @@ Words mixed_study(unsigned features, RandomStream& random) {
     words.insert(words.end(),
                  {"parameters.m={distribution='lognormal',median=0.3,log_sd=0.3}", "variables.a0.median='m'"});
   if (has(5))
-    words.insert(words.end(), {"accuracy.error=0.15", "service.flight=0.02",
-                               "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
+    words.insert(words.end(),
+                 {"service.flight=0.02", "service.peak_load={distribution='gumbel',location=5,scale=0.8}"});
   if (has(6)) words.emplace_back("plan.now=1");
   return words;
 }
@@ -117,8 +120,7 @@ void check_against_simulation(const risk::RiskMetrics& verified, const risk::Ris
     CHECK(errors_apart(work.responses[r].count, counted.responses[r].count) < 4);
     CHECK(errors_apart(work.responses[r].cost, counted.responses[r].cost) < 4);
   }
-  for (const Estimate& figure : {verified.pof, verified.cost->total, verified.expected_repairs})
-    CHECK(figure.relative_error() <= 0.05);
+  CHECK(verified.worst_error(false) <= 0.05);
   CHECK(simulated.pof.relative_error() < 0.1);
 }
 
