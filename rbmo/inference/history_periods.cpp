@@ -12,6 +12,8 @@
 namespace rbmo::inference {
 namespace {
 
+bool is_exact(const AgedResult& result) { return result.size && result.sizing.sd == 0; }
+
 /// Equal for equal periods.
 std::vector<double> key_of(const Period& period) {
   std::vector<double> key = {period.whole_until, period.failed_by.value_or(-1)};
@@ -88,7 +90,6 @@ class HistoryCutter {
     if (!event.method) throw InputError(history.label + " has an inspection without a method");
     AgedResult result{age, method_of(*event.method), event.outcome == Event::Outcome::found, event.size,
                       event.size ? event.sizing : inspection::Sizing()};
-    const auto is_exact = [](const AgedResult& one) { return one.size && one.sizing.sd == 0; };
     if (is_exact(result) && std::ranges::any_of(period.results, is_exact)) {
       throw InputError(history.label + " has a crack that was measured twice, which needs a sizing error");
     }
@@ -122,7 +123,6 @@ class HistoryCutter {
 
   std::size_t period_in(std::size_t generation, Period period, const std::string& label) {
     Generation& own = all_.generations[generation];
-    const auto is_exact = [](const AgedResult& one) { return one.size && one.sizing.sd == 0; };
     if (own.exact_label.empty() && std::ranges::any_of(period.results, is_exact)) own.exact_label = label;
     const auto [entry, is_new] = period_positions_.emplace(std::pair(generation, key_of(period)), own.periods.size());
     if (is_new) own.periods.push_back(std::move(period));

@@ -230,18 +230,15 @@ void find_repair_column(Columns& columns, const EvidenceKeys& keys) {
 void find_part_columns(Columns& columns) {
   if (columns.has("part")) return;
   const Table& table = columns.table();
+  const HeaderWords location_words = {"location", "weld", "joint", "hole", "detail", "hotspot", "feature", "anomaly"};
   std::vector<std::size_t> locations;
-  if (!columns.has("location")) {
-    locations =
-        naming_columns(columns, {"location", "weld", "joint", "hole", "detail", "hotspot", "feature", "anomaly"});
-  }
+  if (!columns.has("location")) locations = naming_columns(columns, location_words);
   std::vector<std::size_t> parts =
       naming_columns(columns, {"part", "serial", "sn", "msn", "tail", "aircraft", "registration", "id", "specimen",
                                "component", "item", "asset", "vessel", "tag"});
   std::erase_if(parts, [&](std::size_t column) {
     // "Weld ID" is the location, and an "id" that differs in all rows beside a location is that of the row.
-    return header_has(table, column,
-                      {"location", "weld", "joint", "hole", "detail", "hotspot", "feature", "anomaly"}) ||
+    return header_has(table, column, location_words) ||
            (!locations.empty() && header_has_only(table, column, {"id"}) && !has_repeats(table, column));
   });
   // Where no name comes twice, any of them tells the parts apart.

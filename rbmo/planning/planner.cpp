@@ -304,6 +304,15 @@ Estimate higher(const Estimate& a, const Estimate& b) {
   return {std::max(a.value, b.value), std::max(a.low, b.low), std::max(a.high, b.high)};
 }
 
+/// The highest of a risk over the plan and its slips, or 0 where the study has no such risk.
+Estimate worst_of(const Assessment& assessment, std::optional<Estimate> risk::RiskMetrics::*figure) {
+  const std::optional<Estimate>& on_time = assessment.metrics.*figure;
+  if (!on_time) return {0, 0, 0};
+  Estimate worst = *on_time;
+  for (const EvaluatedPlan& other : assessment.slipped) worst = higher(worst, (other.metrics.*figure).value());
+  return worst;
+}
+
 }  // namespace
 
 Estimate Assessment::worst_pof() const {
@@ -312,19 +321,9 @@ Estimate Assessment::worst_pof() const {
   return worst;
 }
 
-Estimate Assessment::worst_sfpof() const {
-  if (!metrics.max_sfpof) return {0, 0, 0};
-  Estimate worst = *metrics.max_sfpof;
-  for (const EvaluatedPlan& other : slipped) worst = higher(worst, *other.metrics.max_sfpof);
-  return worst;
-}
+Estimate Assessment::worst_sfpof() const { return worst_of(*this, &risk::RiskMetrics::max_sfpof); }
 
-Estimate Assessment::worst_annual_pof() const {
-  if (!metrics.max_annual_pof) return {0, 0, 0};
-  Estimate worst = *metrics.max_annual_pof;
-  for (const EvaluatedPlan& other : slipped) worst = higher(worst, other.metrics.max_annual_pof.value());
-  return worst;
-}
+Estimate Assessment::worst_annual_pof() const { return worst_of(*this, &risk::RiskMetrics::max_annual_pof); }
 
 bool Assessment::meets(const PlanOptions& options) const {
   return worst_pof().high <= options.max_pof.value_or(infinity) &&

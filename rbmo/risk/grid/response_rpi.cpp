@@ -142,7 +142,7 @@ class ResponseRpi::Chunk {
     std::vector<Start> starts;  // One for each visit, or under a restart for each step.
   };
 
-  /// The course whose scheduled inspections are these, from `first` on. `make_visits` is called if it is new.
+  /// The course whose scheduled inspections are these. `make_visits` is called if it is new.
   template <class MakeVisits>
   std::size_t course_of(bool is_original, int start, std::span<const maintenance::Inspection> scheduled,
                         const MakeVisits& make_visits) {
