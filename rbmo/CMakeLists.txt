@@ -9,7 +9,8 @@ rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk)
 rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)
 rbmo_layer(rbmo_calibration calibration PUBLIC rbmo_inference PRIVATE PkgConfig::nlopt)
 rbmo_layer(rbmo_prognosis prognosis PUBLIC rbmo_inference)
-rbmo_layer(rbmo_analysis analysis PUBLIC rbmo_calibration rbmo_planning rbmo_prognosis rbmo_surrogate)
+rbmo_layer(rbmo_structure structure PUBLIC rbmo_inference rbmo_planning)
+rbmo_layer(rbmo_analysis analysis PUBLIC rbmo_calibration rbmo_prognosis rbmo_structure rbmo_surrogate)
 rbmo_layer(rbmo_io io
   PUBLIC rbmo_analysis PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip tomlplusplus::tomlplusplus)
 rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE nlohmann_json::nlohmann_json)
@@ -21,7 +22,7 @@ set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INC
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)
-set(charts figure.js plan_charts.js study_charts.js report.js)
+set(charts figure.js plan_charts.js structure_charts.js study_charts.js report.js)
 list(TRANSFORM charts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/)
 set(embed ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
 add_custom_command(OUTPUT assets.cpp DEPENDS ${embed} ${style} ${charts} ${RBMO_CHART_JS} VERBATIM

@@ -122,6 +122,7 @@ SampleStorage Invocation::storage() {
   // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
   const bool may_be_stale = function && !study().source.keys.contains("model.version");
   if (!has("fresh") && !may_be_stale) storage.load = [file] { return stored_samples(file); };
+  if (spread_stage_one && study().structure) storage.distribute = spread_stage_one(study());
   return storage;
 }
 
@@ -130,7 +131,8 @@ ReportOptions Invocation::report_options() const {
   std::string line = fmt::format("rbmo {} {}", command->name, file);
   for (const Option& option : command->options) {
     if (has(option.name)) line += " --" + option.name;
-    for (const std::string& value : all(option.name)) line += " " + value;
+    for (const std::string& value : all(option.name))
+      line += " " + (option.name == "plan" ? std::filesystem::path(value).filename().string() : value);
   }
   return {command->name, line, file, out()};
 }

@@ -25,8 +25,9 @@ class Invocation {
   // A program that runs a command may give the study's text in place of its file, and its model as a function.
   std::optional<std::string> study_text;
   std::shared_ptr<const damage::GrowthFunction> function;
-  std::optional<Study> loaded_study;  // See `study`.
-  const Command* command = nullptr;   // `execute` sets it.
+  std::optional<Study> loaded_study;                                        // See `study`.
+  const Command* command = nullptr;                                         // `execute` sets it.
+  std::function<SampleStorage::Distribute(const Study&)> spread_stage_one;  // Of a structure; may be empty.
 
   [[nodiscard]] bool has(const std::string& option) const { return options.contains(option); }
   [[nodiscard]] std::vector<std::string> all(const std::string& option) const;

@@ -5,6 +5,7 @@
 #include <new>
 
 #include "apps/cli/command_line.hpp"
+#include "apps/cli/mpi_pool.hpp"
 #include "apps/cli/terminal.hpp"
 #include "rbmo/report/description.hpp"
 
@@ -38,7 +39,7 @@ int run(const std::vector<std::string>& words) {
     return done;
   }
   const Command& command = find_command(words[0]);
-  Invocation call{.context = Context(&program)};
+  Invocation call{.context = Context(&program), .spread_stage_one = stage_one_over_ranks};
   parse_arguments(command, {words.begin() + 1, words.end()}, call);
   if (call.has("help")) {
     print(command_help(command));

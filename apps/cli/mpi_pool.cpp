@@ -100,8 +100,7 @@ std::unique_ptr<batch::WorkerPool> join_ranks(const batch::Work& work) {
   if (!is_launched()) return nullptr;
   int level = 0, rank = 0, ranks = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
-  if (level < MPI_THREAD_SERIALIZED)
-    throw InputError("this MPI library lacks MPI_THREAD_SERIALIZED, which rbmo batch needs");
+  if (level < MPI_THREAD_SERIALIZED) throw InputError("this MPI library lacks MPI_THREAD_SERIALIZED, which rbmo needs");
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   if (rank > 0) serve(work);
@@ -116,5 +115,14 @@ std::unique_ptr<batch::WorkerPool> join_ranks(const batch::Work& /*work*/) {
 }
 
 #endif
+
+SampleStorage::Distribute stage_one_over_ranks(const Study& study) {
+  const batch::Work work = [&study](const std::string& task) { return run_stage_one_task(study, task); };
+  const std::shared_ptr<batch::WorkerPool> ranks = join_ranks(work);
+  if (!ranks) return {};
+  return [work, ranks](const std::vector<std::string>& tasks, const SampleStorage::OnReply& on_reply) {
+    static_cast<void>(batch::distribute(tasks, work, ranks.get(), on_reply));
+  };
+}
 
 }  // namespace rbmo::cli

@@ -2,14 +2,19 @@
 
 #include <algorithm>
 
+#include "apps/cli/table_options.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/io/load_study.hpp"
 
 namespace rbmo::cli {
 
 std::vector<Option> planning_options(std::initializer_list<std::string> names, const std::vector<Option>& more) {
   const std::vector<Option> all = {
       {"at", "T[,T...]", "the times of the inspections, or 'none'"},
-      {"inspections", "N", "how many inspections to place"},
+      {"plan", "FILE", "for a structure, in place of --at: a table of location, time and method, such as plan.csv"},
+      sheet_option(),
+      column_option(),
+      {"inspections", "N", "how many inspections to place; in a structure, how many campaigns"},
       {"search", "S", "auto, random, or exact, which proves the best plan on the grid", false, planning::search_names},
       {"method", "M[,M...]", "with --at, one method for all inspections or one for each; else those to choose from"},
       {"repair", "R", "what happens to a crack that is found: ideal, as-new or one of the study's"},
@@ -36,7 +41,20 @@ std::optional<std::vector<double>> given_times(const Invocation& call) {
 
 std::vector<double> required_times(const Invocation& call) {
   if (const auto times = given_times(call)) return *times;
-  throw InputError("--at is missing: give the times of the inspections, as in --at 3,6, or --at none");
+  if (call.has("plan")) return {};
+  throw InputError(
+      "--at is missing: give the times of the inspections, as in --at 3,6, or --at none; or a structure's --plan");
+}
+
+std::optional<PlanTable> given_plan(Invocation& call) {
+  const std::optional<std::string> file = call.text("plan");
+  if (!file) {
+    call.refuse({"sheet", "column"}, "goes with --plan");
+    return {};
+  }
+  call.refuse({"at", "inspections", "search"}, "has nothing to do, since --plan gives the plan");
+  const io::TableSource source = table_source(call, "--plan", *file);
+  return read_plan_table(call.study(), source.file, source.sheet, source.columns);
 }
 
 std::optional<std::size_t> given_inspections(const Invocation& call) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "apps/cli/command.hpp"
+#include "rbmo/analysis/plan_risk.hpp"
 
 namespace rbmo::cli {
 
@@ -17,8 +18,11 @@ namespace rbmo::cli {
 
 /// The times of `--at`, if it was given. Throws `InputError` if the options of a search were given too.
 [[nodiscard]] std::optional<std::vector<double>> given_times(const Invocation& call);
-/// The same, for a command that needs them.
+/// The same, for a command that needs them or `--plan`.
 [[nodiscard]] std::vector<double> required_times(const Invocation& call);
+
+/// The table of `--plan`, if it was given.
+[[nodiscard]] std::optional<PlanTable> given_plan(Invocation& call);
 
 [[nodiscard]] std::optional<std::size_t> given_inspections(const Invocation& call);
 [[nodiscard]] std::optional<planning::SearchKind> given_search(const Invocation& call);

@@ -99,6 +99,7 @@ CalibrateResult calibrate_study(AnalysisRun& run, const CalibrateOptions& option
 }  // namespace analysis
 
 CalibrateResult calibrate(const Study& study, const CalibrateOptions& options, Context& context) {
+  study.require_one_part("a calibration");
   return analysis::run_analysis(study, context,
                                 [&](analysis::AnalysisRun& run) { return analysis::calibrate_study(run, options); });
 }

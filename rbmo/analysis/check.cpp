@@ -7,6 +7,7 @@
 #include "libcore/text.hpp"
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_start.hpp"
+#include "rbmo/analysis/detail/structure_case.hpp"
 #include "rbmo/planning/grid.hpp"
 
 namespace rbmo {
@@ -71,6 +72,22 @@ CheckResult::EvidenceSummary evidence_summary(const inference::Evidence& evidenc
           .repaired_at = evidence.repaired_at()};
 }
 
+void summarise_locations(AnalysisRun& run, CheckResult& result) {
+  const StructureCase planned(run, {.learns = false});
+  const structure::StructureProblem& problem = planned.problem();
+  std::map<std::size_t, CheckResult::ModelSummary> models;
+  for (std::size_t l = 0; l < problem.locations.size(); ++l) {
+    const structure::Location& location = problem.locations[l];
+    if (!models.contains(location.kind)) models[location.kind] = model_summary(planned.part_study(l));
+    CheckResult::LocationSummary summary{location.count, location.expected_flaws, location.age, models[location.kind]};
+    for (const std::size_t method : location.planned_methods)
+      summary.methods.push_back(location.part.methods[method].name);
+    for (const inference::PartHistory& record : location.records) summary.recorded_parts += record.parts;
+    result.locations.push_back({location.name, std::move(summary)});
+  }
+  result.model_runs = planned.finish();
+}
+
 CheckResult check_study(AnalysisRun& run) {
   const Study& study = run.study;
   const bool is_from_text = !study.source.name.empty();
@@ -93,6 +110,7 @@ CheckResult check_study(AnalysisRun& run) {
       result.repairs.push_back({repair.name, inputs_after(repair)});
     result.plan = plan_summary(study, now);
   }
+  if (study.structure) summarise_locations(run, result);
   run.use(study.update);
   if (study.source.keys.contains("prognosis")) run.use(study.prognosis);
   if (study.source.keys.contains("calibration")) result.evidence.test_curves = run.use(study.calibration).curves.size();

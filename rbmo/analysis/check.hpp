@@ -42,6 +42,15 @@ struct CheckResult : Result {
     std::optional<double> repaired_at;    // When the observed part was last repaired.
   };
 
+  struct LocationSummary {
+    std::size_t count = 1;
+    std::optional<double> expected_flaws;
+    double age = 0;
+    ModelSummary model;
+    std::vector<std::string> methods;  // That a search may choose.
+    double recorded_parts = 0;         // Those that have a record.
+  };
+
   std::vector<Named<InputSummary>> parameters, variables;
   std::optional<ModelSummary> model;
   std::vector<Named<MethodSummary>> methods;
@@ -49,9 +58,11 @@ struct CheckResult : Result {
   std::vector<Named<RepairInputs>> repairs;  // Empty unless the study has a service and a method.
   std::optional<PlanSummary> plan;           // None without those, or if the part was observed at the end of service.
   EvidenceSummary evidence;
+  std::vector<Named<LocationSummary>> locations;  // Of a structure.
 };
 
-/// Throws `InputError` for a fault in any section. It runs the model once, unless that would start a program.
+/// Throws `InputError` for a fault in any section. It runs the model once for each kind of part, unless that would
+/// start a program.
 [[nodiscard]] CheckResult check(const Study& study, const CheckOptions& options, Context& context);
 
 }  // namespace rbmo

@@ -23,6 +23,7 @@ struct ExceedanceOptions {
   bool safe_stays_safe = false;
   Samples samples;
   SampleStorage storage;
+  std::optional<PlanTable> plan;
 };
 
 /// Its `pof` is averaged over the parameters.

@@ -61,6 +61,7 @@ GrowResult median_growth(const Study& study) {
 }  // namespace analysis
 
 GrowResult grow(const Study& study, const GrowOptions& /*options*/, Context& context) {
+  study.require_one_part("the growth of one crack");
   return analysis::run_analysis(study, context,
                                 [](analysis::AnalysisRun& run) { return analysis::median_growth(run.study); });
 }

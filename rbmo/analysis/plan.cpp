@@ -4,6 +4,7 @@
 #include "rbmo/analysis/detail/damage_tolerance.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
 #include "rbmo/analysis/detail/responses.hpp"
+#include "rbmo/analysis/detail/structure_analyses.hpp"
 
 namespace rbmo {
 namespace analysis {
@@ -36,6 +37,8 @@ PlanResult planned_result(AnalysisRun& run, const PlanRequest& request, const Sa
 
 PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context& context) {
   return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
+    if (run.study.structure) return analysis::evaluate_structure(run, options);
+    analysis::refuse_plan_table(options.plan);
     analysis::set_repair(run.study, options.repair, options.safe_stays_safe);
     analysis::check_names("methods", options.methods, run.study.method_names());
     analysis::require_fixed_thresholds(run.study);
@@ -46,6 +49,7 @@ PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context&
 
 PlanResult optimize(const Study& study, const OptimizeOptions& options, Context& context) {
   return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
+    if (run.study.structure) return analysis::optimize_structure(run, options);
     analysis::set_repair(run.study, options.repair, options.safe_stays_safe);
     analysis::set_search(run.study, options.inspections, options.search, options.methods);
     return analysis::planned_result(run, {.verify = options.verify}, options.samples, options.storage);

@@ -16,6 +16,8 @@ struct EvaluateOptions {
   bool verify = true;                 // Without fresh samples the figures come sooner, and may be far too low.
   Samples samples;                    // From `sample` or an earlier result. Those of another study are refused.
   SampleStorage storage;
+  /// Of a structure, in place of `at`, which inspects every location. `read_plan_table` reads one from a file.
+  std::optional<PlanTable> plan;
 };
 
 /// The risk and the cost of a given plan.

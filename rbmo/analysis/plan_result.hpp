@@ -25,12 +25,14 @@ struct SearchSummary {
   std::vector<std::string> methods;
   std::vector<TriedPlan> tried;                  // The best first.
   bool has_cost = false, has_max_sfpof = false;  // Whether `tried` has these figures.
+  // Of a structure, on the search's samples: the best plan's cost, and one that no plan on the grid can beat.
+  std::optional<double> cost, least_cost;
 };
 
 struct LimitCheck {
   std::optional<double> max_pof, max_sfpof;
   bool met = false;  // By the upper ends of the intervals, and within any slip.
-  std::optional<double> max_annual_pof;
+  std::optional<double> max_annual_pof, budget;
 };
 
 /// The worst case when each inspection may be early or late by up to `within`.
@@ -125,6 +127,11 @@ struct PlanResult : Result, PlanRisk {
 
   std::vector<AnnualRisk> annual_risk;  // Empty without `service.year`.
   std::optional<DamageToleranceComparison> damage_tolerance;
+
+  /// Of a structure: each location planned alone, as by `batch`. Its `even_plan` inspects everything at even intervals.
+  std::optional<PlanRisk> separate_plans;
+  /// Of a structure with evidence, ages or `plan.now`: the posterior of its parameters.
+  std::vector<Named<Statistics>> parameters;
 };
 
 }  // namespace rbmo

@@ -26,6 +26,7 @@ struct Plan {
   std::vector<PlannedResponse> responses;  // Empty where every find gets the one repair.
   bool restart = false;
   double time_sd = 0;
+  bool is_of_structure = false;  // Its times are then those of campaigns.
 
   /// Its responses, or else the one that gives every find its repair.
   [[nodiscard]] std::vector<PlannedResponse> all_responses() const {
@@ -37,8 +38,43 @@ struct Plan {
 /// "2 inspections at 4.2, 6.9 year by magnetic"
 [[nodiscard]] std::string plan_in_words(const Plan& plan, const Units& units);
 
+/// One row of a structure's plan.
+struct PlannedInspection {
+  std::string location;
+  std::optional<double> time;  // None for a location that is named, but not inspected.
+  std::string method;          // Empty for the location's only one.
+  std::string origin;          // Where the user wrote it, such as "plan.csv:3"; may be empty.
+};
+
+/// A structure's plan, as its maker has it.
+struct PlanTable {
+  std::vector<PlannedInspection> rows;
+  std::optional<TableSummary> table;  // What was read, if it is from a file.
+};
+
 struct CostParts {
   Estimate inspection, repair, failure;
+  std::optional<Estimate> campaign;  // Of getting to a structure.
+};
+
+/// A time at which a structure's plan inspects anything.
+struct Campaign {
+  double time = 0;
+  std::size_t locations = 0, inspections = 0;  // That are planned. Each of a location's `count` is an inspection.
+  Estimate finds;                              // The expected count.
+  std::optional<Estimate> cost;                // The expected present value, with the inspections and repairs.
+};
+
+/// A location's part in a structure's plan.
+struct LocationRisk {
+  std::string name;
+  std::size_t count = 1;
+  std::vector<double> times;
+  std::vector<std::string> methods;  // One for each time.
+  std::vector<PlannedResponse> responses;
+  Estimate pof;  // Of one of its parts, or of its zone, were the structure to stand throughout.
+  double share =
+      0;  // Of the structure's failures, those that a failure here brings about. They sum to 1, or are all 0.
 };
 
 /// What a plan's inspections lead to, as expected counts.
@@ -66,6 +102,13 @@ struct PlanRisk {
   std::optional<PlanWork> work;  // None where every inspection is made as planned, and every find gets one repair.
   std::optional<Estimate> max_annual_pof;  // The largest probability of failure in a year, given survival to its start.
   std::size_t max_annual_pof_year = 0;     // Counted from 1, for a new part's first.
+
+  // For a structure, `plan` has the campaigns' times, each with its methods in words, and `finds` has expected counts.
+  std::vector<Campaign> campaigns;
+  std::vector<LocationRisk> locations;  // Empty for a single part.
+  std::optional<Estimate> expected_inspections;
+  std::optional<Estimate> expected_failures;  // In a fleet.
+  std::optional<Estimate> work_cost;          // The cost of all but failures, which `structure.budget` limits.
 };
 
 /// What the figures rest on, beyond the study's model.

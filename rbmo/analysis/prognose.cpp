@@ -175,6 +175,7 @@ PrognoseResult replay(AnalysisRun& run, const PrognoseOptions& asked) {
 }  // namespace analysis
 
 PrognoseResult prognose(const Study& study, const PrognoseOptions& options, Context& context) {
+  study.require_one_part("a prognosis");
   return analysis::run_analysis(study, context,
                                 [&](analysis::AnalysisRun& run) { return analysis::replay(run, options); });
 }

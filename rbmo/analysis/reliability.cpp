@@ -106,6 +106,7 @@ ReliabilityResult reliability_of(const Study& study, ReliabilityMethod method, C
 }  // namespace analysis
 
 ReliabilityResult reliability(const Study& study, const ReliabilityOptions& options, Context& context) {
+  study.require_one_part("a reliability analysis");
   return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
     return analysis::reliability_of(run.study, options.method, run.context);
   });

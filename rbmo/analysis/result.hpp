@@ -24,6 +24,12 @@ struct Result {
   void miss(const std::string& target);
 };
 
+/// Of one uncertain number. What is not known is NaN, and the size of a part that has failed is infinite.
+struct Statistics {
+  double mean = 0, sd = 0;
+  double median = 0, low = 0, high = 0;  // The credible interval leaves equal tails.
+};
+
 /// A number or a figure with the name of its input.
 template <class Value>
 struct Named {

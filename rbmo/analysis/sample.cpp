@@ -5,6 +5,7 @@
 #include "libcore/number_text.hpp"
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/planning_case.hpp"
+#include "rbmo/analysis/detail/structure_analyses.hpp"
 
 namespace rbmo {
 namespace analysis {
@@ -44,6 +45,7 @@ SampleResult sampled_on_model(const Study& study, PlanningCase& planned) {
 }
 
 SampleResult sample_study(AnalysisRun& run, const SampleOptions& options) {
+  if (run.study.structure) return sample_structure(run, options);
   SampleResult result;
   within_budget(run.study, run.context, [&](const Study& study) {
     study.require_sizes();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "rbmo/analysis/samples.hpp"
 
@@ -21,5 +22,8 @@ struct SampleResult : Result {
 
 /// Stage 1 for the original part and for every repair of the study.
 [[nodiscard]] SampleResult sample(const Study& study, const SampleOptions& options, Context& context);
+
+/// The reply to a task of `SampleStorage::distribute`. The study must be the one that the task is from.
+[[nodiscard]] std::string run_stage_one_task(const Study& study, const std::string& task);
 
 }  // namespace rbmo

@@ -27,7 +27,7 @@ class Samples {
   void save(const std::filesystem::path& file) const;
 
   [[nodiscard]] bool empty() const { return !store_; }
-  /// How many the original part has.
+  /// How many the original part has. A structure has none, since it keeps only their designs.
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] const std::shared_ptr<const samples::SampleStore>& store() const { return store_; }
 
@@ -36,12 +36,19 @@ class Samples {
 };
 
 /// Lets a caller keep samples between runs, as the command line does in samples.h5. Either function may be empty, and
-/// neither is called where the samples depend on evidence or on a surrogate.
+/// neither is called where a single part's samples depend on evidence or on a surrogate.
 struct SampleStorage {
   /// The samples of an earlier run, if any. Those of another study are ignored.
   std::function<Samples()> load;
   /// Gets new samples as soon as they are drawn, so that an interruption later on loses none.
   std::function<void(const Samples&)> save;
+
+  /// Gets the position of a task and the reply to it. Any thread may call it.
+  using OnReply = std::function<void(std::size_t, const std::string&)>;
+  using Distribute = std::function<void(const std::vector<std::string>& tasks, const OnReply&)>;
+  /// Spreads the tasks of a structure's stage 1 over other processes, each of which answers with `run_stage_one_task`.
+  /// Without it they run on the context's threads, with the same digits.
+  Distribute distribute;
 };
 
 /// What stage 1 found for the original part, or for the parts after one repair.
@@ -69,6 +76,8 @@ struct StoreSummary {
   bool reused = false;  // Whether all the samples were given, and none was drawn.
   PopulationSummary original;
   std::vector<Named<PopulationSummary>> repairs;
+  // A structure has no populations, but classes of nearly alike parts, and designs that those share.
+  std::size_t classes = 0, designs = 0;
 };
 
 /// The surrogate that took the model's place under a budget, with its error on runs that it was not yet trained on.

@@ -6,6 +6,7 @@
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
 #include "rbmo/analysis/detail/responses.hpp"
+#include "rbmo/analysis/detail/structure_analyses.hpp"
 #include "rbmo/damage/budgeted_model.hpp"
 #include "rbmo/risk/simulation.hpp"
 
@@ -35,6 +36,8 @@ void limit_simulation(std::size_t budget, const maintenance::Schedule& schedule,
 SimulateResult simulate_plan(AnalysisRun& run, const SimulateOptions& asked) {
   const Study& study = run.study;
   if (asked.parts == 0U) throw OptionError("parts", "is 0, but it must be 1 or more");
+  if (study.structure) return simulate_structure(run, asked);
+  refuse_plan_table(asked.plan);
   set_repair(run.study, asked.repair, asked.safe_stays_safe);
   check_names("methods", asked.methods, study.method_names());
   require_fixed_thresholds(study);

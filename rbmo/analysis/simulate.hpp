@@ -16,6 +16,8 @@ struct SimulateOptions {
   std::optional<std::string> repair;
   bool safe_stays_safe = false;
   std::optional<std::size_t> parts;  // By default as many as the accuracy needs, up to 50 million.
+  /// As in `EvaluateOptions`. For a structure, `parts` counts whole structures.
+  std::optional<PlanTable> plan;
 };
 
 struct SimulateResult : Result, PlanRisk {

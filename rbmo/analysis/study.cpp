@@ -39,6 +39,18 @@ const maintenance::Service& Study::require_service() const {
   return *service;
 }
 
+void Study::require_one_part(const std::string& analysis) const {
+  if (structure)
+    reject("structure",
+           fmt::format("cannot go with {}, which is for one part: give that part a study of its own", analysis));
+}
+
+std::size_t Structure::parts() const {
+  std::size_t sum = 0;
+  for (const Location& location : locations) sum += location.count;
+  return sum;
+}
+
 std::vector<std::string> Study::method_names() const { return names_of(methods); }
 
 std::vector<std::string> Study::repair_names() const { return names_of(repairs); }

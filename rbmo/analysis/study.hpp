@@ -56,6 +56,38 @@ struct CalibrationSettings {
   calibration::CrossValidationOptions validation{.update = {.method = inference::Method::laplace}};
 };
 
+struct Study;
+
+/// One of `structure.locations`: a part, several alike on one schedule, or a zone with a Poisson number of flaws.
+struct Location {
+  std::string name;
+  std::size_t count = 1;
+  std::optional<double> expected_flaws;  // In place of a count.
+  double age = 0;                        // At the structure's time 0, at which it is whole.
+  /// The study of its part, with the structure's parameters. Null for that of the structure itself. Only its inputs,
+  /// model, methods, repairs, responses, windows, peak load and, in a fleet, cost of failure are the location's own.
+  std::shared_ptr<const Study> study;
+  std::string origin;  // Where the user wrote it, such as "zones.csv:7"; may be empty.
+};
+
+/// `[structure]`. The parameters are common to all locations, and the variables are each one's own.
+struct Structure {
+  // They bound the time and the memory that a study can take. The work with spares grows with their square.
+  static constexpr std::size_t most_locations = 20'000, most_count = 1'000'000, most_spares = 100,
+                               most_parts_with_spares = 100'000;
+  static constexpr double most_flaws = 1e6;
+
+  std::vector<Location> locations;
+  std::optional<std::size_t> needed;  // It fails when fewer parts than this are whole. By default it needs all.
+  bool is_fleet = false;              // `needed = "each"`: a failure ends only that member's service.
+  double campaign_cost = 0;
+  std::optional<std::size_t> campaign_capacity;  // The most inspections that a search puts into one campaign.
+  std::optional<double> budget;                  // On the expected present cost of all but failures.
+
+  /// The sum of the locations' counts.
+  [[nodiscard]] std::size_t parts() const;
+};
+
 /// A part of a study that only some analyses use. A fault in it stops those alone, so that a study can be planned
 /// while, say, its test curves are still missing.
 template <class Value>
@@ -100,6 +132,7 @@ struct Study {
   Section<CalibrationSettings> calibration;
 
   StudySource source;
+  std::optional<Structure> structure;
 
   /// Throws `InputError`, with the key's file and line if it has them. `problem` continues a sentence whose subject is
   /// the dotted key: "is -1, but ...".
@@ -111,6 +144,13 @@ struct Study {
   const damage::DamageModel& require_sizes() const;
   const maintenance::Service& require_service() const;
 
+  /// Throws `InputError` if the study is of a structure. `analysis` names what cannot take one.
+  void require_one_part(const std::string& analysis) const;
+
+  /// The study of the part at one of its structure's locations.
+  [[nodiscard]] const Study& part_at(const Location& location) const {
+    return location.study ? *location.study : *this;
+  }
   [[nodiscard]] std::vector<std::string> method_names() const;
   [[nodiscard]] std::vector<std::string> repair_names() const;
 };

@@ -49,6 +49,8 @@ struct StudySource {
   std::map<std::string, Fingerprint> repair_samples;  // By the repair's name.
   /// The message for a problem with a dotted key, with the file, the line and its text.
   std::function<std::string(const std::string& key, const std::string& problem)> explain;
+  /// A digest of the model's keys without their numbers. Locations with the same may share their stage 1.
+  std::string model_form;
 };
 
 }  // namespace rbmo

@@ -8,6 +8,7 @@
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
 #include "rbmo/analysis/detail/responses.hpp"
+#include "rbmo/analysis/detail/structure_analyses.hpp"
 #include "rbmo/analysis/fingerprint.hpp"
 
 namespace rbmo {
@@ -50,9 +51,13 @@ TradeoffOptions completed(TradeoffOptions options, Study& study) {
       throw OptionError("repairs", "cannot go with plan.responses, which name the repairs: sweep one of those instead");
   };
   refuse_repairs(study);
-  if (options.methods.empty()) options.methods = options.sweep ? study.plan.methods : study.method_names();
-  if (options.repairs.empty()) options.repairs = options.sweep ? std::vector{study.plan.repair} : study.repair_names();
-  if (options.methods.empty()) {
+  // A structure's search chooses each location's methods, and each has its own repairs, unless the options name some.
+  const bool has_defaults = !study.structure;
+  if (has_defaults && options.methods.empty())
+    options.methods = options.sweep ? study.plan.methods : study.method_names();
+  if (has_defaults && options.repairs.empty())
+    options.repairs = options.sweep ? std::vector{study.plan.repair} : study.repair_names();
+  if (has_defaults && options.methods.empty()) {
     study.reject("methods", "is missing: a trade-off needs a method, such as [methods.eddy] with a pod");
   }
   if (!options.sweep) return options;
@@ -63,6 +68,8 @@ TradeoffOptions completed(TradeoffOptions options, Study& study) {
   }
   if (options.sweep->studies.empty()) throw OptionError("sweep", "has no values");
   for (auto& [value, variant] : options.sweep->studies) {
+    if (variant.structure.has_value() != study.structure.has_value())
+      throw OptionError("sweep", "cannot compare a structure with a single part");
     check_names("methods", options.methods, variant.method_names());
     check_names("repairs", options.repairs, variant.repair_names());
     refuse_repairs(variant);
@@ -186,6 +193,11 @@ class TradeoffTable {
 
 TradeoffResult trade_off(AnalysisRun& run, const TradeoffOptions& asked) {
   const TradeoffOptions options = completed(asked, run.study);
+  if (run.study.structure) {
+    TradeoffResult result = trade_off_structure(run, options);
+    mark_front(result.rows);
+    return result;
+  }
   run.use(run.study.evidence);
   TradeoffResult result;
   const auto work = [&](const Study& study) { result = TradeoffTable(study, options, run.context).fill(); };

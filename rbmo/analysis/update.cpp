@@ -6,6 +6,7 @@
 
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/sampling_checks.hpp"
+#include "rbmo/analysis/detail/structure_analyses.hpp"
 #include "rbmo/analysis/detail/updating_problem.hpp"
 #include "rbmo/inference/marginals.hpp"
 #include "rbmo/inference/posterior_risk.hpp"
@@ -145,6 +146,7 @@ void add_diagnostics(const Posterior& posterior, UpdateResult& result) {
 }
 
 UpdateResult update_study(AnalysisRun& run, const UpdateOptions& options) {
+  if (run.study.structure) return update_structure(run, options);
   run.use(run.study.evidence);
   const inference::UpdatingProblem problem = updating_problem(run.study);
   if (options.method) run.study.update.value.options.method = *options.method;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "rbmo/analysis/plan_risk.hpp"
 #include "rbmo/analysis/result.hpp"
 #include "rbmo/analysis/sampling_check.hpp"
 
@@ -12,12 +13,6 @@ namespace rbmo {
 
 struct UpdateOptions {
   std::optional<inference::Method> method;  // By default `update.method`.
-};
-
-/// Of one uncertain number. What is not known is NaN, and the size of a part that has failed is infinite.
-struct Statistics {
-  double mean = 0, sd = 0;
-  double median = 0, low = 0, high = 0;  // The credible interval leaves equal tails.
 };
 
 struct UpdateResult : Result {
@@ -79,6 +74,9 @@ struct UpdateResult : Result {
   /// When the observed part was last repaired. The posterior, the predictions and `pof` are then those of the repaired
   /// part, on the location's clock, and `prior_pof` is that of a new one.
   std::optional<double> repaired_at;
+  /// Of a structure, whose posterior is that of its parameters, and whose risks are from `now` to the end of service.
+  std::vector<LocationRisk> locations;
+  double now = 0;
 };
 
 /// The posterior of the study's inputs given its evidence, with the risk before and after, and bounds on size and life.

@@ -38,7 +38,7 @@ void prepare_task(MemberState& state, const BatchOptions& options) {
   Task& task = state.task;
   const Study study = load_study(task.member.file, {task.member.overrides});
   // A solver may read any file beside its study.
-  if (study.require_sizes().traits().runs_program) {
+  if (!study.structure && study.require_sizes().traits().runs_program) {
     task.solver_key = digest(std::filesystem::weakly_canonical(study.source.folder).string());
   }
   const Accuracy& accuracy = study.accuracy;
@@ -47,7 +47,8 @@ void prepare_task(MemberState& state, const BatchOptions& options) {
   // The checksum does not depend on the order of keys, but the search does on that of the methods.
   task.inputs = digest(fmt::format("{}\n{}\n{}\n{}\n{}", RBMO_VERSION, options.request, task.stage_one,
                                    study.source.checksum, list_words(study.method_names())));
-  state.shares = !study.accuracy.max_model_runs;  // A budget of runs is spent where one plan's risk lies.
+  // A budget of runs is spent where one plan's risk lies, and a structure's stage 1 is a small part of its work.
+  state.shares = !study.accuracy.max_model_runs && !study.structure;
   state.repairs = study.plan.repair;
   for (const planning::ResponseOptions& response : study.plan.responses) state.repairs += response.repair;
   for (const std::string& name : study.repair_names()) state.repairs += name + repair_fingerprint(study, name);
@@ -136,7 +137,9 @@ BatchResult run(const MemberList& list, const BatchOptions& options, const Study
       tasks.push_back(states[i].task.encode());
       if (states[i].sample_source) ++counts.shared;
     }
-    const std::vector<std::string> replies = distribute(tasks, work_of(options, runner), pool, [&] { show(++ended); });
+    const std::vector<std::string> replies =
+        distribute(tasks, work_of(options, runner), pool,
+                   [&](std::size_t /*task*/, const std::string& /*reply*/) { show(++ended); });
     for (std::size_t k = 0; k < wave.size(); ++k) states[wave[k]].result = read_reply(members[wave[k]], replies[k]);
   }
 

@@ -35,13 +35,20 @@ std::string bytes_or_nothing(const fs::path& file) {
 
 /// A reply leaves out the long lists, which thousands of members would have to keep.
 std::string main_fields(const std::string& results_text) {
-  static const std::set<std::string> kept = {"shortfall",     "plan",
-                                             "pof",           "pof_without_inspection",
-                                             "max_sfpof",     "expected_repairs",
-                                             "cost",          "certified",
-                                             "confidence",    "seed",
-                                             "units",         "warnings",
-                                             "max_annual_pof"};
+  static const std::set<std::string> kept = {"shortfall",
+                                             "plan",
+                                             "pof",
+                                             "pof_without_inspection",
+                                             "max_sfpof",
+                                             "expected_repairs",
+                                             "cost",
+                                             "certified",
+                                             "confidence",
+                                             "seed",
+                                             "units",
+                                             "warnings",
+                                             "max_annual_pof",
+                                             "campaigns"};
   const auto is_kept = [](int depth, Json::parse_event_t event, const Json& key) {
     return depth != 1 || event != Json::parse_event_t::key || kept.contains(key.get<std::string>());
   };
@@ -70,6 +77,7 @@ MemberFigures figures_in(const Json& fields) {
     if (response.contains("follow_up")) figures.plan.responses.back().follow_up = response["follow_up"].get<double>();
   }
   figures.plan.restart = plan.value("restart", false);
+  figures.plan.is_of_structure = fields.contains("campaigns");
   figures.plan.time_sd = plan.value("time_sd", 0.0);
   if (fields.contains("cost")) figures.cost = estimate_in(fields["cost"]);
   return figures;

@@ -11,7 +11,7 @@
 namespace rbmo::batch {
 
 std::vector<std::string> distribute(const std::vector<std::string>& tasks, const Work& work, WorkerPool* pool,
-                                    const std::function<void()>& on_reply) {
+                                    const std::function<void(std::size_t, const std::string&)>& on_reply) {
   std::vector<std::string> replies(tasks.size());
   std::atomic<std::size_t> next = 0;
 
@@ -24,8 +24,8 @@ std::vector<std::string> distribute(const std::vector<std::string>& tasks, const
     while (!busy.empty()) {
       throw_if_cancelled();
       if (auto reply = pool->poll()) {
-        replies[busy.extract(reply->worker).mapped()] = std::move(reply->text);
-        on_reply();
+        const std::size_t task = busy.extract(reply->worker).mapped();
+        on_reply(task, replies[task] = std::move(reply->text));
         feed(reply->worker);
       } else {
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
@@ -38,8 +38,7 @@ std::vector<std::string> distribute(const std::vector<std::string>& tasks, const
   parallel_for(thread_count(), [&](std::size_t /*thread*/) {
     for (std::size_t i = next++; i < tasks.size(); i = next++) {
       throw_if_cancelled();
-      replies[i] = work(tasks[i]);
-      on_reply();
+      on_reply(i, replies[i] = work(tasks[i]));
     }
   });
   if (feeder.valid()) feeder.get();

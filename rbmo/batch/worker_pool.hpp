@@ -28,7 +28,8 @@ using Work = std::function<std::string(const std::string& task)>;
 
 /// Hands each task to the next thread or worker that is free, and returns the replies in the tasks' own sequence.
 /// `pool` may be null. Any thread may call `on_reply`.
-[[nodiscard]] std::vector<std::string> distribute(const std::vector<std::string>& tasks, const Work& work,
-                                                  WorkerPool* pool, const std::function<void()>& on_reply);
+[[nodiscard]] std::vector<std::string> distribute(
+    const std::vector<std::string>& tasks, const Work& work, WorkerPool* pool,
+    const std::function<void(std::size_t task, const std::string& reply)>& on_reply);
 
 }  // namespace rbmo::batch

@@ -48,6 +48,11 @@ std::optional<double> Evidence::last_seen() const {
   for (const Observation& observation : observations) {
     if (observation.is_timed()) latest = std::max(latest.value_or(0), observation.of.at);
   }
+  for (const auto& [name, records] : locations) {
+    for (const PartHistory& record : records) {
+      if (!record.events.empty()) latest = std::max(latest.value_or(0), record.events.back().time);
+    }
+  }
   return latest;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -73,6 +74,13 @@ struct PartHistory {
   /// In the order of their times. A failure is the last, unless a repair goes with it.
   std::vector<Event> events;
   double parts = 1;
+  /// At a location of a structure: what was measured of the part in service, other than a size at a time.
+  std::vector<Observation> measurements;
+
+  /// Whether it ends in a failure that was not repaired.
+  [[nodiscard]] bool has_failed() const {
+    return !events.empty() && events.back().outcome == Event::Outcome::failed && !events.back().repair;
+  }
 };
 
 /// Counts of the fleet's parts. A part counts once: as failed if it ever did, else as found, missed or clear.
@@ -96,6 +104,8 @@ struct Evidence {
   std::vector<Constraint> constraints;
   std::vector<PartHistory> histories;
   std::vector<std::string> warnings;  // Of what was assumed in reading it.
+  /// In a structure, the records of its own parts, by the location's name. All else is then of the parameters alone.
+  std::map<std::string, std::vector<PartHistory>> locations;
 
   [[nodiscard]] bool empty() const { return observations.empty() && !has_fleet() && constraints.empty(); }
   [[nodiscard]] bool has_fleet() const { return !findings.empty() || !histories.empty(); }
@@ -104,7 +114,7 @@ struct Evidence {
   [[nodiscard]] std::vector<const Observation*> repairs() const;
   /// When it was last repaired; none if it never was.
   [[nodiscard]] std::optional<double> repaired_at() const;
-  /// The latest time at which the part in service was seen whole; none if it was not.
+  /// The latest time at which the part in service, or any location, was seen; none if it was not.
   [[nodiscard]] std::optional<double> last_seen() const;
 };
 

@@ -92,6 +92,7 @@ void find_the_rest(Columns& columns, const std::string& size_role, bool needs_ti
 }
 
 void find_observation_columns(Columns& columns, const EvidenceKeys& keys, bool is_of_size) {
+  find_location_column(columns, keys);
   if (is_of_size) {
     find_date_columns(columns, keys);
     find_repair_column(columns, keys);
@@ -155,6 +156,7 @@ void warn_of_sum(Columns& columns, const std::string& role) {
 }
 
 void find_finding_columns(Columns& columns, const EvidenceKeys& keys) {
+  find_location_column(columns, keys);
   find_date_columns(columns, keys);
   find_repair_column(columns, keys);
   find_part_columns(columns);
@@ -167,7 +169,7 @@ void find_finding_columns(Columns& columns, const EvidenceKeys& keys) {
   // Beside counts of clear or failed parts, another count is that of all the parts inspected.
   if (!columns.has("clear") && !columns.has("failed")) columns.find("count");
   find_the_rest(columns, "size", !keys.has_time);
-  check_part_columns(columns);
+  if (!keys.has_location) check_part_columns(columns);
   for (const char* role : {"clear", "failed", "count"}) warn_of_sum(columns, role);
 }
 
@@ -177,7 +179,7 @@ TableKind observations_table(const EvidenceKeys& keys, bool is_of_size) {
   Role value = {"value", {Quantity::size}, {"size"}};
   value.takes_any_quantity = !is_of_size;
   return {{time_role, value, sd_role, method_role, found_role, role_of_words("of"), role_of_words("date"),
-           role_of_words("in_service"), role_of_words("repair")},
+           role_of_words("in_service"), role_of_words("repair"), role_of_words("location")},
           [=](Columns& columns) { find_observation_columns(columns, keys, is_of_size); }};
 }
 

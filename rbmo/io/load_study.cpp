@@ -4,9 +4,7 @@
 
 #include "libcore/text.hpp"
 #include "libcore/text_file.hpp"
-#include "rbmo/analysis/fingerprint.hpp"
 #include "rbmo/io/study/readers.hpp"
-#include "rbmo/io/study/sample_fingerprint.hpp"
 
 namespace rbmo {
 namespace io {
@@ -47,21 +45,6 @@ Section<Value> read_section(Value (*read)(const Node&, const Study&), const Node
   return section;
 }
 
-/// It comes after the readers, since a file is part of a checksum once it has been read.
-void record_source(const Node& root, const std::string& command_files, Study& study) {
-  StudySource& source = study.source;
-  for (const Input& input : study.inputs.inputs()) {
-    const Node node = root[input.is_parameter ? "parameters" : "variables"][input.name];
-    source.input_families[input.name] = node.is_table() ? node["distribution"].text() : "fixed";
-  }
-  source.checksum = digest(canonical_text(root.document().root));
-  source.samples.of_keys = sample_keys_digest(root, study, command_files);
-  for (const maintenance::Repair& repair : study.repairs) {
-    source.repair_samples[repair.name].of_keys = repair_keys_digest(root["repairs"][repair.name]);
-  }
-  record_sampled_values(study);
-}
-
 Study read_study(Document document) {
   const Node root(std::make_shared<Document>(std::move(document)));
   root.check_keys();
@@ -70,13 +53,8 @@ Study read_study(Document document) {
   study.title = root["title"].text();
   study.seed = root["seed"].whole();
   study.units = read_units(root["units"]);
-  study.inputs = read_inputs(root);
-  if (root["service"]) study.service = read_service(root["service"], study.inputs);
-  study.accuracy = read_accuracy(root["accuracy"]);
-  const std::string command_files = read_model(root, study);
-  study.methods = read_methods(root["methods"], study.inputs);
-  study.repairs = read_repairs(root["repairs"], study.inputs);
-  study.plan = read_plan(root["plan"], study);
+  const std::string command_files = read_part(root, study);
+  if (root["structure"]) study.structure = read_structure(root["structure"], study);
   study.source.tables = std::exchange(root.document().tables, {});
 
   study.evidence = read_section(read_evidence, root, study);

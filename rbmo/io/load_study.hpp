@@ -21,6 +21,12 @@ namespace rbmo {
 /// code has made to it since are not carried over.
 [[nodiscard]] Study with_overrides(const Study& study, const std::vector<std::string>& overrides);
 
+/// A structure's plan from a table of location, time and method. `columns` gives a role's header or number, where the
+/// table's own header does not. Throws `InputError`, with the file and the line, or `FileError`.
+[[nodiscard]] PlanTable read_plan_table(const Study& study, const std::filesystem::path& file,
+                                        const std::optional<std::string>& sheet = {},
+                                        const std::map<std::string, std::string>& columns = {});
+
 /// The study for each value of a dotted key. Values are written as in an override.
 [[nodiscard]] Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values);
 

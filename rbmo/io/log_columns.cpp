@@ -87,6 +87,8 @@ std::vector<std::size_t> grouping_by(const Table& table, std::size_t column) {
   return groups;
 }
 
+const HeaderWords location_words = {"location", "weld", "joint", "hole", "detail", "hotspot", "feature", "anomaly"};
+
 /// The columns whose headers have one of these words and name nothing else, such as a "Weld length" does. Of those that
 /// group the rows alike, only the first is listed.
 std::vector<std::size_t> naming_columns(const Columns& columns, HeaderWords words) {
@@ -230,7 +232,6 @@ void find_repair_column(Columns& columns, const EvidenceKeys& keys) {
 void find_part_columns(Columns& columns) {
   if (columns.has("part")) return;
   const Table& table = columns.table();
-  const HeaderWords location_words = {"location", "weld", "joint", "hole", "detail", "hotspot", "feature", "anomaly"};
   std::vector<std::size_t> locations;
   if (!columns.has("location")) locations = naming_columns(columns, location_words);
   std::vector<std::size_t> parts =
@@ -251,10 +252,25 @@ void find_part_columns(Columns& columns) {
               parts.empty() ? "name the part" : "name the location in the part");
 }
 
-std::string part_name(const Columns& columns, std::size_t row) {
+void find_location_column(Columns& columns, const EvidenceKeys& keys) {
+  if (keys.locations == nullptr || columns.find("location")) return;
+  const Table& table = columns.table();
+  const std::vector<std::size_t> named = naming_columns(columns, location_words);
+  // A number is no sign of a location, although one may have it as its name.
+  const std::vector<std::size_t> known = free_columns(columns, [&](std::size_t column) {
+    bool names_one = false;
+    for (std::size_t row = 0; row < table.rows(); ++row)
+      names_one |= keys.locations->contains(folded_name(table.text(row, column)));
+    return names_one && (!table.is_numeric(column) || columns.quantity(column) == Quantity::index ||
+                         std::ranges::count(named, column) > 0);
+  });
+  assign_only(columns, "location", known.empty() ? named : known, "name the location");
+}
+
+std::string part_name(const Columns& columns, std::size_t row, bool with_location) {
   std::string name;
   for (const char* role : {"part", "location"}) {
-    if (!columns.has(role)) continue;
+    if (!columns.has(role) || (!with_location && role == std::string_view("location"))) continue;
     if (columns.table().is_missing(row, columns[role])) return "";
     name += (name.empty() ? "" : " / ") + columns.table().text(row, columns[role]);
   }

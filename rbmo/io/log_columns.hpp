@@ -3,6 +3,7 @@
 // The columns that make a table of inspections a log: which part a row is of, on what date, and how it was repaired.
 
 #include <cstddef>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct EvidenceKeys {
   bool has_time = false;             // It gives the time, or the date, of rows that lack one.
   bool has_in_service = false;       // It gives the date of entry into service.
   std::vector<std::string> repairs;  // Their names.
+  /// Of a structure's locations, as `folded_name` has them; null for a single part.
+  const std::map<std::string, std::size_t>* locations = nullptr;
+  bool has_location = false;  // It gives the location of rows that lack one.
 };
 
 /// Gives the roles `date` and `in_service`, unless a column of times is there to be used in their place.
@@ -26,8 +30,12 @@ void find_repair_column(Columns& columns, const EvidenceKeys& keys);
 /// Gives the roles `part` and `location`. A table may have both, such as an aircraft and a hole in it.
 void find_part_columns(Columns& columns);
 
-/// The row's part as the table names it; empty if it names none.
-[[nodiscard]] std::string part_name(const Columns& columns, std::size_t row);
+/// In a structure, gives the role `location` to the column that names its locations, if one does. `part` may then name
+/// one of a location's parts.
+void find_location_column(Columns& columns, const EvidenceKeys& keys);
+
+/// The row's part as the table names it; empty if it names none. `with_location` joins that role to it.
+[[nodiscard]] std::string part_name(const Columns& columns, std::size_t row, bool with_location = true);
 
 /// Equal for names that differ only in their blanks and letter case.
 [[nodiscard]] std::string folded_name(const std::string& name);

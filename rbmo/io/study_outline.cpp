@@ -15,10 +15,14 @@ void add_to_outline(const TomlValue& value, const std::string& path, StudyOutlin
 
 }  // namespace
 
-StudyOutline read_outline(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+StudyOutline outline_of(const TomlValue& root) {
   StudyOutline outline;
-  add_to_outline(Document(read_text(file), file.string(), {}, {.overrides = overrides}).root, "", outline);
+  add_to_outline(root, "", outline);
   return outline;
+}
+
+StudyOutline read_outline(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return outline_of(Document(read_text(file), file.string(), {}, {.overrides = overrides}).root);
 }
 
 }  // namespace rbmo::io

@@ -11,6 +11,10 @@ namespace rbmo::io {
 /// empty, and an item of a list is named by its index, as in "findings.0".
 using StudyOutline = std::map<std::string, std::vector<std::string>>;
 
+struct TomlValue;
+
+[[nodiscard]] StudyOutline outline_of(const TomlValue& root);
+
 /// Shows how a study spells its keys, so that overrides can be written for it. It checks the syntax alone, since those
 /// overrides may yet complete the study. Throws `InputError` or `FileError`.
 [[nodiscard]] StudyOutline read_outline(const std::filesystem::path& file, const std::vector<std::string>& overrides);

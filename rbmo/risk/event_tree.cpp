@@ -12,12 +12,6 @@ namespace {
 
 constexpr double hazard_of_no_survivors = 700;  // exp(-700) is near the least double.
 
-/// The probability of failing while the cumulative hazard grows from a to b.
-double failing_between(double a, double b) {
-  if (!(a < b)) return 0;
-  return a == 0 && b == infinity ? 1 : -std::exp(-a) * std::expm1(a - b);
-}
-
 }  // namespace
 
 EventTree::EventTree(const samples::PlanningProblem& problem, const Timeline& timeline)

@@ -12,8 +12,6 @@
 namespace rbmo::risk {
 namespace {
 
-/// The draws come from this many independent Latin hypercubes, whose scatter gives a quantile's interval.
-constexpr std::size_t hypercubes = 8;
 /// A draw's weight is a mean over this many parts. Its noise averages out over the draws.
 constexpr std::size_t parts_per_weight = 256;
 
@@ -88,12 +86,13 @@ Estimate Exceedance::quantile(double probability, double confidence) const {
   const std::size_t middle = rank_at(probability);
 
   // Woodruff's interval: one for the share of draws below the quantile, read back through the ranks.
-  std::array<double, hypercubes> surplus{};
+  std::array<double, exceedance_designs> surplus{};
   for (std::size_t rank = 0; rank < draws.size(); ++rank) {
     surplus[draws[rank].design] += draws[rank].weight / total * ((rank <= middle ? 1 : 0) - probability);
   }
-  const double error = norm(surplus) * std::sqrt(hypercubes / (hypercubes - 1.0));
-  const double half_width = coverage_factor(confidence, hypercubes - 1) * error + 1 / static_cast<double>(draws.size());
+  const double error = norm(surplus) * std::sqrt(exceedance_designs / (exceedance_designs - 1.0));
+  const double half_width =
+      coverage_factor(confidence, exceedance_designs - 1) * error + 1 / static_cast<double>(draws.size());
   return {draws[middle].pof.value, probability - half_width <= 0 ? 0 : draws[rank_at(probability - half_width)].pof.low,
           probability + half_width >= 1 ? 1 : draws[rank_at(probability + half_width)].pof.high};
 }
@@ -114,8 +113,8 @@ Exceedance exceedance(const samples::PlanningProblem& problem, Evaluator& evalua
     values.resize(parameter_count);
     draws.push_back({.parameters = values, .design = design});
   };
-  for (std::size_t design = 0; design < hypercubes; ++design) {
-    const std::size_t count = (options.draws + hypercubes - 1) / hypercubes;
+  for (std::size_t design = 0; design < exceedance_designs; ++design) {
+    const std::size_t count = (options.draws + exceedance_designs - 1) / exceedance_designs;
     for (sampling::Point u :
          kriging::latin_hypercube(count, joint.parameter_dimension(), 1, random.child("design").child(design))) {
       for (double& value : u) value = normal_quantile((value + 1) / 2);

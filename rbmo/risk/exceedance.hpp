@@ -6,6 +6,9 @@
 
 namespace rbmo::risk {
 
+/// The draws come from this many independent stratified designs, whose scatter gives a quantile's interval.
+inline constexpr std::size_t exceedance_designs = 8;
+
 struct ExceedanceOptions {
   Accuracy accuracy;
   std::size_t draws = 256;        // Of the parameters; rounded up to a multiple of 8.
@@ -16,7 +19,7 @@ struct ParameterDraw {
   std::vector<double> parameters;
   Estimate pof;
   double weight = 1;
-  std::size_t design = 0;  // The Latin hypercube that it is from.
+  std::size_t design = 0;  // The design that it is from.
 };
 
 /// How the plan's risk would turn out, were the parameters known.

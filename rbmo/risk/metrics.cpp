@@ -11,14 +11,12 @@
 #include "rbmo/risk/annual_risk.hpp"
 #include "rbmo/risk/life_cycle_cost.hpp"
 #include "sampling/asis.hpp"
+#include "sampling/jackknife.hpp"
 
 namespace rbmo::risk {
 namespace {
 
 using sampling::batch_count;
-
-// An interval that ends below this share of `least_risk` rests on too few failures to be trusted.
-constexpr double unresolved_share = 0.01;
 
 /// Where each figure stands in a flat list, which the jackknife treats alike.
 struct MetricIndex {
@@ -93,18 +91,6 @@ std::vector<double> flat_metrics(const samples::PlanningProblem& problem, const 
   return list;
 }
 
-/// The variance of each figure, from its values with one batch left out in turn.
-std::vector<double> jackknife(const std::vector<std::vector<double>>& left_out) {
-  std::vector<double> variances(left_out.front().size());
-  for (std::size_t i = 0; i < variances.size(); ++i) {
-    double mean = 0;
-    for (const auto& list : left_out) mean += (list[i] - left_out[0][i]) / batch_count;
-    for (const auto& list : left_out) variances[i] += std::pow(list[i] - left_out[0][i] - mean, 2);
-    variances[i] *= (batch_count - 1.0) / batch_count;
-  }
-  return variances;
-}
-
 /// The figures' variances, from the samples of the populations for which `is_varied` holds.
 template <class IsVaried>
 std::vector<double> variances_from(const samples::PlanningProblem& problem, const Timeline& timeline,
@@ -119,7 +105,7 @@ std::vector<double> variances_from(const samples::PlanningProblem& problem, cons
     for (std::size_t p = 1; p < totals.size(); ++p) rest.repairs.push_back(rest_of(p));
     left_out[batch] = flat_metrics(problem, timeline, integrate(rest));
   });
-  return jackknife(left_out);
+  return sampling::jackknife(left_out);
 }
 
 /// Divides a figure's variance among the populations. `alone` has the variances from each by itself, or from the
@@ -217,9 +203,7 @@ RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Ti
     return positive_estimate(values[i], std::sqrt(variances[i]), factor, ceiling);
   };
   const auto floored = [&](Estimate estimate) {
-    if (is_random(problem) && estimate.high < unresolved_share * samples::least_risk)
-      estimate = {estimate.value, 0, samples::least_risk};
-    return estimate;
+    return is_random(problem) ? samples::within_resolution(estimate) : estimate;
   };
   const auto risk = [&](std::size_t i) { return floored(amount(i, 1)); };
 

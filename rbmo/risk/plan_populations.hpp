@@ -37,8 +37,6 @@ class PlanPopulation : public samples::Population {
   PlanPopulation(const samples::PlanningProblem& problem, const Timeline& timeline, std::size_t position);
 
   [[nodiscard]] std::size_t axes() const { return dimension() + predecessor_axes_ + delays_; }
-  /// The population that the designs are for.
-  [[nodiscard]] const samples::Population& designed() const { return designed_; }
   [[nodiscard]] sampling::Proposal from_design(const sampling::Proposal& design) const;
   [[nodiscard]] sampling::Proposal to_design(const sampling::Proposal& proposal) const;
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "sampling/asis.hpp"
-
 namespace rbmo::risk {
 namespace {
 
@@ -36,8 +34,9 @@ std::size_t RiskCurve::least_certain() const {
 
 Estimate RiskCurve::largest(double confidence) const {
   const auto candidates = static_cast<double>(std::max<std::size_t>(contenders().size(), 1));
-  const double upward = coverage_factor(confidence, sampling::batch_count - 1);
-  const double downward = coverage_factor(1 - (1 - confidence) / candidates, sampling::batch_count - 1);  // Bonferroni
+  const auto freedom = static_cast<double>(batches - 1);
+  const double upward = coverage_factor(confidence, freedom);
+  const double downward = coverage_factor(1 - (1 - confidence) / candidates, freedom);  // Bonferroni
   Estimate peak{0, 0, 0};
   for (std::size_t i = 0; i < risks.size(); ++i) {
     peak.value = std::max(peak.value, risks[i]);

@@ -4,12 +4,14 @@
 #include <vector>
 
 #include "libcore/estimate.hpp"
+#include "sampling/asis.hpp"
 
 namespace rbmo::risk {
 
 /// A risk in each of some stretches of time, with its standard error from the batches.
 struct RiskCurve {
   std::vector<double> risks, errors;
+  std::size_t batches = sampling::batch_count;
 
   /// The stretch with the largest estimate.
   [[nodiscard]] std::size_t highest() const;

@@ -3,9 +3,10 @@
 // The rules of maintenance, for both forms of recursive probability integration (RPI): the event tree, in double
 // precision, and the grid, in single precision. Those supply only the probabilities of events. When a part is inspected
 // is in visits.hpp, and what that leads to in outcomes.hpp. What follows from the events is in life_cycle_cost.hpp,
-// flight_risk.hpp and annual_risk.hpp. simulation.cpp checks all this, and so must use none of it.
+// flight_risk.hpp and annual_risk.hpp. simulator.cpp checks all this, and so must use none of it.
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -18,6 +19,12 @@ namespace rbmo::risk {
 
 /// Such a part fails as it enters service, before even an inspection at the same time.
 [[nodiscard]] inline bool fails_at_renewal(double life) { return has_failed(life, 0); }
+
+/// The probability of failing while the cumulative hazard grows from a to b.
+[[nodiscard]] inline double failing_between(double a, double b) {
+  if (!(a < b)) return 0;
+  return a == 0 && b == infinity ? 1 : -std::exp(-a) * std::expm1(a - b);
+}
 
 /// A probability of failure, given that the part has not failed before, which it has with the probability `pof`.
 [[nodiscard]] inline double given_survival(double probability, double pof) {

@@ -213,15 +213,19 @@ SampleStore read_store(const Archive& archive) {
                     .seed = in.one<std::uint64_t>("@seed"),
                     .study = in.one<std::string>("study"),
                     .overrides = in.list<std::string>("overrides"),
-                    .variable_names = in.list<std::string>("variable_names"),
-                    .original = read_population({archive, "original"})};
+                    .variable_names = in.list<std::string>("variable_names")};
   for (const auto& entry : archive) {
     const std::string& key = entry.first;
     if (key.starts_with("units@")) store.units[key.substr(key.find('@') + 1)] = in.one<std::string>(key);
+    if (key.starts_with("designs/") && key.ends_with("@dimension")) {
+      const std::string group = key.substr(0, key.find('@'));
+      store.designs[group.substr(group.find('/') + 1)] = read_design({archive, group}, in.one<std::uint64_t>(key));
+    }
     if (key.starts_with("repairs/") && key.ends_with("@name")) {
       store.repairs[in.one<std::string>(key)] = read_population({archive, key.substr(0, key.find('@'))});
     }
   }
+  if (store.designs.empty()) store.original = read_population({archive, "original"});
   return store;
 }
 
@@ -245,7 +249,7 @@ void save(const SampleStore& store, const std::filesystem::path& path) {
   Archive archive;
   const StoreWriter out{archive, ""};
   out.one("@type", file_type);
-  out.one("@format_version", format_version);
+  out.one("@format_version", store.designs.empty() ? std::uint64_t{1} : format_version);
   out.one("@program_version", std::string(RBMO_VERSION));
   out.one("@seed", store.seed);
   out.one("@fingerprint", store.fingerprint);
@@ -253,7 +257,11 @@ void save(const SampleStore& store, const std::filesystem::path& path) {
   out.list("overrides", store.overrides);
   out.list("variable_names", store.variable_names);
   for (const auto& [quantity, unit] : store.units) out.one("units@" + quantity, unit);
-  write_population({archive, "original"}, store.original);
+  if (store.designs.empty()) write_population({archive, "original"}, store.original);
+  for (const auto& [fingerprint, design] : store.designs) {
+    out.one("designs/" + fingerprint + "@dimension", std::uint64_t{design.dimension()});
+    write_design({archive, "designs/" + fingerprint}, design);
+  }
   for (const auto& [name, population] : store.repairs) {
     out.one(repair_group(name) + "@name", name);
     write_population({archive, repair_group(name)}, population);

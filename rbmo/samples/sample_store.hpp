@@ -10,7 +10,8 @@
 
 namespace rbmo::samples {
 
-inline constexpr std::uint64_t format_version = 1;
+/// That of a structure's store. A single part's has format 1, which every release reads.
+inline constexpr std::uint64_t format_version = 2;
 
 struct StoredPopulation {
   std::string fingerprint;  // Of what shaped this population alone: a repair's variables.
@@ -27,6 +28,8 @@ struct SampleStore {
   std::vector<std::string> variable_names;
   StoredPopulation original;
   std::map<std::string, StoredPopulation> repairs;
+  /// A structure has these in place of the populations: the designs of its kinds of part, by their fingerprints.
+  std::map<std::string, sampling::Proposal> designs;
 };
 
 /// Replaces the file in one step.

@@ -11,7 +11,8 @@ Report run_evaluate(Invocation& call) {
                                 .repair = call.text("repair"),
                                 .safe_stays_safe = call.has("safe-stays-safe"),
                                 .verify = !call.has("no-certify"),
-                                .storage = call.storage()};
+                                .storage = call.storage(),
+                                .plan = given_plan(call)};
   return call.report(evaluate(study, options, call.context));
 }
 
@@ -19,7 +20,8 @@ const Registration evaluate_entry{
     Command{.name = "evaluate",
             .purpose = "give the risk and cost of a plan of your own, verified on fresh samples",
             .example = "rbmo evaluate data/plate.toml --at 3,6,8 --method magnetic,eddy,magnetic --repair poor",
-            .options = planning_options({"at", "method", "repair", "now", "safe-stays-safe", "no-certify", "fresh"}),
+            .options = planning_options(
+                {"at", "plan", "sheet", "column", "method", "repair", "now", "safe-stays-safe", "no-certify", "fresh"}),
             .run = run_evaluate}};
 
 }  // namespace

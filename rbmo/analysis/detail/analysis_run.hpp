@@ -27,12 +27,13 @@ class AnalysisRun {
     return value;
   }
 
+  /// Makes them part of the result, and passes their warnings on.
+  void add_tables(const std::vector<TableSummary>& tables);
+
   /// Gives the result its study, tables and warnings.
   void finish(Result& result);
 
  private:
-  void add_tables(const std::vector<TableSummary>& tables);
-
   std::vector<TableSummary> tables_;
 };
 

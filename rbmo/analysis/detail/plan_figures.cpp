@@ -13,23 +13,6 @@
 namespace rbmo::analysis {
 namespace {
 
-Plan named_plan(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
-  Plan plan{.restart = problem.restart, .time_sd = problem.time_sd};
-  std::vector<std::string> repairs;
-  for (const auto& [from, repair, follow_up] : evaluated.responses) {
-    const std::string name = repair ? problem.repairs[*repair].name : "";
-    plan.responses.push_back({from, name, repair ? std::nullopt : std::optional(follow_up)});
-    if (repair && std::ranges::count(repairs, name) == 0) repairs.push_back(name);
-  }
-  plan.repair = repairs.empty() ? "none" : list_words(repairs, "and");
-  if (plan.responses == std::vector<PlannedResponse>{{0, plan.repair}}) plan.responses.clear();
-  for (const maintenance::Inspection& inspection : evaluated.plan) {
-    plan.times.push_back(service_time(problem, inspection.time));
-    plan.methods.push_back(problem.methods[inspection.method].name);
-  }
-  return plan;
-}
-
 PlanWork plan_work(const risk::WorkEstimates& estimates, bool has_costs) {
   const auto item = [&](const risk::WorkEstimate& work) {
     return PlanWork::Item{work.count, has_costs ? std::optional(work.cost) : std::nullopt};
@@ -37,18 +20,6 @@ PlanWork plan_work(const risk::WorkEstimates& estimates, bool has_costs) {
   PlanWork work{estimates.inspections, estimates.left_alone, item(estimates.follow_ups), item(estimates.false_calls)};
   for (const risk::WorkEstimate& response : estimates.responses) work.responses.push_back(item(response));
   return work;
-}
-
-std::vector<AnnualRisk> annual_risk(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
-  std::vector<AnnualRisk> years;
-  double start = problem.now;
-  for (const risk::YearRisk& year : metrics.years) {
-    const double end = service_time(problem, year.end);
-    years.push_back(
-        {static_cast<std::size_t>((start + end) / 2 / problem.service.year.value()) + 1, start, end, year.pof});
-    start = end;
-  }
-  return years;
 }
 
 SearchSummary search_summary(const samples::PlanningProblem& problem, const planning::SearchRecord& search) {
@@ -79,17 +50,6 @@ SearchSummary search_summary(const samples::PlanningProblem& problem, const plan
   return summary;
 }
 
-RiskOverTime risk_over_time(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
-  RiskOverTime columns;
-  for (const risk::TimePoint& point : metrics.over_time) {
-    columns.time.push_back(service_time(problem, point.time));
-    columns.pof.push_back(point.pof);
-    columns.pof_without_inspection.push_back(point.pof_without_inspection);
-    if (point.sfpof) columns.sfpof.push_back(*point.sfpof);
-  }
-  return columns;
-}
-
 /// Stage 1 knows nothing of a surrogate's error, so its figures then have no interval.
 void drop_intervals(StoreSummary& store) {
   store.original.pof.low = store.original.pof.high = NAN;
@@ -100,6 +60,46 @@ void drop_intervals(StoreSummary& store) {
 
 double service_time(const samples::PlanningProblem& problem, double time) {
   return maintenance::round_time(problem.now + time);
+}
+
+Plan named_plan(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
+  Plan plan{.restart = problem.restart, .time_sd = problem.time_sd};
+  std::vector<std::string> repairs;
+  for (const auto& [from, repair, follow_up] : evaluated.responses) {
+    const std::string name = repair ? problem.repairs[*repair].name : "";
+    plan.responses.push_back({from, name, repair ? std::nullopt : std::optional(follow_up)});
+    if (repair && std::ranges::count(repairs, name) == 0) repairs.push_back(name);
+  }
+  plan.repair = repairs.empty() ? "none" : list_words(repairs, "and");
+  if (plan.responses == std::vector<PlannedResponse>{{0, plan.repair}}) plan.responses.clear();
+  for (const maintenance::Inspection& inspection : evaluated.plan) {
+    plan.times.push_back(service_time(problem, inspection.time));
+    plan.methods.push_back(problem.methods[inspection.method].name);
+  }
+  return plan;
+}
+
+std::vector<AnnualRisk> annual_risk(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
+  std::vector<AnnualRisk> years;
+  double start = problem.now;
+  for (const risk::YearRisk& year : metrics.years) {
+    const double end = service_time(problem, year.end);
+    years.push_back(
+        {static_cast<std::size_t>((start + end) / 2 / problem.service.year.value()) + 1, start, end, year.pof});
+    start = end;
+  }
+  return years;
+}
+
+RiskOverTime risk_over_time(const samples::PlanningProblem& problem, const risk::RiskMetrics& metrics) {
+  RiskOverTime columns;
+  for (const risk::TimePoint& point : metrics.over_time) {
+    columns.time.push_back(service_time(problem, point.time));
+    columns.pof.push_back(point.pof);
+    columns.pof_without_inspection.push_back(point.pof_without_inspection);
+    if (point.sfpof) columns.sfpof.push_back(*point.sfpof);
+  }
+  return columns;
 }
 
 PlanRisk plan_risk(const samples::PlanningProblem& problem, const planning::EvaluatedPlan& evaluated) {
@@ -129,6 +129,13 @@ Assumptions assumptions_of(const PlanningCase& planned) {
           .repaired_at = planned.problem.repaired_at};
 }
 
+std::string limits_in_words(const std::vector<std::string>& missed, const Plan& plan, const Units& units,
+                            bool was_searched) {
+  if (missed.empty()) return "";
+  return fmt::format("{} {}, does not meet {}", was_searched ? "no plan meets the limit: the nearest," : "the plan,",
+                     plan_in_words(plan, units), list_words(missed, "and"));
+}
+
 std::string missed_limits(const Study& study, const Plan& plan, const planning::Assessment& assessment) {
   std::vector<std::string> missed;
   const auto check = [&](const char* key, const std::optional<double>& limit, const Estimate& found) {
@@ -139,10 +146,7 @@ std::string missed_limits(const Study& study, const Plan& plan, const planning::
   check("max_pof", study.plan.max_pof, assessment.worst_pof());
   check("max_sfpof", study.plan.max_sfpof, assessment.worst_sfpof());
   check("max_annual_pof", study.plan.max_annual_pof, assessment.worst_annual_pof());
-  if (missed.empty()) return "";
-  return fmt::format("{} {}, does not meet {}",
-                     assessment.search ? "no plan meets the limit: the nearest," : "the plan,",
-                     plan_in_words(plan, study.units), list_words(missed, "and"));
+  return limits_in_words(missed, plan, study.units, assessment.search.has_value());
 }
 
 PlanResult plan_result(const Study& study, const PlanningCase& planned, const planning::Assessment& assessment) {

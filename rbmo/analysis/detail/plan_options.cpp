@@ -37,6 +37,10 @@ void check_names(const std::string& option, const std::vector<std::string>& name
   }
 }
 
+void refuse_plan_table(const std::optional<PlanTable>& plan) {
+  if (plan) throw OptionError("plan", "lists the inspections of a structure, but the study has no [structure]");
+}
+
 void set_repair(Study& study, const std::optional<std::string>& repair, bool safe_stays_safe) {
   if (repair) {
     check_names("repair", {*repair}, study.repair_names());

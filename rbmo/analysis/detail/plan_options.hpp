@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "libcore/context.hpp"
-#include "rbmo/analysis/study.hpp"
+#include "rbmo/analysis/plan_risk.hpp"
 #include "rbmo/samples/problem.hpp"
 
 namespace rbmo::analysis {
@@ -28,6 +28,9 @@ template <class Item>
 /// Throws `OptionError` for a name that is not known, and suggests the near one.
 void check_names(const std::string& option, const std::vector<std::string>& names,
                  const std::vector<std::string>& known);
+
+/// Throws `OptionError` if there is one, since a single part has no locations.
+void refuse_plan_table(const std::optional<PlanTable>& plan);
 
 /// Puts the options that every plan has into the study.
 void set_repair(Study& study, const std::optional<std::string>& repair, bool safe_stays_safe);

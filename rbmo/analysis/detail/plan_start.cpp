@@ -47,8 +47,8 @@ bool states_now(const Study& study) { return study.plan.now > 0 || study.source.
 double time_now(const Study& study) {
   const double seen = study.evidence.get().last_seen().value_or(0);
   if (states_now(study) && study.plan.now < seen) {
-    study.reject("plan.now", fmt::format("is {}, but the part was observed at time {}; a plan starts then or later",
-                                         study.plan.now, seen));
+    study.reject("plan.now", fmt::format("is {}, but {} was observed at time {}; a plan starts then or later",
+                                         study.plan.now, study.structure ? "the structure" : "the part", seen));
   }
   return std::max(study.plan.now, seen);
 }

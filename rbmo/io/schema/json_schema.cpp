@@ -142,6 +142,9 @@ std::string key_schema(const Key& key) {
     members = {R"("type": "array")", json_member("items", item)};
     if (key.arity == Arity::one_or_list) members = {json_member("anyOf", json_array({item, json_object(members)}))};
   }
+  if (key.may_be_data)
+    members = {
+        json_member("anyOf", json_array({json_object(members), json_object(item_members({.type = Type::data}))}))};
   if (key.most_entries > 0) {
     members.push_back(
         json_member(key.arity == Arity::one ? "maxProperties" : "maxItems", std::to_string(key.most_entries)));

@@ -78,7 +78,8 @@ struct Key {
   Default fallback;
   Bounds bounds;
   const std::vector<std::string>* choices = nullptr;  // In the order of the enum that they become.
-  std::size_t most_entries = 0;                       // Of a list or a table; 0 sets no limit.
+  bool may_be_data = false;      // For a list of tables: whether a table of data may stand in its place.
+  std::size_t most_entries = 0;  // Of a list or a table; 0 sets no limit.
   /// No key takes this from its table, so one that says nothing is part of the samples' fingerprint.
   Shapes shapes = Shapes::samples;
   std::string_view help;  // Markdown.
@@ -114,6 +115,7 @@ inline constexpr std::size_t most_free_inspections = 50;
 [[nodiscard]] std::span<const Key> input_keys();
 [[nodiscard]] std::span<const Key> model_keys();
 [[nodiscard]] std::span<const Key> planning_keys();
+[[nodiscard]] std::span<const Key> structure_keys();
 [[nodiscard]] std::span<const Key> evidence_keys();
 [[nodiscard]] std::span<const Key> prognosis_keys();
 [[nodiscard]] std::span<const Key> form_keys();

@@ -65,7 +65,8 @@ std::string type_cell(const Key& key) {
   if (const std::string bounds = key.bounds.words(); !bounds.empty() && key.type != Type::position)
     cell += ", " + bounds;
   const std::string most = key.most_entries > 0 ? fmt::format(" of up to {}", key.most_entries) : "";
-  if (key.arity == Arity::list) return fmt::format("list{}: {}", most, cell);
+  if (key.arity == Arity::list)
+    return fmt::format("list{}: {}{}", most, cell, key.may_be_data ? "; or [data](#data)" : "");
   return key.arity == Arity::one_or_list ? cell + "; or a list" : cell + most;
 }
 

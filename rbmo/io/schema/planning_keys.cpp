@@ -233,7 +233,8 @@ constexpr Key planning_schema[] = {
      .fallback = 2.0,
      .bounds = inspection_counts,
      .shapes = Shapes::nothing,
-     .help = "How many there are; for `fewest`, the most. With no count, `cost` and `fewest` go up to 50."},
+     .help = "How many there are; for `fewest`, the most. With no count, `cost` and `fewest` go up to 50. In a "
+             "structure it counts campaigns."},
     {.path = "plan.max_inspections",
      .type = Type::whole,
      .bounds = inspection_counts,

@@ -126,8 +126,41 @@ void EvidenceRow::fail(const std::string& key, const std::string& problem) const
   entry_.find(key).fail(problem);
 }
 
-EvidenceKeys evidence_keys_of(const Node& entry, const Study& study) {
-  return {entry["time"] || entry["date"], static_cast<bool>(entry["in_service"]), study.repair_names()};
+LocationIndex index_of_locations(const Study& study) {
+  LocationIndex index;
+  for (std::size_t l = 0; study.structure && l < study.structure->locations.size(); ++l)
+    index[folded_name(study.structure->locations[l].name)] = l;
+  return index;
+}
+
+std::optional<std::size_t> EvidenceRow::location(const Study& study, const LocationIndex& index) const {
+  if (!study.structure) {
+    if (entry_["location"]) entry_["location"].fail("names a location, but the study has no [structure]");
+    return {};
+  }
+  if (!has("location") && !has_column("location")) return {};
+  const std::string name = text("location");
+  const auto found = index.find(folded_name(name));
+  if (found == index.end()) {
+    std::vector<std::string> names;
+    for (const Location& known : study.structure->locations) names.push_back(known.name);
+    fail("location", fmt::format("is '{}', which is not a location of the structure: {}",
+                                 name.substr(0, longest_cell_quote), suggest(name, names)));
+  }
+  if (study.structure->locations[found->second].age > 0 && dated_ && has_column("in_service")) {
+    fail(
+        "in_service",
+        fmt::format(
+            "would count the time from when '{}' was new, but its records count from the structure's time 0. Give that "
+            "date as {}.in_service, in place of the column.",
+            name, entry_.path()));
+  }
+  return found->second;
+}
+
+EvidenceKeys evidence_keys_of(const Node& entry, const Study& study, const LocationIndex& index) {
+  return {entry["time"] || entry["date"], static_cast<bool>(entry["in_service"]), study.repair_names(),
+          study.structure ? &index : nullptr, static_cast<bool>(entry["location"])};
 }
 
 std::vector<std::shared_ptr<const maintenance::Repair>> shared_repairs(const Study& study) {

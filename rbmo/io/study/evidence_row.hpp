@@ -11,6 +11,11 @@
 
 namespace rbmo::io {
 
+/// The position of each of a structure's locations, by its `folded_name`. It is empty for a single part.
+using LocationIndex = std::map<std::string, std::size_t>;
+
+[[nodiscard]] LocationIndex index_of_locations(const Study& study);
+
 /// One row of the file that an entry of evidence names, or else the entry itself. A row takes what it lacks from the
 /// entry. Every reading that fails throws an `InputError` with the file and the line.
 class EvidenceRow {
@@ -42,7 +47,11 @@ class EvidenceRow {
   /// The time since entry into service, from `time` or from the date.
   [[nodiscard]] double time() const;
   /// Empty if it names none.
-  [[nodiscard]] std::string part() const { return is_in_file() ? part_name(*columns_, row_) : ""; }
+  [[nodiscard]] std::string part(bool with_location) const {
+    return is_in_file() ? part_name(*columns_, row_, with_location) : "";
+  }
+  /// The position of the structure's location that it names; none if it names none, as in the study of a single part.
+  [[nodiscard]] std::optional<std::size_t> location(const Study& study, const LocationIndex& index) const;
   /// The one that it names, or else the study's only one.
   [[nodiscard]] const inspection::Method& method(const Study& study) const;
   /// The position among the study's of the one that it names; none if it names none.
@@ -65,7 +74,7 @@ class EvidenceRow {
 };
 
 /// What the entry and the study say of the entry's file.
-[[nodiscard]] EvidenceKeys evidence_keys_of(const Node& entry, const Study& study);
+[[nodiscard]] EvidenceKeys evidence_keys_of(const Node& entry, const Study& study, const LocationIndex& index);
 
 /// The study's repairs, for the evidence to share.
 [[nodiscard]] std::vector<std::shared_ptr<const maintenance::Repair>> shared_repairs(const Study& study);

@@ -19,8 +19,6 @@ struct AlikeParts {
   double count;
 };
 
-std::string and_more(std::size_t count) { return count > 1 ? fmt::format(" (and {} more)", count - 1) : ""; }
-
 class HistoryBuilder {
  public:
   explicit HistoryBuilder(inference::Evidence& evidence) : evidence_(evidence) {}
@@ -59,15 +57,13 @@ class HistoryBuilder {
   }
 
   void add_warnings() const {
-    const auto warn = [&](const LogNotes::Note& note, const std::string& rest) {
-      if (note.count > 0) evidence_.warnings.push_back(note.first + and_more(note.count) + rest);
-    };
-    warn(notes_.duplicates, ", so it counts once");
-    warn(shared_, ", and is taken as one part; if it is two, name them apart");
-    warn(notes_.remeasured,
-         fmt::format(" measures a crack again, but with no sizing error, so it is given one of {:g}%. State the "
-                     "real one as the method's 'sizing', or as 'sd' or 'log_sd'.",
-                     100 * remeasured_log_sd));
+    notes_.duplicates.warn(", so it counts once", evidence_);
+    shared_.warn(", and is taken as one part; if it is two, name them apart", evidence_);
+    notes_.remeasured.warn(
+        fmt::format(" measures a crack again, but with no sizing error, so it is given one of {:g}%. State the "
+                    "real one as the method's 'sizing', or as 'sd' or 'log_sd'.",
+                    100 * remeasured_log_sd),
+        evidence_);
   }
 
  private:

@@ -69,6 +69,13 @@ Node Node::descend(const std::string& dotted) const {
   return node;
 }
 
+Node Node::as_data() const {
+  static constexpr schema::Key data{.type = schema::Type::data, .shapes = schema::Shapes::nothing};
+  Node node = *this;
+  node.key_ = &data;
+  return node;
+}
+
 std::vector<Node> Node::children() const {
   std::vector<Node> nodes;
   if (value_ == nullptr) return nodes;

@@ -48,6 +48,8 @@ class Node {
   [[nodiscard]] bool has(const std::string& name) const { return value_ != nullptr && value_->find(name) != nullptr; }
   /// The place that a dotted key names below this one, for messages. It checks nothing.
   [[nodiscard]] Node descend(const std::string& dotted) const;
+  /// The same place as a table of data, for a key that `may_be_data`.
+  [[nodiscard]] Node as_data() const;
   /// The entries of a table, in the file's order; none if it is absent.
   [[nodiscard]] std::vector<Node> entries() const;
   /// The items of a list; none if it is absent.

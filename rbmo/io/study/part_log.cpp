@@ -129,6 +129,11 @@ void check_sizes(std::vector<LoggedEvent>& events, const std::string& name, LogN
 
 }  // namespace
 
+void LogNotes::Note::warn(const std::string& rest, inference::Evidence& evidence) const {
+  if (count > 0)
+    evidence.warnings.push_back(first + (count > 1 ? fmt::format(" (and {} more)", count - 1) : "") + rest);
+}
+
 std::vector<inference::Event> ordered_events(std::vector<LoggedEvent> events, const std::string& name,
                                              LogNotes& notes) {
   std::ranges::stable_sort(events, {}, occasion_of);

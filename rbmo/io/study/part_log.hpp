@@ -26,6 +26,8 @@ struct LogNotes {
     void add(const std::string& text) {
       if (count++ == 0) first = text;
     }
+    /// Gives the evidence a warning that goes on with `rest`, if there was any case.
+    void warn(const std::string& rest, inference::Evidence& evidence) const;
   };
 
   Note duplicates, remeasured;

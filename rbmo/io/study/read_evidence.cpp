@@ -31,11 +31,13 @@ void warn_of_measured_calls(inference::Evidence& evidence) {
   for (const inference::Finding& finding : evidence.findings) {
     if (!finding.sizes.empty() && !finding.missed) add(finding.method);
   }
-  for (const inference::PartHistory& history : evidence.histories) {
+  const auto add_history = [&](const inference::PartHistory& history) {
     for (const inference::Event& event : history.events) {
       if (event.size && event.outcome == inference::Event::Outcome::found) add(*event.method);
     }
-  }
+  };
+  std::ranges::for_each(evidence.histories, add_history);
+  for (const auto& [name, records] : evidence.locations) std::ranges::for_each(records, add_history);
   for (const std::string& name : names) {
     evidence.warnings.push_back(
         fmt::format("methods.{}.false_call does not bear on finds that have a size, which are taken to be "
@@ -60,8 +62,10 @@ inference::Quantity read_quantity(const std::string& text, const Study& study) {
 
 inference::Evidence read_evidence(const Node& root, const Study& study) {
   inference::Evidence evidence;
-  read_observations(root["observations"], study, evidence);
-  read_findings(root["findings"], study, evidence);
+  LocationLogs logs{index_of_locations(study)};
+  read_observations(root["observations"], study, evidence, logs);
+  read_findings(root["findings"], study, evidence, logs);
+  add_location_records(std::move(logs), study, evidence);
   evidence.constraints = read_constraints(root["constraints"], study);
   warn_of_measured_calls(evidence);
   return evidence;

@@ -111,7 +111,8 @@ void refuse_unnamed(std::span<const FleetRow> rows) {
   }
 }
 
-void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& rows, std::size_t& count) {
+void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& rows, LocationLogs& logs,
+                std::size_t& count) {
   for (const std::string key : {"found", "missed", "clear", "failed"}) {
     if (entry["file"] && entry[key]) entry[key].fail("cannot go with 'file'; give it an entry of its own");
   }
@@ -119,12 +120,26 @@ void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& ro
   const std::vector<double> clear_at = read_clear_times(entry["clear_at"]);
   const std::size_t first = rows.size();
   const auto add = [&](const EvidenceRow& row, bool missed) {
-    const std::optional<std::size_t> repair = row.repair(study);
-    FleetRow& added = rows.emplace_back(FleetRow{.part = row.part(),
+    const std::optional<std::size_t> location = row.location(study, logs.index);
+    const Study& part = location ? study.part_at(study.structure->locations[*location]) : study;
+    part.require_sizes();
+    if (!location && study.inputs.parameter_dimension() == 0) {
+      entry.fail(
+          study.structure
+              ? "needs its 'location': findings at other parts can teach only [parameters], and the study has none "
+                "that is uncertain"
+              : "can teach only [parameters], and the study has none that is uncertain. For the inspection of one "
+                "part, use [[observations]] with time, method and found = false.");
+    }
+    const std::optional<std::size_t> repair = row.repair(part);
+    FleetRow& added = (location ? logs.findings[*location] : rows)
+                          .emplace_back(FleetRow{.part = row.part(!location),
                                                  .entry = entry.path(),
                                                  .clear_at = clear_at,
-                                                 .repair = repair ? repairs[*repair] : nullptr});
-    read_finding(row, study, missed, added);
+                                                 .repair = !repair    ? nullptr
+                                                           : location ? shared_repairs(part)[*repair]
+                                                                      : repairs[*repair]});
+    read_finding(row, part, missed, added);
     if (!clear_at.empty() && clear_at.back() >= added.finding.time) {
       entry["clear_at"].fail(fmt::format("has {}, but its times must be before that of the findings, {:g}{}",
                                          clear_at.back(), added.finding.time,
@@ -134,7 +149,7 @@ void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& ro
     if (count > schema::most_findings)
       entry.fail(fmt::format("is past the limit of {} findings", schema::most_findings));
   };
-  for_each_row(entry, findings_table(evidence_keys_of(entry, study)), study, [&](const EvidenceRow& row) {
+  for_each_row(entry, findings_table(evidence_keys_of(entry, study, logs.index)), study, [&](const EvidenceRow& row) {
     add(row, false);
     if (entry["missed"]) add(row, true);
   });
@@ -143,18 +158,10 @@ void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& ro
 
 }  // namespace
 
-void read_findings(const Node& list, const Study& study, inference::Evidence& evidence) {
+void read_findings(const Node& list, const Study& study, inference::Evidence& evidence, LocationLogs& logs) {
   std::vector<FleetRow> rows;
   std::size_t count = 0;
-  for (const Node& entry : list.items()) {
-    study.require_sizes();
-    if (study.inputs.parameter_dimension() == 0) {
-      entry.fail(
-          "can teach only [parameters], and the study has none that is uncertain. For the inspection of one "
-          "part, use [[observations]] with time, method and found = false.");
-    }
-    read_entry(entry, study, rows, count);
-  }
+  for (const Node& entry : list.items()) read_entry(entry, study, rows, logs, count);
   add_fleet_rows(std::move(rows), study.service && study.service->peak_load, evidence);
 }
 

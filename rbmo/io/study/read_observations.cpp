@@ -112,24 +112,28 @@ void warn_of_repeated_results(inference::Evidence& evidence) {
 
 }  // namespace
 
-void read_observations(const Node& list, const Study& study, inference::Evidence& evidence) {
+void read_observations(const Node& list, const Study& study, inference::Evidence& evidence, LocationLogs& logs) {
   const auto repairs = shared_repairs(study);
-  std::vector<inference::Observation>& observations = evidence.observations;
+  std::size_t count = 0;
   for (const Node& entry : list.items()) {
     if (entry["file"] && entry["value"]) entry["value"].fail("cannot go with 'file', which holds the values");
     if (entry["file"] && entry["repair"]) {
       entry["repair"].fail("cannot go with 'file', as it would hold for every row; give the file a column 'repair'");
     }
     const TableKind kind =
-        observations_table(evidence_keys_of(entry, study), !entry["of"] || entry["of"].text() == "size");
+        observations_table(evidence_keys_of(entry, study, logs.index), !entry["of"] || entry["of"].text() == "size");
     for_each_row(entry, kind, study, [&](const EvidenceRow& row) {
-      if (observations.size() == schema::most_observations)
+      if (count++ == schema::most_observations)
         entry.fail(fmt::format("is past the limit of {} observations", schema::most_observations));
-      observations.push_back(read_observation(row, study));
-      if (const auto repair = row.repair(study)) observations.back().repair = repairs[*repair];
+      std::optional<std::size_t> location = row.location(study, logs.index);
+      if (!location && logs.index.size() == 1) location = 0;
+      const Study& part = location ? study.part_at(study.structure->locations[*location]) : study;
+      inference::Observation seen = read_observation(row, part);
+      if (const auto repair = row.repair(part)) seen.repair = (location ? shared_repairs(part) : repairs)[*repair];
+      (location ? logs.observations[*location] : evidence.observations).push_back(std::move(seen));
     });
   }
-  merge_repairs(observations);
+  merge_repairs(evidence.observations);
   drop_after_ideal_repair(evidence);
   warn_of_repeated_results(evidence);
 }

@@ -35,6 +35,14 @@ namespace rbmo::io {
 [[nodiscard]] std::vector<maintenance::Repair> read_repairs(const Node& table, const Joint& inputs);
 [[nodiscard]] planning::PlanOptions read_plan(const Node& node, const Study& study);
 
+/// All of the above: a part, its service and its maintenance. Returns what `read_model` does.
+[[nodiscard]] std::string read_part(const Node& root, Study& study);
+/// Gives the study its checksums. It comes after the readers, since a file is part of one once it has been read.
+void record_source(const Node& root, const std::string& command_files, Study& study);
+
+/// It reads the part at each location that differs from the study's own.
+[[nodiscard]] Structure read_structure(const Node& node, const Study& study);
+
 /// `[[observations]]`, `[[findings]]` and `[[constraints]]`.
 [[nodiscard]] inference::Evidence read_evidence(const Node& root, const Study& study);
 [[nodiscard]] UpdateSettings read_update(const Node& node, const Study& study);

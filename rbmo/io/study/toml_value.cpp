@@ -120,32 +120,39 @@ TomlValue parse_toml(const std::string& text, const std::string& name) {
   }
 }
 
-void apply_override(TomlValue& root, const std::string& assignment) {
-  const auto refuse = [&](const std::string& why) { throw InputError(fmt::format("--set {}: {}", assignment, why)); };
-  const std::size_t equals = assignment.find('=');
-  const std::vector<std::string> keys = split(assignment.substr(0, equals), '.');
-  if (equals == std::string::npos || keys.size() > deepest_key || std::ranges::count(keys, "") > 0) {
-    refuse("write it as path.to.key=value");
-  }
+void set_value(TomlValue& root, const std::string& dotted_key, TomlValue value) {
+  const std::vector<std::string> keys = split(dotted_key, '.');
+  if (keys.size() > deepest_key || std::ranges::count(keys, "") > 0)
+    throw KeyError("", "write it as path.to.key=value");
   TomlValue* place = &root;
   for (const std::string& key : keys) {
     if (place->kind != TomlValue::Kind::table && place->kind != TomlValue::Kind::array) {
-      refuse(fmt::format("'{}' is a plain value, so it has no key '{}'", place->key, key));
+      throw KeyError("", fmt::format("'{}' is a plain value, so it has no key '{}'", place->key, key));
     }
     if (place->find(key) == nullptr) {
       if (place->children.empty() && key == "0") place->kind = TomlValue::Kind::array;
       if (place->kind == TomlValue::Kind::array && key != std::to_string(place->children.size())) {
-        refuse(fmt::format("'{}' has {} items, counted from 0", place->key, place->children.size()));
+        throw KeyError("", fmt::format("'{}' has {} items, counted from 0", place->key, place->children.size()));
       }
-      place->children.push_back({.key = key, .set_by = assignment});
+      place->children.push_back({.key = key, .line = value.line, .set_by = value.set_by});
     }
     place = place->find(key);
   }
-  TomlValue value = parse_override_value(assignment.substr(equals + 1));
-  mark_as_override(value, assignment);
   value.key = place->key;
-  value.line = place->line;
+  if (value.line == 0) value.line = place->line;
   *place = std::move(value);
+}
+
+void apply_override(TomlValue& root, const std::string& assignment) {
+  const std::size_t equals = assignment.find('=');
+  try {
+    if (equals == std::string::npos) throw KeyError("", "write it as path.to.key=value");
+    TomlValue value = parse_override_value(assignment.substr(equals + 1));
+    mark_as_override(value, assignment);
+    set_value(root, assignment.substr(0, equals), std::move(value));
+  } catch (const KeyError& error) {
+    throw InputError(fmt::format("--set {}: {}", assignment, error.problem()));
+  }
 }
 
 std::string describe(const TomlValue& value) {

@@ -30,6 +30,10 @@ struct TomlValue {
 /// Applies "path.to.key=value". A number indexes an array, and a value that is not TOML is a string.
 void apply_override(TomlValue& root, const std::string& assignment);
 
+/// Puts a value at a dotted key. The tables that this makes get its line and its `set_by`. Throws `KeyError` with no
+/// key.
+void set_value(TomlValue& root, const std::string& dotted_key, TomlValue value);
+
 /// For a message: "a table", "'text'" or the number.
 [[nodiscard]] std::string describe(const TomlValue& value);
 

@@ -51,7 +51,7 @@ const joined = (label, data, colour, more = {}) => dots(label, data, colour, { s
 const star = (label, point) =>
   dots(label, [point], RED, { pointStyle: "rectRot", pointRadius: 6, borderColor: "#fff", hasBars: false, order: -1, clip: 8 });
 
-// Axes: {label, log, min, max, floor, whole}. A range that is not given is that of the data, but not below `floor`.
+// Axes: {label, log, min, max, floor, whole, reverse, names}. `names` label 1, 2 and so on. A range that is not given is that of the data, but not below `floor`.
 
 function logTicks(min, max) {
   const decades = Math.log10(max / min), stride = Math.ceil(decades / 8), ticks = [];
@@ -83,7 +83,11 @@ function scaleOf(axis, values) {
     return { ...scale, min, max, afterBuildTicks };
   }
   if (axis.whole) scale.ticks.precision = 0;
-  return { ...scale, min: axis.min, max: axis.max, suggestedMin: least(values), suggestedMax: most(values) };
+  if (axis.names) {
+    scale.afterBuildTicks = (built) => (built.ticks = axis.names.map((_, i) => ({ value: i + 1 })));
+    scale.ticks = { autoSkip: false, callback: (value) => shortened(axis.names[value - 1], 28) };
+  }
+  return { ...scale, reverse: axis.reverse, min: axis.min, max: axis.max, suggestedMin: least(values), suggestedMax: most(values) };
 }
 
 /** A value's place on the canvas, kept near the chart, since 0 has none on a logarithmic axis. */
@@ -183,11 +187,11 @@ function overlays({ rules = [], map }) {
 
 // Figures.
 
-function frame(id, title, caption, configuration) {
+function frame(id, title, caption, configuration, width = WIDTH, height = HEIGHT) {
   const add = (parent, tag, text = "") => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
-  const figure = Object.assign(add(document.getElementById("charts"), "figure"), { id });
+  const figure = Object.assign(add(document.getElementById("charts"), "figure"), { id, className: width > WIDTH ? "wide" : "" });
   add(figure, "h3", title);
-  const canvas = Object.assign(add(figure, "canvas"), { width: WIDTH, height: HEIGHT });
+  const canvas = Object.assign(add(figure, "canvas"), { width, height });
   canvas.setAttribute("role", "img");
   canvas.setAttribute("aria-label", title);
   add(figure, "figcaption", caption);
@@ -201,7 +205,7 @@ function describe({ dataset, raw: { given: p } }) {
 }
 
 /** A chart of series against two axes. A rule is {x or y, label, colour}. */
-function figure({ id, title, caption, x, y, series, rules = [], map }) {
+function figure({ id, title, caption, x, y, series, rules = [], map, width, height }) {
   const fits = (axis, value) => finite(value) && (!axis.log || value > 0);
   rules = rules.filter((rule) => ("x" in rule ? fits(x, rule.x) : fits(y, rule.y)));
   const points = [...series.flatMap((one) => (one.isGuide ? [] : one.data)), ...rules];
@@ -228,7 +232,7 @@ function figure({ id, title, caption, x, y, series, rules = [], map }) {
       interaction: { mode: "nearest", intersect: false },
       plugins: { legend: { align: "end", labels }, tooltip: { callbacks: { label: describe } } },
     },
-  });
+  }, width, height);
 }
 
 function bars({ id, title, caption, label, names, values }) {

@@ -6,7 +6,7 @@ const POF = "Probability of failure", SFPOF = "Probability of failure in one fli
 const percent = (level) => `${shown(100 * level, 6)}%`;
 const limitRule = (limit) => (finite(limit) ? [{ y: limit, label: `limit, ${shown(limit)}`, colour: RED }] : []);
 const inspectionRules = (r) => r.plan.times.map((x) => ({ x }));
-const inspectionNote = (r) => (r.plan.times.length > 0 ? " Dotted lines mark the inspections." : "");
+const inspectionNote = (r) => (r.plan.times.length > 0 ? ` Dotted lines mark the ${r.campaigns ? "campaigns" : "inspections"}.` : "");
 
 function riskOverTime(r) {
   const curve = (name) => r.risk_over_time.map((point) => estimateAt(point.time, point[name]));

@@ -4,11 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <set>
 
 #include "libcore/text.hpp"
 #include "rbmo/report/describe/fleet_counts.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
 #include "rbmo/report/describe/responses.hpp"
+#include "rbmo/report/describe/structure.hpp"
 
 namespace rbmo {
 namespace report {
@@ -105,6 +107,41 @@ void add_checked_plan(Description& description, const CheckResult& result, const
   }
 }
 
+void add_checked_locations(Description& description, const CheckResult& result, const Study& study) {
+  constexpr std::size_t most_shown = 20;
+  Table table{{{"name", "location"},
+               {"count", "count"},
+               {"expected_flaws", "expected flaws"},
+               {"age", "age"},
+               {"model", "model"},
+               {"median_life", "life at the medians"},
+               {"", "methods"},
+               {"recorded_parts", "parts with records"}}};
+  const auto unless = [](double value, double usual) { return value == usual ? worded(value, "") : Cell(value); };
+  for (const auto& [name, location] : result.locations) {
+    table.rows.push_back({name, location.count, location.expected_flaws, unless(location.age, 0), location.model.kind,
+                          location.model.median_life, list_words(location.methods),
+                          unless(location.recorded_parts, 0)});
+  }
+  description.fields["locations"] = as_list(table);
+  description.skip_line();
+  description.say(fmt::format("Structure: {}. A plan counts its campaigns, which cost {} each.",
+                              structure_in_words(study.structure.value()),
+                              with_unit(in_full(study.structure.value().campaign_cost), study.units.cost)));
+  table.rows.resize(std::min(table.rows.size(), most_shown));
+  description.add(std::move(table));
+  if (result.locations.size() > most_shown)
+    description.say(fmt::format("and {} more", result.locations.size() - most_shown), Style::item);
+  // Whoever checks a study must learn of every program that it would run.
+  std::set<std::vector<std::string>> commands{study.solver_command, {}};
+  for (const Location& location : study.structure.value().locations) {
+    const std::vector<std::string>& command = study.part_at(location).solver_command;
+    if (!commands.insert(command).second) continue;
+    description.say(fmt::format("Location {} runs a program, with your rights; it was not run now:", location.name));
+    description.say(fmt::format("{}", fmt::join(command, " ")), Style::code);
+  }
+}
+
 void add_checked_evidence(Description& description, const CheckResult::EvidenceSummary& evidence) {
   if (evidence.observations + evidence.findings + evidence.constraints > 0 || evidence.test_curves) {
     description.skip_line();
@@ -138,6 +175,7 @@ Report describe(const CheckResult& result, const ReportOptions& options) {
   if (result.model) add_checked_model(description, *result.model, study);
   add_checked_methods(description, result, study.units);
   add_checked_plan(description, result, study);
+  if (study.structure) add_checked_locations(description, result, study);
   add_checked_evidence(description, result.evidence);
   if (!result.tables.empty()) {
     description.skip_line();

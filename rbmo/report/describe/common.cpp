@@ -49,6 +49,7 @@ std::string estimate_phrase(const Estimate& estimate, double confidence) {
 }
 
 Json store_field(const StoreSummary& store) {
+  if (store.classes > 0) return {{"reused", store.reused}, {"classes", store.classes}, {"designs", store.designs}};
   Json repairs = Json::object();
   for (const auto& [name, population] : store.repairs) repairs[name] = population_field(population);
   return {{"reused", store.reused}, {"original", population_field(store.original)}, {"repairs", repairs}};

@@ -7,6 +7,8 @@
 #include "rbmo/report/describe/plan_data.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
 #include "rbmo/report/describe/responses.hpp"
+#include "rbmo/report/describe/structure.hpp"
+#include "rbmo/report/describe/structure_plan.hpp"
 
 namespace rbmo {
 namespace report {
@@ -27,12 +29,14 @@ std::vector<Figure> slip_figures(const PlanResult& result, const Study& study) {
 
 Json search_field(const std::optional<SearchSummary>& search) {
   if (!search) return {{"plans_evaluated", 1}, {"seconds", 0.0}, {"proven_best", false}};
-  return {{"plans_evaluated", search->plans_evaluated},
-          {"seconds", search->seconds},
-          {"proven_best", search->proven_best},
-          {"rounds", search->rounds},
-          {"step", search->step},
-          {"pof", search->pof}};
+  Json field = {{"plans_evaluated", search->plans_evaluated},
+                {"seconds", search->seconds},
+                {"proven_best", search->proven_best},
+                {"rounds", search->rounds},
+                {"step", search->step},
+                {"pof", search->pof}};
+  field.update(as_object({{"cost", "", search->cost}, {"least_cost", "", search->least_cost}}));
+  return field;
 }
 
 void record_plan(Description& description, const PlanResult& result, const Table& inspections, const Table& over_time) {
@@ -47,6 +51,7 @@ void record_plan(Description& description, const PlanResult& result, const Table
     fields["limits"] = as_object({{"max_pof", "", limits->max_pof},
                                   {"max_sfpof", "", limits->max_sfpof},
                                   {"max_annual_pof", "", limits->max_annual_pof},
+                                  {"budget", "", limits->budget},
                                   {"met", "", limits->met}});
   }
   if (result.slip) fields["slip"] = {{"within", result.slip->within}, {"times", result.slip->times}};
@@ -79,13 +84,16 @@ void add_plan_headline(Description& description, const PlanResult& result, const
 Figures plan_figures(const PlanResult& result, const Study& study) {
   std::vector<Figure> figures = risk_figures(result, study);
   append(figures, slip_figures(result, study));
-  if (const auto& even = result.even_plan; even && even->plan != result.plan) {
+  if (const auto& even = result.even_plan; even && even->plan != result.plan && !study.structure) {
     figures.push_back({.cell = even->pof,
                        .page_label = "Probability of failure with the best evenly spaced plan",
                        .remark = plan_phrase(even->plan, study.units),
                        .is_pof = true});
   }
   append(figures, cost_figures(result, study.units));
+  if (study.structure && study.structure->budget)
+    figures.push_back({"", "without failures", result.work_cost, study.units.cost, study.structure->budget,
+                       "The same without failures"});
   return {.figures = std::move(figures)};
 }
 
@@ -177,7 +185,7 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   const Study& study = study_of(result);
   Description description = start(result.search ? "optimize" : "evaluate", result, options);
   Table inspections = inspections_table(result, result.slip_windows, study.units);
-  inspections.file = "inspections.csv";
+  inspections.file = study.structure ? "campaigns.csv" : "inspections.csv";
   Table over_time = risk_over_time_table(result.risk_over_time);
   record_plan(description, result, inspections, over_time);
 
@@ -187,6 +195,7 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   description.skip_line();
   description.add(std::move(inspections));
   if (!result.plan.times.empty()) description.skip_line();
+  if (study.structure) add_structure_plan(description, result);
   if (result.work) {
     Table work = work_table(result, study.units);
     work.file = "responses.csv";
@@ -195,7 +204,7 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   }
   add_damage_tolerance(description, result);
   if (result.damage_tolerance) description.say("How the figures were found", Style::heading, Shown::on_page);
-  add_plan_remarks(description, result, study);
+  if (!study.structure) add_plan_remarks(description, result, study);
   add_plan_origin(description, result, study.units);
   description.say(
       fmt::format("{} model runs; stage 1 {}.{}", result.model_runs, result.store.reused ? "was reused" : "is new",
@@ -206,12 +215,12 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   Table years = annual_risk_table(result.annual_risk);
   record_rows(description, "annual_risk", years);
   description.add(std::move(years));
-  if (result.search) description.add(tried_plans_table(*result.search));
+  if (result.search && !study.structure) description.add(tried_plans_table(*result.search));
 
-  Page& page = description.page.emplace(plan_page("Inspection plan", "plan", study));
+  Page& page = description.page.emplace(plan_page("Inspection plan", study.structure ? "structure" : "plan", study));
   page.chart_data.update(plan_chart_data(result, study.require_service()));
   page.is_signed = true;
-  page.instructions = work_instructions(result, study);
+  page.instructions = study.structure ? work_lists(result, study) : work_instructions(result, study);
   return finish(std::move(description), result, options);
 }
 

@@ -6,6 +6,7 @@
 
 #include "libcore/text.hpp"
 #include "rbmo/report/describe/responses.hpp"
+#include "rbmo/report/describe/structure.hpp"
 
 namespace rbmo::report {
 namespace {
@@ -46,6 +47,7 @@ Json plan_risk_fields(const PlanRisk& risk) {
   fields.update(as_object(annual_figures(risk, {})));
   fields["finds"] = risk.finds;
   fields.update(work_fields(risk));
+  fields.update(structure_fields(risk));
   return fields;
 }
 
@@ -62,18 +64,23 @@ std::vector<Figure> cost_figures(const PlanRisk& risk, const Units& units) {
     cost.parts = {{"cost_parts.inspection", "inspection", parts->inspection},
                   {"cost_parts.repair", "repair", parts->repair},
                   {"cost_parts.failure", "failure", parts->failure}};
+    if (parts->campaign) cost.parts.insert(cost.parts.begin(), {"cost_parts.campaign", "campaigns", parts->campaign});
   }
-  return {{.label = "expected inspections",
-           .cell = risk.work ? risk.work->inspections : Cell(),
+  return {{"expected_failures", "expected failures", risk.expected_failures, "", {}, "Expected number of failures"},
+          {.key = risk.expected_inspections ? "expected_inspections" : "",
+           .label = "expected inspections",
+           .cell = risk.work ? risk.work->inspections : Cell(risk.expected_inspections),
            .page_label = "Expected number of inspections"},
           {.key = "expected_repairs",
            .label = "expected repairs",
            .cell = risk.expected_repairs,
            .page_label = risk.plan.times.empty() ? "" : "Expected number of repairs"},
-          cost};
+          cost,
+          {"work_cost", "", risk.work_cost}};
 }
 
 Table inspections_table(const PlanRisk& risk, const std::vector<SlipWindow>& windows, const Units& units) {
+  if (risk.plan.is_of_structure) return campaigns_table(risk, units);
   Table table{{{.page_label = "Inspection"},
                {"", "time", {"time"}, labelled("Time", units.time)},
                {"", "method", {"method"}, "Method"},
@@ -103,6 +110,8 @@ std::string plan_phrase(const Plan& plan, const Units& units) {
   const std::string when = times.size() <= most_times_in_phrase
                                ? "at " + list_words(times, "and")
                                : fmt::format("from {} to {}", times.front(), times.back());
+  if (plan.is_of_structure)
+    return fmt::format("{} campaign{} {}", times.size(), times.size() == 1 ? "" : "s", with_unit(when, units.time));
   return fmt::format("{} inspection{} {} by {}", times.size(), times.size() == 1 ? "" : "s",
                      with_unit(when, units.time), list_words(methods, "and"));
 }
@@ -140,10 +149,12 @@ void add_assumptions(Description& description, const Assumptions& assumptions, c
                          ? "A surrogate stood in for the damage model. The intervals cover its measured error and that "
                            "of sampling, but not a way to fail that none of the model's runs has met."
                          : "The intervals cover the error of sampling alone."));
+  if (study.structure) std::ranges::for_each(structure_assumptions(study), assume);
   for (const std::string& sentence : inspection_assumptions(study)) assume(sentence);
   assume(repairs);
   if (assumptions.now > 0) {
-    assume(fmt::format("The part {}.", survival_in_words(assumptions, study.units)));
+    assume(
+        fmt::format("The {} {}.", study.structure ? "structure" : "part", survival_in_words(assumptions, study.units)));
   }
   if (assumptions.uses_evidence) assume("The figures are averaged over the posterior of the study's evidence.");
   if (assumptions.safe_stays_safe) assume("A part that would have lasted is taken never to be harmed by a repair.");

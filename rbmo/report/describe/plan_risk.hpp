@@ -18,7 +18,8 @@ namespace rbmo::report {
 [[nodiscard]] std::vector<Figure> risk_figures(const PlanRisk& risk, const Study& study);
 [[nodiscard]] std::vector<Figure> cost_figures(const PlanRisk& risk, const Units& units);
 
-/// A row for each inspection. Its keys are those of the field `slip_windows`; `windows` may be empty.
+/// A row for each inspection, or for each campaign of a structure. Its keys are those of the field `slip_windows`;
+/// `windows` may be empty.
 [[nodiscard]] Table inspections_table(const PlanRisk& risk, const std::vector<SlipWindow>& windows, const Units& units);
 
 /// The plan within a sentence. Of many inspections it gives the first time and the last.

@@ -7,16 +7,6 @@
 namespace rbmo::report {
 namespace {
 
-Json response_field(const PlannedResponse& response) {
-  Json field = {{"from", response.from}};
-  if (response.follow_up) {
-    field["follow_up"] = *response.follow_up;
-  } else {
-    field["repair"] = response.repair;
-  }
-  return field;
-}
-
 Json work_field(const PlanWork::Item& item) { return as_object({{"count", "", item.count}, {"cost", "", item.cost}}); }
 
 /// "2.5 to below 6 mm"
@@ -60,23 +50,17 @@ Table schedule_to_fill_in(const PlanResult& result, const Units& units) {
   return table;
 }
 
-Table methods_required(const PlanResult& result, const Study& study) {
-  const Units& units = study.units;
-  Table table{{{.label = "Method"},
-               {.label = labelled("Must find nine in ten of", units.size)},
-               {.label = "Must measure with"}}};
-  for (const inspection::Method& method : study.methods) {
-    if (std::ranges::count(result.plan.methods, method.name) == 0) continue;
-    const double a90 = method.pod_for(study.inputs.medians()).size_found_with(0.9);
-    table.rows.push_back({method.name, a90 < infinity ? Cell(a90) : Cell("no size; see its POD curve"),
-                          result.plan.responses.empty() ? ""
-                          : method.sizing.sd > 0        ? sizing_in_words(method.sizing, units)
-                                                        : "no error of note"});
-  }
-  return table;
-}
-
 }  // namespace
+
+Json response_field(const PlannedResponse& response) {
+  Json field = {{"from", response.from}};
+  if (response.follow_up) {
+    field["follow_up"] = *response.follow_up;
+  } else {
+    field["repair"] = response.repair;
+  }
+  return field;
+}
 
 Json plan_field(const Plan& plan) {
   Json field = {
@@ -158,19 +142,24 @@ std::vector<std::string> inspection_assumptions(const Study& study) {
   return sentences;
 }
 
-std::vector<Block> work_instructions(const PlanResult& result, const Study& study) {
-  const Plan& plan = result.plan;
-  const Units& units = study.units;
-  std::vector<Block> blocks;
-  if (plan.times.empty()) return blocks;
-  const auto say = [&](const std::string& text, Style style) { blocks.emplace_back(Paragraph{text, style}); };
-  say("When to inspect", Style::heading);
-  blocks.emplace_back(schedule_to_fill_in(result, units));
-  say("Times count from the start of service. Write down every inspection, also one that finds nothing.", Style::plain);
-  say("With what", Style::heading);
-  blocks.emplace_back(methods_required(result, study));
+Table methods_required(const Plan& plan, const Study& study, const Units& units) {
+  Table table{{{.label = "Method"},
+               {.label = labelled("Must find nine in ten of", units.size)},
+               {.label = "Must measure with"}}};
+  for (const inspection::Method& method : study.methods) {
+    if (std::ranges::count(plan.methods, method.name) == 0) continue;
+    const double a90 = method.pod_for(study.inputs.medians()).size_found_with(0.9);
+    table.rows.push_back({method.name, a90 < infinity ? Cell(a90) : Cell("no size; see its POD curve"),
+                          plan.responses.empty() ? ""
+                          : method.sizing.sd > 0 ? sizing_in_words(method.sizing, units)
+                                                 : "no error of note"});
+  }
+  return table;
+}
 
-  say("What to do", Style::heading);
+std::vector<Block> actions_on_finds(const Plan& plan, const Units& units) {
+  std::vector<Block> blocks;
+  const auto say = [&](const std::string& text, Style style) { blocks.emplace_back(Paragraph{text, style}); };
   const std::vector<PlannedResponse> responses = plan.all_responses();
   Table actions{{{.label = "Measured size"}, {.label = "Action"}}, {{"nothing found", "keep to the schedule"}}};
   if (responses[0].from > 0)
@@ -189,6 +178,23 @@ std::vector<Block> work_instructions(const PlanResult& result, const Study& stud
   say(plan.restart ? "After a repair, start the schedule again: its times then count from the repair."
                    : "After a repair, keep to the schedule.",
       Style::item);
+  return blocks;
+}
+
+std::vector<Block> work_instructions(const PlanResult& result, const Study& study) {
+  const Plan& plan = result.plan;
+  const Units& units = study.units;
+  std::vector<Block> blocks;
+  if (plan.times.empty()) return blocks;
+  const auto say = [&](const std::string& text, Style style) { blocks.emplace_back(Paragraph{text, style}); };
+  say("When to inspect", Style::heading);
+  blocks.emplace_back(schedule_to_fill_in(result, units));
+  say("Times count from the start of service. Write down every inspection, also one that finds nothing.", Style::plain);
+  say("With what", Style::heading);
+  blocks.emplace_back(methods_required(plan, study, units));
+
+  say("What to do", Style::heading);
+  append(blocks, actions_on_finds(plan, units));
   say(fmt::format("Service ends at {}.", with_unit(in_full(study.require_service().life), units.time)), Style::item);
   return blocks;
 }

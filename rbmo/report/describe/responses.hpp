@@ -28,4 +28,11 @@ namespace rbmo::report {
 /// When to inspect, with what, and what to do for each measured size. Empty for a plan with no inspection.
 [[nodiscard]] std::vector<Block> work_instructions(const PlanResult& result, const Study& study);
 
+[[nodiscard]] Json response_field(const PlannedResponse& response);
+
+/// What each of the plan's methods must achieve, for the part of this study.
+[[nodiscard]] Table methods_required(const Plan& plan, const Study& study, const Units& units);
+/// What to do for each measured size, and after a repair.
+[[nodiscard]] std::vector<Block> actions_on_finds(const Plan& plan, const Units& units);
+
 }  // namespace rbmo::report

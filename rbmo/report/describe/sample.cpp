@@ -37,7 +37,13 @@ Report describe(const SampleResult& result, const ReportOptions& options) {
   std::string runs = fmt::format("{} model runs.", result.model_runs);
   if (result.store) {
     description.fields["store"] = store_field(*result.store);
-    description.add(populations_table(*result.store));
+    if (const StoreSummary& store = *result.store; store.classes > 0) {
+      description.say(
+          fmt::format("Classes of nearly alike parts: {}. Designs that they share: {}.\nRisk without inspection: {}",
+                      store.classes, store.designs, cell_text(result.pof_without_inspection)));
+    } else {
+      description.add(populations_table(store));
+    }
     if (!options.folder.empty()) runs += " The samples are in " + (options.folder / "samples.h5").string();
   } else {
     description.say("Risk without inspection: " + cell_text(result.pof_without_inspection));

@@ -4,6 +4,7 @@
 
 #include "rbmo/report/describe/plan_risk.hpp"
 #include "rbmo/report/describe/responses.hpp"
+#include "rbmo/report/describe/structure.hpp"
 
 namespace rbmo {
 
@@ -15,8 +16,9 @@ Report describe(const SimulateResult& result, const ReportOptions& options) {
   description.fields["parts"] = result.parts;
   description.fields["model_runs"] = result.model_runs;
 
-  description.say(fmt::format("Simulated {} parts with {}; repair: {}", result.parts,
-                              plan_in_words(result.plan, study.units), result.plan.repair));
+  description.say(fmt::format("Simulated {} {} with {}; repair: {}", result.parts,
+                              study.structure ? "structures" : "parts", plan_in_words(result.plan, study.units),
+                              result.plan.repair));
   description.skip_line();
   std::vector<Figure> figures = risk_figures(result, study);
   append(figures, cost_figures(result, study.units));
@@ -24,6 +26,10 @@ Report describe(const SimulateResult& result, const ReportOptions& options) {
   if (result.work) {
     description.skip_line();
     description.add(work_table(result, study.units));
+  }
+  if (study.structure) {
+    description.skip_line();
+    add_ranking(description, result.locations, study.units);
   }
   return finish(std::move(description), result, options);
 }

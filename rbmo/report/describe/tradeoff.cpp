@@ -31,7 +31,10 @@ Table tradeoff_table(const TradeoffResult& result, const Study& study, bool has_
                           {"", "repair", {"repair"}, "Repair"},
                           {"", "from", {}, labelled("From", study.units.size)},
                           {"", "method", {"method"}, "Method"},
-                          {"", "count", {"inspections"}, "Count"},
+                          {"",
+                           study.structure ? "campaigns" : "count",
+                           {"inspections"},
+                           study.structure ? "Campaigns" : "Count"},
                           {"", "", {"times"}, labelled("Times", study.units.time)},
                           {"", "probability of failure", with_bounds("pof"), labelled("Risk", interval)},
                           {.page_label = "\u03b2"},
@@ -68,11 +71,12 @@ Table tradeoff_table(const TradeoffResult& result, const Study& study, bool has_
   return table;
 }
 
-Json tradeoff_rows(const TradeoffResult& result) {
+Json tradeoff_rows(const TradeoffResult& result, bool with_locations) {
   Json rows = Json::array();
   for (const TradeoffRow& row : result.rows) {
     Json fields = plan_risk_fields(row);
     fields.erase("finds");
+    if (!with_locations) fields.erase("locations");
     fields["proven_best"] = row.proven_best;
     fields["method"] = row.method;
     fields["on_front"] = row.on_front;
@@ -120,11 +124,14 @@ Report describe(const TradeoffResult& result, const ReportOptions& options) {
   using namespace report;
   const Study& study = study_of(result);
   // A sweep may set a limit that the study itself does not have.
-  const bool has_limits = study.plan.has_limit() || !std::ranges::all_of(result.rows, &TradeoffRow::meets_limits);
+  const bool has_limits = study.plan.has_limit() || (study.structure && study.structure->budget) ||
+                          !std::ranges::all_of(result.rows, &TradeoffRow::meets_limits);
   Description description = start("tradeoff", result, options);
   description.page = plan_page("Trade-off", "tradeoff", study);
+  // A structure's page draws no location, and would swell with those of every row.
+  if (study.structure) description.page->chart_data["rows"] = tradeoff_rows(result, false);
   description.fields["certified"] = result.verified;
-  description.fields["rows"] = tradeoff_rows(result);
+  description.fields["rows"] = tradeoff_rows(result, true);
   if (!result.sweep.empty()) description.fields["sweep"] = result.sweep;
   description.fields["model_runs"] = result.model_runs;
 

@@ -6,6 +6,7 @@
 
 #include "rbmo/report/describe/common.hpp"
 #include "rbmo/report/describe/fleet_counts.hpp"
+#include "rbmo/report/describe/structure.hpp"
 
 namespace rbmo {
 namespace report {
@@ -102,6 +103,19 @@ void add_updated_risks(Description& description, const UpdateResult& result) {
               {as_pof({"prior_pof", "before the evidence", result.prior_pof}), check_figure(result.checks, "prior_pof"),
                as_pof({"pof", "after it", result.pof}), check_figure(result.checks, "pof")}});
   record_checks(description, result.checks);
+  if (!result.locations.empty()) {
+    description.say(fmt::format("The risk before the evidence is over the structure's whole service. The risk after it "
+                                "is from time {:g} on, "
+                                "given that the structure stands then.",
+                                result.now),
+                    Style::assumption);
+    description.skip_line();
+    PlanRisk uninspected;
+    uninspected.locations = result.locations;
+    description.fields["locations"] = structure_fields(uninspected)["locations"];
+    description.fields["now"] = result.now;
+    return add_ranking(description, result.locations, study_of(result).units);
+  }
   description.say(result.repaired_at
                       ? "The risk before the evidence is that of a new part over the whole service life. The risk "
                         "after it is that of the repaired part, from its repair to the end of service."
@@ -167,7 +181,7 @@ Report describe(const UpdateResult& result, const ReportOptions& options) {
   using namespace report;
   const Study& study = study_of(result);
   Description description = start("update", result, options);
-  description.page = Page{.kind = "Update from evidence", .charts = "update"};
+  description.page = Page{.kind = "Update from evidence", .charts = study.structure ? "" : "update"};
   description.record({{"method", "", result.method}, {"level", "", result.level}});
   description.say(fmt::format("Updated by the method '{}'\n\n", result.method), Style::plain, Shown::in_text);
   description.say(update_lead(result, description.confidence), Style::lead, Shown::on_page);
