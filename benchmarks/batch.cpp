@@ -1,13 +1,12 @@
 // One batch over the locations of a structure, beside a sample of the same locations run one by one.
 // Its argument is the number of locations. Run it from the root of the checkout.
 #include <fmt/format.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdlib>
 
+#include "benchmarks/spent.hpp"
 #include "libcore/files.hpp"
 
 namespace {
@@ -15,36 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int variants = 10;  // Of the inspection, at each level of stress.
-
-struct Spent {
-  double wall = 0, cpu = 0;
-};
-
-rusage children() {
-  rusage usage{};
-  ::getrusage(RUSAGE_CHILDREN, &usage);
-  return usage;
-}
-
-Spent spent_by(const std::string& line) {
-  const auto cpu = [] {
-    const rusage usage = children();
-    return double(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-           1e-6 * double(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
-  };
-  const double before = cpu();
-  const auto start = std::chrono::steady_clock::now();
-  if (std::system(line.c_str()) != 0) fmt::print("this did not exit with 0: {}\n", line);
-  return {std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(), cpu() - before};
-}
-
-double megabytes_in(const fs::path& folder) {
-  double bytes = 0;
-  for (const auto& entry : fs::recursive_directory_iterator(folder)) {
-    if (entry.is_regular_file()) bytes += double(entry.file_size()) / double(entry.hard_link_count());
-  }
-  return bytes / 1e6;
-}
 
 }  // namespace
 
@@ -81,7 +50,6 @@ int main(int count, char** words) {
   show(fmt::format("one by one, scaled from {}", sampled), {alone.wall * scale, alone.cpu * scale});
   show("batch", batch);
   show("batch again, with all finished", again);
-  fmt::print("{:.0f} MB on disk, {} MB of memory at most\n", megabytes_in(folder / "batch"),
-             children().ru_maxrss / 1000);
+  fmt::print("{:.0f} MB on disk, {:.0f} MB of memory at most\n", megabytes_in(folder / "batch"), batch.megabytes);
   fs::remove_all(folder);
 }

@@ -35,6 +35,6 @@ if(MPI_CXX_FOUND)
   # Open MPI on this machine alone, with more ranks than cores, and as root if need be.
   set(open_mpi OMPI_MCA_plm=isolated OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
-  add_test(NAME "A batch over MPI has the digits of a single process"
+  add_test(NAME "Work over MPI has the digits of a single process"
     COMMAND ${CMAKE_COMMAND} -E env ${open_mpi} $<TARGET_FILE:rbmo_tests> "[mpi]")
 endif()

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/analysis/plan_risk.hpp"
 #include "rbmo/analysis/samples.hpp"
 
 namespace rbmo::python {
@@ -30,6 +32,12 @@ class Arguments {
   void read(const char* name, std::vector<bool>& member) const { convert(name, member, "a list of booleans"); }
   void read(const char* name, std::vector<double>& member) const { convert(name, member, "a list of numbers"); }
   void read(const char* name, Samples& member) const { convert(name, member, "Samples, such as a result's .samples"); }
+  /// Each row is a location, a time or None, and a method.
+  void read(const char* name, PlanTable& member) const {
+    std::vector<std::tuple<std::string, std::optional<double>, std::string>> rows;
+    convert(name, rows, "rows of a location, a time and a method");
+    for (const auto& [location, time, method] : rows) member.rows.push_back({location, time, method});
+  }
   /// One string stands for a list of one.
   void read(const char* name, std::vector<std::string>& member) const {
     if (pybind11::isinstance<pybind11::str>(values_[name])) return read(name, member.emplace_back());

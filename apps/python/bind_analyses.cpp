@@ -68,7 +68,14 @@ template <class Options, class Result>
 void add_analysis(py::class_<AnalysisCall>& type, const char* name,
                   Result (*analysis)(const Study&, const Options&, Context&)) {
   type.def(name, [=](AnalysisCall& call, const Study& study, const py::dict& arguments) {
-    const auto options = read_options<Options>(Arguments(arguments));
+    const Arguments given(arguments);
+    auto options = read_options<Options>(given);
+    if constexpr (requires { options.plan; }) {
+      std::optional<std::string> file;
+      given.read("plan_file", file);
+      given.read("plan", options.plan);
+      if (file) options.plan = read_plan_table(study, *file);
+    }
     return answer_of(call, name,
                      [&](Context& context) { return analysis(call.with_function(study), options, context); });
   });

@@ -21,7 +21,7 @@ constexpr std::size_t most_summed_follow_ups = 60;
 constexpr std::size_t most_further_cuts = 200;
 
 /// The inner edges of one interval, falling.
-std::vector<double> inner_edges(double start, double end, const samples::PlanningProblem& problem) {
+std::vector<double> inner_edges(double start, double end, const samples::PlanningProblem& problem, double coarsening) {
   std::vector<double> edges;
   const double horizon = problem.horizon();
   if (!problem.service.flight) {
@@ -31,7 +31,9 @@ std::vector<double> inner_edges(double start, double end, const samples::Plannin
   }
   const double flight = *problem.service.flight;
   const double finest =
-      flight * std::max(1.0, std::floor(std::min(horizon / finest_cells, (end - start) / least_finest_cells) / flight));
+      flight *
+      std::max(1.0,
+               std::floor(std::min(coarsening * horizon / finest_cells, (end - start) / least_finest_cells) / flight));
   const double coarsest = flight * std::max(1.0, std::floor(horizon / coarsest_cells / flight));
   double width = finest;
   // The first cell takes what is left: over half the next one, and a whole flight but for rounding.
@@ -66,25 +68,25 @@ std::vector<Visit> cuts_for_histories(const samples::PlanningProblem& problem, c
 
 }  // namespace
 
-Timeline::Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan)
+Timeline::Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan, double coarsening)
     : plan_(std::move(plan)),
       visits_(visits_of(plan_, problem.responses, problem.horizon())),
       draws_histories_(problem.departs_from_schedule() || (problem.is_linked() && !problem.repairs_every_find()) ||
                        visits_.size() > plan_.size() + most_summed_follow_ups),
       edges_{0},
       year_ends_(risk::year_ends(problem)) {
-  cut_cells(problem, draws_histories_ ? cuts_for_histories(problem, plan_, visits_) : visits_);
+  cut_cells(problem, draws_histories_ ? cuts_for_histories(problem, plan_, visits_) : visits_, coarsening);
   cut_pieces();
   if (!draws_histories_) list_inspection_ages(problem.horizon());
 }
 
-void Timeline::cut_cells(const samples::PlanningProblem& problem, const std::vector<Visit>& cuts) {
+void Timeline::cut_cells(const samples::PlanningProblem& problem, const std::vector<Visit>& cuts, double coarsening) {
   for (std::size_t i = 0; i <= cuts.size(); ++i) {
     first_cells_.push_back(edges_.size() - 1);
     if (i < cuts.size() && !cuts[i].is_follow_up) intervals_before_.push_back(i);
     const double end = i < cuts.size() ? cuts[i].time : problem.horizon();
     if (end <= edges_.back()) continue;
-    const std::vector<double> inner = inner_edges(edges_.back(), end, problem);
+    const std::vector<double> inner = inner_edges(edges_.back(), end, problem, coarsening);
     edges_.insert(edges_.end(), inner.rbegin(), inner.rend());
     edges_.push_back(end);
   }

@@ -23,8 +23,9 @@ class Timeline {
     std::size_t cell, year;
   };
 
-  /// With flights, the cells are whole flights counted back from each interval's end, and finest there.
-  Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan);
+  /// With flights, the cells are whole flights counted back from each interval's end, and finest there. The finest are
+  /// `coarsening` times as wide as usual, until they are split.
+  Timeline(const samples::PlanningProblem& problem, maintenance::Schedule plan, double coarsening = 1);
 
   [[nodiscard]] const maintenance::Schedule& plan() const { return plan_; }
   /// Those of the original part, if it is inspected at the planned times.
@@ -72,7 +73,7 @@ class Timeline {
   bool split(const std::vector<std::size_t>& cells, double flight);
 
  private:
-  void cut_cells(const samples::PlanningProblem& problem, const std::vector<Visit>& cuts);
+  void cut_cells(const samples::PlanningProblem& problem, const std::vector<Visit>& cuts, double coarsening);
   void cut_pieces();
   void list_inspection_ages(double horizon);
 

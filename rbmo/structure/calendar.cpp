@@ -17,6 +17,10 @@ constexpr std::size_t most_work_times = 2000;
 /// With more times of work than this, only the campaigns cut the cells.
 constexpr std::size_t most_cuts = 200;
 
+/// A part's failures in one cell move with the parameters, so its samples cannot be aimed at them as a single part's
+/// are. Wider cells hold more. They are split where the single-flight risk changes fast.
+constexpr double flight_cell_coarsening = 5;
+
 /// Something for each of some times, of which near ones count as the same.
 template <class Item>
 class ByTime {
@@ -148,7 +152,7 @@ risk::Timeline timeline_of(const StructureProblem& problem, const StructurePlan&
   for (const Calendar::WorkTime& work : calendar.work_times()) {
     if (cuts_at_all || work.campaign) cuts.push_back({work.time, 0});
   }
-  return {{.service = problem.whole.service, .now = problem.whole.now}, std::move(cuts)};
+  return {{.service = problem.whole.service, .now = problem.whole.now}, std::move(cuts), flight_cell_coarsening};
 }
 
 }  // namespace rbmo::structure

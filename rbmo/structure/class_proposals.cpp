@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "libcore/parallel.hpp"
@@ -82,8 +83,9 @@ class ClassFit {
            static_cast<double>(group.count) * problem.locations[group.location].expected_flaws.value_or(1)});
       is_inspected_ |= !plan[group.location].empty();
     }
-    const double largest = std::ranges::max(members_, {}, &Member::parts).parts;
-    for (Member& member : members_) member.parts = largest > 0 ? member.parts / largest : 1;
+    for (const Member& member : members_) parts_ += member.parts;
+    for (Member& member : members_)
+      member.parts = parts_ > 0 ? member.parts * static_cast<double>(members_.size()) / parts_ : 1;
   }
 
   void fit(const risk::ByPopulation<sampling::Proposal>& designs, RandomStream random) {
@@ -103,6 +105,7 @@ class ClassFit {
     common = marginal(normal_components(fitted.proposal), common_axes);
     risk = std::accumulate(fitted.means.begin(), fitted.means.begin() + PartIntegrand::after_repair + 1, 0.0);
     if (risk > 0) share_after_repair = fitted.means[PartIntegrand::after_repair] / risk;
+    risk *= parts_;
   }
 
   risk::ByPopulation<sampling::Proposal> proposals;
@@ -113,7 +116,7 @@ class ClassFit {
   struct Member {
     PartSource source;
     std::size_t location;
-    double parts;  // Relative to the class's largest member.
+    double parts;  // Over the mean of the class's members.
   };
   /// What a point and its noise say beside the part itself.
   struct Setting {
@@ -254,8 +257,27 @@ class ClassFit {
   std::size_t parameters_, delays_;
   sampling::ImportanceOptions options_;
   std::vector<Member> members_;
+  double parts_ = 0;
   bool is_inspected_ = false;
 };
+
+/// One mixture from those of all classes, each with the root of its risk. It has a systematic sample of their
+/// components.
+sampling::Proposal pooled(const std::vector<std::pair<double, sampling::Proposal>>& mixtures) {
+  constexpr double kept_components = 96;
+  const auto share_of = [](double risk) { return std::sqrt(std::max(risk, std::numeric_limits<double>::min())); };
+  double total = 0, reached = 0;
+  for (const auto& [risk, mixture] : mixtures) total += share_of(risk);
+  std::vector<sampling::Component> kept;
+  for (const auto& [risk, mixture] : mixtures) {
+    for (const auto& [share, shape] : mixture.components()) {
+      const double before = std::round(reached);
+      reached += kept_components * share * share_of(risk) / total;
+      kept.push_back({std::round(reached) - before, shape});
+    }
+  }
+  return {mixtures[0].second.dimension(), std::move(kept)};
+}
 
 }  // namespace
 
@@ -286,12 +308,7 @@ ClassProposals fit_class_proposals(const StructureProblem& problem, const Locati
     all.shares_after_repair[c] = fit.share_after_repair;
     commons[c] = {fit.risk, std::move(fit.common)};
   });
-  // A few of the riskiest classes show the way well enough.
-  constexpr std::size_t guiding_classes = 4;
-  std::ranges::stable_sort(commons, std::greater(), [](const auto& common) { return common.first; });
-  all.common = commons[0].second;
-  for (std::size_t c = 1; c < std::min(count, guiding_classes); ++c)
-    all.common = all.common.mixed_with(commons[c].second, 1 / static_cast<double>(c + 1));
+  all.common = pooled(commons);
   return all;
 }
 

@@ -132,7 +132,7 @@ ClassTable::ClassTable(const SampledStructure& structure, std::size_t of_class,
       unlikelihood += weight * (1 - sample.likelihood());
       originals[i] = {
           &source, std::move(sample.part), {sample.renewed_at, sample.hazard_survived}, weight * sample.record_weight};
-      originals[i].draw_failure(nodes, horizon, 0, own.uniform());
+      originals[i].draw_failure(nodes, horizon, sample.is_just_repaired ? 1 : 0, own.uniform());
     }
     if (sources[0].has_clear_record() && unlikelihood < 0.5) likelihood = 1 - unlikelihood;
     for (TablePart& part : originals)

@@ -149,23 +149,26 @@ ConditionalFigures ConditionalRisk::combine(std::span<const GroupEvents* const> 
   Array failures = increments(state.failures().beyond_spares(), step_starts(calendar, redundancy));
   Array campaigns = state.campaigns();
   Array2 work = state.work();
+  add_groups(events, among_first, calendar, figures.values);
+  auto shares = figures.values.segment(layout_.shares, std::ssize(events));
+  if (const double total = shares.sum(); total > 0)
+    shares *= failures.tail(failures.size() - first_step()).sum() / total;
   if (redundancy.spares > 0) {
     const LaterEvents later = later_events(events, among_first, redundancy.spares, calendar, random);
     failures -= later.failures;
     campaigns -= later.campaigns;
     work -= later.work;
+    shares -= later.by_group;
   }
   add_failures(failures, increments(uninspected.beyond_spares(), step_starts(calendar, {})), calendar, figures.values);
   add_work(work, campaigns, calendar, figures.values);
-  add_groups(events, among_first, calendar, figures.values);
   return figures;
 }
 
 void ConditionalRisk::add_failures(const Array& failures, const Array& uninspected, const Calendar& calendar,
                                    Array& values) const {
   using At = FigureLayout;
-  // A structure that has served until now has not failed by then.
-  const Index first = problem_.whole.now > 0 ? 1 : 0;
+  const Index first = first_step();
   values[At::weight] = 1;
   values[At::standing] = 1 - failures.head(first).sum();
   values[At::standing_uninspected] = 1 - uninspected.head(first).sum();
@@ -202,7 +205,7 @@ void ConditionalRisk::add_work(const Array2& work, const Array& campaigns, const
 }
 
 /// A group's share in the risk is that of being the one whose failure is the structure's: Birnbaum's importance, times
-/// its own failures.
+/// its own failures. The shares are left unscaled.
 void ConditionalRisk::add_groups(std::span<const GroupEvents* const> events, std::span<const FailureCount> among_first,
                                  const Calendar& calendar, Array& values) const {
   const Redundancy& redundancy = problem_.redundancy;
@@ -217,7 +220,7 @@ void ConditionalRisk::add_groups(std::span<const GroupEvents* const> events, std
     among_later = among_later * failures_among(redundancy.spares, group.part.failed, group.count - 1);
     const FailureCount others = among_first[g] * among_later;
     among_later = among_later * FailureCount(redundancy.spares, group.part.failed);
-    for (Index k = problem_.whole.now > 0 ? 1 : 0; k < failing.size(); ++k) {
+    for (Index k = first_step(); k < failing.size(); ++k) {
       if (!(failing[k] > 0)) continue;
       const double before = others.exactly(std::max<Index>(0, starts[std::size_t(k)]), redundancy.spares);
       shares[Index(g)] += count * failing[k] * std::max(0.0, before + others.exactly(k, redundancy.spares));
@@ -230,7 +233,6 @@ void ConditionalRisk::add_groups(std::span<const GroupEvents* const> events, std
           count * group.location->service.failure_cost.value_or(0) * (discounts * failing).sum();
     }
   }
-  if (const double total = shares.sum(); total > 0) shares *= values[FigureLayout::pof] / total;
 }
 
 }  // namespace rbmo::structure

@@ -73,6 +73,8 @@ class ConditionalRisk {
   bool split(const std::vector<std::size_t>& cells);
 
  private:
+  /// Of those whose failures count. A structure that has served until now has not failed by then.
+  [[nodiscard]] Index first_step() const { return problem_.whole.now > 0 ? 1 : 0; }
   [[nodiscard]] ConditionalFigures combine(std::span<const GroupEvents* const> events, const Calendar& calendar,
                                            RandomStream random) const;
   void add_failures(const Array& failures, const Array& uninspected, const Calendar& calendar, Array& values) const;

@@ -174,8 +174,8 @@ void add_later_work(const StructureHistory& history, std::span<const GroupEvents
 LaterEvents later_events(std::span<const GroupEvents* const> groups, std::span<const FailureCount> among_first,
                          std::size_t spares, const Calendar& calendar, RandomStream random) {
   const std::size_t steps = calendar.steps().size(), times = calendar.work_times().size();
-  LaterEvents later{Array::Zero(Index(steps)), Array::Zero(Index(times)),
-                    Array2::Zero(Index(times), WorkColumn::count)};
+  LaterEvents later{Array::Zero(Index(steps)), Array::Zero(Index(times)), Array2::Zero(Index(times), WorkColumn::count),
+                    Array::Zero(std::ssize(groups))};
   // Failures only accumulate between the times of work. So a structure that is ever brought back has too many at one.
   const auto failed_at = [&](std::size_t time) {
     return std::max(0.0, among_first.back().beyond_spares()[Index(calendar.work_times()[time].step)]);
@@ -209,6 +209,12 @@ LaterEvents later_events(std::span<const GroupEvents* const> groups, std::span<c
     if (times_failed == 0) continue;
     const double weight = total / static_cast<double>(drawn_histories * times_failed);
     for (const std::size_t step : later_failures) later.failures[Index(step)] += weight;
+    for (const auto& [group, outages] : history.failing) {
+      for (const Outage* outage : outages) {
+        if (std::ranges::count(later_failures, outage->step) > 0)
+          later.by_group[Index(group)] += weight / static_cast<double>(failing[outage->step]);
+      }
+    }
     for (const std::size_t time : later_work) add_later_work(history, groups, calendar, time, weight, later);
   }
   return later;

@@ -11,6 +11,7 @@ struct LaterEvents {
   Array failures;   // In each step.
   Array campaigns;  // At each time of work.
   Array2 work;
+  Array by_group;  // The failures, by the group whose part brings them about.
 };
 
 /// Estimates them from a few histories of the structure, each drawn given that it fails (Karp and Luby's estimator).

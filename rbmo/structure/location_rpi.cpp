@@ -80,12 +80,15 @@ class LocationIntegrator {
       tally_.likelihood_variance += std::pow(weight * likelihood, 2);
       tally_.unlikelihood_variance += std::pow(weight * (1 - likelihood), 2);
       if (likelihood == 0 || is_retired_) continue;
-      follow(
-          std::move(sample.part),
-          {weight * sample.record_weight, 0, 0, &routes_.scheduled, {sample.renewed_at, sample.hazard_survived}, true});
-      for_each_failure(0, calendar_.steps().size() - 1, sample.hazard_survived, [&](std::size_t step, double failed) {
-        tally_.uninspected[Index(step)] += at_.weight * failed;
-      });
+      follow(std::move(sample.part), {weight * sample.record_weight,
+                                      0,
+                                      sample.is_just_repaired ? 1U : 0U,
+                                      &routes_.scheduled,
+                                      {sample.renewed_at, sample.hazard_survived},
+                                      true});
+      for_each_failure(
+          at_.first_step, calendar_.steps().size() - 1, sample.hazard_survived,
+          [&](std::size_t step, double failed) { tally_.uninspected[Index(step)] += at_.weight * failed; });
     }
     const auto samples = static_cast<double>(count);
     tally_.likelihood_variance -= tally_.likelihood * tally_.likelihood / samples;

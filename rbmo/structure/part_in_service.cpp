@@ -114,7 +114,7 @@ PartInService PartSource::draw(std::span<const double> parameters, std::span<con
     part.survival = samples::Survival(0);
     return sample;
   }
-  // A part that was repaired just now is as new as one at the start of service, and may yet fail at once.
+  sample.is_just_repaired = now_ > 0 && renewed_at == now_;
   sample.hazard_survived = whole_at_ && *whole_at_ > renewed_at ? std::max(survived, hazard_at(*whole_at_)) : survived;
   return sample;
 }

@@ -16,6 +16,9 @@ struct PartInService {
   double renewed_at = 0;       // Counted from now, so not above 0.
   double record_weight = 1;    // The likelihood of the record, but for this part's own survival. It is at most 1.
   double hazard_survived = 0;  // The cumulative hazard until it was last known to be whole.
+  /// Whether a repair made it just now. It is then as new as a part at the start of service: if it fails at once, that
+  /// is a failure of the plan, and not one before now.
+  bool is_just_repaired = false;
 
   /// Of all that is known of the part.
   [[nodiscard]] double likelihood() const;

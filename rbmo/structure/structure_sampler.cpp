@@ -27,10 +27,17 @@ constexpr sampling::ImportanceOptions common_fit{.first_samples = 128, .round_sa
 /// exp of this is still a double, with room for sums.
 constexpr double greatest_log_weight = 600;
 
-/// A start for the common axes. The risk of a structure with spares lies farther out than that of any of its parts.
-sampling::Proposal common_start(const sampling::Proposal& of_parts) {
-  constexpr double wide_share = 0.3, wide_scale = 2.5;
-  return of_parts.mixed_with(sampling::Proposal::normal(of_parts.dimension(), wide_scale), wide_share);
+/// With more groups than this, a draw is too costly to fit the common proposal by draws where the parts' own fits can
+/// serve.
+constexpr std::size_t many_groups = 100;
+
+/// A proposal for the common axes, from where the parts fail. As the start of a fit it is wider, since the risk of a
+/// structure with spares lies farther out than that of any of its parts.
+sampling::Proposal common_from_parts(const sampling::Proposal& of_parts, bool is_start) {
+  constexpr double plain_share = 0.25, wide_share = 0.05, wide_share_of_start = 0.3, wide_scale = 2.5;
+  const std::size_t dimension = of_parts.dimension();
+  return of_parts.mixed_with(sampling::Proposal::normal(dimension), plain_share)
+      .mixed_with(sampling::Proposal::normal(dimension, wide_scale), is_start ? wide_share_of_start : wide_share);
 }
 
 /// The direction in which the mixture reaches farthest.
@@ -71,19 +78,21 @@ StructureSampler::StructureSampler(SampledStructure& structure, const StructureP
   const StructureProblem& problem = structure.problem;
   // Spares and evidence move the risk to other parameters than those at which a part by itself fails.
   const int passes = risk_.dimension() > 0 && (problem.redundancy.spares > 0 || problem.is_conditioned()) ? 2 : 1;
+  const bool fits_common = risk_.dimension() > 0 && (passes > 1 || risk_.groups().size() <= many_groups);
   for (int pass = 0; pass < passes; ++pass) {
     context.progress("fitting the proposals to the plan's failures", static_cast<double>(pass) / passes);
     const RandomStream own = random.child(static_cast<std::size_t>(pass));
     fit_parts(importance_of(pilot_, false), own.child("parts"));
     if (pass == 0) {
-      const sampling::Proposal start = common_start(proposals_.common);
+      const sampling::Proposal start = common_from_parts(proposals_.common, fits_common);
       common_ = {start, main_direction(start)};
       choose_sizes({});
     }
     constexpr std::size_t most_pilots = 4;
-    for (std::size_t k = 0; k < most_pilots && choose_sizes(run_pilot(own.child("pilot").child(k)).total());) ++k;
-    if (risk_.dimension() == 0) continue;
-    fit_common(own.child("common"));
+    for (std::size_t k = 0; k < most_pilots; ++k) {
+      if (!choose_sizes(run_pilot(own.child("pilot").child(k)).total())) break;
+    }
+    if (fits_common) fit_common(own.child("common"));
     if (passes > 1) choose_sizes(run_pilot(own.child("fitted pilot")).total());
   }
   check_evidence(random.child("evidence"));

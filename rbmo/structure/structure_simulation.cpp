@@ -82,7 +82,7 @@ class StructureSimulator {
                              [](const Event& event) { return std::pair(event.what.time, event.order); });
     const auto failure = first_failure(history.events);
     const double failed_at = failure == history.events.end() ? infinity : failure->what.time;
-    if (problem_.whole.now > 0 && failed_at <= 0) return 0;
+    if (problem_.whole.now > 0 && failed_at <= 0 && failure->order == 0) return 0;
 
     record[Record::failed_uninspected] = history.uninspected > problem_.redundancy.spares ? 1 : 0;
     if (failure != history.events.end()) {
@@ -155,7 +155,7 @@ class StructureSimulator {
     std::vector<SimulatedEvent> log;
     for (std::size_t copy = 0; copy < group.count && history.weight > 0; ++copy) {
       log.clear();
-      bool would_fail = false;
+      bool would_fail = false, is_new = false;
       for (std::size_t flaws = location.expected_flaws ? poisson_count(*location.expected_flaws, random) : 1; flaws > 0;
            --flaws) {
         risk::SimulatedLocation served{.part = part_now(group, parameters, random, history.weight),
@@ -163,6 +163,7 @@ class StructureSimulator {
                                        .log = &log,
                                        .repairs_failures = problem_.redundancy.spares > 0};
         if (history.weight == 0 || (has_failed && problem_.redundancy.is_fleet)) break;
+        is_new = served.part.renewed_at == 0 && problem_.whole.now > 0;
         would_fail |= served.part.fails_at <= whole_.end();
         simulators_[group.location].serve(served, random, history.scratch);
       }
@@ -172,7 +173,7 @@ class StructureSimulator {
         record[at_.part_failures] += 1;
         record[at_.location_failures + group.location] += 1 / static_cast<double>(location.count);
       }
-      add_events(log, group.location, history.events);
+      add_events(log, group.location, is_new, history.events);
     }
   }
 
@@ -200,15 +201,15 @@ class StructureSimulator {
     log.push_back(*failure);
   }
 
-  static void add_events(const std::vector<SimulatedEvent>& log, std::size_t location, std::vector<Event>& events) {
+  /// `is_new` says that the part was put in just now.
+  static void add_events(const std::vector<SimulatedEvent>& log, std::size_t location, bool is_new,
+                         std::vector<Event>& events) {
     for (auto event = log.begin(); event != log.end(); ++event) {
       const auto is_its_repair = [&](const SimulatedEvent& earlier) {
         return earlier.kind == SimulatedEvent::Kind::repair && earlier.time == event->time;
       };
-      events.push_back({*event, location,
-                        event->kind != SimulatedEvent::Kind::failure     ? 1
-                        : std::any_of(log.begin(), event, is_its_repair) ? 2
-                                                                         : 0});
+      const bool is_at_renewal = (is_new && event->time == 0) || std::any_of(log.begin(), event, is_its_repair);
+      events.push_back({*event, location, event->kind != SimulatedEvent::Kind::failure ? 1 : is_at_renewal ? 2 : 0});
     }
   }
 

@@ -184,3 +184,29 @@ TEST_CASE("Every report of a plan lists what its figures rest on", "[report]") {
                                            says("<li>A part that would have lasted") &&
                                            !says("<li>A surrogate stood in"));
 }
+
+TEST_CASE("The report of a structure has its plan, its ranking and a work list for each campaign", "[report]") {
+  const ReportPage page({"run", example("rotor.toml"), "--set", "methods.ultrasonic.cost=1", "--set",
+                         "structure.locations.0.name=<b>bore"});
+  page.check_charts({"locations", "risk", "shares", "compared", "convergence"});
+  CHECK_THAT(page.html,
+             says("Locations, by their share of the risk") && says("each location planned alone") && !says("<b>bore"));
+  const std::string sheet = page.html.substr(page.html.find("<section id=\"instructions\">"));
+  for (const int campaign : {0, 1})
+    CHECK_THAT(sheet, says(fmt::format("Campaign {}, at {} cycle", campaign + 1,
+                                       page.run.number(fmt::format("campaigns.{}.time", campaign)))));
+  CHECK_THAT(sheet, says("<td>bore-surface</td><td>eddy</td>") && says("<td>web</td><td>ultrasonic</td>"));
+}
+
+TEST_CASE("The report of 1,000 locations is small, and names each in its work list", "[report]") {
+  const Scratch tables;
+  std::string rows = "name,variables.stress.median\n";
+  for (int l = 0; l < 1000; ++l) rows += fmt::format("frame-{}-stiffener-{},{}\n", l / 20, l % 20, 0.4 + 0.0002 * l);
+  const ReportPage page({"evaluate", example("jacket.toml"), "--at", "8,12,16,20", "--set", "accuracy.error=0.3",
+                         "--set", "plan.max_annual_pof=0.1", "--set",
+                         "structure.locations=" + tables.write("welds.csv", rows)});
+  CHECK(page.html.size() < 2'000'000);
+  page.check_charts({"locations", "risk", "annual", "shares", "convergence"});
+  CHECK_THAT(page.html.substr(page.html.find("Campaign 4, at 20")),
+             says("frame-0-stiffener-0, frame-0-stiffener-1,") && says("frame-49-stiffener-19."));
+}

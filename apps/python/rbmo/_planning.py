@@ -11,6 +11,7 @@ from ._call import analyse
 from ._context import Context
 from ._core import AnalysisCall
 from ._errors import OptionError, StudyWarning
+from ._plan_table import StructurePlan, plan_arguments
 from ._samples import Samples
 from ._study import PythonObjects, Study
 from ._toml import value_text
@@ -32,8 +33,9 @@ def sample(study: Study, *, samples: Samples | None = None, context: Context | N
 
 def evaluate(
     study: Study,
-    at: Times,
+    at: Times | None = None,
     *,
+    plan: StructurePlan | None = None,
     methods: Names | None = None,
     repair: str | None = None,
     safe_stays_safe: bool = False,
@@ -44,6 +46,8 @@ def evaluate(
     """The risk and the cost of a given plan, verified on fresh samples.
 
     at: the times of the inspections, from the start of service. It may be empty.
+    plan: for a structure, in place of `at`: a table's file, rows of location, time and method, a dict from each
+        location to its times, or a result's `locations`.
     methods: one for all inspections, or one for each. By default that of the study's plan.
     repair: what happens to a crack that is found. By default `plan.repair`.
     safe_stays_safe: follow only the parts that would fail uninspected, which understates the risk.
@@ -57,7 +61,8 @@ def evaluate(
         AnalysisCall.evaluate,
         study,
         context,
-        at=_given_times(at),
+        at=_given_times(at, plan),
+        **plan_arguments(plan),
         methods=methods,
         repair=repair,
         safe_stays_safe=safe_stays_safe,
@@ -80,7 +85,7 @@ def optimize(
 ) -> PlanResult:
     """Searches for the best plan, and verifies its figures on fresh samples.
 
-    inspections: how many to place.
+    inspections: how many to place; in a structure, how many campaigns.
     search: "exact" proves the best plan on the grid.
     methods: those to choose from for each inspection.
 
@@ -104,8 +109,9 @@ def optimize(
 
 def simulate(
     study: Study,
-    at: Times,
+    at: Times | None = None,
     *,
+    plan: StructurePlan | None = None,
     methods: Names | None = None,
     repair: str | None = None,
     safe_stays_safe: bool = False,
@@ -114,14 +120,15 @@ def simulate(
 ) -> SimulateResult:
     """Plain event simulation of a given plan, as an independent check of `evaluate`, whose arguments it shares.
 
-    parts: how many to simulate. By default as many as the accuracy needs, up to 50 million.
+    parts: how many parts or structures to simulate. By default what the accuracy needs, up to 50 million parts.
     """
     return analyse(
         SimulateResult,
         AnalysisCall.simulate,
         study,
         context,
-        at=_given_times(at),
+        at=_given_times(at, plan),
+        **plan_arguments(plan),
         methods=methods,
         repair=repair,
         safe_stays_safe=safe_stays_safe,
@@ -174,6 +181,7 @@ def exceedance(
     study: Study,
     at: Times | None = None,
     *,
+    plan: StructurePlan | None = None,
     draws: int | None = None,
     inspections: int | None = None,
     search: SearchKind | None = None,
@@ -185,7 +193,7 @@ def exceedance(
 ) -> ExceedanceResult:
     """How far a plan's risk may lie from its mean, given the uncertainty of the study's parameters.
 
-    at: the times of the inspections. Without them the plan is the best one.
+    at: the times of the inspections. Without them, or a `plan`, the plan is the best one.
     draws: of the parameters, 256 by default. More narrow the intervals of the quantiles.
 
     The other arguments are those of `evaluate` and `optimize`.
@@ -196,6 +204,7 @@ def exceedance(
         study,
         context,
         at=at,
+        **plan_arguments(plan),
         draws=draws,
         inspections=inspections,
         search=search,
@@ -206,9 +215,9 @@ def exceedance(
     )
 
 
-def _given_times(at: Times | None) -> Times:
-    if at is None:
-        raise OptionError("at", "is None: give the times of the inspections, or [] for none")
+def _given_times(at: Times | None, plan: StructurePlan | None) -> Times | None:
+    if at is None and plan is None:
+        raise OptionError("at", "is None: give the times of the inspections, or [] for none; or a structure's plan")
     return at
 
 

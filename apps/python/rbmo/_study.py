@@ -95,6 +95,7 @@ class Study:
         methods: Table | None = None,
         repairs: Table | None = None,
         plan: Table | None = None,
+        structure: Table | None = None,
         accuracy: Table | None = None,
         runs_folder: FilePath | None = None,
         **other_tables: object,
@@ -111,6 +112,7 @@ class Study:
             "methods": methods,
             "repairs": repairs,
             "plan": plan,
+            "structure": structure,
             "accuracy": accuracy,
             **other_tables,
         }

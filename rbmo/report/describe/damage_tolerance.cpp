@@ -77,7 +77,7 @@ Table comparison_table(const PlanResult& result, const DamageToleranceComparison
 }  // namespace
 
 void add_damage_tolerance(Description& description, const PlanResult& result) {
-  if (result.search && !study_of(result).plan.damage_tolerance) {
+  if (result.search && !study_of(result).plan.damage_tolerance && !study_of(result).structure) {
     description.say("To compare with the damage-tolerance rule, give its rogue flaw as plan.damage_tolerance.flaw.",
                     Style::note, Shown::in_text);
   }

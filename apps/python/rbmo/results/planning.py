@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from .. import _core
 from .._samples import Samples
 from .base import Columns, Estimate, Estimates, Floats, Integers, Record, StudyResult
+from .responses import Response as Response
 from .sampling import Store, Surrogate
+from .structure import Campaign, LocationRisk
+from .updating import Statistics
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,15 +21,6 @@ class SampleResult(StudyResult, Samples):
     """Under a budget of model runs there is a surrogate in place of the store, and its samples are not kept."""
     model_runs: int
     _samples: _core.Samples
-
-
-@dataclass(frozen=True, eq=False)
-class Response(Record):
-    """What is done about a find that measures `from_` or more: a repair, or a follow-up after some time."""
-
-    from_: float
-    repair: str | None
-    follow_up: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +59,8 @@ class CostParts(Record):
     inspection: Estimate
     repair: Estimate
     failure: Estimate
+    campaign: Estimate | None
+    """Of getting to a structure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +91,13 @@ class PlanRisk(Record):
     """The expected count of finds below the first response."""
     false_calls: Work | None
     follow_ups: Work | None
+    campaigns: list[Campaign]
+    """Of a structure, whose `plan` has their times, and whose `finds` are expected counts."""
+    locations: list[LocationRisk]
+    expected_failures: Estimate | None
+    """In a fleet."""
+    work_cost: Estimate | None
+    """A structure's cost without that of failures, which `structure.budget` limits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +146,10 @@ class Search(Record):
     """Of the time grid."""
     pof: float | None
     """Of the best plan on the search's own samples, and so not verified."""
+    cost: float | None
+    """The same, for a structure."""
+    least_cost: float | None
+    """A cost that no plan of the structure can beat, on the grid and on those samples."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +161,7 @@ class Limits(Record):
     max_annual_pof: float | None
     met: bool
     """By the upper ends of the intervals, and within any slip."""
+    budget: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,7 +219,7 @@ class PlanResult(StudyResult, PlanRisk):
     fresh_samples: int
     search: Search
     even_plan: PlanRisk | None
-    """The best evenly spaced plan with as many inspections."""
+    """The best evenly spaced plan with as many inspections. For a structure it inspects everything."""
     limits: Limits | None
     slip: Slip | None
     slip_windows: SlipWindows
@@ -228,6 +236,10 @@ class PlanResult(StudyResult, PlanRisk):
     model_runs: int
     samples: Samples
     """Those of stage 1, for the next analysis."""
+    separate_plans: PlanRisk | None
+    """Of a structure: each location planned alone."""
+    parameters: dict[str, Statistics]
+    """Of a structure with evidence, ages or `plan.now`: their posterior."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

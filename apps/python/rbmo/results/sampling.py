@@ -41,8 +41,11 @@ class Store(Record):
 
     reused: bool
     """Whether all the samples were given, and none was drawn."""
-    original: Population
+    original: Population | None
+    """A structure has no populations, but classes of nearly alike parts, and designs that those share."""
     repairs: dict[str, Population]
+    classes: int | None
+    designs: int | None
 
 
 @dataclass(frozen=True, eq=False)

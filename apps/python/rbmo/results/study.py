@@ -47,6 +47,20 @@ class PlanSummary(Record):
     grid_times: int
 
 
+@dataclass(frozen=True, eq=False)
+class LocationSummary(Record):
+    """One location of a structure."""
+
+    name: str
+    count: int
+    expected_flaws: float | None
+    age: float
+    model: str
+    median_life: float | None
+    recorded_parts: float
+    """Those of its parts that have a record."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckResult(StudyResult):
     """The result of `check`."""
@@ -59,6 +73,7 @@ class CheckResult(StudyResult):
     plan: PlanSummary | None
     findings: FleetCounts | None
     repaired_at: float | None
+    locations: list[LocationSummary]
 
 
 @dataclass(frozen=True, eq=False)

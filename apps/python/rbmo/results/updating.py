@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from .base import Columns, Estimate, Estimates, Floats, Record, StudyResult
 from .reliability import SamplingCheck
+from .structure import LocationRisk
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +142,9 @@ class UpdateResult(StudyResult):
     repaired_at: float | None
     """When the observed part was last repaired. The posterior, the predictions and `pof` are then of that part."""
     model_runs: int
+    locations: list[LocationRisk]
+    """Of a structure, whose posterior is that of its parameters, and whose `pof` is from `now` on."""
+    now: float | None
 
 
 @dataclass(frozen=True, eq=False)
