@@ -6,7 +6,6 @@
 #include <map>
 
 #include "libcore/parallel.hpp"
-#include "rbmo/structure/later_events.hpp"
 
 namespace rbmo::structure {
 namespace {
@@ -115,12 +114,13 @@ ConditionalFigures ConditionalRisk::at(std::span<const double> common,
     sets[2].push_back(keep(std::move(second)));
   }
 
-  ConditionalFigures figures = combine(sets[0], calendar, random.child("histories"));
+  std::optional<LaterEvents> later;
+  ConditionalFigures figures = combine(sets[0], calendar, later, random.child("histories"));
   if (sets[1] != sets[0] && std::isfinite(figures.log_weight)) {
     // Parts that share samples give a bias in proportion to one over their count, which each half has twice over.
     Array bias = -figures.values;
     for (std::size_t half = 1; half < sets.size(); ++half) {
-      const ConditionalFigures rough = combine(sets[half], calendar, random.child("histories"));
+      const ConditionalFigures rough = combine(sets[half], calendar, later, random);
       constexpr double greatest_log_ratio = 30;  // So much is noise, which asks for more samples whatever its size.
       bias += std::exp(std::min(rough.log_weight - figures.log_weight, greatest_log_ratio)) / 2 * rough.values;
     }
@@ -133,7 +133,7 @@ ConditionalFigures ConditionalRisk::at(std::span<const double> common,
 }
 
 ConditionalFigures ConditionalRisk::combine(std::span<const GroupEvents* const> events, const Calendar& calendar,
-                                            RandomStream random) const {
+                                            std::optional<LaterEvents>& later, RandomStream random) const {
   const Redundancy& redundancy = problem_.redundancy;
   ConditionalFigures figures{0, Array::Zero(layout_.width)};
   SystemState state;
@@ -154,11 +154,13 @@ ConditionalFigures ConditionalRisk::combine(std::span<const GroupEvents* const> 
   if (const double total = shares.sum(); total > 0)
     shares *= failures.tail(failures.size() - first_step()).sum() / total;
   if (redundancy.spares > 0) {
-    const LaterEvents later = later_events(events, among_first, redundancy.spares, calendar, random);
-    failures -= later.failures;
-    campaigns -= later.campaigns;
-    work -= later.work;
-    shares -= later.by_group;
+    Array counted = failures;
+    counted.head(first_step()).setZero();
+    if (!later) later = later_events({events, among_first, redundancy.spares, counted}, calendar, random);
+    failures += later->by_step - later->repeated_share * counted;
+    shares += later->by_group - later->repeated_share * shares;
+    campaigns -= later->campaigns;
+    work -= later->work;
   }
   add_failures(failures, increments(uninspected.beyond_spares(), step_starts(calendar, {})), calendar, figures.values);
   add_work(work, campaigns, calendar, figures.values);
@@ -225,9 +227,14 @@ void ConditionalRisk::add_groups(std::span<const GroupEvents* const> events, std
       const double before = others.exactly(std::max<Index>(0, starts[std::size_t(k)]), redundancy.spares);
       shares[Index(g)] += count * failing[k] * std::max(0.0, before + others.exactly(k, redundancy.spares));
     }
-    values[layout_.group_pofs + Index(g)] = group.pof;
+    double pof = group.pof;  // Joined with the structure's standing now, where that is known.
+    if (first_step() > 0 && redundancy.spares > 0) {
+      pof = failing[0] * (1 - others.at_least(0, redundancy.spares)) +
+            (pof - failing[0]) * (1 - others.at_least(0, redundancy.spares + 1));
+    }
+    values[layout_.group_pofs + Index(g)] = pof;
     values[layout_.noise + Index(g)] = group.likelihood_noise;
-    values[FigureLayout::part_failures] += count * group.pof;
+    values[FigureLayout::part_failures] += count * pof;
     if (redundancy.is_fleet) {
       values[FigureLayout::failure_cost] +=
           count * group.location->service.failure_cost.value_or(0) * (discounts * failing).sum();

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "rbmo/structure/group_events.hpp"
+#include "rbmo/structure/later_events.hpp"
 #include "rbmo/structure/location_classes.hpp"
 
 namespace rbmo::structure {
@@ -75,8 +75,9 @@ class ConditionalRisk {
  private:
   /// Of those whose failures count. A structure that has served until now has not failed by then.
   [[nodiscard]] Index first_step() const { return problem_.whole.now > 0 ? 1 : 0; }
+  /// `later` is drawn if it is needed and not yet known.
   [[nodiscard]] ConditionalFigures combine(std::span<const GroupEvents* const> events, const Calendar& calendar,
-                                           RandomStream random) const;
+                                           std::optional<LaterEvents>& later, RandomStream random) const;
   void add_failures(const Array& failures, const Array& uninspected, const Calendar& calendar, Array& values) const;
   void add_work(const Array2& work, const Array& campaigns, const Calendar& calendar, Array& values) const;
   void add_groups(std::span<const GroupEvents* const> events, std::span<const FailureCount> among_first,

@@ -9,7 +9,7 @@ namespace rbmo::structure {
 namespace {
 
 /// For each draw of the parameters. They only correct the figures, and their scatter averages out over the draws.
-constexpr std::size_t drawn_histories = 8;
+constexpr std::size_t histories_for_failures = 8, histories_for_work = 4;
 
 using Outage = PartTally::Outage;
 using Outages = std::vector<const Outage*>;
@@ -126,13 +126,30 @@ class OutageSampler {
 struct StructureHistory {
   std::vector<std::pair<std::size_t, Outages>> failing;  // With the group of each part.
   std::vector<std::size_t> never_failing;                // The count in each group.
+  std::vector<std::size_t> down;                         // The count of failed parts at the end of each step.
+  std::vector<std::size_t> failures;                     // The steps in which that passes the spares.
 };
 
+void count_failed_parts(std::size_t spares, const Calendar& calendar, StructureHistory& history) {
+  std::vector<std::size_t> failing(calendar.steps().size()), repaired(failing.size());
+  for (const auto& [group, outages] : history.failing) {
+    for (const Outage* outage : outages) {
+      ++failing[outage->step];
+      if (outage->repaired_at) ++repaired[calendar.work_times()[*outage->repaired_at].step];
+    }
+  }
+  for (std::size_t step = 0, down = 0; step < failing.size(); down -= repaired[step++]) {
+    if (down <= spares && down + failing[step] > spares) history.failures.push_back(step);
+    history.down.push_back(down += failing[step]);
+  }
+}
+
 /// Given that more parts than spares have failed at the end of this step.
-StructureHistory draw_history(std::span<const GroupEvents* const> groups, std::span<const FailureCount> among_first,
-                              std::size_t spares, const Calendar& calendar, std::size_t step, RandomStream& random) {
+StructureHistory draw_history(const MarginalFailures& marginal, const Calendar& calendar, std::size_t step,
+                              RandomStream& random) {
+  const std::span<const GroupEvents* const> groups = marginal.groups;
   StructureHistory history{.never_failing = std::vector<std::size_t>(groups.size())};
-  std::size_t wanted = spares + 1;
+  std::size_t wanted = marginal.spares + 1;
   std::vector<double> binomial;
   for (std::size_t g = groups.size(); g-- > 0;) {
     const std::size_t count = groups[g]->count;
@@ -142,7 +159,7 @@ StructureHistory draw_history(std::span<const GroupEvents* const> groups, std::s
       binomial.push_back(binomial.back() +
                          std::log(static_cast<double>(count - k + 1) / static_cast<double>(k) * failed / (1 - failed)));
     const auto weight_of = [&](std::size_t k) {
-      return std::exp(binomial[k]) * among_first[g].at_least(Index(step), wanted - std::min(wanted, k));
+      return std::exp(binomial[k]) * marginal.among_first[g].at_least(Index(step), wanted - std::min(wanted, k));
     };
     const std::size_t down = std::min(count, draw_among(count + 1, weight_of, random));
     wanted -= std::min(wanted, down);
@@ -153,11 +170,12 @@ StructureHistory draw_history(std::span<const GroupEvents* const> groups, std::s
       if (!own.empty()) history.failing.emplace_back(g, std::move(own));
     }
   }
+  count_failed_parts(marginal.spares, calendar, history);
   return history;
 }
 
-void add_later_work(const StructureHistory& history, std::span<const GroupEvents* const> groups,
-                    const Calendar& calendar, std::size_t time, double weight, LaterEvents& later) {
+void add_work_at(const StructureHistory& history, std::span<const GroupEvents* const> groups, const Calendar& calendar,
+                 std::size_t time, double weight, LaterEvents& later) {
   Array amounts = Array::Zero(WorkColumn::count);
   double idle = 1;
   for (std::size_t g = 0; g < groups.size(); ++g)
@@ -169,54 +187,94 @@ void add_later_work(const StructureHistory& history, std::span<const GroupEvents
   later.campaigns[Index(time)] += weight * (1 - idle);
 }
 
-}  // namespace
-
-LaterEvents later_events(std::span<const GroupEvents* const> groups, std::span<const FailureCount> among_first,
-                         std::size_t spares, const Calendar& calendar, RandomStream random) {
-  const std::size_t steps = calendar.steps().size(), times = calendar.work_times().size();
-  LaterEvents later{Array::Zero(Index(steps)), Array::Zero(Index(times)), Array2::Zero(Index(times), WorkColumn::count),
-                    Array::Zero(std::ssize(groups))};
-  // Failures only accumulate between the times of work. So a structure that is ever brought back has too many at one.
+/// Failed parts only accumulate between the times of work, so a structure that is ever brought back has too many just
+/// before one of those. Karp and Luby's estimator of that union divides each history by the count of such times.
+void add_later_work(const MarginalFailures& marginal, const Calendar& calendar, RandomStream random,
+                    LaterEvents& later) {
+  const std::vector<Calendar::WorkTime>& times = calendar.work_times();
   const auto failed_at = [&](std::size_t time) {
-    return std::max(0.0, among_first.back().beyond_spares()[Index(calendar.work_times()[time].step)]);
+    return std::max(0.0, marginal.among_first.back().beyond_spares()[Index(times[time].step)]);
   };
   double total = 0;
-  for (std::size_t time = 0; time < times; ++time) total += failed_at(time);
-
-  for (std::size_t drawn = 0; total > 0 && drawn < drawn_histories; ++drawn) {
-    const std::size_t given = calendar.work_times()[std::min(times - 1, draw_among(times, failed_at, random))].step;
-    const StructureHistory history = draw_history(groups, among_first, spares, calendar, given, random);
-    std::vector<std::size_t> failing(steps), repaired(steps);
-    for (const auto& [group, outages] : history.failing) {
-      for (const Outage* outage : outages) {
-        ++failing[outage->step];
-        if (outage->repaired_at) ++repaired[calendar.work_times()[*outage->repaired_at].step];
-      }
+  for (std::size_t time = 0; time < times.size(); ++time) total += failed_at(time);
+  constexpr double negligible_risk = 1e-9;  // It changes the work by no more than this share.
+  for (std::size_t drawn = 0; total > negligible_risk && drawn < histories_for_work; ++drawn) {
+    const StructureHistory history =
+        draw_history(marginal, calendar,
+                     times[std::min(times.size() - 1, draw_among(times.size(), failed_at, random))].step, random);
+    const auto has_too_many = [&](const Calendar::WorkTime& time) { return history.down[time.step] > marginal.spares; };
+    const auto count = static_cast<double>(std::ranges::count_if(times, has_too_many));
+    for (std::size_t time = 0; count > 0 && time < times.size(); ++time) {
+      if (!has_too_many(times[time]) && times[time].step > history.failures.front())
+        add_work_at(history, marginal.groups, calendar, time, total / (histories_for_work * count), later);
     }
-    std::vector<std::size_t> later_failures, later_work;
-    std::size_t down = 0, times_failed = 0;
-    bool has_failed = false;
-    for (std::size_t step = 0, time = 0; step < steps; ++step) {
-      if (down <= spares && down + failing[step] > spares && std::exchange(has_failed, true))
-        later_failures.push_back(step);
-      down += failing[step];
-      if (time == times || calendar.work_times()[time].step != step) continue;
-      if (down > spares) ++times_failed;
-      if (has_failed && down <= spares) later_work.push_back(time);
-      down -= repaired[step];
-      ++time;
-    }
-    if (times_failed == 0) continue;
-    const double weight = total / static_cast<double>(drawn_histories * times_failed);
-    for (const std::size_t step : later_failures) later.failures[Index(step)] += weight;
-    for (const auto& [group, outages] : history.failing) {
-      for (const Outage* outage : outages) {
-        if (std::ranges::count(later_failures, outage->step) > 0)
-          later.by_group[Index(group)] += weight / static_cast<double>(failing[outage->step]);
-      }
-    }
-    for (const std::size_t time : later_work) add_later_work(history, groups, calendar, time, weight, later);
   }
+}
+
+/// One failure of the structure, drawn in proportion to its probability.
+struct DrawnFailure {
+  std::size_t step;
+  std::vector<std::size_t> groups;  // Of the parts that fail in that step.
+  bool is_repeated;
+};
+
+/// It is in the stretch from step `first` to `last`, in which nothing is repaired. None if such a history is too rare
+/// among those with too many failed parts at its end.
+std::optional<DrawnFailure> draw_failure(const MarginalFailures& marginal, const Calendar& calendar, std::size_t first,
+                                         std::size_t last, RandomStream& random) {
+  constexpr int most_tries = 100;
+  for (int attempt = 0; attempt < most_tries; ++attempt) {
+    const StructureHistory history = draw_history(marginal, calendar, last, random);
+    const auto step = std::ranges::lower_bound(history.failures, first);
+    if (step == history.failures.end() || *step > last) continue;
+    DrawnFailure failure{*step, {}, step != history.failures.begin()};
+    for (const auto& [group, outages] : history.failing) {
+      if (std::ranges::count(outages, *step, &Outage::step) > 0) failure.groups.push_back(group);
+    }
+    return failure;
+  }
+  return {};
+}
+
+void add_repeated_failures(const MarginalFailures& marginal, const Calendar& calendar, RandomStream random,
+                           LaterEvents& later) {
+  // Step 0 is a stretch by itself, since it may not count.
+  std::vector<std::size_t> starts{0, 1};
+  for (const Calendar::WorkTime& time : calendar.work_times()) starts.push_back(time.step + 1);
+  starts.push_back(calendar.steps().size());
+  const auto failing_in = [&](std::size_t k) {
+    return marginal.in_step.segment(Index(starts[k]), Index(starts[k + 1] - starts[k])).sum();
+  };
+  std::vector<DrawnFailure> drawn;
+  for (std::size_t i = 0; i < histories_for_failures; ++i) {
+    const std::size_t k = draw_among(starts.size() - 1, failing_in, random);
+    if (k + 1 == starts.size()) return;
+    if (auto failure = draw_failure(marginal, calendar, starts[k], starts[k + 1] - 1, random))
+      drawn.push_back(std::move(*failure));
+  }
+  if (drawn.empty()) return;  // It errs on the safe side.
+  const auto count = static_cast<double>(drawn.size()),
+             repeated = static_cast<double>(std::ranges::count_if(drawn, &DrawnFailure::is_repeated));
+  later.repeated_share = repeated / count;
+  // The share among the other histories is a control variate, so there is no scatter where all agree.
+  for (const DrawnFailure& failure : count > 1 ? drawn : std::vector<DrawnFailure>()) {
+    const double own = failure.is_repeated ? 1 : 0,
+                 weight = marginal.in_step.sum() / count * ((repeated - own) / (count - 1) - own);
+    later.by_step[Index(failure.step)] += weight;
+    for (const std::size_t group : failure.groups)
+      later.by_group[Index(group)] += weight / static_cast<double>(failure.groups.size());
+  }
+}
+
+}  // namespace
+
+LaterEvents later_events(const MarginalFailures& failures, const Calendar& calendar, RandomStream random) {
+  const Index times = std::ssize(calendar.work_times());
+  LaterEvents later{0, Array::Zero(std::ssize(calendar.steps())), Array::Zero(std::ssize(failures.groups)),
+                    Array::Zero(times), Array2::Zero(times, WorkColumn::count)};
+  if (times == 0) return later;
+  add_repeated_failures(failures, calendar, random.child("failures"), later);
+  add_later_work(failures, calendar, random.child("work"), later);
   return later;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include "rbmo/structure/part_course.hpp"
 
@@ -21,7 +20,10 @@ struct PossibleRepair {
   double probability;
   double given_part;  // The probability without the sample's weight.
 
-  [[nodiscard]] auto occasion() const { return std::tuple(work_time, repair, period == work_time + 1); }
+  /// Equal for repairs of one kind at one time, and of parts that have all failed or are all whole.
+  [[nodiscard]] std::size_t occasion() const {
+    return 2 * (work_time * maintenance::most_responses + repair) + (period == work_time + 1 ? 1 : 0);
+  }
 };
 
 /// The chance of drawing each repair, which must be sorted. Half goes by probability. Half goes evenly to each time and
@@ -102,7 +104,7 @@ class LocationIntegrator {
     while (!repairs_.empty()) {
       const std::vector<samples::Part> parents = std::exchange(parts_, {});
       std::vector<PossibleRepair> repairs = std::exchange(repairs_, {});
-      std::ranges::stable_sort(repairs, {}, &PossibleRepair::occasion);
+      std::ranges::stable_sort(repairs, {}, [](const PossibleRepair& repair) { return repair.occasion(); });
       double total = 0;
       for (const PossibleRepair& repair : repairs) total += repair.probability;
       count = std::max(least, count * std::sqrt(std::min(1.0, total / std::exchange(earlier_total, total))));

@@ -61,7 +61,7 @@ std::vector<double> reported_figures(const ConditionalRisk& risk, const Array& s
   list.insert(list.end(), {work_cost + means[At::failure_cost], work_cost});
   const auto append = [&](const auto& more) { list.insert(list.end(), more.begin(), more.end()); };
   append(means.segment(at.finds, at.group_pofs - at.finds));
-  append(by_location(risk, sums.segment(at.group_pofs, at.shares - at.group_pofs) / sums[At::weight], true));
+  append(by_location(risk, means.segment(at.group_pofs, at.shares - at.group_pofs), true));
   append(risk::annual_risks({&means[at.years], &means[at.finds]}));
   const auto cells = Index(risk.timeline().cell_count());
   double pof = 0, uninspected = 0;

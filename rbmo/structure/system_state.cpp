@@ -62,6 +62,8 @@ FailureCount FailureCount::operator*(const FailureCount& other) const {
   return both;
 }
 
+Array FailureCount::none() const { return exactly_.col(0); }
+
 double FailureCount::exactly(Index time, std::size_t count) const {
   if (empty()) return count == 0 ? 1 : 0;
   return static_cast<Index>(count) < exactly_.cols() ? exactly_(time, static_cast<Index>(count)) : 0;
@@ -114,6 +116,14 @@ SystemState SystemState::operator*(const SystemState& other) const {
   add_joint_work(other.work_, standing_, amounts, both.work_);
   return both;
 }
+
+Array SystemState::campaigns() const {
+  Array held = standing_.col(0) - idle_.col(0);
+  for (Index count = 1; count < standing_.cols(); ++count) held += standing_.col(count) - idle_.col(count);
+  return held;
+}
+
+Array SystemState::standing() const { return standing_.rowwise().sum(); }
 
 Array2 SystemState::work() const {
   const Index amounts = work_.cols() / standing_.cols();

@@ -49,7 +49,7 @@ class FailureCount {
   /// The probability of more failures than spares. There must be a part.
   [[nodiscard]] const Array& beyond_spares() const { return beyond_; }
   /// That of no failure. There must be a part.
-  [[nodiscard]] Array none() const { return exactly_.col(0); }
+  [[nodiscard]] Array none() const;
   /// The probability of this count, which is at most that of the spares.
   [[nodiscard]] double exactly(Index time, std::size_t count) const;
   /// The probability of this count or more, which is at most one more than that of the spares.
@@ -72,11 +72,11 @@ class SystemState {
   [[nodiscard]] SystemState operator*(const SystemState& other) const;
   [[nodiscard]] const FailureCount& failures() const { return failures_; }
   /// At each time of work, the probability that the structure stands and that anything is inspected.
-  [[nodiscard]] Array campaigns() const { return (standing_ - idle_).rowwise().sum(); }
+  [[nodiscard]] Array campaigns() const;
   /// The amounts of work that are done while it stands.
   [[nodiscard]] Array2 work() const;
   /// The probability that it stands at each time of work; 1 for a fleet.
-  [[nodiscard]] Array standing() const { return standing_.rowwise().sum(); }
+  [[nodiscard]] Array standing() const;
   [[nodiscard]] std::size_t bytes() const;
 
  private:

@@ -24,7 +24,7 @@ TEST_CASE("The marginal of a mixture of normals is its integral over the other a
     double integral = 0;
     for (int i = -200; i <= 200; ++i)
       integral += 0.05 * std::exp(normal_log_pdf(0.05 * i)) * whole.density_ratio(Point{u, 0.05 * i});
-    CHECK(first.density_ratio(Point{u}) == test::near(integral, 1e-6));
+    CHECK(first.density_ratio(Point{u}) == near(integral, 1e-6));
   }
 }
 
@@ -38,8 +38,8 @@ TEST_CASE("Stratified draws follow their mixture, with far less scatter along th
     across += u[0] * u[1] / count;
     weights += 1 / mixture.proposal().density_ratio(u) / count;
   }
-  CHECK(along == test::near(1.5, 1e-4));  // Independent draws would have a standard error of 0.7%.
+  CHECK(along == near(1.5, 1e-4));  // Independent draws would have a standard error of 0.7%.
   // Four standard errors of independent draws.
-  CHECK(across == test::near(0.6 * (2.5 + (0.09 - 1) / 2), 0.04));
-  CHECK(weights == test::near(1, 0.04));
+  CHECK(across == near(0.6 * (2.5 + (0.09 - 1) / 2), 0.04));
+  CHECK(weights == near(1, 0.04));
 }

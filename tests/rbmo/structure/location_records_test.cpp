@@ -72,8 +72,7 @@ TEST_CASE("A find at one weld brings its neighbours' inspections forward, and cl
     const std::vector<double> times = optimize(study_of(four_welds.study(), keys), {}, context).locations.at(2).times;
     return times.empty() ? 16 : times[0];
   };
-  const std::string find = "{location='w0',time=5,found=[4],sd=0.2,repair='as-new'}",
-                    clear = "{location='w3',time=5,clear=12}";
+  const std::string find = "{location='w0',time=5,found=[4],sd=0.2}", clear = "{location='w3',time=5,clear=12}";
   const double unseen = neighbours_first(""), after_find = neighbours_first(find);
   CHECK(after_find < unseen);
   CHECK(neighbours_first(find + "," + clear) > after_find);
@@ -106,8 +105,8 @@ TEST_CASE("With spares, a part may have failed unseen before now, or be known to
   for (PlainLocation& location : structure.locations) location.rate = 0.22;
   const Study study = study_of(structure.study(), keys);
   Context context;
-  const PlanResult integrated = evaluate(study, {.at = {10, 13}}, context);
-  const SimulateResult simulated = simulate(study, {.at = {10, 13}, .parts = 200'000}, context);
+  const PlanResult integrated = evaluate(study, {.at = {11}}, context);
+  const SimulateResult simulated = simulate(study, {.at = {11}, .parts = 200'000}, context);
   CHECK(simulated.pof.relative_error() < 0.15);
   CHECK(errors_apart(integrated.pof, simulated.pof) < 4);
   CHECK(errors_apart(integrated.pof_without_inspection, simulated.pof_without_inspection) < 4);

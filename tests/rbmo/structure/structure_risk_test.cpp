@@ -205,9 +205,7 @@ TEST_CASE("RPI agrees with the simulation on generated structures", "[structure]
   CHECK(errors_apart(integrated.cost_parts.value().campaign.value(), simulated.cost_parts.value().campaign.value()) <
         4);
   for (std::size_t l = 0; l < integrated.locations.size(); ++l) {
-    // With spares, a location's own risk does not allow for the structure's standing now, as the simulation's does.
-    if (study.plan.now == 0 || !study.structure->needed)
-      CHECK(errors_apart(integrated.locations[l].pof, simulated.locations[l].pof) < 4);
+    CHECK(errors_apart(integrated.locations[l].pof, simulated.locations[l].pof) < 4);
     CHECK(std::abs(integrated.locations[l].share - simulated.locations[l].share) <
           0.03 + simulated.pof.relative_error());
   }

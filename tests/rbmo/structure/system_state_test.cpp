@@ -44,8 +44,8 @@ TEST_CASE("A structure's state is the sum over all states of its parts", "[struc
       campaigns += stands ? probability * (1 - idle) : 0;
     }
     CAPTURE(seed);
-    CHECK(state.failures().beyond_spares()[0] == test::near(failed, 1e-10));
-    CHECK(state.work()(0, 0) == test::near(work, 1e-10));
-    CHECK(state.campaigns()[0] == test::near(campaigns, 1e-10));
+    CHECK(state.failures().beyond_spares()[0] == near(failed, 1e-10));
+    CHECK(state.work()(0, 0) == near(work, 1e-10));
+    CHECK(state.campaigns()[0] == near(campaigns, 1e-10));
   }
 }
