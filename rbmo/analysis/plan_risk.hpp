@@ -73,8 +73,8 @@ struct LocationRisk {
   std::vector<std::string> methods;  // One for each time.
   std::vector<PlannedResponse> responses;
   Estimate pof;  // Of one of its parts, or of its zone, were the structure to stand throughout.
-  double share =
-      0;  // Of the structure's failures, those that a failure here brings about. They sum to 1, or are all 0.
+  /// Of the structure's failures, those that a failure here brings about. They sum to 1, or are all 0.
+  double share = 0;
 };
 
 /// What a plan's inspections lead to, as expected counts.

@@ -37,6 +37,7 @@ io::Node root_of(const Study& study) {
 
 void add_key_uses(const io::Node& node, const KeyUse& parent, std::vector<KeyUse>& uses) {
   if (node.is_array() && node.key().type == schema::Type::data) return;  // Rows of numbers have no keys.
+  if (node.key().path == "structure.locations.set") return;              // Its keys are those of the study.
   for (const io::Node& child : node.children()) {
     const schema::Key& key = child.key();
     const KeyUse use{parent.study,     child.path(),    &key,
@@ -191,6 +192,9 @@ TEST_CASE("Each default of the schema is that of a study built in code", "[schem
       {"plan.damage_tolerance.pod", planning::DamageToleranceOptions().pod},
       {"accuracy.error", study.accuracy.error},
       {"accuracy.confidence", study.accuracy.confidence},
+      {"structure.locations.count", count(Location().count)},
+      {"structure.locations.age", Location().age},
+      {"structure.campaign_cost", Structure().campaign_cost},
       {"findings.clear", inference::Finding().clear},
       {"findings.failed", inference::Finding().failed},
       {"update.method", name(inference::method_names, update.options.method)},

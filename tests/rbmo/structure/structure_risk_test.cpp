@@ -232,7 +232,9 @@ TEST_CASE("No digit of a structure's plan depends on the threads", "[structure]"
     Context context;
     context.threads = threads;
     std::map<std::string, std::string> files = describe(optimize(study, {}, context)).files();
-    files.erase("results.json");  // It has the seconds of the search.
+    // The others have the seconds of the search.
+    std::erase_if(files, [](const auto& file) { return !file.first.ends_with(".csv"); });
+    REQUIRE(files.contains("compared.csv"));
     return files;
   };
   CHECK(with(1) == with(3));
