@@ -157,8 +157,8 @@ class StructurePlanner {
       mix_in(proposals_, sampler.proposals(), new_share);
       draw_tables(sampler, random.child("tables"));
     }
-    constexpr double margin_per_round =
-        0.5;  // In half widths of an interval, since the next will fall a little differently.
+    // In half widths of an interval, since the next will fall a little differently.
+    constexpr double margin_per_round = 0.5;
     factors_ = calibrated(factors_, grid_->totals(found.best.plan), verified,
                           margin_per_round * static_cast<double>(round + 1));
     return true;

@@ -9,7 +9,10 @@ from ._errors import OptionError
 from .results.structure import LocationRisk
 
 StructurePlan: TypeAlias = (
-    str | os.PathLike[str] | Mapping[str, Iterable[float] | Mapping[float, str]] | Iterable[Sequence[Any] | LocationRisk]
+    str
+    | os.PathLike[str]
+    | Mapping[str, Iterable[float] | Mapping[float, str]]
+    | Iterable[Sequence[Any] | LocationRisk]
 )
 Row: TypeAlias = tuple[str, float | None, str]
 

@@ -114,8 +114,8 @@ ProvidedDesigns provide_designs(const Study& study, structure::SampledStructure&
       sampling::Proposal design = read_design_text(reply, provided.model_runs);
       store->designs[fingerprints[task]] = std::move(design);
     } catch (const ModelError& error) {
-      failures[task] =
-          error.what();  // The other tasks go on, and the first in order is reported, whichever came first.
+      // The other tasks go on, and the first in order is reported, whichever came first.
+      failures[task] = error.what();
       return;
     }
     context.progress("sampling each kind of part", static_cast<double>(++done) / static_cast<double>(tasks.size()));

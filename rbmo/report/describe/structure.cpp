@@ -198,10 +198,10 @@ std::vector<Block> work_lists(const PlanRisk& risk, const Study& study) {
     std::vector<Block> instructions{methods_required(own, part, study.units)};
     append(instructions, actions_on_finds(own, study.units));
     const auto [kind, is_new] = known.try_emplace(render_text(instructions), kinds.size());
-    if (is_new) kinds.push_back({std::move(instructions), {}});
+    if (is_new) kinds.push_back({instructions, {}});
     kinds[kind->second].second.push_back(location.name);
   }
-  for (auto& [instructions, names] : kinds) {
+  for (const auto& [instructions, names] : kinds) {
     say(kinds.size() == 1
             ? "With what, and what to do"
             : "With what, and what to do, at " + (names.size() == 1 ? names[0] : counted(names.size(), "location")),
