@@ -10,6 +10,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// No two locations of the batch share anything, so its time and its files are scaled up from so many.
+constexpr int batched = 50;
+
 /// Each has a stress of its own, and one of ten PODs.
 std::string table_of(int locations) {
   std::string table = "name,variables.lnA.mean,methods.magnetic.pod.mean\n";
@@ -29,28 +32,30 @@ int main(int count, char** words) {
   boost::replace_first(study, "* es^3", "* (es * load)^3");
   boost::replace_first(study, "error = 0.02", "error = 0.05");
   rbmo::write_atomically(folder / "plate.toml", study);
-  for (const int locations : {1000, 10'000})
+  for (const int locations : {batched, 1000, 10'000})
     rbmo::write_atomically(folder / fmt::format("{}.csv", locations), table_of(locations));
 
-  const Spent batch = spent_by(fmt::format(
-      "'{0}' batch '{1}/plate.toml' --table '{1}/1000.csv' --set accuracy.error=0.2 --quiet --out '{1}/batch'",
-      baseline, folder.string()));
+  Spent batch = spent_by(fmt::format(
+      "'{0}' batch '{1}/plate.toml' --table '{1}/{2}.csv' --set accuracy.error=0.2 --quiet --out '{1}/batch'", baseline,
+      folder.string(), batched));
+  const double scale = 1000.0 / batched;
+  batch.wall *= scale;
+  batch.cpu *= scale;
   fmt::print("{:46} {:>7} {:>7} {:>10} {:>9} {:>8}\n", "", "wall s", "CPU s", "wall ratio", "memory MB", "disk MB");
-  const auto show = [&](const std::string& name, const Spent& spent, const std::string& out) {
+  const auto show = [&](const std::string& name, const Spent& spent, double disk) {
     fmt::print("{:46} {:7.1f} {:7.1f} {:10.2f} {:9.0f} {:8.1f}\n", name, spent.wall, spent.cpu, spent.wall / batch.wall,
-               spent.megabytes, megabytes_in(folder / out));
+               spent.megabytes, disk);
     std::fflush(stdout);
   };
-  show("batch of 1000, two inspections each", batch, "batch");
+  show("batch of 1000, two inspections each, scaled", batch, scale * megabytes_in(folder / "batch"));
 
   const auto plan = [&](int locations, const std::string& name, const std::string& keys) {
     const std::string out = fmt::format("{}-{}", locations, name.size());
-    show(fmt::format("joint plan of {}, {}", locations, name),
-         spent_by(fmt::format(
-             "'{0}' run '{1}/plate.toml' --set structure.locations={2}.csv --set structure.campaign_cost=1e5 "
-             "--set service.failure_cost=1e9 {3} --quiet --out '{1}/{4}'",
-             rbmo, folder.string(), locations, keys, out)),
-         out);
+    const Spent spent = spent_by(
+        fmt::format("'{0}' run '{1}/plate.toml' --set structure.locations={2}.csv --set structure.campaign_cost=1e5 "
+                    "--set service.failure_cost=1e9 {3} --quiet --out '{1}/{4}'",
+                    rbmo, folder.string(), locations, keys, out));
+    show(fmt::format("joint plan of {}, {}", locations, name), spent, megabytes_in(folder / out));
   };
   const std::string cheapest = "--set plan.objective=cost --set plan.max_inspections=50";
   plan(1000, "least cost", cheapest);

@@ -216,6 +216,16 @@ class Attributes(Case):
         budget = {"accuracy.max_model_runs": 150}
         lug = {"plan.slip": 250, "plan.max_pof": 0.5, "plan.max_sfpof": 0.5, "service.failure_cost": 1e6}
         weld = {"plan.restart": True, "plan.time_sd": 0.2, "plan.slip": 0.5}
+        fleet = crack_study().replace(
+            {
+                "structure": {"needed": "each", "budget": 1e4, "locations": [{"name": "old", "count": 2, "age": 1}]},
+                "parameters.rate": {"distribution": "normal", "mean": 0.3, "sd": 0.02},
+                "model.size": "a0 * exp(rate * t)",
+                "model.life": "ln(10 / a0) / rate",
+                "service.failure_cost": 1e4,
+                "plan": {"objective": "cost", "step": 2},
+            }
+        )
         trials = DATA / "eddy_trials.csv"
         two_points = rbmo.Study(
             variables={name: {"distribution": "normal", "mean": 0, "sd": 1} for name in "xy"},
@@ -229,6 +239,11 @@ class Attributes(Case):
             lambda: rbmo.evaluate(load(changes={"plan.max_pof": 1e-9, **budget}), []),
             lambda: rbmo.evaluate(load("fastener_hole.toml", lug), [5000]),
             lambda: rbmo.evaluate(load("weld.toml", weld), [8, 16]),
+            lambda: rbmo.optimize(fleet),
+            lambda: rbmo.exceedance(fleet, [4], draws=16),
+            lambda: rbmo.update(fleet),
+            lambda: rbmo.check(fleet),
+            lambda: rbmo.check(load("rotor.toml")),
             lambda: rbmo.simulate(load(), [3, 6], parts=10_000),
             lambda: rbmo.tradeoff(load(), inspections=1, sweep={"methods.magnetic.pod.mean": np.array([0.5, 2])}),
             lambda: rbmo.exceedance(load("plate_uncertain_pod.toml"), [4, 7], draws=16),
