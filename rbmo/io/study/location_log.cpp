@@ -83,9 +83,8 @@ class RecordBuilder {
 
   void add_warnings() const {
     notes_.duplicates.warn(", so it counts once", evidence_);
-    notes_.remeasured.warn(fmt::format(" has a size with no sizing error, so it is given one of {:g}%. State the real "
-                                       "one as the method's 'sizing', or as "
-                                       "'sd' or 'log_sd'.",
+    notes_.remeasured.warn(fmt::format(" is of a part that has a size with no sizing error, so that is given one of "
+                                       "{:g}%. State the real one as the method's 'sizing', or as 'sd' or 'log_sd'.",
                                        100 * remeasured_log_sd),
                            evidence_);
     of_one_.warn("; for all of them, give [[findings]] with their count", evidence_);

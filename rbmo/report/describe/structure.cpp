@@ -207,7 +207,7 @@ std::vector<Block> work_lists(const PlanRisk& risk, const Study& study) {
             : "With what, and what to do, at " + (names.size() == 1 ? names[0] : counted(names.size(), "location")),
         Style::heading);
     if (kinds.size() > 1 && names.size() > 1) say(joined(names, ", ") + ".", Style::note);
-    append(blocks, std::move(instructions));
+    append(blocks, instructions);
   }
   say(fmt::format("Times count from the structure's time 0, and service ends at {}. Write down every inspection, also "
                   "one that finds nothing. plan.csv has these lists as one table.",
