@@ -25,15 +25,10 @@ constexpr double sampling_share = 0.99;
 Verification verify_with_stated_evidence(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                          const ByPopulation<sampling::Proposal>& starts,
                                          const VerificationOptions& options, RandomStream random, Context& context) {
-  // Sampling gets the error that the posterior's leaves, but at least half.
   const double error = options.accuracy.error,
                posterior_error = coverage_factor(options.accuracy.confidence) * problem.evidence_error;
   VerificationOptions sampled = options;
-  if (posterior_error > 0) {
-    sampled.accuracy.error =
-        sampling_share *
-        std::sqrt(std::max(std::pow(std::asinh(error), 2) - posterior_error * posterior_error, error * error / 4));
-  }
+  sampled.accuracy.error = sampling_error(options.accuracy, problem.evidence_error);
   Verification verification = estimate_on_fresh_samples(problem, plan, starts, sampled, random, context);
   widen(verification.metrics, posterior_error);
   if (const std::string missed = verification.metrics.missed(error, options.pof_only); !missed.empty()) {
@@ -47,6 +42,13 @@ Verification verify_with_stated_evidence(const samples::PlanningProblem& problem
 }
 
 }  // namespace
+
+double sampling_error(const Accuracy& accuracy, double evidence_error) {
+  const double error = accuracy.error, posterior_error = coverage_factor(accuracy.confidence) * evidence_error;
+  if (!(posterior_error > 0)) return error;
+  return sampling_share *
+         std::sqrt(std::max(std::pow(std::asinh(error), 2) - posterior_error * posterior_error, error * error / 4));
+}
 
 samples::PlanningProblem with_checked_evidence(samples::PlanningProblem problem, const maintenance::Schedule& plan,
                                                const ByPopulation<sampling::Proposal>& starts, const Accuracy& accuracy,

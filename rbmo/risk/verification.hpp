@@ -34,6 +34,9 @@ struct Verification {
                                   const ByPopulation<sampling::Proposal>& starts, const VerificationOptions& options,
                                   RandomStream random, Context& context);
 
+/// The relative error that sampling may have beside the posterior's numerical one, but at least half of the allowed.
+[[nodiscard]] double sampling_error(const Accuracy& accuracy, double evidence_error);
+
 /// The problem with its posterior refined where this plan's risk comes from, with the numerical error that is left, and
 /// with no `check_evidence`. `verify` begins with this; an evaluator that verifies many times calls it once beforehand.
 [[nodiscard]] samples::PlanningProblem with_checked_evidence(samples::PlanningProblem problem,

@@ -22,6 +22,8 @@ struct PartInService {
 
   /// Of all that is known of the part.
   [[nodiscard]] double likelihood() const;
+  /// The cumulative hazard until now. It is 0 for a part that has only just entered service.
+  [[nodiscard]] double hazard_now() const { return renewed_at < 0 ? part.survival.hazard(-renewed_at) : 0; }
 };
 
 /// Turns standard normals into the parts of one group, and weighs each by the group's record. It refers to the problem.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "libcore/context.hpp"
+#include "libcore/estimate.hpp"
 #include "rbmo/structure/class_proposals.hpp"
 #include "rbmo/structure/conditional_risk.hpp"
 #include "sampling/normal_mixture.hpp"

@@ -1,0 +1,110 @@
+#include "rbmo/policy/decision_model.hpp"
+
+namespace rbmo::policy {
+
+Transition Transition::of_matrix(const Vectors& probabilities) {
+  const Index failed = probabilities.cols() - 1;
+  Transition step{.stays = probabilities.diagonal().transpose(), .fails = probabilities.col(failed).transpose()};
+  step.fails[failed] = 0;
+  step.fails_in_last = step.fails;
+  for (Index from = 0; from < failed; ++from) {
+    for (Index to = 0; to < failed; ++to) {
+      if (to != from && probabilities(from, to) > 0) step.moves.push_back({from, to, probabilities(from, to)});
+    }
+  }
+  return step;
+}
+
+std::vector<Action> PartModel::actions(std::size_t epoch, const Situation& situation) const {
+  std::vector<Action> allowed(1);
+  for (std::size_t m = 0; epochs[epoch].inspects && situation.rest == 0 && m < inspection_costs.size(); ++m)
+    allowed.push_back({Action::Kind::inspect, m});
+  for (std::size_t r = 0; epochs[epoch].repairs && r < repair_costs.size(); ++r)
+    allowed.push_back({Action::Kind::repair, r});
+  return allowed;
+}
+
+double PartModel::cost(std::size_t epoch, const Action& action) const {
+  if (!action.is_work()) return 0;
+  return epochs[epoch].discount * (action.inspects() ? inspection_costs : repair_costs)[action.which];
+}
+
+bool PartModel::is_accessed(std::size_t epoch, const Situation& situation) const {
+  return epoch > 0 && epochs[epoch - 1].campaign == epochs[epoch].campaign && least_gap > 0 &&
+         situation.rest == least_gap;
+}
+
+Situation PartModel::during(const Situation& situation, const Action& action) {
+  return action.repairs() ? Situation{1 + action.which, 0, situation.rest} : situation;
+}
+
+Situation PartModel::after(std::size_t epoch, const Situation& situation, const Action& action) const {
+  Situation next = during(situation, action);
+  if (epochs[epoch].advances) {
+    ++next.age;
+    if (next.rest > 0) --next.rest;
+  }
+  if (action.inspects()) next.rest = least_gap;
+  return next;
+}
+
+Vectors PartModel::repaired(const Situation& situation, std::size_t repair, const Vectors& beliefs) const {
+  const Vectors classes = beliefs * states(situation).kept_classes[repair].transpose();
+  return classes * populations[1 + repair].renewed;
+}
+
+Vectors PartModel::before_repair(const Situation& situation, std::size_t repair, const Vectors& values) const {
+  const Vectors by_class = values * populations[1 + repair].renewed.transpose();
+  return by_class * states(situation).kept_classes[repair];
+}
+
+const Vector& PartModel::failing(std::size_t epoch, const Situation& during) const {
+  const Transition& step = states(during).transitions[during.age];
+  return epoch + 1 == epochs.size() ? step.fails_in_last : step.fails;
+}
+
+Vectors PartModel::advanced(std::size_t epoch, const Situation& during, Vectors beliefs) const {
+  if (!epochs[epoch].advances) return beliefs;
+  const Transition& step = states(during).transitions[during.age];
+  Vectors later(beliefs.rows(), beliefs.cols());
+  for (Index i = 0; i < beliefs.rows(); ++i) {
+    later.row(i) = beliefs.row(i).cwiseProduct(step.stays);
+    for (const auto& [from, to, probability] : step.moves) later(i, to) += probability * beliefs(i, from);
+    if (!failure_ends_service) later(i, later.cols() - 1) += beliefs.row(i).dot(failing(epoch, during));
+  }
+  return later;
+}
+
+Vectors PartModel::before_step(std::size_t epoch, const Situation& during, Vectors values) const {
+  if (!epochs[epoch].advances) return values;
+  const Transition& step = states(during).transitions[during.age];
+  Vectors earlier(values.rows(), values.cols());
+  for (Index i = 0; i < values.rows(); ++i) {
+    earlier.row(i) = values.row(i).cwiseProduct(step.stays);
+    for (const auto& [from, to, probability] : step.moves) earlier(i, from) += probability * values(i, to);
+    if (!failure_ends_service) earlier.row(i) += values(i, values.cols() - 1) * failing(epoch, during);
+  }
+  return earlier;
+}
+
+Prices Prices::of_part(const PartModel& model, const std::vector<double>& risk_prices) {
+  const std::vector<double> none(model.epochs.size());
+  Prices prices{risk_prices.empty() ? none : risk_prices, none, none, none};
+  for (std::size_t e = 0; e < none.size(); ++e)
+    prices.failing[e] += model.failure_cost * model.epochs[e].failure_discount;
+  return prices;
+}
+
+Vector Prices::risk(const PartModel& model, std::size_t epoch, const Situation& during) const {
+  if (!model.epochs[epoch].advances) return Vector::Zero(model.states(during).count());
+  Vector price = static_cast<float>(failing[epoch]) * model.failing(epoch, during);
+  price[price.size() - 1] += static_cast<float>(failed[epoch]);
+  return price;
+}
+
+double Prices::work(const PartModel& model, std::size_t epoch, const Situation& situation, const Action& action) const {
+  if (!action.is_work() || model.is_accessed(epoch, situation)) return model.cost(epoch, action);
+  return model.cost(epoch, action) + (action.inspects() ? inspection_access : repair_access)[epoch];
+}
+
+}  // namespace rbmo::policy

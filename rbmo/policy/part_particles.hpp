@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+
+#include "rbmo/policy/policy_problem.hpp"
+
+namespace rbmo::policy {
+
+/// One part in a simulated life, as a few weighted samples among which the true one is hidden.
+///
+/// The true part is drawn from its own distribution and the others from the proposal. Given the set, a sample is then
+/// the true one with a probability that goes with its importance weight and its likelihood, exactly and for any size of
+/// the set, as in conditional importance resampling (Andrieu, Doucet and Holenstein, 2010). So a risk that is averaged
+/// over the set has no bias, though it has the small variance of importance sampling.
+class PartParticles {
+ public:
+  /// The part now. `log_likelihood` gains that of what is known of it.
+  PartParticles(const PartKind& kind, std::span<const double> parameters, RandomStream& random, double& log_likelihood);
+
+  /// The probability that it has failed, and has not been repaired since.
+  [[nodiscard]] double failed() const { return failed_; }
+  /// That probability at a later time, if nothing is done.
+  [[nodiscard]] double failed_by(double time) const;
+  void advance_to(double time);
+  /// Conditions on whether it has failed, which must be possible.
+  void reveal(bool has_failed);
+
+  /// The probability of each result of an inspection now. `observe` then takes the one that happens.
+  [[nodiscard]] const std::vector<double>& predict(std::size_t method);
+  void observe(std::size_t result);
+
+  void repair(std::size_t repair, RandomStream& random);
+
+ private:
+  struct Particle {
+    const samples::Part* part;
+    double renewed_at, hazard;  // The hazard is cumulative, up to the present time.
+    double whole, failed;       // The probability that it is the true part and in this state.
+  };
+
+  void normalise();
+  [[nodiscard]] std::size_t draw_true(RandomStream& random) const;
+
+  const PartKind* kind_;
+  std::shared_ptr<std::vector<samples::Part>> parts_;  // Copies share them, until a repair.
+  std::vector<Particle> particles_;
+  double time_ = 0, failed_ = 0;
+  std::vector<double> predicted_, likelihoods_;  // The second has a row for each particle, and a last for a failed part.
+};
+
+}  // namespace rbmo::policy

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+
+#include "rbmo/policy/simulated_life.hpp"
+#include "rbmo/risk/metrics.hpp"
+
+namespace rbmo::policy {
+
+/// What is reported of a policy. `cost->total` includes the campaigns' own cost. The risk without inspection is not
+/// among its figures.
+struct PolicyMetrics : risk::RiskMetrics {
+  Estimate inspections, campaigns, campaign_cost;
+  /// Its cost less that of the first policy that was verified with it, on the same lives. It may be below 0.
+  Estimate extra_cost;
+  std::vector<double> campaign_chances;  // At each time of the grid.
+};
+
+struct PolicyVerification {
+  std::vector<PolicyMetrics> metrics;  // For each policy.
+  std::size_t lives = 0;
+  std::string shortfall;  // The figures that missed the accuracy, with what they reached.
+};
+
+struct PolicyVerificationOptions {
+  Accuracy accuracy;
+  /// The first so many policies must reach the accuracy in all their figures, and the others only in their cost.
+  std::size_t in_full = 1;
+  std::optional<std::size_t> lives;  // Exactly this many, whatever the accuracy. It is a multiple of 64.
+};
+
+/// The policies' figures from fresh samples of the true model, all on the same simulated lives. Lives are added until
+/// each figure has the accuracy.
+[[nodiscard]] PolicyVerification verify(const PolicyProblem& problem, const std::vector<const Policy*>& policies,
+                                        const PolicyVerificationOptions& options, RandomStream random,
+                                        Context& context);
+
+}  // namespace rbmo::policy

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "rbmo/policy/part_particles.hpp"
+#include "rbmo/policy/policy.hpp"
+
+namespace rbmo::policy {
+
+/// The service in cells, which end at each time of the grid and at the end of each year.
+struct TimeCells {
+  struct Cell {
+    double start, end;
+    std::size_t step, year;
+  };
+  std::vector<Cell> cells;
+  std::vector<double> year_ends;  // Empty without `service.year`.
+
+  explicit TimeCells(const PolicyProblem& problem);
+};
+
+/// The positions in the record of one simulated life.
+struct LifeRecord {
+  enum : Index {
+    weight,
+    inspection_cost,
+    repair_cost,
+    campaign_cost,
+    failure_cost,
+    inspections,
+    repairs,
+    campaigns,
+    first_cell  // The probability of failing in each cell. Then comes that of a campaign at each time of the grid.
+  };
+};
+
+/// What is drawn once for a life, and serves each policy that is tried on it.
+struct LifeStart {
+  std::vector<PartParticles> parts;
+  double log_weight = 0;
+
+  /// It is in the stratum `stratum` of `strata` of the common parameters.
+  LifeStart(const PolicyProblem& problem, std::size_t stratum, std::size_t strata, RandomStream random);
+};
+
+/// Follows a policy through one service life with random results. No failure of the structure is drawn: its probability
+/// is worked out, given the results so far (Rao-Blackwellisation). Adds the life's figures, times `weight`, to `record`.
+///
+/// In half of the lives each kind of result has a chance of at least `least_chance`, shared among the classes of size,
+/// and weights make up for that. Otherwise the risk after a rare find would go unseen.
+void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy, const LifeStart& start,
+                   double weight, double least_chance, RandomStream random, Eigen::ArrayXd& record);
+
+}  // namespace rbmo::policy
