@@ -31,12 +31,12 @@ struct PolicyRisk {
 };
 
 /// The policy pruned to a page, with figures of its own.
-struct PrintedRule : Rule, PolicyRisk {
+struct PrintedRule : PolicyRule, PolicyRisk {
   Estimate pruning_cost;  // Its cost less the whole policy's. It may be below 0, and is exactly 0 if they are the same.
 };
 
 /// What is done to some alike parts. It has a method or a repair.
-struct WorkItem {
+struct WorkOrder {
   std::string location;  // Empty for a single part.
   std::string record;    // Where these parts' record starts, such as "log.csv:3", if the location has others too.
   std::size_t count = 1;
@@ -44,15 +44,15 @@ struct WorkItem {
 };
 
 /// The work at one time.
-struct Visit {
+struct PlannedVisit {
   double time = 0;
-  std::vector<WorkItem> work;
+  std::vector<WorkOrder> work;
 };
 
 /// What a location would do by itself, at the prices of risk and of access that the structure gives it. It is a guide
 /// with no figures: the policy also heeds what is found elsewhere.
-struct RuleOfThumb : Rule {
-  std::string location, record;  // As in `WorkItem`.
+struct RuleOfThumb : PolicyRule {
+  std::string location, record;  // As in `WorkOrder`.
   std::size_t count = 1;
 };
 
@@ -75,14 +75,14 @@ struct AdaptiveResult : Result, PolicyRisk {
 
 struct PolicyResult : AdaptiveResult {
   // Of a single part.
-  std::optional<Rule> policy;  // The whole of it, whose figures are the result's own.
+  std::optional<PolicyRule> policy;  // The whole of it, whose figures are the result's own.
   std::optional<PrintedRule> rule;
   /// No policy on the grid that keeps the limits costs less. It is the policy's verified cost, times the ratio of the
   /// bound to that cost on the search's samples.
   std::optional<Estimate> lower_bound;
 
   // Of a structure.
-  std::optional<Visit> first_campaign;  // None if nothing is ever done.
+  std::optional<PlannedVisit> first_campaign;  // None if nothing is ever done.
   std::vector<RuleOfThumb> locations;
 };
 
@@ -98,8 +98,8 @@ struct NextOptions {
 };
 
 /// One thing that could be done now, with the figures of the best policy that starts with it.
-struct Choice : PolicyRisk {
-  std::vector<WorkItem> work;  // Empty for doing nothing.
+struct PolicyChoice : PolicyRisk {
+  std::vector<WorkOrder> work;  // Empty for doing nothing.
   Estimate extra_cost;         // Over that of the advice. It may be below 0.
 };
 
@@ -110,11 +110,11 @@ struct NextResult : AdaptiveResult {
     Estimate pof;      // Of failing by then, if nothing is done now.
   };
 
-  Visit now;                        // Its work may be empty.
-  std::optional<Visit> next_visit;  // The first later one, if all that is inspected now is clear.
+  PlannedVisit now;                        // Its work may be empty.
+  std::optional<PlannedVisit> next_visit;  // The first later one, if all that is inspected now is clear.
   PresentRisk present_risk;
-  std::vector<Choice> choices;  // The advice comes first.
-  std::optional<Rule> rule;     // For a single part: the rest of its policy, if that fits a page.
+  std::vector<PolicyChoice> choices;  // The advice comes first.
+  std::optional<PolicyRule> rule;     // For a single part: the rest of its policy, if that fits a page.
 };
 
 /// What to do at `plan.now`, or else at the last observation, given all the study's evidence. `with_log` adds a log to

@@ -10,7 +10,7 @@
 namespace rbmo {
 
 /// One step of a rule: an inspection, whose result says which step comes next, or a repair.
-struct RuleStep {
+struct PolicyStep {
   /// The number of another step, counted from 1. With none, nothing more is done.
   using Next = std::optional<std::size_t>;
 
@@ -31,8 +31,8 @@ struct RuleStep {
 };
 
 /// Says what to do with one part, whatever is found. It starts with its first step, and may have none.
-struct Rule {
-  std::vector<RuleStep> steps;
+struct PolicyRule {
+  std::vector<PolicyStep> steps;
   std::optional<TableSummary> table;  // What was read, if it is from a file.
 };
 
