@@ -100,6 +100,7 @@ CalibrateResult calibrate_study(AnalysisRun& run, const CalibrateOptions& option
 
 CalibrateResult calibrate(const Study& study, const CalibrateOptions& options, Context& context) {
   study.require_one_part("a calibration");
+  study.require_continuous_model("a calibration");
   return analysis::run_analysis(study, context,
                                 [&](analysis::AnalysisRun& run) { return analysis::calibrate_study(run, options); });
 }

@@ -176,6 +176,7 @@ PrognoseResult replay(AnalysisRun& run, const PrognoseOptions& asked) {
 
 PrognoseResult prognose(const Study& study, const PrognoseOptions& options, Context& context) {
   study.require_one_part("a prognosis");
+  study.require_continuous_model("a prognosis");
   return analysis::run_analysis(study, context,
                                 [&](analysis::AnalysisRun& run) { return analysis::replay(run, options); });
 }

@@ -107,6 +107,11 @@ ReliabilityResult reliability_of(const Study& study, ReliabilityMethod method, C
 
 ReliabilityResult reliability(const Study& study, const ReliabilityOptions& options, Context& context) {
   study.require_one_part("a reliability analysis");
+  using enum ReliabilityMethod;
+  if (options.method == form || options.method == sorm || options.method == kriging) {
+    study.require_continuous_model(
+        fmt::format("the method '{}'", reliability_method_names[static_cast<std::size_t>(options.method)]));
+  }
   return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
     return analysis::reliability_of(run.study, options.method, run.context);
   });

@@ -39,6 +39,11 @@ const maintenance::Service& Study::require_service() const {
   return *service;
 }
 
+void Study::require_continuous_model(const std::string& analysis) const {
+  if (model && model->traits().has_states)
+    reject("model.kind", fmt::format("is 'chain', but {} needs a life and a size that vary continuously", analysis));
+}
+
 void Study::require_one_part(const std::string& analysis) const {
   if (structure)
     reject("structure",

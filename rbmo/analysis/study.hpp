@@ -147,6 +147,9 @@ struct Study {
   /// Throws `InputError` if the study is of a structure. `analysis` names what cannot take one.
   void require_one_part(const std::string& analysis) const;
 
+  /// Throws `InputError` if the model is a chain. `analysis` names what cannot take one.
+  void require_continuous_model(const std::string& analysis) const;
+
   /// The study of the part at one of its structure's locations.
   [[nodiscard]] const Study& part_at(const Location& location) const {
     return location.study ? *location.study : *this;

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,6 +25,8 @@ class Growth {
   [[nodiscard]] virtual double strength(double /*age*/) const { return infinity; }
   /// Why the history ends, in words.
   [[nodiscard]] virtual std::string ending() const;
+  /// For a size that is constant between jumps: the rising ages at which it takes a new value. None for any other.
+  [[nodiscard]] virtual std::optional<std::vector<double>> jumps() const { return {}; }
 };
 
 /// What a model gives, and how it is best run.
@@ -32,6 +35,7 @@ struct ModelTraits {
   bool has_strength = false;  // `Growth::strength` is the residual strength.
   bool runs_program = false;  // Each run starts a solver, and may be tried twice.
   bool takes_arrays = false;  // Many runs at once are cheaper; see `Context::gathers_calls`.
+  bool has_states = false;    // Life and size are not continuous in the inputs, so nothing may rest on their slopes.
 };
 
 /// Turns the values of the inputs into a life and a size history. Any number of threads may run it at once.

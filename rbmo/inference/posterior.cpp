@@ -19,6 +19,11 @@ namespace {
 
 Method choose_method(const UpdatingProblem& problem, std::size_t dimension, Method asked) {
   constexpr std::size_t runs_for_sampling = 300'000;  // Roughly what a sampled posterior takes with its risks.
+  if (problem.has_states() && !problem.evidence.observations.empty()) {
+    if (asked == Method::automatic || asked == Method::mcmc) return Method::mcmc;
+    throw InputError(fmt::format("the method '{}' needs a smooth likelihood, which a chain does not have; use 'mcmc'",
+                                 method_names[static_cast<std::size_t>(asked)]));
+  }
   if (asked == Method::grid && dimension > 2) {
     throw InputError(
         fmt::format("the method 'grid' takes one or two unknowns, and here are {}; use 'mcmc'", dimension));

@@ -56,6 +56,7 @@ struct UpdatingProblem {
   }
   /// Whether each run starts an external solver.
   [[nodiscard]] bool runs_program() const { return model && model->traits().runs_program; }
+  [[nodiscard]] bool has_states() const { return model && model->traits().has_states; }
 
   [[nodiscard]] std::size_t model_runs() const { return model ? model->runs() : budget->spent(); }
   [[nodiscard]] std::size_t runs_left() const { return budget->left(); }

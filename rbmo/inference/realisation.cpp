@@ -18,7 +18,8 @@ namespace {
 /// A part that was seen whole cannot have failed before. A shorter life is penalised as if ln life had this sd. Unlike
 /// a likelihood of 0, the penalty has a gradient that leads a search back.
 constexpr double survival_sd = 1e-4;
-constexpr double largest_residual = 1e12;  // It keeps the likelihood finite where a prediction is not.
+constexpr double least_chain_penalty = 40;  // As a residual: its likelihood is below the least double.
+constexpr double largest_residual = 1e12;   // It keeps the likelihood finite where a prediction is not.
 
 class InitiallyFailed : public damage::Growth {
  public:
@@ -138,7 +139,11 @@ void Realisation::add_residuals(const Observation& observation, std::vector<doub
 }
 
 double Realisation::survival_residual() {
-  const auto penalty = [](double life, double age) { return std::min(log_life_over(life, age), 0.0) / survival_sd; };
+  const auto penalty = [&](double life, double age) {
+    // A chain's part may well have failed at the very time, which the slope alone would let pass.
+    const double jump = life <= age && problem_.has_states() ? least_chain_penalty : 0;
+    return std::min(log_life_over(life, age), 0.0) / survival_sd - jump;
+  };
   const auto seen = problem_.evidence.last_seen();
   if (earlier_.empty() && !problem_.ends_ideal) return seen ? penalty(growth().life(), *seen) : 0;
   double squares = 0;

@@ -7,7 +7,7 @@
 namespace rbmo::samples {
 
 /// A size history as it is stored: knots, between which the logarithm of the size is straight.
-/// Next to a size that is not positive, the size itself is straight.
+/// Next to a size that is not positive, the size itself is straight. Two knots at one age are a jump.
 class History : public damage::Growth {
  public:
   History(double life, std::vector<float> ages, std::vector<float> sizes);

@@ -18,6 +18,13 @@ class RemainingGrowth : public damage::Growth {
   double life() const override { return whole_->life() - served_; }
   double size(double age) const override { return whole_->size(shifted(age)); }
   double strength(double age) const override { return whole_->strength(shifted(age)); }
+  std::optional<std::vector<double>> jumps() const override {
+    std::optional<std::vector<double>> ages = whole_->jumps();
+    if (!ages) return {};
+    std::erase_if(*ages, [&](double age) { return age <= served_; });
+    for (double& age : *ages) age -= served_;
+    return ages;
+  }
 
  private:
   double shifted(double age) const { return last_age(whole_->life(), age + served_); }

@@ -43,6 +43,8 @@ void check_values(const Study& study) {
         "model", fmt::format("takes the inputs {}, but the study has {}", list_words(study.model->input_names(), "and"),
                              list_words(study.inputs.names(), "and")));
   }
+  if (accuracy.max_model_runs) study.require_continuous_model("the surrogate of accuracy.max_model_runs");
+  if (study.plan.damage_tolerance) study.require_continuous_model("plan.damage_tolerance");
   check_plan_names(study);
   for (const inspection::Method& method : study.methods) {
     const std::string key = "methods." + method.name;

@@ -3,8 +3,8 @@
 namespace rbmo::io::schema {
 namespace {
 
-const std::vector<std::string> model_kinds = {"formula",     "limit-state", "curve",   "crack",
-                                              "strain-life", "external",    "function"};
+const std::vector<std::string> model_kinds = {"formula",     "limit-state", "curve",    "crack",
+                                              "strain-life", "external",    "function", "chain"};
 const std::vector<std::string> geometry_kinds = {"centre-through", "edge-through", "hole-through", "table",
                                                  "surface",        "corner",       "hole-corner"};
 const std::vector<std::string> law_kinds = {"paris", "walker", "forman", "nasgro", "table"};

@@ -13,6 +13,10 @@ namespace rbmo::io {
 [[nodiscard]] std::shared_ptr<damage::DamageModel> read_curve_model(const Node& node, const Study& study);
 [[nodiscard]] std::shared_ptr<damage::DamageModel> read_crack_model(const Node& node, const Study& study);
 
+/// Puts the standard normals that drive a chain after the study's own inputs.
+void add_chain_inputs(const Node& root, Study& study);
+[[nodiscard]] std::shared_ptr<damage::DamageModel> read_chain_model(const Node& node, const Study& study);
+
 struct ExternalSolver {
   std::shared_ptr<damage::DamageModel> model;
   std::string command_files;  // The checksums of the files that the words of its command name.

@@ -123,6 +123,7 @@ void read_entry(const Node& entry, const Study& study, std::vector<FleetRow>& ro
     const std::optional<std::size_t> location = row.location(study, logs.index);
     const Study& part = location ? study.part_at(study.structure->locations[*location]) : study;
     part.require_sizes();
+    if (!location) part.require_continuous_model("the likelihood of [[findings]] at other parts");
     if (!location && study.inputs.parameter_dimension() == 0) {
       entry.fail(
           study.structure

@@ -55,6 +55,10 @@ std::string read_model_table(const Node& node, Study& study) {
   const std::string kind = study.model_kind = kind_node.key().choices->at(kind_node.choice<std::size_t>());
   if (study.source.options.function && kind != "function")
     kind_node.fail("must be 'function', since a function is given as the model");
+  if (kind == "chain") {
+    add_chain_inputs(node.root(), study);
+    study.definitions = Definitions(study.inputs.names());
+  }
   for (const Node& item : node["let"].items()) item.locate([&] { study.definitions.define(item.text()); });
 
   if (kind == "limit-state") {
@@ -64,6 +68,8 @@ std::string read_model_table(const Node& node, Study& study) {
     study.model = read_curve_model(node, study);
   } else if (kind == "crack") {
     study.model = read_crack_model(node, study);
+  } else if (kind == "chain") {
+    study.model = read_chain_model(node, study);
   } else if (kind == "function") {
     study.model = read_function_model(node, study);
   } else if (kind == "strain-life") {

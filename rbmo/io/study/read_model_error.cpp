@@ -27,6 +27,7 @@ bool is_standard_normal(const Distribution& distribution) {
 damage::GrowthError read_model_error(const Node& node, const Study& study) {
   node.check_keys();
   if (!study.model || !study.model->traits().has_size) node.fail("needs a model with a size that grows");
+  if (study.model->traits().has_states) node.fail("cannot go with a chain, whose transitions hold all its scatter");
 
   damage::GrowthError error;
   for (const Node& item : node["sizes"].items()) {

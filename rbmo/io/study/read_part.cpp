@@ -21,8 +21,8 @@ std::string read_part(const Node& root, Study& study) {
 void record_source(const Node& root, const std::string& command_files, Study& study) {
   StudySource& source = study.source;
   for (const Input& input : study.inputs.inputs()) {
-    const Node node = root[input.is_parameter ? "parameters" : "variables"][input.name];
-    source.input_families[input.name] = node.is_table() ? node["distribution"].text() : "fixed";
+    const Node node = root[input.is_parameter ? "parameters" : "variables"][input.name];  // A chain's own have none.
+    source.input_families[input.name] = !node ? "normal" : node.is_table() ? node["distribution"].text() : "fixed";
   }
   std::string values = canonical_text(root.document().root);
   for (const Location& location : study.structure ? std::span(study.structure->locations) : std::span<Location>())

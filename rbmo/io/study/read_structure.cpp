@@ -123,9 +123,11 @@ class PartReader {
   /// A model knows only the names of its inputs, and each thread compiles each formula for itself. So thousands of
   /// locations that differ in their variables share one.
   void share_model(const Node& root, Study& part) {
-    if (part.model_kind != "formula" && part.model_kind != "crack" && part.model_kind != "curve") return;
+    if (std::ranges::count(std::array{"formula", "crack", "curve", "chain"}, part.model_kind) == 0) return;
     std::string key = canonical_text(*root["model"].value()) + list_words(part.inputs.names());
     if (root["model_error"]) key += canonical_text(*root["model_error"].value());
+    if (part.model_kind == "chain" && part.service)
+      key += fmt::format(" {}", part.service->life);  // It is tabled so far.
     const auto& [model, definitions] = models_.try_emplace(key, part.model, part.definitions).first->second;
     part.model = model;
     part.definitions = definitions;

@@ -10,6 +10,7 @@
 
 #include "libcore/files.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/damage/chain_model.hpp"
 #include "rbmo/damage/crack/crack_model.hpp"
 #include "rbmo/damage/curve_model.hpp"
 #include "rbmo/io/study/node.hpp"
@@ -160,6 +161,7 @@ TEST_CASE("Each default of the schema is that of a study built in code", "[schem
       {"model.interpolation",
        std::string_view(damage::FunctionOptions().interpolation == damage::Interpolation::log ? "log" : "linear")},
       {"model.speed", damage::CurveValues().speed},
+      {"model.step", damage::Chain().step},
       {"model.geometry.cracks", damage::Dimensions().cracks},
       {"model.law.threshold", law.threshold},
       {"model.law.Cth_negative", law.Cth_negative},
