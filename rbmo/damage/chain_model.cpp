@@ -28,6 +28,17 @@ bool may_start_in(const Formula& probability) { return !probability.is_constant(
 
 double sum_of(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
+bool can_recover(const Chain& chain) {
+  for (const Chain::Transitions& matrix : chain.transitions) {
+    for (std::size_t from = 0; from < chain.sizes.size(); ++from) {
+      for (std::size_t to = 0; to < chain.sizes.size(); ++to) {
+        if (matrix[from][to] > 0 && chain.sizes[to] < chain.sizes[from]) return true;
+      }
+    }
+  }
+  return false;
+}
+
 /// The chain's course from one distribution of the state at age 0.
 struct ChainCourse {
   ChainCourse(const Chain& chain, std::vector<double> state) : width(chain.sizes.size()) {
@@ -128,7 +139,7 @@ std::size_t Chain::tabled_per_step() const {
 }
 
 struct ChainModel::Tables {
-  explicit Tables(Chain given) : chain(std::move(given)) {
+  explicit Tables(Chain given) : chain(std::move(given)), may_shrink(can_recover(chain)) {
     for (Chain::Transitions& matrix : chain.transitions) {
       for (std::vector<double>& row : matrix) row = scaled(row, 1 / sum_of(row));
     }
@@ -199,6 +210,7 @@ struct ChainModel::Tables {
   }
 
   Chain chain;
+  bool may_shrink;
   /// One from `initial` if that is fixed, and else one from each state that it may give.
   std::vector<ChainCourse> courses;
 };
@@ -207,6 +219,8 @@ ChainModel::ChainModel(std::vector<std::string> input_names, Definitions definit
     : DamageModel(std::move(input_names)),
       definitions_(std::move(definitions)),
       tables_(std::make_shared<const Tables>(std::move(chain))) {}
+
+ModelTraits ChainModel::traits() const { return {.has_states = true, .may_shrink = tables_->may_shrink}; }
 
 std::vector<double> ChainModel::start_weights(std::span<const double> inputs) const {
   const std::vector<Formula>& initial = tables_->chain.initial;

@@ -41,7 +41,7 @@ class ChainModel : public DamageModel {
 
   ChainModel(std::vector<std::string> input_names, Definitions definitions, Chain chain);
 
-  [[nodiscard]] ModelTraits traits() const override { return {.has_states = true}; }
+  [[nodiscard]] ModelTraits traits() const override;
 
  private:
   struct Tables;

@@ -36,6 +36,7 @@ struct ModelTraits {
   bool runs_program = false;  // Each run starts a solver, and may be tried twice.
   bool takes_arrays = false;  // Many runs at once are cheaper; see `Context::gathers_calls`.
   bool has_states = false;    // Life and size are not continuous in the inputs, so nothing may rest on their slopes.
+  bool may_shrink = false;    // The size may fall without a repair.
 };
 
 /// Turns the values of the inputs into a life and a size history. Any number of threads may run it at once.
