@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -13,6 +14,13 @@
 #include "rbmo/damage/function_model.hpp"
 
 namespace rbmo {
+
+/// A table of the inspections and repairs so far. See `with_log`.
+struct LogSource {
+  std::filesystem::path file;
+  std::optional<std::string> sheet;
+  std::map<std::string, std::string> columns;
+};
 
 /// What the caller adds to a study's text.
 struct LoadOptions {
@@ -26,6 +34,8 @@ struct LoadOptions {
   std::map<std::string, Distribution> distributions;
   /// An external solver's runs are kept and reused below this folder. Without one they are temporary.
   std::filesystem::path runs_folder;
+  /// Their rows follow the study's own observations.
+  std::vector<LogSource> logs;
 };
 
 /// Tells whether stored samples are those of a study.

@@ -54,7 +54,7 @@ struct Finding {
 /// What was seen of a part of the fleet at one time, and what was then done to it.
 struct Event {
   enum class Outcome {
-    whole,   // It was not inspected, and had not failed.
+    whole,   // It was not inspected, and had not failed. In a structure with spares it may have, unseen.
     clear,   // The method found nothing. With a size, a teardown then showed the crack that it had missed.
     found,   // With no size, this may be one of the method's false calls.
     failed,  // At some time since the event before.

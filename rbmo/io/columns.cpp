@@ -246,6 +246,7 @@ void Columns::refuse(const std::string& problem, const std::string& role) const 
 }
 
 TableSummary Columns::summary() const {
+  if (table_.rows() == 0) return {source_.key, source_.label, table_.sheet_name()};
   TableSummary summary{
       source_.key, source_.label,    table_.sheet_name(), table_.line(0), table_.line(table_.rows() - 1), table_.rows(),
       {},          table_.warnings()};

@@ -84,15 +84,29 @@ void find_the_rest(Columns& columns, const std::string& size_role, bool needs_ti
   std::vector<std::string> needed;
   if (needs_time && !columns.has("date")) needed.emplace_back("time");
   const auto has = [&](const std::string& role) { return columns.has(role); };
-  if (std::ranges::none_of(std::array<std::string, 4>{size_role, "found", "clear", "failed"}, has)) {
+  const auto could_be_sizes = [&](std::size_t column) { return columns.is_unnamed(column); };
+  const bool is_of_repairs = has("repair") && std::ranges::none_of(columns.unused(), could_be_sizes);
+  if (!is_of_repairs && std::ranges::none_of(std::array<std::string, 4>{size_role, "found", "clear", "failed"}, has)) {
     needed.push_back(size_role);
   }
   columns.need(needed);
   warn_of_ignored(columns);
 }
 
+/// A log's names are read even for a single part, so that a log of several is not taken for that of one.
+void find_log_names(Columns& columns, const EvidenceKeys& keys) {
+  const std::map<std::string, std::size_t> no_locations;
+  if (keys.locations == nullptr) find_location_column(columns, {.locations = &no_locations});
+  if (keys.locations != nullptr && keys.locations->size() > 1 && !columns.has("location"))
+    columns.refuse("no column names the locations", "location");
+  const auto part = part_column(columns);
+  if (!columns.has("part") && part && lower_case(columns.table().header(*part)) != "id") columns.assign("part", *part);
+}
+
 void find_observation_columns(Columns& columns, const EvidenceKeys& keys, bool is_of_size) {
+  if (keys.locations != nullptr || keys.is_log) columns.find("part");
   find_location_column(columns, keys);
+  if (keys.is_log) find_log_names(columns, keys);
   if (is_of_size) {
     find_date_columns(columns, keys);
     find_repair_column(columns, keys);
@@ -105,6 +119,8 @@ void find_observation_columns(Columns& columns, const EvidenceKeys& keys, bool i
     columns.find("found");
   }
   find_the_rest(columns, "value", is_of_size && !keys.has_time && !columns.has("of"));
+  if (keys.is_log && columns.has("date") && !columns.has("in_service"))
+    columns.refuse("a log of dates needs a column with the date of entry into service", "in_service");
   const Table& table = columns.table();
   const auto part = part_column(columns);
   const auto is_as_first = [&](std::size_t row) { return table.text(row, *part) == table.text(0, *part); };
@@ -179,8 +195,10 @@ TableKind observations_table(const EvidenceKeys& keys, bool is_of_size) {
   Role value = {"value", {Quantity::size}, {"size"}};
   value.takes_any_quantity = !is_of_size;
   return {{time_role, value, sd_role, method_role, found_role, role_of_words("of"), role_of_words("date"),
-           role_of_words("in_service"), role_of_words("repair"), role_of_words("location")},
-          [=](Columns& columns) { find_observation_columns(columns, keys, is_of_size); }};
+           role_of_words("in_service"), role_of_words("repair"), role_of_words("location"), role_of_words("part")},
+          [=](Columns& columns) { find_observation_columns(columns, keys, is_of_size); },
+          {},
+          keys.is_log};
 }
 
 TableKind findings_table(const EvidenceKeys& keys) {

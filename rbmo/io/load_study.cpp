@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "libcore/files.hpp"
 #include "libcore/text.hpp"
 #include "libcore/text_file.hpp"
 #include "rbmo/io/study/readers.hpp"
@@ -62,6 +63,8 @@ Study read_study(Document document) {
   study.prognosis = read_section(read_prognosis, root["prognosis"], study);
   study.calibration = read_section(read_calibration, root["calibration"], study);
   record_source(root, command_files, study);
+  for (const LogSource& log : study.source.options.logs)
+    study.source.checksum = digest(study.source.checksum + read_bytes(log.file, most_table_bytes));
   return study;
 }
 
@@ -83,6 +86,19 @@ Study with_overrides(const Study& study, const std::vector<std::string>& overrid
   LoadOptions options = source.options;
   options.overrides.insert(options.overrides.end(), overrides.begin(), overrides.end());
   return io::read_study({source.text, source.name, source.folder, std::move(options)});
+}
+
+Study with_log(const Study& study, const std::filesystem::path& file, const std::optional<std::string>& sheet,
+               const std::map<std::string, std::string>& columns) {
+  Study logged = study;
+  StudySource& source = logged.source;
+  if (source.name.empty()) throw InputError("this study was built in code, so give it a log's rows as its evidence");
+  source.options.logs.push_back({file, sheet, columns});
+  Study read = io::read_study({source.text, source.name, source.folder, source.options});
+  static_cast<void>(read.evidence.get());
+  logged.evidence = std::move(read.evidence);
+  source.checksum = read.source.checksum;
+  return logged;
 }
 
 Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values) {

@@ -27,6 +27,14 @@ namespace rbmo {
                                         const std::optional<std::string>& sheet = {},
                                         const std::map<std::string, std::string>& columns = {});
 
+/// The study with a log's rows among its observations: a table of location, time, method, found, size and repair, which
+/// may have no rows. `sheet` and `columns` are as above. The evidence is read again from the study's source, so changes
+/// that code has made to it are lost; other changes are kept. Throws `InputError`, with the file and the line, or
+/// `FileError`.
+[[nodiscard]] Study with_log(const Study& study, const std::filesystem::path& file,
+                             const std::optional<std::string>& sheet = {},
+                             const std::map<std::string, std::string>& columns = {});
+
 /// The study for each value of a dotted key. Values are written as in an override.
 [[nodiscard]] Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values);
 

@@ -19,6 +19,7 @@ struct EvidenceKeys {
   /// Of a structure's locations, as `folded_name` has them; null for a single part.
   const std::map<std::string, std::size_t>* locations = nullptr;
   bool has_location = false;  // It gives the location of rows that lack one.
+  bool is_log = false;        // The table is the caller's log, which has no entry to give anything.
 };
 
 /// Gives the roles `date` and `in_service`, unless a column of times is there to be used in their place.

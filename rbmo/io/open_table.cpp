@@ -8,6 +8,7 @@
 #include "libcore/files.hpp"
 #include "libcore/text.hpp"
 #include "libcore/text_file.hpp"
+#include "rbmo/io/cell_date.hpp"
 #include "rbmo/io/delimited_text.hpp"
 #include "rbmo/io/workbook.hpp"
 
@@ -96,6 +97,23 @@ Columns choose_sheet(Workbook& workbook, const std::string& file, const TableSou
   return std::move(*best);
 }
 
+/// Whether the sheet ends with a header of times or dates, and has nothing above it that could be a row of data.
+bool is_header_alone(const Sheet& sheet, const std::vector<std::string>& wanted) {
+  const auto is_value = [](const Cell& cell) { return cell.is_number() || cell_date(cell.text).has_form; };
+  const auto is_heading = [&](const Cell& cell) {
+    const Quantity quantity = meaning_of(cell.text).quantity;
+    return quantity == Quantity::date || std::ranges::count(time_role.quantities, quantity) > 0 ||
+           std::ranges::any_of(wanted, [&](const std::string& name) { return is_name_for(name, cell.text); });
+  };
+  const Row* last = nullptr;
+  for (const Row& row : sheet.rows) {
+    if (row.is_comment) continue;
+    if (std::ranges::any_of(row.cells, is_value) || (last != nullptr && last->cells.size() > 2)) return false;
+    last = &row;
+  }
+  return last != nullptr && std::ranges::any_of(last->cells, is_heading);
+}
+
 }  // namespace
 
 TableKind table_of(const std::vector<Role>& roles) {
@@ -111,6 +129,11 @@ Columns read_sheet(Sheet sheet, const TableSource& source, const TableKind& kind
   std::vector<std::string> wanted;
   for (const auto& [role, header] : source.columns) {
     if (!parse_number(header)) wanted.push_back(header);
+  }
+  if (kind.may_be_empty && is_header_alone(sheet, wanted)) {
+    TableSource unnamed = source;
+    unnamed.columns.clear();
+    return {Table(std::move(sheet), {}, source.time_unit), std::move(unnamed), kind.roles};
   }
   Layout layout = kind.find_header ? layout_below(sheet, kind.find_header(sheet)) : find_layout(sheet, wanted);
   if (layout.data_rows.empty()) throw InputError(sheet.file + ": the table has no row below its header");

@@ -125,7 +125,8 @@ Table tables_read(const std::vector<TableSummary>& tables) {
                  {.label = "least"},
                  {.label = "greatest"}}};
   for (const TableSummary& table : tables) {
-    std::string file = portable_name(table.file), lines = range_text(table.first_line, table.last_line);
+    std::string file = portable_name(table.file),
+                lines = table.rows == 0 ? "none" : range_text(table.first_line, table.last_line);
     if (!table.sheet.empty()) file += fmt::format(", sheet '{}'", table.sheet);
     for (const TableSummary::Column& column : table.columns) {
       const std::string name = std::to_string(column.number) + (column.header.empty() ? "" : ": " + column.header);

@@ -45,13 +45,14 @@ PartSource::PartSource(const StructureProblem& problem, const PartGroup& group)
     : location_(&problem.locations[group.location]),
       record_(group.record),
       now_(problem.whole.now),
+      has_spares_(problem.redundancy.spares > 0),
       original_(location_->part, samples::Population::Kind::original),
       linked_(location_->part, samples::Population::Kind::linked),
       own_dimension_(location_->part.inputs.dimension() - problem.parameter_dimension()),
       dimension_(own_dimension_) {
   // With spares, a structure that stands now may have parts that have failed unseen.
   if (location_->age > 0) whole_at_ = 0;
-  if (now_ > 0 && problem.redundancy.spares == 0) whole_at_ = now_;
+  if (now_ > 0 && !has_spares_) whole_at_ = now_;
   if (record_ == nullptr) return;
   samples::PlanningProblem repaired = location_->part;
   repaired.repairs.clear();
@@ -97,7 +98,7 @@ PartInService PartSource::draw(std::span<const double> parameters, std::span<con
     if (event.outcome == Outcome::failed) {
       sample.record_weight *= risk::failing_between(survived, hazard);
       survived = 0;
-    } else {
+    } else if (event.outcome != Outcome::whole || !has_spares_) {
       survived = hazard;
       sample.record_weight *= hazard < infinity ? result_likelihood(event, part, event.time - renewed_at) : 0;
     }

@@ -56,6 +56,7 @@ class PartSource {
   const Location* location_;
   const inference::PartHistory* record_;
   double now_;
+  bool has_spares_;  // A part may then have failed unseen, even one that was repaired without an inspection.
   std::optional<double> whole_at_;  // The latest time at which it is known to be whole, whatever its record.
   samples::Population original_, linked_;
   std::shared_ptr<const samples::PlanningProblem> with_recorded_repairs_;

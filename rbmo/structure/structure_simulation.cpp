@@ -123,7 +123,8 @@ class StructureSimulator {
     if (group.record == nullptr) return part;
     for (const inference::Event& event : group.record->events) {
       const double time = event.time - now;
-      if ((part.fails_at <= time) != (event.outcome == inference::Event::Outcome::failed)) weight = 0;
+      const bool is_unseen = event.outcome == inference::Event::Outcome::whole && problem_.redundancy.spares > 0;
+      if (!is_unseen && (part.fails_at <= time) != (event.outcome == inference::Event::Outcome::failed)) weight = 0;
       if (weight == 0) return part;
       if (part.fails_at > time) weight *= simulated_likelihood(event, part, time - part.renewed_at);
       if (!event.repair) continue;

@@ -25,6 +25,13 @@ void add_dated_times(const Columns& columns, const std::vector<std::optional<dou
                          column);
 }
 
+void visit_rows(const Node& entry, const Columns& columns, const ResultMeanings& meanings, const Study& study,
+                const std::function<void(const EvidenceRow&)>& visit) {
+  const std::vector<std::optional<double>> times = times_of_dates(entry, &columns, study);
+  if (!entry.document().tables.empty()) add_dated_times(columns, times, entry.document().tables.back());
+  for (std::size_t row = 0; row < times.size(); ++row) visit(EvidenceRow(entry, columns, meanings, row, times[row]));
+}
+
 }  // namespace
 
 std::string EvidenceRow::label() const { return is_in_file() ? columns_->table().where(row_) : entry_.path(); }
@@ -44,6 +51,7 @@ bool EvidenceRow::in_row(const std::string& key) const {
 
 void EvidenceRow::require(const std::string& key) const {
   if (!is_in_file() || has(key)) return;
+  if (is_in_log()) fail(key, fmt::format("is missing: give it in {}", has_column(key) ? "this row" : "a column"));
   fail(key, fmt::format("is missing: give it in {}, or as {}", has_column(key) ? "this row" : "a column",
                         entry_.find(key).path()));
 }
@@ -122,6 +130,7 @@ std::optional<std::size_t> EvidenceRow::repair(const Study& study) const {
 }
 
 void EvidenceRow::fail(const std::string& key, const std::string& problem) const {
+  if (is_in_log() && key == "value") columns_->table().fail(row_, "size " + problem);
   if (is_in_file() && (in_row(key) || !entry_.has(key))) columns_->table().fail(row_, key + " " + problem);
   entry_.find(key).fail(problem);
 }
@@ -181,10 +190,26 @@ void for_each_row(const Node& entry, const TableKind& kind, const Study& study,
   for (const Node& word : entry["results"].entries()) {
     meanings.words[lower_case(word.name())] = word.choice<InspectionResult>();
   }
-  const Columns columns = read_table(entry, kind);
-  const std::vector<std::optional<double>> times = times_of_dates(entry, &columns, study);
-  if (!entry.document().tables.empty()) add_dated_times(columns, times, entry.document().tables.back());
-  for (std::size_t row = 0; row < times.size(); ++row) visit(EvidenceRow(entry, columns, meanings, row, times[row]));
+  visit_rows(entry, read_table(entry, kind), meanings, study, visit);
+}
+
+TableSummary for_each_log_row(const LogSource& log, const std::string& key, const Study& study,
+                              const LocationIndex& index, const std::function<void(const EvidenceRow&)>& visit) {
+  const TableSource source{.key = key,
+                           .label = log.file.string(),
+                           .file = log.file,
+                           .sheet = log.sheet,
+                           .columns = log.columns,
+                           .time_unit = study.units.time,
+                           .size_unit = study.units.size};
+  const Node root(std::make_shared<Document>("[[observations]]", source.label, "", LoadOptions()));
+  const Node entry = root["observations"].items().at(0);
+  EvidenceKeys keys = evidence_keys_of(entry, study, index);
+  keys.is_log = true;
+  const Columns columns = open_table(source, observations_table(keys, true));
+  root.document().tables = {columns.summary()};
+  visit_rows(entry, columns, {.syntax = "'found', 'clear' or 'broken' in its place"}, study, visit);
+  return root.document().tables[0];
 }
 
 }  // namespace rbmo::io

@@ -27,6 +27,8 @@ class EvidenceRow {
       : entry_(entry), columns_(&columns), meanings_(&meanings), row_(row), dated_(dated) {}
 
   [[nodiscard]] bool is_in_file() const { return columns_ != nullptr; }
+  /// Whether its file is the caller's log, whose entry is empty and has no place in the study.
+  [[nodiscard]] bool is_in_log() const { return is_in_file() && !entry_.has("file"); }
   [[nodiscard]] const Node& node() const { return entry_; }
   /// "observations.2", or "sizes.csv:7".
   [[nodiscard]] std::string label() const;
@@ -82,5 +84,10 @@ class EvidenceRow {
 /// Visits the entry itself, or else each row of the file that its key `file` names.
 void for_each_row(const Node& entry, const TableKind& kind, const Study& study,
                   const std::function<void(const EvidenceRow&)>& visit);
+
+/// Visits each row of the caller's log, and returns what was read. `key` names the table.
+[[nodiscard]] TableSummary for_each_log_row(const LogSource& log, const std::string& key, const Study& study,
+                                            const LocationIndex& index,
+                                            const std::function<void(const EvidenceRow&)>& visit);
 
 }  // namespace rbmo::io

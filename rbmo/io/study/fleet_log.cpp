@@ -8,7 +8,6 @@
 
 #include "libcore/error.hpp"
 #include "rbmo/io/log_columns.hpp"
-#include "rbmo/io/study/part_log.hpp"
 
 namespace rbmo::io {
 namespace {
@@ -21,7 +20,7 @@ struct AlikeParts {
 
 class HistoryBuilder {
  public:
-  explicit HistoryBuilder(inference::Evidence& evidence) : evidence_(evidence) {}
+  HistoryBuilder(inference::Evidence& evidence, HistoryRules rules) : evidence_(evidence), rules_(rules) {}
 
   /// A history for each result in the row.
   void add_row(const FleetRow& row) {
@@ -29,7 +28,7 @@ class HistoryBuilder {
       std::vector<LoggedEvent> events = earlier_events(row);
       events.push_back(std::move(alike.event));
       evidence_.histories.push_back(
-          {row.finding.label, ordered_events(std::move(events), "a part", notes_), alike.count});
+          {row.finding.label, ordered_events(std::move(events), "a part", notes_, rules_), alike.count});
     }
   }
 
@@ -53,7 +52,7 @@ class HistoryBuilder {
       shared_.add(fmt::format("{} is in both {} and {}", name, first.finding.label, (*other)->finding.label));
     }
     evidence_.histories.push_back({fmt::format("{} ({})", name, first.finding.label),
-                                   ordered_events(std::move(events), name, notes_), first.parts()});
+                                   ordered_events(std::move(events), name, notes_, rules_), first.parts()});
   }
 
   void add_warnings() const {
@@ -102,6 +101,7 @@ class HistoryBuilder {
   }
 
   inference::Evidence& evidence_;
+  HistoryRules rules_;
   std::map<std::string, std::shared_ptr<const inspection::Method>> methods_;
   LogNotes notes_;
   LogNotes::Note shared_;
@@ -146,7 +146,8 @@ void warn_of_repeated_counts(const std::vector<FleetRow>& rows, inference::Evide
 
 }  // namespace
 
-void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::Evidence& evidence) {
+void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::Evidence& evidence,
+                    HistoryRules rules) {
   warn_of_repeated_counts(rows, evidence);
   std::map<std::string, std::vector<const FleetRow*>> parts;
   std::vector<const std::vector<const FleetRow*>*> rows_of_part(rows.size());
@@ -156,7 +157,7 @@ void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::
     own.push_back(&rows[i]);
     rows_of_part[i] = &own;
   }
-  HistoryBuilder builder(evidence);
+  HistoryBuilder builder(evidence, rules);
   for (const auto& [name, own] : parts) {
     if (own.size() > 1) builder.add_part(own);
   }

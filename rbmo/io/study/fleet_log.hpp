@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rbmo/inference/evidence.hpp"
+#include "rbmo/io/study/part_log.hpp"
 
 namespace rbmo::io {
 
@@ -26,6 +27,7 @@ struct FleetRow {
 /// Gives the evidence the rows as the histories of their parts, and as plain findings where a part was seen only once.
 /// `has_peak_loads` makes histories of those too, since only a history allows for peak loads.
 /// Throws `InputError`, with the lines, for rows that contradict each other.
-void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::Evidence& evidence);
+void add_fleet_rows(std::vector<FleetRow> rows, bool has_peak_loads, inference::Evidence& evidence,
+                    HistoryRules rules = {});
 
 }  // namespace rbmo::io

@@ -23,8 +23,8 @@ PartHistory observed_history(const std::vector<inference::Observation>& observat
       continue;
     }
     // A size without a method says nothing of detection, as one by a perfect method does. Each is a reading by itself.
-    const auto method =
-        std::make_shared<const inspection::Method>(seen.method.value_or(inspection::Method{seen.label}));
+    const auto method = std::make_shared<const inspection::Method>(
+        seen.method.value_or(inspection::Method{seen.value ? seen.label : ""}));
     const auto outcome = !seen.method && !seen.value ? whole : seen.found ? found : clear;
     events.push_back({{seen.of.at, outcome, method, seen.value, {seen.sd, seen.sd_is_log}, seen.repair}, seen.label});
   }
@@ -39,19 +39,20 @@ class RecordBuilder {
  public:
   explicit RecordBuilder(inference::Evidence& evidence) : evidence_(evidence) {}
 
-  void add(const Location& location, std::vector<FleetRow> rows,
+  void add(const Location& location, HistoryRules rules, std::vector<FleetRow> rows,
            const std::vector<inference::Observation>& observations) {
     const auto count = static_cast<double>(location.count);
     std::vector<LoggedEvent> of_all;
     std::string label;
     std::erase_if(rows, [&](const FleetRow& row) {
-      const std::vector<PartHistory> own = row.parts() == count ? histories_of({row}) : std::vector<PartHistory>();
+      const std::vector<PartHistory> own =
+          row.parts() == count ? histories_of({row}, rules) : std::vector<PartHistory>();
       if (own.size() != 1) return false;
       add_events_of(own[0], of_all);
       label = row.finding.label;
       return true;
     });
-    std::vector<PartHistory> records = histories_of(std::move(rows));
+    std::vector<PartHistory> records = histories_of(std::move(rows), rules);
     std::vector<std::vector<LoggedEvent>> events(records.size());
     for (std::size_t i = 0; i < records.size(); ++i) add_events_of(records[i], events[i]);
     if (!observations.empty()) {
@@ -69,7 +70,8 @@ class RecordBuilder {
 
     for (std::size_t i = 0; i < records.size(); ++i) {
       events[i].insert(events[i].end(), of_all.begin(), of_all.end());
-      records[i].events = ordered_events(std::move(events[i]), fmt::format("location '{}'", location.name), notes_);
+      records[i].events =
+          ordered_events(std::move(events[i]), fmt::format("location '{}'", location.name), notes_, rules);
       for (inference::Event& event : records[i].events) {
         if (!event.size || event.sizing.sd > 0) continue;
         event.sizing = {remeasured_log_sd, true};
@@ -93,9 +95,9 @@ class RecordBuilder {
   }
 
  private:
-  std::vector<PartHistory> histories_of(std::vector<FleetRow> rows) {
+  std::vector<PartHistory> histories_of(std::vector<FleetRow> rows, HistoryRules rules) {
     inference::Evidence read;
-    add_fleet_rows(std::move(rows), true, read);
+    add_fleet_rows(std::move(rows), true, read, rules);
     constexpr std::size_t most_warnings = 10;
     for (std::string& warning : read.warnings) {
       if (warnings_++ < most_warnings) evidence_.warnings.push_back(std::move(warning));
@@ -114,8 +116,14 @@ class RecordBuilder {
 void add_location_records(LocationLogs logs, const Study& study, inference::Evidence& evidence) {
   for (const auto& entry : logs.observations) logs.findings.try_emplace(entry.first);
   RecordBuilder builder(evidence);
-  for (auto& [position, rows] : logs.findings)
-    builder.add(study.structure.value().locations[position], std::move(rows), logs.observations[position]);
+  for (auto& [position, rows] : logs.findings) {
+    const Structure& structure = study.structure.value();
+    const Location& location = structure.locations[position];
+    const auto& model = study.part_at(location).model;
+    const HistoryRules rules{.may_shrink = model && model->traits().may_shrink,
+                             .may_stay_failed = structure.needed && *structure.needed < structure.parts()};
+    builder.add(location, rules, std::move(rows), logs.observations[position]);
+  }
   builder.add_warnings();
 }
 

@@ -95,6 +95,8 @@ class LogCalendar {
     if (date.has_short_year) return "but a date needs the four digits of its year, as in 2024-01-31";
     if (!date) return date.has_form ? "which is no day of the calendar" : "but it must be a date, such as 2024-01-31";
     if (order == DateOrder::unknown && date.is_ambiguous()) {
+      if (columns_ != nullptr && !entry_["file"])
+        return "where the day or the month could come first: write it as 2024-01-31";
       return fmt::format(R"(where the day or the month could come first: set {}.date_order to "dmy" or "mdy")",
                          entry_.path());
     }

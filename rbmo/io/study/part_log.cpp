@@ -75,11 +75,12 @@ std::vector<LoggedEvent> merged_events(const std::vector<LoggedEvent>& sorted, c
   return events;
 }
 
-void check_sequence(const std::vector<LoggedEvent>& events, const std::string& name) {
+void check_sequence(const std::vector<LoggedEvent>& events, const std::string& name, HistoryRules rules) {
   const LoggedEvent* ideal = nullptr;
   for (std::size_t i = 1; i < events.size(); ++i) {
     const LoggedEvent &before = events[i - 1], &event = events[i];
-    if (before.outcome == Outcome::failed && !before.repair) {
+    const bool is_late_repair = rules.may_stay_failed && event.outcome == Outcome::whole;
+    if (before.outcome == Outcome::failed && !before.repair && !is_late_repair) {
       refuse_pair(event, name,
                   fmt::format("has a row at time {:g}, but had failed by time {:g} by {}. If it was replaced, give "
                               "that row the repair.",
@@ -99,7 +100,7 @@ void check_sequence(const std::vector<LoggedEvent>& events, const std::string& n
 }
 
 /// A crack does not shrink, so one that seems to was repaired, or is another crack.
-void check_sizes(std::vector<LoggedEvent>& events, const std::string& name, LogNotes& notes) {
+void check_sizes(std::vector<LoggedEvent>& events, const std::string& name, LogNotes& notes, HistoryRules rules) {
   constexpr double reach = 4;  // In sds of each of two sizes. A sound log goes past it in one pair of 1e8.
   const auto bound = [](const LoggedEvent& event, double sds) {
     const inspection::Sizing exact{remeasured_log_sd, true};
@@ -109,7 +110,7 @@ void check_sizes(std::vector<LoggedEvent>& events, const std::string& name, LogN
   bool has_exact = false;
   for (LoggedEvent& event : events) {
     if (event.size) {
-      if (largest != nullptr && bound(event, reach) < bound(*largest, -reach)) {
+      if (!rules.may_shrink && largest != nullptr && bound(event, reach) < bound(*largest, -reach)) {
         refuse_pair(event, name,
                     fmt::format("measures {} at time {:g}, but {} at time {:g} by {}, with no repair between. Give the "
                                 "repair, or a sizing error that allows for it.",
@@ -134,16 +135,16 @@ void LogNotes::Note::warn(const std::string& rest, inference::Evidence& evidence
     evidence.warnings.push_back(first + (count > 1 ? fmt::format(" (and {} more)", count - 1) : "") + rest);
 }
 
-std::vector<inference::Event> ordered_events(std::vector<LoggedEvent> events, const std::string& name,
-                                             LogNotes& notes) {
+std::vector<inference::Event> ordered_events(std::vector<LoggedEvent> events, const std::string& name, LogNotes& notes,
+                                             HistoryRules rules) {
   std::ranges::stable_sort(events, {}, occasion_of);
   events = merged_events(events, name, notes);
   if (events.size() > schema::most_events) {
     refuse_pair(events[schema::most_events], name,
                 fmt::format("is past the limit of {} results for one part of a fleet", schema::most_events));
   }
-  check_sequence(events, name);
-  check_sizes(events, name, notes);
+  check_sequence(events, name, rules);
+  check_sizes(events, name, notes, rules);
   return {events.begin(), events.end()};
 }
 

@@ -33,9 +33,15 @@ struct LogNotes {
   Note duplicates, remeasured;
 };
 
+/// What is no contradiction in the history of some parts.
+struct HistoryRules {
+  bool may_shrink = false;       // The size may fall without a repair.
+  bool may_stay_failed = false;  // With spares, a failed part may be repaired some time after it was found.
+};
+
 /// The events of one part, given in any order, as a history has them. `name` stands for the part in messages. Throws
 /// `InputError`, with both lines, for events that contradict each other.
 [[nodiscard]] std::vector<inference::Event> ordered_events(std::vector<LoggedEvent> events, const std::string& name,
-                                                           LogNotes& notes);
+                                                           LogNotes& notes, HistoryRules rules);
 
 }  // namespace rbmo::io

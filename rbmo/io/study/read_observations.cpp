@@ -5,6 +5,7 @@
 #include <map>
 #include <tuple>
 
+#include "rbmo/io/log_columns.hpp"
 #include "rbmo/io/study/evidence_readers.hpp"
 #include "rbmo/io/study/evidence_row.hpp"
 
@@ -17,6 +18,11 @@ void read_size_error(const EvidenceRow& row, const Study& study, inference::Obse
   const inspection::Sizing sizing = observation.method          ? observation.method->sizing
                                     : study.methods.size() == 1 ? study.methods[0].sizing
                                                                 : inspection::Sizing();
+  if (row.is_in_log() && !row.has("sd") && sizing.sd == 0 && own == 0) {
+    row.fail("value", observation.method || study.methods.size() == 1
+                          ? "needs its error: give the method a 'sizing', or the log a column 'sd'"
+                          : "needs its error: name the method, or give the log a column 'sd'");
+  }
   if (row.has("sd") || sizing.sd == 0) {
     observation.sd = std::hypot(own, own == 0        ? row.number("sd", schema::positive)
                                      : row.has("sd") ? row.number("sd")
@@ -51,9 +57,14 @@ inference::Observation read_observation(const EvidenceRow& row, const Study& stu
   }
   observation.of.at = row.time();
   const std::optional<InspectionResult> result = row.result("value");
-  if (result == InspectionResult::failed) row.fail("found", "says that the part broke; give that as of = \"life\"");
+  if (result == InspectionResult::failed) {
+    row.fail("found", row.is_in_log() ? "says that the part broke, which ends the service of a single part"
+                                      : "says that the part broke; give that as of = \"life\"");
+  }
   const bool has_result = result || row.node()["found"];
   if (!has_result && !row.has("value") && row.repair(study)) return observation;  // It was not inspected then.
+  if (!has_result && !row.has("value") && row.is_in_log())
+    row.fail("found", "is missing: give the result of the inspection, a size or a repair");
   if (has_result) observation.found = result ? result == InspectionResult::found : row.node()["found"].boolean();
   if (has_result || row.has("method")) observation.method = row.method(study);
   if (!observation.found && row.has("value")) row.fail("value", "is given, but the inspection found nothing");
@@ -110,11 +121,89 @@ void warn_of_repeated_results(inference::Evidence& evidence) {
   }
 }
 
+/// A timed observation, as a row of the history of one of a location's parts.
+FleetRow history_row(const inference::Observation& seen) {
+  // A size without a method says nothing of detection, as one by a perfect method does.
+  const inspection::Method unnamed{seen.value ? seen.label : ""};
+  FleetRow row{.finding = {.label = seen.label,
+                           .time = seen.of.at,
+                           .method = seen.method.value_or(unnamed),
+                           .sizing_sd = seen.sd,
+                           .sizing_is_log = seen.sd_is_log}};
+  if (seen.value) {
+    row.finding.sizes = {*seen.value};
+  } else {
+    (!seen.method ? row.unseen : seen.found ? row.unsized : row.finding.clear) = 1;
+  }
+  return row;
+}
+
+class ObservationReader {
+ public:
+  ObservationReader(const Study& study, inference::Evidence& evidence, LocationLogs& logs)
+      : study_(study), evidence_(evidence), logs_(logs), repairs_(shared_repairs(study)) {}
+
+  void read(const EvidenceRow& row) {
+    if (count_++ == schema::most_observations) {
+      const std::string problem = fmt::format("is past the limit of {} observations", schema::most_observations);
+      if (row.is_in_log()) throw InputError(row.label() + ": this row " + problem);
+      row.node().fail(problem);
+    }
+    std::optional<std::size_t> location = row.location(study_, logs_.index);
+    if (!location && logs_.index.size() == 1) location = 0;
+    if (location) return read_at(row, *location);
+    if (row.is_in_log()) {
+      for (const char* role : {"location", "part"}) require_one_name(row, role, 0, "the study is of a single part");
+    }
+    inference::Observation& seen = evidence_.observations.emplace_back(read_observation(row, study_));
+    if (const auto repair = row.repair(study_)) seen.repair = repairs_[*repair];
+  }
+
+ private:
+  void read_at(const EvidenceRow& row, std::size_t position) {
+    const Location& location = study_.structure.value().locations[position];
+    const Study& part = study_.part_at(location);
+    const bool has_failed = row.result("value") == InspectionResult::failed;
+    const bool is_named = location.count > 1 && (row.has_column("part") || has_failed);
+    if (location.count == 1 && row.is_in_log())
+      require_one_name(row, "part", position, fmt::format("'{}' has a count of 1", location.name));
+    if (is_named && row.part(false).empty())
+      row.fail("part",
+               fmt::format("is missing: say which of the {} parts of '{}' it is", location.count, location.name));
+
+    inference::Observation seen = has_failed ? inference::Observation() : read_observation(row, part);
+    if (const auto repair = row.repair(part)) seen.repair = shared_repairs(part)[*repair];
+    if (!has_failed && !(is_named && seen.is_timed())) return logs_.observations[position].push_back(std::move(seen));
+    FleetRow& added = logs_.findings[position].emplace_back(
+        has_failed ? FleetRow{.finding = {.label = row.label(), .time = row.time(), .failed = 1}} : history_row(seen));
+    added.part = row.part(false);
+    added.entry = row.is_in_log() ? "log" : row.node().path();
+    added.repair = seen.repair;
+  }
+
+  /// Refuses a second name in this column of a log, among the rows of one location.
+  void require_one_name(const EvidenceRow& row, const std::string& role, std::size_t location, const std::string& why) {
+    if (!row.has_column(role) || !row.has(role)) return;
+    const auto& [name, label] = names_.try_emplace({role, location}, row.text(role), row.label()).first->second;
+    if (folded_name(name) == folded_name(row.text(role))) return;
+    row.fail(role, fmt::format("is '{}', and '{}' in {}, but {}", row.text(role).substr(0, longest_cell_quote),
+                               name.substr(0, longest_cell_quote), label, why));
+  }
+
+  const Study& study_;
+  inference::Evidence& evidence_;
+  LocationLogs& logs_;
+  std::vector<std::shared_ptr<const maintenance::Repair>> repairs_;
+  std::size_t count_ = 0;
+  /// For a role and a location, the first name and its row.
+  std::map<std::pair<std::string, std::size_t>, std::pair<std::string, std::string>> names_;
+};
+
 }  // namespace
 
 void read_observations(const Node& list, const Study& study, inference::Evidence& evidence, LocationLogs& logs) {
-  const auto repairs = shared_repairs(study);
-  std::size_t count = 0;
+  ObservationReader reader(study, evidence, logs);
+  const auto read = [&](const EvidenceRow& row) { reader.read(row); };
   for (const Node& entry : list.items()) {
     if (entry["file"] && entry["value"]) entry["value"].fail("cannot go with 'file', which holds the values");
     if (entry["file"] && entry["repair"]) {
@@ -122,16 +211,12 @@ void read_observations(const Node& list, const Study& study, inference::Evidence
     }
     const TableKind kind =
         observations_table(evidence_keys_of(entry, study, logs.index), !entry["of"] || entry["of"].text() == "size");
-    for_each_row(entry, kind, study, [&](const EvidenceRow& row) {
-      if (count++ == schema::most_observations)
-        entry.fail(fmt::format("is past the limit of {} observations", schema::most_observations));
-      std::optional<std::size_t> location = row.location(study, logs.index);
-      if (!location && logs.index.size() == 1) location = 0;
-      const Study& part = location ? study.part_at(study.structure->locations[*location]) : study;
-      inference::Observation seen = read_observation(row, part);
-      if (const auto repair = row.repair(part)) seen.repair = (location ? shared_repairs(part) : repairs)[*repair];
-      (location ? logs.observations[*location] : evidence.observations).push_back(std::move(seen));
-    });
+    for_each_row(entry, kind, study, read);
+  }
+  const std::vector<LogSource>& given = study.source.options.logs;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    const std::string key = i == 0 ? "log" : fmt::format("log.{}", i);
+    list.document().tables.push_back(for_each_log_row(given[i], key, study, logs.index, read));
   }
   merge_repairs(evidence.observations);
   drop_after_ideal_repair(evidence);
