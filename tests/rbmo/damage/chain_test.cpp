@@ -170,7 +170,11 @@ TEST_CASE("A chain's plan has the risk, the cost and the repairs of its matrices
 
 TEST_CASE("A chain's failure comes before an inspection at its time, and counts at the end of service", "[chain]") {
   const std::string certain = R"(
-    model = { kind = "chain", step = 0.1, sizes = [0, 0, 1], initial = [1, 0, 0, 0], transitions = [[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 0, 1]] }
+    model.kind = "chain"
+    model.step = 0.1
+    model.sizes = [0, 0, 1]
+    model.initial = [1, 0, 0, 0]
+    model.transitions = [[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 0, 1]]
     methods.sure.pod = { curve = "lognormal", a50 = 0.01, a90 = 0.02 }
     plan.repair = "ideal")";
   const auto pof = [&](const std::string& life, double time) {
