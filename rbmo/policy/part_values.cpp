@@ -143,6 +143,11 @@ void PartValues::add_levels(const std::vector<Prices>& prices, const ValueIterat
   }
 }
 
+const ValueFunction& PartValues::balanced(std::size_t model) const {
+  const auto level = static_cast<std::size_t>(std::ranges::find(level_factors, 1.0) - level_factors.begin());
+  return at(model, level_count() > 1 ? level : 0).values;
+}
+
 Vectors PartValues::risk_scenarios(const Eigen::VectorXd& scenarios) const {
   return pooled_scenarios(scenarios, problem_->ignores_dependence || problem_->spares == 0 ? 1 : most_risk_scenarios);
 }

@@ -38,6 +38,8 @@ class PartValues {
 
   [[nodiscard]] std::size_t level_count() const { return levels_.front().size(); }
   [[nodiscard]] const Level& at(std::size_t model, std::size_t level) const { return *levels_[model][level]; }
+  /// At the price that the parts' plans give each other before anything is found.
+  [[nodiscard]] const ValueFunction& balanced(std::size_t model) const;
   [[nodiscard]] const AccessPrices& access() const { return access_; }
 
   /// The weights that turn the structure's probabilities of being failed, laid out as `Profile::failed` from this

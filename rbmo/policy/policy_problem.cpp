@@ -1,5 +1,7 @@
 #include "rbmo/policy/policy_problem.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -34,6 +36,27 @@ void set_grid(const planning::PlanOptions& plan, PolicyProblem& problem) {
 sampling::Proposal with_unweighted(const sampling::Proposal& proposal) {
   const sampling::Proposal plain = sampling::Proposal::normal(proposal.dimension());
   return proposal.dimension() == 0 ? plain : proposal.mixed_with(plain, unweighted_share);
+}
+
+/// Equal for records that say the same.
+std::string record_key(const structure::PartGroup& group) {
+  if (group.record == nullptr) return "";
+  std::string key = group.record->measurements.empty() ? "" : fmt::format("{} {}", group.location, group.record->label);
+  for (const inference::Event& event : group.record->events) {
+    key += fmt::format("|{} {} {} {} {} {} {}", event.time, static_cast<int>(event.outcome),
+                       event.method ? event.method->name : "", event.size.value_or(-1), event.sizing.sd,
+                       event.sizing.is_logarithmic, event.repair ? event.repair->name : "");
+  }
+  return key;
+}
+
+bool has_known_crack(const structure::PartGroup& group) {
+  using Outcome = inference::Event::Outcome;
+  bool is_known = false;
+  if (group.record == nullptr) return is_known;
+  for (const inference::Event& event : group.record->events)
+    is_known = !event.repair && (is_known || event.outcome == Outcome::found || event.outcome == Outcome::failed);
+  return is_known;
 }
 
 std::optional<double> last_inspection(const structure::PartGroup& group, double now) {
@@ -131,10 +154,10 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
   const std::vector<structure::PartGroup>& groups = structure.classes.groups;
   std::size_t part_count = 0;
   for (const structure::PartGroup& group : groups) part_count += group.count;
-  std::map<std::pair<std::size_t, const inference::PartHistory*>, std::size_t> kinds;
+  std::map<std::pair<std::size_t, std::string>, std::size_t> kinds;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const structure::Location& location = problem.locations[groups[g].location];
-    const auto [entry, is_new] = kinds.try_emplace({location.kind, groups[g].record}, result.kinds.size());
+    const auto [entry, is_new] = kinds.try_emplace({location.kind, record_key(groups[g])}, result.kinds.size());
     result.parts.insert(result.parts.end(), groups[g].count, entry->second);
     if (!is_new) continue;
     const structure::PartSource source(problem, groups[g]);
@@ -147,7 +170,9 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
         .samples = std::clamp(structure_samples / part_count, least_samples_of_part, 2 * single_part_samples),
         .methods = location.planned_methods,
         .windows = location.windows,
-        .inspected_at = last_inspection(groups[g], problem.whole.now)});
+        .inspected_at = last_inspection(groups[g], problem.whole.now),
+        .has_known_crack = has_known_crack(groups[g]),
+        .is_retired = problem.redundancy.is_fleet && source.has_failed()});
     if (!source.has_clear_record() || source.has_failed())
       kind.samples = std::clamp(sampler.risk().sizes(g).first, kind.samples, most_samples_for_record);
     kind.proposals.repairs.resize(location.part.repairs.size());

@@ -12,8 +12,8 @@ namespace rbmo::policy {
 
 /// The work of a search grows with the square of the grid's times, since a repair may come at any of them.
 inline constexpr std::size_t most_policy_steps = 200;
-/// Each part is decided on by itself in each simulated life, and each kind has value functions of its own.
-inline constexpr std::size_t most_policy_parts = 2000, most_policy_kinds = 250;
+/// Each part is decided on by itself in each simulated life.
+inline constexpr std::size_t most_policy_parts = 2000;
 
 /// Parts with the same inputs, maintenance and record, and how to sample them.
 struct PartKind {
@@ -31,6 +31,8 @@ struct PartKind {
   std::vector<ResultClasses> results;  // For each of those.
   std::vector<std::pair<double, double>> windows;
   std::optional<double> inspected_at;  // When it last was, counted from now.
+  bool has_known_crack = false;        // Whether it has been found or has failed since it was last repaired.
+  bool is_retired = false;             // A member of a fleet that has failed.
 
   [[nodiscard]] const inspection::Method& method(std::size_t which) const { return problem->methods[methods[which]]; }
   /// Whether the repair keeps more than the common parameters.

@@ -1,5 +1,29 @@
 #pragma once
+
+#include <functional>
+
 #include "rbmo/policy/joint_policy.hpp"
+
 namespace rbmo::policy {
-struct Score { double cost = 0; std::vector<double> campaigns; };
-}
+
+/// A policy's mean over some simulated lives.
+struct Score {
+  double cost = 0;
+  std::vector<double> campaigns;  // The probability of each.
+};
+
+/// It must use the same random numbers for every policy.
+using Scorer = std::function<Score(const Policy&)>;
+
+struct TuningOptions {
+  std::vector<double> risk_prices;    // As for `PartValues`.
+  std::vector<std::size_t> calendar;  // The campaigns of a good fixed plan, if one is known.
+  ValueIterationOptions effort;
+};
+
+/// The joint policy with the best score, among some ways to share out the cost of a campaign and some `JointOptions`.
+/// Its score is too good by the luck of that choice, so it must be verified on other lives.
+[[nodiscard]] JointPolicy tuned_policy(const JointProblem& problem, const TuningOptions& options, const Scorer& score,
+                                       RandomStream random);
+
+}  // namespace rbmo::policy
