@@ -118,7 +118,7 @@ class Adviser {
     }
     const policy::RuleSearchResult found = planned_.search_rule(steps_on_a_page);
     // The printed rule is the advice unless pruning has cost something that the samples can show.
-    const policy::VerifiedRule& printed = found.printed.value();
+    const policy::VerifiedRule& printed = found.printed;
     const bool is_as_good = printed.metrics.extra_cost.low <= 0 && planned_.risk_of(printed.metrics).meets_limits;
     choose(std::make_shared<policy::GridRule>(is_as_good ? printed.rule : found.best.rule), part_choices(*found.values));
     NextResult result = advice();

@@ -16,7 +16,7 @@ PolicyResult part_policy(AnalysisRun& run, PolicyCase& planned, std::size_t step
   PolicyResult result;
   planned.describe(found.best.metrics, found.lives, found.shortfall, result);
   result.policy = planned.named_rule(found.best.rule, 0);
-  const auto& [rule, metrics] = found.printed.value();
+  const auto& [rule, metrics] = found.printed;
   result.rule = {planned.named_rule(rule, 0), planned.risk_of(metrics), metrics.extra_cost};
   if (result.meets_limits && !result.rule->meets_limits)
     result.miss(fmt::format("the policy meets the limit, but no rule of {} steps was found that does: allow more", steps));

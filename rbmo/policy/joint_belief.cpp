@@ -11,6 +11,17 @@ JointBelief::JointBelief(const JointProblem& problem)
   for (std::size_t m = 0; m < problem.models.size(); ++m)
     cohorts_.push_back({m, problem.models[m].first_situation(), problem.models[m].initial});
   for (std::size_t part = 0; part < problem.parts.size(); ++part) cohorts_[problem.parts[part]].parts.push_back(part);
+  for (const PartModel& model : problem.models) rest_ = std::max(rest_, model.least_gap > 1 ? model.first_rest : 0);
+}
+
+std::vector<Action> JointBelief::actions(const Cohort& cohort) const {
+  Situation situation = cohort.situation;
+  situation.rest = std::max(situation.rest, rest_);
+  return problem_->models[cohort.model].actions(epoch_, situation);
+}
+
+bool JointBelief::may_work() const {
+  return std::ranges::any_of(cohorts_, [&](const Cohort& cohort) { return actions(cohort).size() > 1; });
 }
 
 JointBelief::Cohort JointBelief::updated(const Cohort& cohort, const Action& action, std::size_t result,
@@ -60,7 +71,8 @@ void JointBelief::update(std::span<const Action> actions, std::span<const std::s
     }
   }
   cohorts_ = std::move(next);
-  ++epoch_;
+  if (problem_->epochs()[epoch_++].advances && rest_ > 0) --rest_;
+  if (std::ranges::any_of(actions, &Action::inspects)) rest_ = problem_->models.front().least_gap;
 }
 
 void JointBelief::remove(std::size_t part) {

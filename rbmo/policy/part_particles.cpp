@@ -45,7 +45,18 @@ void PartParticles::normalise() {
   }
 }
 
+void PartParticles::find_safe_time() {
+  safe_until_ = infinity;
+  for (const Particle& particle : particles_) {
+    constexpr double short_of_rounding = 1 - 1e-9;
+    const samples::Survival& survival = particle.part->survival;
+    const double age = std::min(survival.life(), survival.onset());
+    if (particle.whole > 0) safe_until_ = std::min(safe_until_, particle.renewed_at + age * short_of_rounding);
+  }
+}
+
 double PartParticles::failed_by(double time) const {
+  if (!may_fail_by(time)) return failed_;
   double failed = failed_;
   for (const Particle& particle : particles_) {
     if (particle.whole == 0) continue;
@@ -57,6 +68,7 @@ double PartParticles::failed_by(double time) const {
 
 void PartParticles::advance_to(double time) {
   time_ = time;
+  if (!may_fail_by(time)) return;
   for (Particle& particle : particles_) {
     if (particle.whole == 0) continue;
     const double hazard = particle.part->survival.hazard(time - particle.renewed_at);
@@ -69,6 +81,7 @@ void PartParticles::advance_to(double time) {
   }
   if (std::ranges::none_of(particles_, [](const Particle& particle) { return particle.whole > 0; })) failed_ = 1;
   failed_ = std::min(1.0, failed_);
+  find_safe_time();
 }
 
 void PartParticles::reveal(bool has_failed) {
@@ -134,6 +147,7 @@ void PartParticles::repair(std::size_t repair, RandomStream& random) {
   }
   parts_ = parts;
   particles_ = std::move(repaired);
+  find_safe_time();
   normalise();
 }
 

@@ -22,6 +22,8 @@ class PartParticles {
   /// That probability at a later time, if nothing is done.
   [[nodiscard]] double failed_by(double time) const;
   void advance_to(double time);
+  /// Whether any sample could fail between the present time and this one.
+  [[nodiscard]] bool may_fail_by(double time) const { return time >= safe_until_; }
   /// Conditions on whether it has failed, which must be possible.
   void reveal(bool has_failed);
 
@@ -39,12 +41,13 @@ class PartParticles {
   };
 
   void normalise();
+  void find_safe_time();
   [[nodiscard]] std::size_t draw_true(RandomStream& random) const;
 
   const PartKind* kind_;
   std::shared_ptr<std::vector<samples::Part>> parts_;  // Copies share them, until a repair.
   std::vector<Particle> particles_;
-  double time_ = 0, failed_ = 0;
+  double time_ = 0, failed_ = 0, safe_until_ = 0;
   std::vector<double> predicted_, likelihoods_;  // The second has a row for each particle, and a last for a failed part.
 };
 

@@ -42,6 +42,8 @@ class PartValues {
   [[nodiscard]] const ValueFunction& balanced(std::size_t model) const;
   [[nodiscard]] const AccessPrices& access() const { return access_; }
 
+  /// Of the structure's failure.
+  [[nodiscard]] double failure_price(std::size_t epoch) const { return failure_prices_[epoch]; }
   /// The weights that turn the structure's probabilities of being failed, laid out as `Profile::failed` from this
   /// epoch on, into the present cost of its failure.
   [[nodiscard]] Eigen::ArrayXd risk_weights(std::size_t epoch, const Eigen::VectorXf& scenario_weights) const;

@@ -5,10 +5,8 @@
 namespace rbmo::policy {
 
 /// A rule of at most `most_steps` that costs little more at these prices. It drops the steps that are missed least,
-/// and sends each result to the best of those that are left. Steps that hardly matter go even if there is room for them.
-///
-/// A whole part must keep its state, as a sample does, and time must pass in just the odd epochs, as in a
-/// `PolicyProblem`.
+/// and sends each result to the best of those that are left. Steps that hardly matter go even if there is room for
+/// them. The model must be as `BranchCosts` needs it.
 [[nodiscard]] GridRule pruned(GridRule rule, const PartModel& model, const Prices& prices, const Vector& belief,
                               std::size_t most_steps);
 

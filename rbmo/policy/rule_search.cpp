@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "rbmo/policy/lower_bound.hpp"
+#include "rbmo/policy/rule_polishing.hpp"
 #include "rbmo/policy/rule_pruning.hpp"
 #include "rbmo/policy/value_iteration.hpp"
 
@@ -66,22 +67,22 @@ class RuleSearch {
     for (std::size_t round = 0;; ++round) {
       const bool is_limited = !is_feasible(candidates_.front());
       if (is_limited) meet_limits();
-      const Candidate* printed = options_.printed_steps ? &printable() : nullptr;
+      const Candidate& printed = printable();
       const Candidate& best = cheapest(GridRule::end);
       std::vector<const Candidate*> chosen{&best};
       std::vector<const Policy*> policies{&best.rule};
-      if (printed != nullptr && printed->rule != best.rule) {
-        chosen.push_back(printed);
-        policies.push_back(&printed->rule);
+      if (printed.rule != best.rule) {
+        chosen.push_back(&printed);
+        policies.push_back(&printed.rule);
       }
       const PolicyVerification verified = verify(problem_, policies, {options_.accuracy, policies.size()},
                                                  random_.child("verification").child(round), context_);
       RuleSearchResult result{.best = {best.rule, verified.metrics.front()},
+                              .printed = {printed.rule, verified.metrics.back()},
                               .unlimited = unlimited_,
                               .multipliers = best.multipliers,
                               .lives = verified.lives,
                               .shortfall = verified.shortfall};
-      if (printed != nullptr) result.printed = {printed->rule, verified.metrics.back()};
 
       const double expected = std::max(ratio(best), ratio(*chosen.back()));
       double reached = 0;
@@ -147,7 +148,7 @@ class RuleSearch {
 
   /// Pruning adds risk, so under a limit it tries safer and safer rules.
   const Candidate& printable() {
-    const std::size_t steps = options_.printed_steps.value();
+    const std::size_t steps = options_.printed_steps;
     double allowed = 1;
     for (std::size_t k = 0; k < most_prunings; ++k) {
       const auto rank = [&](const Candidate& one) { return std::pair(std::max(allowed, ratio(one)), one.cost); };
@@ -163,6 +164,13 @@ class RuleSearch {
       if (is_feasible(small) && (limits_.empty() || is_feasible(candidates_.front()) || k > 0)) break;
       allowed = std::min(allowed, ratio(*source) / std::max(1.0, ratio(small)));
     }
+    const Candidate& best = cheapest(steps);
+    if (!is_feasible(best)) return best;
+    const auto is_allowed = [&](const RuleEvaluation& evaluation) {
+      return is_feasible({.ratios = limits_.ratios(evaluation.failing)});
+    };
+    const Prices limited = Prices::of_part(model_, limits_.prices(multipliers_));
+    add(polished(best.rule, model_, Prices::of_part(model_), limited, model_.initial, is_allowed), multipliers_).is_pruned = true;
     return cheapest(steps);
   }
 

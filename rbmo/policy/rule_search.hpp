@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "rbmo/policy/grid_rule.hpp"
 #include "rbmo/policy/risk_limits.hpp"
 
@@ -10,7 +8,7 @@ namespace rbmo::policy {
 struct RuleSearchOptions {
   planning::PlanOptions plan;  // For its limits.
   Accuracy accuracy;
-  std::optional<std::size_t> printed_steps;  // With none, no rule is pruned.
+  std::size_t printed_steps = 0;
   maintenance::Schedule fixed_plan;          // It is tried as a rule too, where that can do what it does.
   double fixed_cost = 0;
 };
@@ -21,8 +19,7 @@ struct VerifiedRule {
 };
 
 struct RuleSearchResult {
-  VerifiedRule best;
-  std::optional<VerifiedRule> printed;
+  VerifiedRule best, printed;
   /// At the multipliers that gave `best`, and without any. They refer to the model.
   std::shared_ptr<const ValueFunction> values, unlimited;
   std::vector<double> multipliers;

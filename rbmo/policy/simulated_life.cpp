@@ -37,7 +37,7 @@ class Life {
     const Index first_campaign = LifeRecord::first_cell + std::ssize(cells.cells);
     std::size_t c = 0;
     for (std::size_t step = 0; step < problem_.steps() && weight_ > 0; ++step) {
-      discount_ = problem_.whole->discount(problem_.times[step]);
+      discount_ = cells.cells[c].start_discount;
       visited_ = std::nullopt;
       inspect();
       repair();
@@ -171,10 +171,14 @@ class Life {
   }
 
   void pass(const TimeCells::Cell& cell, double& failing) {
+    if (std::ranges::none_of(parts_, [&](const PartParticles& part) { return part.may_fail_by(cell.end); })) {
+      for (PartParticles& part : parts_) part.advance_to(cell.end);
+      return;
+    }
     // A failure is discounted by its own time. The cell's end gives the least that it costs, and a time at which the
     // discount factor is uniform within the cell gives the rest, without bias.
     const samples::PlanningProblem& whole = *problem_.whole;
-    const double first = whole.discount(cell.start), last = whole.discount(cell.end);
+    const double first = cell.start_discount, last = cell.end_discount;
     const double within =
         first == last ? cell.start
                       : -std::log(std::lerp(first, last, random_.uniform())) / std::log1p(whole.service.discount_rate);
@@ -235,6 +239,10 @@ TimeCells::TimeCells(const PolicyProblem& problem) : year_ends(risk::year_ends(*
       start = year_ends[year];
     }
     cells.push_back({start, end, step, year});
+  }
+  for (Cell& cell : cells) {
+    cell.start_discount = problem.whole->discount(cell.start);
+    cell.end_discount = problem.whole->discount(cell.end);
   }
 }
 

@@ -10,6 +10,7 @@ struct TimeCells {
   struct Cell {
     double start, end;
     std::size_t step, year;
+    double start_discount, end_discount;
   };
   std::vector<Cell> cells;
   std::vector<double> year_ends;  // Empty without `service.year`.

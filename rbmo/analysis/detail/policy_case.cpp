@@ -165,7 +165,7 @@ void PolicyCase::prepare_structure(const PolicyOptions& options) {
   }
 }
 
-policy::RuleSearchResult PolicyCase::search_rule(std::optional<std::size_t> printed_steps) const {
+policy::RuleSearchResult PolicyCase::search_rule(std::size_t printed_steps) const {
   return policy::search_rule(problem_, process_.models[0],
                              {run_.study.plan, run_.study.accuracy, printed_steps, fixed_schedule_, fixed_.cost.value().value},
                              random().child("search"), run_.context);

@@ -27,7 +27,7 @@ class PolicyCase {
   [[nodiscard]] const policy::JointProblem& process() const { return process_; }
 
   /// For a single part.
-  [[nodiscard]] policy::RuleSearchResult search_rule(std::optional<std::size_t> printed_steps) const;
+  [[nodiscard]] policy::RuleSearchResult search_rule(std::size_t printed_steps) const;
   /// For a structure.
   [[nodiscard]] policy::JointSearchResult search_joint_policy() const;
 
