@@ -23,7 +23,7 @@ set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INC
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)
-set(charts figure.js plan_charts.js structure_charts.js study_charts.js report.js)
+set(charts figure.js plan_charts.js policy_charts.js structure_charts.js study_charts.js report.js)
 list(TRANSFORM charts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/)
 set(embed ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
 add_custom_command(OUTPUT assets.cpp DEPENDS ${embed} ${style} ${charts} ${RBMO_CHART_JS} VERBATIM

@@ -7,6 +7,7 @@
 #include "rbmo/analysis/grow.hpp"
 #include "rbmo/analysis/plan.hpp"
 #include "rbmo/analysis/pod_fit.hpp"
+#include "rbmo/analysis/policy.hpp"
 #include "rbmo/analysis/prognose.hpp"
 #include "rbmo/analysis/reliability.hpp"
 #include "rbmo/analysis/sample.hpp"

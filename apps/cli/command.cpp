@@ -131,8 +131,9 @@ ReportOptions Invocation::report_options() const {
   std::string line = fmt::format("rbmo {} {}", command->name, file);
   for (const Option& option : command->options) {
     if (has(option.name)) line += " --" + option.name;
+    const bool names_table = option.name == "plan" || option.name == "policy" || option.name == "log";
     for (const std::string& value : all(option.name))
-      line += " " + (option.name == "plan" ? std::filesystem::path(value).filename().string() : value);
+      line += " " + (names_table ? std::filesystem::path(value).filename().string() : value);
   }
   return {command->name, line, file, out()};
 }

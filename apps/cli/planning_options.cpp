@@ -28,6 +28,12 @@ std::vector<Option> planning_options(std::initializer_list<std::string> names, c
   return options;
 }
 
+std::vector<Option> policy_options(std::vector<Option> own) {
+  own.push_back({"method", "M[,M...]", "the methods to choose from (default: those of the study's plan)"});
+  own.push_back({"repair", "R", "the repair that may be made: ideal, as-new or one of the study's"});
+  return planning_options({"now", "fresh"}, own);
+}
+
 std::vector<std::string> names_in(const Invocation& call, const std::string& option) {
   const std::optional<std::string> names = call.text(option);
   return names ? split(*names, ',') : std::vector<std::string>();

@@ -13,6 +13,9 @@ namespace rbmo::cli {
 [[nodiscard]] std::vector<Option> planning_options(std::initializer_list<std::string> names,
                                                    const std::vector<Option>& more = {});
 
+/// A command's own options, and then those that `policy` and `next` share.
+[[nodiscard]] std::vector<Option> policy_options(std::vector<Option> own);
+
 /// The words between commas in an option; none if it was not given.
 [[nodiscard]] std::vector<std::string> names_in(const Invocation& call, const std::string& option);
 

@@ -42,7 +42,7 @@ TableSummary::Column summarise(const Table& table, const std::string& role, std:
 /// The unit that the header gives and the one that the study has, for a time or a size.
 std::pair<std::optional<Unit>, std::optional<Unit>> units_of(const std::string& header, const std::string& role,
                                                              const TableSource& source) {
-  if (role != "time" && role != "size") return {};
+  if (role != "time" && role != "size" && role != "from") return {};
   const Quantity quantity = role == "time" ? Quantity::time : Quantity::size;
   const std::string& label = role == "time" ? source.time_unit : source.size_unit;
   return {unit_in(header, quantity), unit_named(label) ? unit_named(label) : unit_in(label, quantity)};

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "rbmo/analysis/policy_rule.hpp"
 #include "rbmo/analysis/study.hpp"
 #include "rbmo/analysis/tradeoff.hpp"
 
@@ -34,6 +35,12 @@ namespace rbmo {
 [[nodiscard]] Study with_log(const Study& study, const std::filesystem::path& file,
                              const std::optional<std::string>& sheet = {},
                              const std::map<std::string, std::string>& columns = {});
+
+/// A part's decision rule from a table of step, time, method, repair, result, from and next, with a row for each
+/// branch. The arguments and the errors are those of `read_plan_table`. `simulate` checks the rest against the study.
+[[nodiscard]] PolicyRule read_rule(const Study& study, const std::filesystem::path& file,
+                                   const std::optional<std::string>& sheet = {},
+                                   const std::map<std::string, std::string>& columns = {});
 
 /// The study for each value of a dotted key. Values are written as in an override.
 [[nodiscard]] Sweep read_sweep(const Study& study, const std::string& key, const std::vector<std::string>& values);

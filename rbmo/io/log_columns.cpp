@@ -148,6 +148,13 @@ void warn_of_unnamed_parts(Columns& columns) {
 
 std::string folded_name(const std::string& name) { return lower_case(with_plain_spaces(name)); }
 
+std::string name_meant(std::string text, const std::vector<std::string>& names) {
+  const auto is_alike = [&](const std::string& name) { return folded_name(name) == folded_name(text); };
+  return std::ranges::count(names, text) == 0 && std::ranges::count_if(names, is_alike) == 1
+             ? *std::ranges::find_if(names, is_alike)
+             : text;
+}
+
 bool says_no_repair(const std::string& text) {
   constexpr std::array<std::string_view, 13> words = {"no",      "n",         "false",        "0",         "nil",
                                                       "nothing", "no repair", "not repaired", "no action", "left",

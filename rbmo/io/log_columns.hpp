@@ -40,6 +40,8 @@ void find_location_column(Columns& columns, const EvidenceKeys& keys);
 
 /// Equal for names that differ only in their blanks and letter case.
 [[nodiscard]] std::string folded_name(const std::string& name);
+/// The one of these names that a cell means, or else the cell's text.
+[[nodiscard]] std::string name_meant(std::string text, const std::vector<std::string>& names);
 
 /// Whether a cell under `repair` says that none was made.
 [[nodiscard]] bool says_no_repair(const std::string& text);

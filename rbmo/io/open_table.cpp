@@ -130,13 +130,14 @@ Columns read_sheet(Sheet sheet, const TableSource& source, const TableKind& kind
   for (const auto& [role, header] : source.columns) {
     if (!parse_number(header)) wanted.push_back(header);
   }
-  if (kind.may_be_empty && is_header_alone(sheet, wanted)) {
+  if (kind.may_be_empty && !kind.find_header && is_header_alone(sheet, wanted)) {
     TableSource unnamed = source;
     unnamed.columns.clear();
     return {Table(std::move(sheet), {}, source.time_unit), std::move(unnamed), kind.roles};
   }
   Layout layout = kind.find_header ? layout_below(sheet, kind.find_header(sheet)) : find_layout(sheet, wanted);
-  if (layout.data_rows.empty()) throw InputError(sheet.file + ": the table has no row below its header");
+  if (layout.data_rows.empty() && !(kind.may_be_empty && kind.find_header))
+    throw InputError(sheet.file + ": the table has no row below its header");
   Columns columns(Table(std::move(sheet), std::move(layout), source.time_unit), source, kind.roles);
   if (kind.find_columns) kind.find_columns(columns);
   return columns;

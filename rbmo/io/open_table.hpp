@@ -15,7 +15,7 @@ struct TableKind {
   std::function<void(Columns&)> find_columns;
   /// For a table that is not one of numbers: the row of its header. Throws `InputError` if there is none.
   std::function<std::size_t(const Sheet&)> find_header;
-  /// Whether a header of times or dates may stand alone. No column of such a table gets a role.
+  /// Whether a header may stand alone. Without `find_header` it must have times or dates, and no column gets a role.
   bool may_be_empty = false;
 };
 

@@ -48,14 +48,6 @@ void find_plan_columns(Columns& columns, const LocationIndex& index) {
   columns.warn_of_unused({"time"});
 }
 
-/// The one of these names that a cell means, or else the cell's text.
-std::string name_meant(std::string text, const std::vector<std::string>& names) {
-  const auto is_alike = [&](const std::string& name) { return folded_name(name) == folded_name(text); };
-  return std::ranges::count(names, text) == 0 && std::ranges::count_if(names, is_alike) == 1
-             ? *std::ranges::find_if(names, is_alike)
-             : text;
-}
-
 }  // namespace
 }  // namespace io
 

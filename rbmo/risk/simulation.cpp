@@ -5,13 +5,16 @@
 namespace rbmo::risk {
 namespace {
 
+/// An expected count. What could have been seen, and never was, is bounded as an event is.
+Estimate simulated_count(const WeightedSums& sums, std::size_t position, bool is_possible, double confidence) {
+  return sums.first[position] > 0 || !is_possible ? sums.amount(position, confidence)
+                                                  : sums.chance(position, confidence);
+}
+
 RiskMetrics metrics_of_sums(const samples::PlanningProblem& problem, const Record& at, const WeightedSums& sums,
                             double confidence) {
   const auto amount = [&](std::size_t i) { return sums.amount(i, confidence); };
-  // What was never seen is bounded as an event is.
-  const auto count = [&](std::size_t i) {
-    return sums.first[i] > 0 || at.first_find == at.first_year ? amount(i) : sums.chance(i, confidence);
-  };
+  const auto count = [&](std::size_t i) { return simulated_count(sums, i, at.first_find < at.first_year, confidence); };
   RiskMetrics metrics{sums.chance(Record::failed, confidence), sums.chance(Record::failed_uninspected, confidence),
                       count(Record::repairs)};
   if (problem.has_costs()) {
@@ -41,6 +44,26 @@ Simulation simulate(const samples::PlanningProblem& problem, const maintenance::
       .run = [&](RandomStream own, std::vector<double>& record) { return simulator.run(own, record); },
       .metrics =
           [&](const WeightedSums& sums) { return metrics_of_sums(problem, at, sums, options.accuracy.confidence); }};
+  return repeat_trial(trial, options, random, context);
+}
+
+Simulation simulate_rule(const samples::PlanningProblem& problem, const maintenance::DecisionRule& rule,
+                         const SimulationOptions& options, RandomStream random, Context& context) {
+  const Simulator simulator(problem, rule);
+  const Record at(problem, 0);
+  const double confidence = options.accuracy.confidence;
+  const auto has_step = [&](bool inspects) {
+    return std::ranges::count(rule, inspects, &maintenance::RuleStep::inspects) > 0;
+  };
+  const auto metrics_of_rule = [&](const WeightedSums& sums) {
+    RiskMetrics metrics = metrics_of_sums(problem, at, sums, confidence);
+    metrics.expected_repairs = simulated_count(sums, Record::repairs, has_step(false), confidence);
+    metrics.work = WorkEstimates{.inspections = simulated_count(sums, Record::inspections, has_step(true), confidence)};
+    return metrics;
+  };
+  const Trial trial{.width = at.width,
+                    .run = [&](RandomStream own, std::vector<double>& record) { return simulator.run(own, record); },
+                    .metrics = metrics_of_rule};
   return repeat_trial(trial, options, random, context);
 }
 

@@ -5,6 +5,7 @@
 
 #include "libcore/context.hpp"
 #include "libcore/random.hpp"
+#include "rbmo/maintenance/decision_rule.hpp"
 #include "rbmo/risk/metrics.hpp"
 
 namespace rbmo::risk {
@@ -27,5 +28,9 @@ struct Simulation {
 /// RPI, so it states the rules of maintenance again on purpose, and shares only the inputs, the model and the methods.
 [[nodiscard]] Simulation simulate(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
                                   const SimulationOptions& options, RandomStream random, Context& context);
+
+/// The same for a part that is maintained by a rule. The metrics have no `finds`, and of `work` only the inspections.
+[[nodiscard]] Simulation simulate_rule(const samples::PlanningProblem& problem, const maintenance::DecisionRule& rule,
+                                       const SimulationOptions& options, RandomStream random, Context& context);
 
 }  // namespace rbmo::risk

@@ -12,6 +12,8 @@ constexpr double least_log_chance = -60;
 /// Without `service.flight` the peak load is a constant, and the service is cut into this many steps instead.
 constexpr double default_flights = 1e4;
 
+const maintenance::Schedule no_scheduled_inspections;
+
 void log_event(const SimulatedLocation& location, SimulatedEvent::Kind kind, double time, double cost = 0) {
   if (location.log != nullptr) location.log->push_back({kind, time, cost});
 }
@@ -24,6 +26,11 @@ Simulator::Simulator(const samples::PlanningProblem& problem, const maintenance:
     redraws_.push_back(repair.inputs ? std::optional(Redraw(*repair.inputs, repair.kept)) : std::nullopt);
 }
 
+Simulator::Simulator(const samples::PlanningProblem& problem, const maintenance::DecisionRule& rule)
+    : Simulator(problem, no_scheduled_inspections) {
+  rule_ = &rule;
+}
+
 double Simulator::run(RandomStream random, std::vector<double>& record) const {
   std::vector<double> u = random.normals(problem_.inputs.dimension());
   const double weight = problem_.evidence ? problem_.evidence(u) : 1;
@@ -32,8 +39,12 @@ double Simulator::run(RandomStream random, std::vector<double>& record) const {
   if (part.renewed_at < 0 && part.fails_at <= 0) return 0;
   record[Record::failed_uninspected] = part.fails_at <= end() ? 1 : 0;
 
-  location.schedule = as_carried_out(plan_, 0, random);
-  serve(location, random, record);
+  if (rule_ != nullptr) {
+    follow_rule(location, random, record);
+  } else {
+    location.schedule = as_carried_out(plan_, 0, random);
+    serve(location, random, record);
+  }
   if (part.fails_at <= end()) {
     record[Record::failed] = 1;
     record[Record::failure_cost] = problem_.service.failure_cost.value_or(0) * discount(part.fails_at);
@@ -116,13 +127,11 @@ void Simulator::inspect_and_respond(SimulatedLocation& location, RandomStream& r
       return;
     }
     if (problem_.safe_stays_safe && part.fails_at > end()) return;
-    const double size = part.growth ? part.growth->size(time - part.renewed_at) : 0;
-    if (!part.growth || random.uniform() >= method.pod_for(part.inputs).found(size)) {
-      if (method.false_call == 0 || random.uniform() >= method.false_call) return;
-      const auto first =
-          std::ranges::find_if(problem_.responses, [](const auto& response) { return response.repair.has_value(); });
+    const auto [indication, size] = examine(part, method, time, random);
+    if (indication == Indication::none) return;
+    if (indication == Indication::false_call) {
       record[Record::false_calls] += 1;
-      record[Record::false_calls + 1] += repair(location, first->repair.value(), time, random, record);
+      record[Record::false_calls + 1] += repair(location, false_call_response()->repair.value(), time, random, record);
       return;
     }
     if (counts_as_find) record[at_.first_find + scheduled] = 1;
@@ -142,6 +151,47 @@ void Simulator::inspect_and_respond(SimulatedLocation& location, RandomStream& r
     time += response.follow_up;
     if (time >= due - simulated_rounding * end() || (part.fails_at <= time && !location.repairs_failures)) return;
   }
+}
+
+void Simulator::follow_rule(SimulatedLocation& location, RandomStream& random, std::vector<double>& record) const {
+  for (auto next = rule_->empty() ? std::nullopt : maintenance::RuleStep::Next(0); next;) {
+    const maintenance::RuleStep& step = (*rule_)[*next];
+    if (location.part.fails_at <= step.time) return;
+    if (!step.inspects) repair(location, step.which, step.time, random, record);
+    next = step.inspects ? inspect_by_rule(step, location.part, random, record) : step.next;
+  }
+}
+
+maintenance::RuleStep::Next Simulator::inspect_by_rule(const maintenance::RuleStep& step, const SimulatedPart& part,
+                                                       RandomStream& random, std::vector<double>& record) const {
+  const inspection::Method& method = problem_.methods[step.which];
+  if (method.performed < 1 && random.uniform() >= method.performed) return step.if_left_out;
+  record[Record::inspections] += 1;
+  record[Record::inspection_cost] += method.cost * discount(step.time);
+  const auto [indication, size] = examine(part, method, step.time, random);
+  if (indication == Indication::none) return step.next;
+  double measured = 0;
+  if (indication == Indication::crack) {
+    measured = method.sizing.measured(size, step.finds.size() > 1 ? random.normal() : 0);
+  } else if (const maintenance::Response* response = false_call_response()) {
+    measured = response->from;
+  }
+  return std::prev(std::ranges::upper_bound(step.finds, measured, {}, &maintenance::RuleStep::Find::from))->next;
+}
+
+Simulator::Indication Simulator::examine(const SimulatedPart& part, const inspection::Method& method, double time,
+                                         RandomStream& random) const {
+  if (part.growth) {
+    const double size = part.growth->size(time - part.renewed_at);
+    if (random.uniform() < method.pod_for(part.inputs).found(size)) return {Indication::crack, size};
+  }
+  return {method.false_call > 0 && random.uniform() < method.false_call ? Indication::false_call : Indication::none};
+}
+
+const maintenance::Response* Simulator::false_call_response() const {
+  const auto first =
+      std::ranges::find_if(problem_.responses, [](const auto& response) { return response.repair.has_value(); });
+  return first == problem_.responses.end() ? nullptr : &*first;
 }
 
 double Simulator::repair(SimulatedLocation& location, std::size_t position, double time, RandomStream& random,

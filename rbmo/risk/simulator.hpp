@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "rbmo/maintenance/decision_rule.hpp"
 #include "rbmo/samples/problem.hpp"
 
 namespace rbmo::risk {
@@ -70,10 +71,13 @@ struct SimulatedLocation {
   bool repairs_failures = false;  // Whether a part that has failed is still inspected, and then found and repaired.
 };
 
-/// It refers to the problem and the plan.
+/// It refers to the problem, and to the plan or the rule.
 class Simulator {
  public:
   Simulator(const samples::PlanningProblem& problem, const maintenance::Schedule& plan);
+  /// The rule takes the place of the problem's responses, which then say only what a false call measures. The problem
+  /// must have no `restart`.
+  Simulator(const samples::PlanningProblem& problem, const maintenance::DecisionRule& rule);
 
   /// Returns the location's weight: 0 if it failed before now, and else 1 unless there is evidence.
   double run(RandomStream random, std::vector<double>& record) const;
@@ -97,6 +101,20 @@ class Simulator {
   maintenance::Schedule as_carried_out(maintenance::Schedule planned, double start, RandomStream& random) const;
   /// The next scheduled inspection, and the follow-ups that come of it.
   void inspect_and_respond(SimulatedLocation& location, RandomStream& random, std::vector<double>& record) const;
+  /// Takes a location through the rule, until it ends or a part fails.
+  void follow_rule(SimulatedLocation& location, RandomStream& random, std::vector<double>& record) const;
+  /// Makes a step's inspection of a whole part, and returns the step that its result leads to.
+  maintenance::RuleStep::Next inspect_by_rule(const maintenance::RuleStep& step, const SimulatedPart& part,
+                                              RandomStream& random, std::vector<double>& record) const;
+  /// What an inspection at this time makes of a whole part. `size` is the true one, of a crack that is detected.
+  struct Indication {
+    enum Kind { none, false_call, crack } kind = none;
+    double size = 0;
+  };
+  Indication examine(const SimulatedPart& part, const inspection::Method& method, double time,
+                     RandomStream& random) const;
+  /// The first response with a repair, which a false call gets; null if there is none.
+  [[nodiscard]] const maintenance::Response* false_call_response() const;
   [[nodiscard]] bool measures() const { return problem_.responses.back().from > 0; }
   /// Returns the present cost.
   double repair(SimulatedLocation& location, std::size_t position, double time, RandomStream& random,
@@ -107,6 +125,7 @@ class Simulator {
 
   const samples::PlanningProblem& problem_;
   const maintenance::Schedule& plan_;
+  const maintenance::DecisionRule* rule_ = nullptr;  // With one, the plan is empty.
   Record at_;
   std::vector<std::optional<Redraw>> redraws_;  // For each repair but the ideal one.
 };

@@ -34,7 +34,7 @@ function flightRisk(r) {
   });
 }
 
-function annualRisk(r) {
+function annualRisk(r, label = r.plan.inspections > 0 ? "with the plan" : "without inspection") {
   if (!r.max_annual_pof) return;
   const steps = r.annual_risk.flatMap((year) => [year.start, year.end].map((time) => estimateAt(time, year.pof)));
   const worst = r.annual_risk.find((year) => year.year === r.max_annual_pof_year);
@@ -43,7 +43,7 @@ function annualRisk(r) {
     id: "annual", title: "Annual risk",
     caption: `The chance of failing in each year, given survival to its start, with its ${percent(r.confidence)} interval.${inspectionNote(r)}`,
     x: timeAxis(r), y: { label: ANNUAL_POF, log: true, floor: Math.min(r.max_annual_pof.high, limit ?? 1) / 1e4 },
-    series: [banded(r.plan.inspections > 0 ? "with the plan" : "without inspection", steps, BLUE, { borderWidth: 1.5 }), star("worst year", { x: (worst.start + worst.end) / 2, y: r.max_annual_pof.value })],
+    series: [banded(label, steps, BLUE, { borderWidth: 1.5 }), star("worst year", { x: (worst.start + worst.end) / 2, y: r.max_annual_pof.value })],
     rules: [...inspectionRules(r), ...limitRule(limit)],
   });
 }

@@ -3,6 +3,7 @@
 const results = JSON.parse(document.getElementById("data").textContent);
 const chartSets = {
   plan: planCharts,
+  policy: policyCharts,
   structure: structureCharts,
   tradeoff: tradeoffCharts,
   exceedance: [exceedanceCurve],

@@ -1,6 +1,7 @@
 #include "rbmo/report/describe/common.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -39,6 +40,14 @@ void add_title(Description& description, const Study& study) {
 
 void record_rows(Description& description, const std::string& key, const Table& table) {
   if (!table.rows.empty()) description.fields[key] = as_list(table);
+}
+
+std::string counted(std::size_t count, const std::string& thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+std::string joined(const std::vector<std::string>& words, const char* separator) {
+  return fmt::format("{}", fmt::join(words, separator));
 }
 
 std::string estimate_phrase(const Estimate& estimate, double confidence) {

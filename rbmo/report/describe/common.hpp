@@ -13,6 +13,9 @@
 
 namespace rbmo::report {
 
+/// What says how a find is dealt with.
+enum class Decisions { by_plan, by_policy };
+
 template <class Item>
 void append(std::vector<Item>& items, std::vector<Item> more) {
   items.insert(items.end(), std::make_move_iterator(more.begin()), std::make_move_iterator(more.end()));
@@ -26,6 +29,11 @@ void add_title(Description& description, const Study& study);
 
 /// Makes a field of the table's rows, unless it has none.
 void record_rows(Description& description, const std::string& key, const Table& table);
+
+/// "1 part" or "3 parts"
+[[nodiscard]] std::string counted(std::size_t count, const std::string& thing);
+
+[[nodiscard]] std::string joined(const std::vector<std::string>& words, const char* separator);
 
 /// "0.0123 (95% interval 0.012 to 0.0126)", for a sentence.
 [[nodiscard]] std::string estimate_phrase(const Estimate& estimate, double confidence);

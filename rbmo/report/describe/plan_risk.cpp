@@ -142,7 +142,7 @@ std::string survival_in_words(const Assumptions& assumptions, const Units& units
 }
 
 void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
-                     const Study& study) {
+                     const Study& study, Decisions decisions) {
   const auto assume = [&](const std::string& text) { description.say(text, Style::assumption, Shown::on_page); };
   assume(fmt::format("{} The damage model, the distributions and the POD curves are taken as given.",
                      assumptions.uses_surrogate
@@ -150,7 +150,7 @@ void add_assumptions(Description& description, const Assumptions& assumptions, c
                            "of sampling, but not a way to fail that none of the model's runs has met."
                          : "The intervals cover the error of sampling alone."));
   if (study.structure) std::ranges::for_each(structure_assumptions(study), assume);
-  for (const std::string& sentence : inspection_assumptions(study)) assume(sentence);
+  for (const std::string& sentence : inspection_assumptions(study, decisions)) assume(sentence);
   assume(repairs);
   if (assumptions.now > 0) {
     assume(

@@ -36,7 +36,7 @@ namespace rbmo::report {
 
 /// Lists on the page what a plan's figures rest on. `repairs` is in sentences, or empty.
 void add_assumptions(Description& description, const Assumptions& assumptions, const std::string& repairs,
-                     const Study& study);
+                     const Study& study, Decisions decisions = Decisions::by_plan);
 
 void add_unverified_alert(Description& description);
 

@@ -117,14 +117,17 @@ std::string action_in_words(const PlannedResponse& response, const Units& units)
                             : "repair: " + response.repair;
 }
 
-std::vector<std::string> inspection_assumptions(const Study& study) {
+std::vector<std::string> inspection_assumptions(const Study& study, Decisions decisions) {
+  const bool by_policy = decisions == Decisions::by_policy;
   const planning::PlanOptions& plan = study.plan;
   std::vector<std::string> sentences = {
       fmt::format("Each inspection finds a crack with the POD at its size then, independently of other inspections, "
                   "and each find {}.",
-                  plan.responses.empty() ? "is repaired at once" : "gets the response for its measured size at once")};
+                  by_policy                ? "is dealt with as the policy says"
+                  : plan.responses.empty() ? "is repaired at once"
+                                           : "gets the response for its measured size at once")};
   for (const inspection::Method& method : study.methods) {
-    if (!plan.responses.empty() && method.sizing.sd > 0)
+    if ((by_policy || !plan.responses.empty()) && method.sizing.sd > 0)
       sentences.push_back(
           fmt::format("{} measures sizes with {}.", method.name, sizing_in_words(method.sizing, study.units)));
     if (method.false_call > 0)
@@ -134,7 +137,7 @@ std::vector<std::string> inspection_assumptions(const Study& study) {
       sentences.push_back(fmt::format("An inspection by {} is made {} of the time, also as a follow-up.", method.name,
                                       percent_text(method.performed)));
   }
-  if (plan.restart) sentences.emplace_back("A repaired part starts the schedule again, by its own age.");
+  if (plan.restart && !by_policy) sentences.emplace_back("A repaired part starts the schedule again, by its own age.");
   if (plan.time_sd > 0) {
     sentences.push_back(fmt::format("Each scheduled inspection's time has a standard deviation of {}.",
                                     with_unit(in_full(plan.time_sd), study.units.time)));
@@ -142,15 +145,15 @@ std::vector<std::string> inspection_assumptions(const Study& study) {
   return sentences;
 }
 
-Table methods_required(const Plan& plan, const Study& study, const Units& units) {
+Table methods_required(const std::vector<std::string>& methods, bool measures, const Study& study, const Units& units) {
   Table table{{{.label = "Method"},
                {.label = labelled("Must find nine in ten of", units.size)},
                {.label = "Must measure with"}}};
   for (const inspection::Method& method : study.methods) {
-    if (std::ranges::count(plan.methods, method.name) == 0) continue;
+    if (std::ranges::count(methods, method.name) == 0) continue;
     const double a90 = method.pod_for(study.inputs.medians()).size_found_with(0.9);
     table.rows.push_back({method.name, a90 < infinity ? Cell(a90) : Cell("no size; see its POD curve"),
-                          plan.responses.empty() ? ""
+                          !measures              ? ""
                           : method.sizing.sd > 0 ? sizing_in_words(method.sizing, units)
                                                  : "no error of note"});
   }
@@ -191,7 +194,7 @@ std::vector<Block> work_instructions(const PlanResult& result, const Study& stud
   blocks.emplace_back(schedule_to_fill_in(result, units));
   say("Times count from the start of service. Write down every inspection, also one that finds nothing.", Style::plain);
   say("With what", Style::heading);
-  blocks.emplace_back(methods_required(plan, study, units));
+  blocks.emplace_back(methods_required(plan.methods, !plan.responses.empty(), study, units));
 
   say("What to do", Style::heading);
   append(blocks, actions_on_finds(plan, units));

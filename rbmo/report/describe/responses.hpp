@@ -23,15 +23,16 @@ namespace rbmo::report {
 [[nodiscard]] std::string action_in_words(const PlannedResponse& response, const Units& units);
 
 /// What the figures assume of the inspections and of the responses to them, in sentences.
-[[nodiscard]] std::vector<std::string> inspection_assumptions(const Study& study);
+[[nodiscard]] std::vector<std::string> inspection_assumptions(const Study& study, Decisions decisions);
 
 /// When to inspect, with what, and what to do for each measured size. Empty for a plan with no inspection.
 [[nodiscard]] std::vector<Block> work_instructions(const PlanResult& result, const Study& study);
 
 [[nodiscard]] Json response_field(const PlannedResponse& response);
 
-/// What each of the plan's methods must achieve, for the part of this study.
-[[nodiscard]] Table methods_required(const Plan& plan, const Study& study, const Units& units);
+/// What each of these methods must achieve, for the part of this study. `measures` is whether sizes decide anything.
+[[nodiscard]] Table methods_required(const std::vector<std::string>& methods, bool measures, const Study& study,
+                                     const Units& units);
 /// What to do for each measured size, and after a repair.
 [[nodiscard]] std::vector<Block> actions_on_finds(const Plan& plan, const Units& units);
 

@@ -16,9 +16,16 @@ Report describe(const SimulateResult& result, const ReportOptions& options) {
   description.fields["parts"] = result.parts;
   description.fields["model_runs"] = result.model_runs;
 
-  description.say(fmt::format("Simulated {} {} with {}; repair: {}", result.parts,
-                              study.structure ? "structures" : "parts", plan_in_words(result.plan, study.units),
-                              result.plan.repair));
+  if (const auto& policy = result.policy) {
+    description.fields["policy"] = {{"step_count", policy->steps.size()}};
+    description.say(fmt::format("Simulated {} parts under a rule of {}; repair: {}\nWhile every result is clear: {}",
+                                result.parts, counted(policy->steps.size(), "step"), result.plan.repair,
+                                plan_phrase(result.plan, study.units)));
+  } else {
+    description.say(fmt::format("Simulated {} {} with {}; repair: {}", result.parts,
+                                study.structure ? "structures" : "parts", plan_in_words(result.plan, study.units),
+                                result.plan.repair));
+  }
   description.skip_line();
   std::vector<Figure> figures = risk_figures(result, study);
   append(figures, cost_figures(result, study.units));

@@ -1,7 +1,6 @@
 #include "rbmo/report/describe/structure.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
@@ -18,16 +17,8 @@ constexpr std::size_t ranked_in_text = 10, ranked_on_page = 40;
 /// A longer work list has its locations in a paragraph for each method, and no room to write in.
 constexpr std::size_t most_listed_rows = 60;
 
-std::string counted(std::size_t count, const std::string& thing) {
-  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
-}
-
 std::string name_with_count(const LocationRisk& location) {
   return location.count == 1 ? location.name : fmt::format("{} (all {})", location.name, location.count);
-}
-
-std::string joined(const std::vector<std::string>& words, const char* separator) {
-  return fmt::format("{}", fmt::join(words, separator));
 }
 
 std::vector<std::string> times_in_full(const LocationRisk& location) {
@@ -195,7 +186,7 @@ std::vector<Block> work_lists(const PlanRisk& risk, const Study& study) {
     if (location.times.empty()) continue;
     const Study& part = study.part_at(study.structure.value().locations[l]);
     const Plan own{.methods = part.method_names(), .responses = location.responses, .restart = part.plan.restart};
-    std::vector<Block> instructions{methods_required(own, part, study.units)};
+    std::vector<Block> instructions{methods_required(own.methods, !own.responses.empty(), part, study.units)};
     append(instructions, actions_on_finds(own, study.units));
     const auto [kind, is_new] = known.try_emplace(render_text(instructions), kinds.size());
     if (is_new) kinds.push_back({instructions, {}});
