@@ -4,6 +4,7 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -13,6 +14,7 @@
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/analysis/plan_risk.hpp"
+#include "rbmo/analysis/policy_rule.hpp"
 #include "rbmo/analysis/samples.hpp"
 
 namespace rbmo::python {
@@ -37,6 +39,19 @@ class Arguments {
     std::vector<std::tuple<std::string, std::optional<double>, std::string>> rows;
     convert(name, rows, "rows of a location, a time and a method");
     for (const auto& [location, time, method] : rows) member.rows.push_back({location, time, method});
+  }
+  /// Each row has the members of a step in their order, with a pair of a size and a number for each find.
+  void read(const char* name, PolicyRule& member) const {
+    using Next = PolicyStep::Next;
+    std::vector<std::tuple<double, std::string, std::string, Next, std::vector<std::pair<double, Next>>, Next>> rows;
+    convert(name, rows, "a rule whose steps have times, names and the numbers of other steps");
+    for (const auto& [time, method, repair, next, finds, if_left_out] : rows) {
+      member.steps.push_back({time, method, repair, next, {}, if_left_out});
+      for (const auto& [from, then] : finds) member.steps.back().if_found.push_back({from, then});
+    }
+  }
+  void read(const char* name, std::map<std::string, std::string>& member) const {
+    convert(name, member, "a dict of strings");
   }
   /// One string stands for a list of one.
   void read(const char* name, std::vector<std::string>& member) const {

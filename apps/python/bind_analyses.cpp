@@ -10,6 +10,7 @@
 #include "rbmo/analysis/grow.hpp"
 #include "rbmo/analysis/plan.hpp"
 #include "rbmo/analysis/pod_fit.hpp"
+#include "rbmo/analysis/policy.hpp"
 #include "rbmo/analysis/prognose.hpp"
 #include "rbmo/analysis/reliability.hpp"
 #include "rbmo/analysis/sample.hpp"
@@ -44,6 +45,7 @@ Options read_options(const Arguments& given) {
   if constexpr (requires { options.safe_stays_safe; }) given.read("safe_stays_safe", options.safe_stays_safe);
   if constexpr (requires { options.samples; }) given.read("samples", options.samples);
   if constexpr (requires { options.search; }) given.choose("search", options.search, planning::search_names);
+  if constexpr (requires { options.steps; }) given.read("steps", options.steps);
   if constexpr (requires { options.verify; }) given.read("verify", options.verify);
   if constexpr (requires { options.method; }) {
     given.choose("method", options.method,
@@ -76,6 +78,12 @@ void add_analysis(py::class_<AnalysisCall>& type, const char* name,
       given.read("plan", options.plan);
       if (file) options.plan = read_plan_table(study, *file);
     }
+    if constexpr (requires { options.policy; }) {
+      std::optional<std::string> file;
+      given.read("policy_file", file);
+      given.read("policy", options.policy);
+      if (file) options.policy = read_rule(study, *file);
+    }
     return answer_of(call, name,
                      [&](Context& context) { return analysis(call.with_function(study), options, context); });
   });
@@ -92,6 +100,20 @@ Answer call_tradeoff(AnalysisCall& call, const Study& given, const py::dict& val
     const Study study = call.with_function(given);
     if (swept_key) options.sweep = read_sweep(study, *swept_key, swept_values);
     return tradeoff(study, options, context);
+  });
+}
+
+Answer call_next(AnalysisCall& call, const Study& given, const py::dict& values) {
+  const Arguments arguments(values);
+  const auto options = read_options<NextOptions>(arguments);
+  std::optional<std::string> log, sheet;
+  std::map<std::string, std::string> columns;
+  arguments.read("log", log);
+  arguments.read("sheet", sheet);
+  arguments.read("columns", columns);
+  return answer_of(call, "next", [&](Context& context) {
+    const Study study = call.with_function(given);
+    return advise(log ? with_log(study, *log, sheet, columns) : study, options, context);
   });
 }
 
@@ -141,12 +163,13 @@ void bind_analyses(py::module_& module) {
   add_analysis(type, "exceedance", &exceedance);
   add_analysis(type, "grow", &grow);
   add_analysis(type, "optimize", &optimize);
+  add_analysis(type, "policy", &find_policy);
   add_analysis(type, "prognose", &prognose);
   add_analysis(type, "reliability", &reliability);
   add_analysis(type, "sample", &sample);
   add_analysis(type, "simulate", &simulate);
   add_analysis(type, "update", &update);
-  type.def("tradeoff", &call_tradeoff).def("pod_fit", &call_pod_fit);
+  type.def("next", &call_next).def("tradeoff", &call_tradeoff).def("pod_fit", &call_pod_fit);
 }
 
 }  // namespace rbmo::python

@@ -5,7 +5,7 @@ import unittest
 from statistics import NormalDist
 
 import numpy as np
-from test_typed_api import DATA, FORMULA, Case, exact_pof, grow_many
+from support import DATA, FORMULA, Case, exact_pof, grow_many
 
 import rbmo
 

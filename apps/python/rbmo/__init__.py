@@ -13,6 +13,8 @@ from ._context import Context
 from ._errors import Cancelled, Error, FileError, InputError, ModelError, OptionError, StudyWarning, TargetError
 from ._model import ArrayModel, Model
 from ._planning import evaluate, exceedance, optimize, sample, simulate, tradeoff
+from ._policies import next as next  # It is not in __all__, where "import *" would hide the built-in one.
+from ._policies import policy
 from ._run import run
 from ._run_results import Results
 from ._samples import Samples
@@ -20,6 +22,7 @@ from ._study import Study
 from .results.base import Estimate, Estimates, Result
 from .results.fitting import CalibrateResult, PodFitResult
 from .results.planning import ExceedanceResult, PlanResult, SampleResult, SimulateResult, TradeoffResult
+from .results.policy import NextResult, PolicyResult
 from .results.reliability import ReliabilityResult
 from .results.study import CheckResult, GrowResult
 from .results.updating import PrognoseResult, UpdateResult
@@ -39,9 +42,11 @@ __all__ = [
     "InputError",
     "Model",
     "ModelError",
+    "NextResult",
     "OptionError",
     "PlanResult",
     "PodFitResult",
+    "PolicyResult",
     "PrognoseResult",
     "ReliabilityResult",
     "Result",
@@ -61,6 +66,7 @@ __all__ = [
     "grow",
     "optimize",
     "pod_fit",
+    "policy",
     "prognose",
     "reliability",
     "results",

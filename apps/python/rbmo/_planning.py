@@ -12,6 +12,7 @@ from ._context import Context
 from ._core import AnalysisCall
 from ._errors import OptionError, StudyWarning
 from ._plan_table import StructurePlan, plan_arguments
+from ._rule import GivenRule, rule_arguments
 from ._samples import Samples
 from ._study import PythonObjects, Study
 from ._toml import value_text
@@ -112,6 +113,7 @@ def simulate(
     at: Times | None = None,
     *,
     plan: StructurePlan | None = None,
+    policy: GivenRule | None = None,
     methods: Names | None = None,
     repair: str | None = None,
     safe_stays_safe: bool = False,
@@ -120,15 +122,19 @@ def simulate(
 ) -> SimulateResult:
     """Plain event simulation of a given plan, as an independent check of `evaluate`, whose arguments it shares.
 
+    policy: for a single part, in place of those arguments: a result's `rule`, or a file such as policy.csv.
     parts: how many parts or structures to simulate. By default what the accuracy needs, up to 50 million parts.
     """
+    if policy is not None and at is not None:
+        raise OptionError("at", "cannot go with a policy, whose steps say what is done and when")
     return analyse(
         SimulateResult,
         AnalysisCall.simulate,
         study,
         context,
-        at=_given_times(at, plan),
+        at=_given_times(at, plan) if policy is None else None,
         **plan_arguments(plan),
+        **rule_arguments(policy),
         methods=methods,
         repair=repair,
         safe_stays_safe=safe_stays_safe,

@@ -6,6 +6,7 @@ from .. import _core
 from .._samples import Samples
 from .base import Columns, Estimate, Estimates, Floats, Integers, Record, StudyResult
 from .responses import Response as Response
+from .rule import WholePolicy
 from .sampling import Store, Surrogate
 from .structure import Campaign, LocationRisk
 from .updating import Statistics
@@ -248,6 +249,8 @@ class SimulateResult(StudyResult, PlanRisk):
 
     parts: int
     model_runs: int
+    policy: WholePolicy | None
+    """The rule that was followed, if any. `plan` then has the inspections that are made while every result is clear."""
 
 
 @dataclass(frozen=True, eq=False)
