@@ -14,7 +14,7 @@
     // With the scales held still, what goes when the series are hidden is what the data drew.
     for (const scale of Object.values(chart.scales)) {
       if (scale.type !== "category") Object.assign(chart.options.scales[scale.id], { min: scale.min, max: scale.max });
-      if (scale.ticks.length < 2) lines.push(`fault: ${figure.id} has an axis without ticks`);
+      if (scale.options.display && scale.ticks.length < 2) lines.push(`fault: ${figure.id} has an axis without ticks`);
       if (scale.type !== "category") lines.push(`axis: ${figure.id} ${scale.type} ${scale.options.title.text}`);
     }
     chart.data.datasets.forEach((_, i) => chart.setDatasetVisibility(i, false));

@@ -210,3 +210,16 @@ TEST_CASE("The report of 1,000 locations is small, and names each in its work li
   CHECK_THAT(page.html.substr(page.html.find("Campaign 4, at 20")),
              says("frame-0-stiffener-0, frame-0-stiffener-1,") && says("frame-49-stiffener-19."));
 }
+
+TEST_CASE("The reports of policy and next draw the rule, and end with it in words", "[report][policy]") {
+  const Words loose = {example("plate.toml"), "--set", "plan.step=2",   "--set",
+                       "accuracy.error=0.2",  "--set", "service.year=1"};
+  for (Words command : {Words{"policy"}, Words{"next", "--now", "2"}}) {
+    command.insert(command.end(), loose.begin(), loose.end());
+    const ReportPage page(command);
+    CHECK_THAT(page.html, says("<th>best fixed plan</th>") && says("Signature"));
+    CHECK_THAT(page.html.substr(page.html.find("<section id=\"instructions\">")),
+               says("<td>inspect by magnetic</td>") && says("repair as-new, then"));
+    CHECK_THAT(page.check_charts({"rule", "risk", "annual", "compared"}), says("axis: rule linear Time (year)"));
+  }
+}
