@@ -28,7 +28,7 @@ service = { life = 8, failure_cost = 2000 }
 methods.fine = { pod = { curve = "lognormal", a50 = 1, a90 = 2.5 }, cost = 1, sizing.log_sd = 0.2 }
 repairs.as-new.cost = 30
 plan = { objective = "cost", step = 2 }
-accuracy.error = 0.1
+accuracy.error = 0.2
 )toml");
 };
 

@@ -61,7 +61,7 @@ double reaches(double size, double age) { return normal_cdf((std::log(0.3 / size
 
 TEST_CASE("A rule that states a fixed plan has that plan's figures", "[simulate][policy]") {
   const Words settings = GENERATE(Words{}, Words{"methods.fine.false_call=0.1", "methods.fine.performed=0.7"},
-                                  Words{"plan.now=3", "observations=[{time=2,size=0.9,sd=0.2}]"});
+                                  Words{"plan.now=3", "observations=[{time=2,of='size',value=0.9,sd=0.2}]"});
   Words overrides = settings;
   overrides.emplace_back(R"(plan.responses=[{from=1.5,repair="poor"},{from=3,repair="as-new"}])");
   CAPTURE(settings);

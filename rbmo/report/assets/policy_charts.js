@@ -1,6 +1,8 @@
 // The charts of an adaptive policy: for policy and next.
 
 const MOST_STEPS_DRAWN = 60, GRAPH_WIDTH = 930, LANE_HEIGHT = 46, STEP_RADIUS = 10;
+// Among more arrows than these, a label could not be matched to its own.
+const MOST_BRANCHES_LABELLED = 55;
 // The dashes tell the results apart in grey too.
 const BRANCH_STYLES = {
   clear: { colour: BLUE, dash: [] },
@@ -112,7 +114,7 @@ function graphOverlay(nodes, edges) {
     id: "graph",
     beforeDatasetsDraw: painting((ctx, points) => edges.forEach((edge) => drawBranch(ctx, points[edge.from], points[edge.to], BRANCH_STYLES[edge.kind]))),
     afterDatasetsDraw: painting((ctx, points, area) => {
-      drawBranchLabels(ctx, edges, points, area);
+      if (edges.length <= MOST_BRANCHES_LABELLED) drawBranchLabels(ctx, edges, points, area);
       Object.assign(ctx, { font: `bold 11px ${Chart.defaults.font.family}`, fillStyle: INK });
       points.forEach((p, i) => ctx.fillText(i + 1, p.x, p.y + 0.5));
     }),
@@ -136,14 +138,17 @@ function ruleGraph(r) {
       pointStyle: inspects ? "circle" : "rect", pointRadius: radius, pointHoverRadius: radius, backgroundColor: fills[i % fills.length], borderWidth: 1.2, clip: false,
     });
   });
-  const sizes = edges.some((edge) => /\d/.test(edge.label)) ? ` A number on an arrow is the measured size${r.units.size ? ` in ${r.units.size}` : ""}.` : "";
+  const key = edges.length > MOST_BRANCHES_LABELLED ? " Solid blue is clear, dashed orange a find, and dotted grey an inspection left out. The table gives the sizes."
+    : edges.some((edge) => /\d/.test(edge.label)) ? ` A number on an arrow is the measured size${r.units.size ? ` in ${r.units.size}` : ""}.` : "";
+  const x = scaleOf({ label: timeAxis(r).label, min, max }, times);
+  x.ticks.maxTicksLimit = 22;
   frame("rule", r.command === "next" ? "The rule from now on" : "The printed rule",
-    `Circles are inspections and squares repairs, with the numbers of their steps. Each arrow is a result; after a result that has none, nothing more is done.${sizes}`, {
+    `Circles are inspections and squares repairs, with the numbers of their steps. Each arrow is a result; after a result that has none, nothing more is done.${key}`, {
       type: "scatter",
       data: { datasets },
       plugins: [graphOverlay(nodes, edges)],
       options: {
-        scales: { x: scaleOf({ label: timeAxis(r).label, min, max }, times), y: { type: "linear", display: false, reverse: true, min: -0.5, max: most(lanes) + 0.5 } },
+        scales: { x, y: { type: "linear", display: false, reverse: true, min: -0.5, max: most(lanes) + 0.5 } },
         layout: { padding: { left: 12, right: 12 } },
         plugins: { legend: { align: "end", labels: { usePointStyle: true, boxHeight: 9 } }, tooltip: { callbacks: { label: ({ raw }) => raw.note } } },
       },

@@ -57,10 +57,10 @@ Table side_by_side(const std::vector<Contender>& contenders, const AdaptiveResul
     });
   };
   add(labelled("expected present cost", units.cost), [](const Contender& one) { return one.risk.cost; });
-  add_cost("  of campaigns", [](const CostParts& parts) { return parts.campaign; });
-  add_cost("  of inspections", [](const CostParts& parts) { return parts.inspection; });
-  add_cost("  of repairs", [](const CostParts& parts) { return parts.repair; });
-  add_cost("  of failure", [](const CostParts& parts) { return parts.failure; });
+  add_cost("  of which campaigns", [](const CostParts& parts) { return parts.campaign; });
+  add_cost("  of which inspections", [](const CostParts& parts) { return parts.inspection; });
+  add_cost("  of which repairs", [](const CostParts& parts) { return parts.repair; });
+  add_cost("  of which failure", [](const CostParts& parts) { return parts.failure; });
   add("probability of failure", [](const Contender& one) { return one.risk.pof; });
   add("  in the worst year", [](const Contender& one) { return one.risk.max_annual_pof; });
   add("expected campaigns", [](const Contender& one) { return one.campaigns; });

@@ -32,10 +32,10 @@ void record_policy(Description& description, const PolicyResult& result) {
   }
 }
 
-/// "at 9 year, inspect by visual"; empty if nothing is ever done.
+/// "at 9 year: inspect by visual"; empty if nothing is ever done.
 std::string first_work_in_words(const PolicyResult& result, const Units& units) {
   const auto at = [&](double time, const std::string& work) {
-    return fmt::format("at {}, {}", with_unit(in_full(time), units.time), work);
+    return fmt::format("at {}: {}", with_unit(in_full(time), units.time), work);
   };
   if (const auto& first = result.first_campaign) return at(first->time, work_in_words(first->work));
   if (!result.policy || result.policy->steps.empty()) return "";
@@ -116,7 +116,7 @@ std::vector<AlikeRules> group_rules_of_thumb(Description& description, const std
       append(file.rows.back(), std::move(row));
     }
     const auto [entry, is_new] =
-        known.try_emplace(render_text({rule_in_words(rule, part, study.units, Shown::in_text)}), groups.size());
+        known.try_emplace(render_text({rule_in_words(rule, part, study.units)}), groups.size());
     if (is_new) groups.push_back({&rule, &part});
     groups[entry->second].names.push_back(parts_name(rule.location, rule.record));
     groups[entry->second].parts += rule.count;

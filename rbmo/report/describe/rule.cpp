@@ -10,8 +10,8 @@
 namespace rbmo::report {
 namespace {
 
-/// In the text, classes of size that would make a cell longer than this get a line each.
-constexpr std::size_t longest_finds_in_line = 60;
+/// Classes of size that would make a cell longer than this go on in the next row, so that no line breaks inside one.
+constexpr std::size_t longest_finds_in_line = 64;
 
 bool may_be_left_out(const PolicyStep& step, const Study& part) {
   const auto method = std::ranges::find(part.methods, step.method, &inspection::Method::name);
@@ -34,7 +34,7 @@ std::string branch_in_words(const PolicyRule& rule, const PolicyStep& step, cons
   return fmt::format("repair {}, then {}", repair.repair, next_in_words(repair.next));
 }
 
-/// One for each class of size. Neighbours that lead to the same are one class.
+/// The classes of size, in at least one line. Neighbours that lead to the same are one class.
 std::vector<std::string> finds_in_words(const PolicyRule& rule, const PolicyStep& step, const Units& units) {
   std::vector<std::pair<double, std::string>> classes;
   for (const auto& [from, next] : step.if_found) {
@@ -42,10 +42,13 @@ std::vector<std::string> finds_in_words(const PolicyRule& rule, const PolicyStep
     if (classes.empty() || classes.back().second != words) classes.emplace_back(from, std::move(words));
   }
   if (classes.size() == 1) return {classes[0].second};
-  std::vector<std::string> lines;
+  std::vector<std::string> lines(1);
   for (std::size_t k = 0; k < classes.size(); ++k) {
     const std::string size = with_unit(in_full(classes[std::max<std::size_t>(k, 1)].first), units.size);
-    lines.push_back(fmt::format("{} {}: {}", k == 0 ? "below" : "from", size, classes[k].second));
+    const std::string words = fmt::format("{} {}: {}", k == 0 ? "below" : "from", size, classes[k].second);
+    if (k > 0) lines.back() += lines.back().size() + words.size() + 2 <= longest_finds_in_line ? "; " : ";";
+    if (lines.back().ends_with(';')) lines.emplace_back();
+    lines.back() += words;
   }
   return lines;
 }
@@ -123,9 +126,7 @@ Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& unit
       table.rows.push_back({i + 1, in_full(step.time), task + ", then " + next_in_words(step.next)});
       continue;
     }
-    std::vector<std::string> finds = finds_in_words(rule, step, units);
-    const std::string line = joined(finds, "; ");
-    if (finds.empty() || shown != Shown::in_text || line.size() <= longest_finds_in_line) finds = {line};
+    const std::vector<std::string> finds = finds_in_words(rule, step, units);
     table.rows.push_back({i + 1, in_full(step.time), task, branch_in_words(rule, step, step.next), finds[0],
                           may_be_left_out(step, part) ? branch_in_words(rule, step, step.if_left_out) : ""});
     for (std::size_t k = 1; k < finds.size(); ++k) table.rows.push_back({"", "", "", "", finds[k]});
@@ -135,8 +136,7 @@ Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& unit
 
 void show_rule(Description& description, const PolicyRule& rule, const Study& study) {
   if (rule.steps.empty()) description.say("It has no steps: neither inspect nor repair.", Style::item);
-  for (const Shown shown : {Shown::in_text, Shown::on_page})
-    description.add(rule_in_words(rule, study, study.units, shown));
+  description.add(rule_in_words(rule, study, study.units));
 }
 
 std::string repairs_in_words(const PolicyRule& rule, const Study& study) {
@@ -154,7 +154,7 @@ std::vector<Block> rule_instructions(const PolicyRule& rule, const Study& study)
   const Units& units = study.units;
   const auto say = [&](const std::string& text, Style style) { blocks.emplace_back(Paragraph{text, style}); };
   say("What to do, and when", Style::heading);
-  blocks.emplace_back(rule_in_words(rule, study, units, Shown::on_page));
+  blocks.emplace_back(rule_in_words(rule, study, units));
   say("Start with step 1. Each result names the next step: wait for its time, and do nothing in between.", Style::item);
   say("Make a repair that a result names at once. After 'end', nothing more is done.", Style::item);
   say(fmt::format("Times count from the start of service, which ends at {}. Write down every inspection, also one "

@@ -20,10 +20,11 @@ namespace rbmo::report {
 [[nodiscard]] std::string task_in_words(const std::string& method, const std::string& repair);
 
 /// The rule in words, with a row for each step. A repair at the time of the inspection that leads to it is told in that
-/// inspection's row, so the numbers, which are those of the file, may have gaps. The text wraps long rows itself.
-[[nodiscard]] Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& units, Shown shown);
+/// inspection's row, so the numbers, which are those of the file, may have gaps. Many classes of size take more rows.
+[[nodiscard]] Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& units,
+                                  Shown shown = Shown::everywhere);
 
-/// Shows that table in both forms, or says that the rule has no steps.
+/// Shows that table, or says that the rule has no steps.
 void show_rule(Description& description, const PolicyRule& rule, const Study& study);
 
 /// A sentence on each repair that the rule names, each on a line.
