@@ -40,9 +40,9 @@ def costly_crack(changes=None):
 
 def two_welds():
     """A structure of such cracks, with a log in the current folder that has found one."""
-    Path("welds.csv").write_text("location,time,method,found,size,repair\ntoe,2,eddy,yes,3,\n")
+    Path("welds.csv").write_text("location,time,method,found,size,repair\ntoe,2,eddy,yes,7,\n")
     locations = [{"name": "toe", "count": 2}, {"name": "root"}]
-    return costly_crack({"structure": {"campaign_cost": 2, "locations": locations}})
+    return costly_crack({"structure": {"campaign_cost": 2, "locations": locations}, "methods.eddy.sizing.log_sd": 0.1})
 
 
 def grow_one(part):

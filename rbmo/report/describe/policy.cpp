@@ -115,8 +115,7 @@ std::vector<AlikeRules> group_rules_of_thumb(Description& description, const std
       file.rows.push_back({rule.location, rule.record, rule.count});
       append(file.rows.back(), std::move(row));
     }
-    const auto [entry, is_new] =
-        known.try_emplace(render_text({rule_in_words(rule, part, study.units)}), groups.size());
+    const auto [entry, is_new] = known.try_emplace(render_text({steps_table(rule, part, study.units)}), groups.size());
     if (is_new) groups.push_back({&rule, &part});
     groups[entry->second].names.push_back(parts_name(rule.location, rule.record));
     groups[entry->second].parts += rule.count;
@@ -137,7 +136,7 @@ void show_rules_of_thumb(Description& description, const std::vector<AlikeRules>
     description.say(fmt::format("At {} ({}):{}", list_words(names, "and"), counted(parts, "part"),
                                 rule->steps.empty() ? " neither inspect nor repair." : ""),
                     Style::plain, shown);
-    description.add(rule_in_words(*rule, *part, units, shown));
+    description.add(steps_table(*rule, *part, units, shown));
   }
   if (groups.size() > most)
     description.say(fmt::format("location_rules.csv has these and {}.", counted(groups.size() - most, "other rule")),

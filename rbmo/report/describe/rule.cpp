@@ -109,7 +109,7 @@ std::string task_in_words(const std::string& method, const std::string& repair) 
   return method.empty() ? "repair " + repair : "inspect by " + method;
 }
 
-Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& units, Shown shown) {
+Table steps_table(const PolicyRule& rule, const Study& part, const Units& units, Shown shown) {
   Table table{.columns = {{.label = "step", .page_label = "Step"},
                           {.label = labelled("time", units.time), .page_label = labelled("Time", units.time)},
                           {.label = "do", .page_label = "Do"},
@@ -136,7 +136,7 @@ Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& unit
 
 void show_rule(Description& description, const PolicyRule& rule, const Study& study) {
   if (rule.steps.empty()) description.say("It has no steps: neither inspect nor repair.", Style::item);
-  description.add(rule_in_words(rule, study, study.units));
+  description.add(steps_table(rule, study, study.units));
 }
 
 std::string repairs_in_words(const PolicyRule& rule, const Study& study) {
@@ -154,7 +154,7 @@ std::vector<Block> rule_instructions(const PolicyRule& rule, const Study& study)
   const Units& units = study.units;
   const auto say = [&](const std::string& text, Style style) { blocks.emplace_back(Paragraph{text, style}); };
   say("What to do, and when", Style::heading);
-  blocks.emplace_back(rule_in_words(rule, study, units));
+  blocks.emplace_back(steps_table(rule, study, units));
   say("Start with step 1. Each result names the next step: wait for its time, and do nothing in between.", Style::item);
   say("Make a repair that a result names at once. After 'end', nothing more is done.", Style::item);
   say(fmt::format("Times count from the start of service, which ends at {}. Write down every inspection, also one "

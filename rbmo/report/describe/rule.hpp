@@ -21,8 +21,8 @@ namespace rbmo::report {
 
 /// The rule in words, with a row for each step. A repair at the time of the inspection that leads to it is told in that
 /// inspection's row, so the numbers, which are those of the file, may have gaps. Many classes of size take more rows.
-[[nodiscard]] Table rule_in_words(const PolicyRule& rule, const Study& part, const Units& units,
-                                  Shown shown = Shown::everywhere);
+[[nodiscard]] Table steps_table(const PolicyRule& rule, const Study& part, const Units& units,
+                                Shown shown = Shown::everywhere);
 
 /// Shows that table, or says that the rule has no steps.
 void show_rule(Description& description, const PolicyRule& rule, const Study& study);

@@ -21,7 +21,7 @@ const PolicyRule watching_rule{
 TEST_CASE("A rule in words folds a repair at once into its inspection, and merges equal classes", "[report][policy]") {
   const Study study = study_of(simple_crack, {"methods.fine.performed=0.9"});
   std::string text;
-  for (const auto& row : report::rule_in_words(watching_rule, study, {.size = "mm"}).rows) {
+  for (const auto& row : report::steps_table(watching_rule, study, {.size = "mm"}).rows) {
     for (const report::Cell& cell : row) text += report::cell_text(cell) + "|";
     text += "\n";
   }
