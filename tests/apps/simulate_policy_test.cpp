@@ -107,6 +107,20 @@ TEST_CASE("Each result leads to its own step, as the closed form has it", "[simu
   CHECK(errors_apart(result.pof, 0.8 * reaches(10, 8)) < 4);
 }
 
+TEST_CASE("Peak loads break a part under a rule as they do under a plan", "[simulate][policy]") {
+  const Scratch folder;
+  const Study study = load_study(example("fastener_hole.toml"));
+  const std::string rows = "1,5000,eddy,,clear,,end\n1,5000,eddy,,found,,2\n2,5000,,ream,,,end\n";
+  const PolicyRule rule = read_rule(study, folder.write("rule.csv", rule_header + rows));
+  Context context;
+  // Both take the same random numbers in the same order, so they agree to the digit.
+  const SimulateResult fixed = simulate(study, {.at = {5000}, .parts = 20'000}, context);
+  const SimulateResult ruled = simulate(study, {.parts = 20'000, .policy = rule}, context);
+  CHECK(fixed.pof.value > 0);
+  CHECK(ruled.pof.value == fixed.pof.value);
+  CHECK(ruled.expected_repairs.value == fixed.expected_repairs.value);
+}
+
 TEST_CASE("A header alone is a rule that does nothing", "[simulate][policy]") {
   const SimulateResult result = simulate_text(rule_header, {}, 20'000);
   CHECK(result.pof.value == result.pof_without_inspection.value);

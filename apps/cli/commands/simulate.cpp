@@ -21,6 +21,7 @@ Report run_simulate(Invocation& call) {
   if (const std::optional<std::string> file = call.text("policy")) {
     options.policy = given_rule(call, *file);
   } else {
+    if (!call.has("plan")) call.refuse({"sheet", "column"}, "goes with --plan or --policy");
     options.at = required_times(call);
     options.plan = given_plan(call);
   }

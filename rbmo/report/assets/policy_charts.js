@@ -141,7 +141,7 @@ function ruleGraph(r) {
   const key = edges.length > MOST_BRANCHES_LABELLED ? " Solid blue is clear, dashed orange a find, and dotted grey an inspection left out. The table gives the sizes."
     : edges.some((edge) => /\d/.test(edge.label)) ? ` A number on an arrow is the measured size${r.units.size ? ` in ${r.units.size}` : ""}.` : "";
   const x = scaleOf({ label: timeAxis(r).label, min, max }, times);
-  x.ticks.maxTicksLimit = 22;
+  x.ticks.maxTicksLimit = times.every(Number.isInteger) ? Math.min(22, Math.ceil(max - min) + 2) : 22;
   frame("rule", r.command === "next" ? "The rule from now on" : "The printed rule",
     `Circles are inspections and squares repairs, with the numbers of their steps. Each arrow is a result; after a result that has none, nothing more is done.${key}`, {
       type: "scatter",

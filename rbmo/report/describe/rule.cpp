@@ -11,7 +11,7 @@ namespace rbmo::report {
 namespace {
 
 /// Classes of size that would make a cell longer than this go on in the next row, so that no line breaks inside one.
-constexpr std::size_t longest_finds_in_line = 64;
+constexpr std::size_t longest_finds_in_line = 46;
 
 bool may_be_left_out(const PolicyStep& step, const Study& part) {
   const auto method = std::ranges::find(part.methods, step.method, &inspection::Method::name);

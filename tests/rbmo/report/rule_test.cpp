@@ -1,5 +1,6 @@
 #include "rbmo/report/describe/rule.hpp"
 
+#include "rbmo/analysis/policy.hpp"
 #include "rbmo/report/render/csv.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/planning.hpp"
@@ -26,7 +27,8 @@ TEST_CASE("A rule in words folds a repair at once into its inspection, and merge
     text += "\n";
   }
   CHECK(text ==
-        "1|2|inspect by fine|step 3|below 2.5 mm: step 3; from 2.5 mm: repair poor, then step 3|step 3|\n"
+        "1|2|inspect by fine|step 3|below 2.5 mm: step 3;|step 3|\n"
+        "||||from 2.5 mm: repair poor, then step 3|\n"
         "3|5|inspect by coarse|end|step 4||\n"
         "4|6.5|repair as-new, then end|\n");
 }
@@ -38,4 +40,16 @@ TEST_CASE("A rule's file is read back as it was", "[report][policy]") {
     const std::string file = folder.write("rule.csv", report::render_csv(report::rule_file(rule, study, "rule.csv")));
     CHECK(report::steps_field(read_rule(study, file)) == report::steps_field(rule));
   }
+}
+
+TEST_CASE("A policy's description warns of a fixed plan in its place, and of a printed rule over the limit",
+          "[report][policy]") {
+  PolicyResult result;
+  result.study = std::make_shared<const Study>(study_of(simple_crack));
+  result.policy = watching_rule;
+  result.rule = PrintedRule{watching_rule, {.meets_limits = false}};
+  result.follows_fixed_plan = true;
+  const Report report = describe(result);
+  CHECK_THAT(report.text(), says("so the policy is that plan") && says("The printed rule does NOT meet the limits"));
+  CHECK_THAT(report.html(), says("<p class=\"alert\">No adaptive policy was found that beats the best fixed plan"));
 }
