@@ -29,6 +29,7 @@ constexpr std::size_t steps = 30;
 constexpr Index sizes = 30;
 constexpr double discount = 0.95, failure_cost = 1e4, repair_cost = 20;
 constexpr double inspection_cost = 1, inspection_cost_in_campaign = 0.2, campaign_cost = 5;
+constexpr std::size_t tuning_seed = 2023, tuning_component_lives = 20'000, least_tuning_lives = 400;
 enum Result : std::size_t { clear, found };
 
 /// A file of numbers alone, with one for each size in a row.
@@ -139,6 +140,23 @@ Score scored_life(const JointProblem& problem, const Policy& policy, RandomStrea
   return score;
 }
 
+/// It is tuned on lives of its own, which have nothing to do with the scorer's.
+JointPolicy prepared(const JointProblem& problem) {
+  const RandomStream random(tuning_seed);
+  const std::size_t lives = std::max(least_tuning_lives, tuning_component_lives / problem.parts.size());
+  const auto score = [&](const Policy& policy) {
+    std::vector<Score> scores(lives);
+    parallel_for(lives, [&](std::size_t i) { scores[i] = scored_life(problem, policy, random.child(i)); });
+    Score mean{.campaigns = std::vector<double>(steps)};
+    for (const Score& one : scores) {
+      mean.cost += one.cost / static_cast<double>(lives);
+      for (std::size_t step = 0; step < steps; ++step) mean.campaigns[step] += one.campaigns[step] / static_cast<double>(lives);
+    }
+    return mean;
+  };
+  return tuned_policy(problem, {.effort = {400, 400, 5}, .restarts = 4, .rounds = 2}, score, random.child("values"));
+}
+
 void answer_scorer(const Policy& policy, std::size_t count) {
   std::unique_ptr<Decider> decider;
   std::vector<Action> actions(count);
@@ -161,16 +179,15 @@ void answer_scorer(const Policy& policy, std::size_t count) {
 
 }  // namespace
 
-#ifndef EXPERIMENT
 int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
   if (words.size() != 5) throw InputError("usage: bench_imp_marl N K CORRELATED CAMPAIGN TABLES");
   const std::size_t count = std::stoul(words[0]), needed = std::stoul(words[1]);
   if (needed < 1 || needed >= count) throw InputError("K must be from 1 to N - 1");
   const JointProblem problem = benchmark_problem(count, needed, words[2] == "1", words[3] == "1", words[4]);
+  answer_scorer(prepared(problem), count);
   return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;
 }
-#endif

@@ -1,6 +1,23 @@
 #include "rbmo/policy/decision_model.hpp"
 
 namespace rbmo::policy {
+namespace {
+
+/// For each move, adds its probability times the column `source` of `given` to the column `target` of `sums`.
+void add_moves(const std::vector<Transition::Move>& moves, Index Transition::Move::*source,
+               Index Transition::Move::*target, const Vectors& given, Vectors& sums) {
+  if (moves.empty()) return;
+  if (given.rows() == 1) {
+    for (const Transition::Move& move : moves) sums(0, move.*target) += move.probability * given(0, move.*source);
+    return;
+  }
+  const Eigen::MatrixXf columns = given;  // Stored by column, so that a move is one vector operation.
+  Eigen::MatrixXf added = sums;
+  for (const Transition::Move& move : moves) added.col(move.*target) += move.probability * columns.col(move.*source);
+  sums = added;
+}
+
+}  // namespace
 
 Transition Transition::of_matrix(const Vectors& probabilities) {
   const Index failed = probabilities.cols() - 1;
@@ -66,24 +83,18 @@ const Vector& PartModel::failing(std::size_t epoch, const Situation& during) con
 Vectors PartModel::advanced(std::size_t epoch, const Situation& during, Vectors beliefs) const {
   if (!epochs[epoch].advances) return beliefs;
   const Transition& step = states(during).transitions[during.age];
-  Vectors later(beliefs.rows(), beliefs.cols());
-  for (Index i = 0; i < beliefs.rows(); ++i) {
-    later.row(i) = beliefs.row(i).cwiseProduct(step.stays);
-    for (const auto& [from, to, probability] : step.moves) later(i, to) += probability * beliefs(i, from);
-    if (!failure_ends_service) later(i, later.cols() - 1) += beliefs.row(i).dot(failing(epoch, during));
-  }
+  Vectors later = beliefs.array().rowwise() * step.stays.array();
+  add_moves(step.moves, &Transition::Move::from, &Transition::Move::to, beliefs, later);
+  if (!failure_ends_service) later.rightCols(1).noalias() += beliefs * failing(epoch, during).transpose();
   return later;
 }
 
 Vectors PartModel::before_step(std::size_t epoch, const Situation& during, Vectors values) const {
   if (!epochs[epoch].advances) return values;
   const Transition& step = states(during).transitions[during.age];
-  Vectors earlier(values.rows(), values.cols());
-  for (Index i = 0; i < values.rows(); ++i) {
-    earlier.row(i) = values.row(i).cwiseProduct(step.stays);
-    for (const auto& [from, to, probability] : step.moves) earlier(i, from) += probability * values(i, to);
-    if (!failure_ends_service) earlier.row(i) += values(i, values.cols() - 1) * failing(epoch, during);
-  }
+  Vectors earlier = values.array().rowwise() * step.stays.array();
+  add_moves(step.moves, &Transition::Move::to, &Transition::Move::from, values, earlier);
+  if (!failure_ends_service) earlier.noalias() += values.rightCols(1) * failing(epoch, during);
   return earlier;
 }
 

@@ -24,12 +24,14 @@ struct Options {
   std::vector<Option> all;
   std::size_t actions = 0;
 
-  [[nodiscard]] std::size_t best_at(std::size_t level, bool may_inspect = true) const {
-    std::size_t best = level * actions;
-    for (std::size_t k = best + 1; k < (level + 1) * actions; ++k) {
-      if (all[k].cost < all[best].cost && (may_inspect || !all[k].action.inspects())) best = k;
+  /// `inspects` may ask for an inspection, or for none. If none is allowed, it returns the option that does nothing.
+  [[nodiscard]] std::size_t best_at(std::size_t level, std::optional<bool> inspects = {}) const {
+    std::optional<std::size_t> best;
+    for (std::size_t k = level * actions; k < (level + 1) * actions; ++k) {
+      if (inspects && all[k].action.inspects() != *inspects) continue;
+      if (!best || all[k].cost < all[*best].cost) best = k;
     }
-    return best;
+    return best.value_or(level * actions);
   }
 };
 
@@ -46,15 +48,15 @@ class Chooser {
     const Vectors pools = values.risk_scenarios(belief.scenarios());
     scenario_weights_ = pools.rowwise().sum();
     for (const JointBelief::Cohort& cohort : belief.cohorts()) add_options(cohort, pooled_beliefs(pools, cohort.beliefs));
-    if (values.level_count() == 1) return;
-    weights_ = options.risk_factor * values.risk_weights(belief.epoch(), scenario_weights_);
-    const Index times = weights_.size() / scenario_weights_.size();
-    for (Index h = 0; h < scenario_weights_.size(); ++h) weights_.segment(h * times, 2) *= options.urgency;
+    if (values.level_count() > 1) weights_ = options.risk_factor * values.risk_weights(belief.epoch(), scenario_weights_);
   }
 
   [[nodiscard]] JointChoice choose() const {
     Selections selections = values_.level_count() > 1 ? fitted() : at_level(0);
-    keep_to_capacity(selections);
+    const std::size_t capacity = problem_.capacity.value_or(problem_.parts.size());
+    const auto [first_epoch, first_parts] = options_.first_campaign;
+    const bool is_first = first_parts > 0 && belief_.epoch() == first_epoch;
+    limit_inspections(selections, is_first ? first_parts : 0, is_first ? std::min(capacity, first_parts) : capacity);
     JointChoice choice{std::vector<Action>(problem_.parts.size()), cost_of(selections)};
     for (const Selection& selection : selections) choice.actions[selection.part] = option_of(selection).action;
     return choice;
@@ -76,7 +78,7 @@ class Chooser {
       for (const Action& action : actions) {
         const Backup backup = level.values.back_up(epoch, cohort.situation, action, mean)[0];
         const double work =
-            model.cost(epoch, action) * (action.repairs() ? options_.repair_factor : options_.inspection_factor);
+            model.cost(epoch, action) * (action.inspects() ? options_.inspection_factor : 1);
         Option& option = options.all.emplace_back(Option{action, backup.cost + work});
         if (!level.profiles) continue;
         option.profile = level.profiles->of(epoch, cohort.situation, backup.plan, beliefs, scenario_weights_);
@@ -148,21 +150,28 @@ class Chooser {
     return has_changed;
   }
 
-  /// The parts whose inspections gain least do without.
-  void keep_to_capacity(Selections& selections) const {
-    const double share = std::ceil(options_.inspected_share * static_cast<double>(problem_.parts.size()));
-    const std::size_t capacity = std::min(problem_.capacity.value_or(problem_.parts.size()), static_cast<std::size_t>(share));
-    const auto instead = [&](const Selection& selection) {
-      const Options& options = cohorts_[selection.cohort];
-      return options.best_at(selection.option / options.actions, false);
+  /// Adds or drops inspections, where that loses least, until their count is within these bounds.
+  void limit_inspections(Selections& selections, std::size_t least, std::size_t most) const {
+    const auto inspects = [&](const Selection& selection) { return option_of(selection).action.inspects(); };
+    const auto count = static_cast<std::size_t>(std::ranges::count_if(selections, inspects));
+    if (count >= least && count <= most) return;
+    const bool adds = count < most;
+    struct Change {
+      double loss;
+      Selection* selection;
+      std::size_t option;
     };
-    std::vector<std::pair<double, Selection*>> gains;
+    std::vector<Change> changes;
     for (Selection& selection : selections) {
-      if (option_of(selection).action.inspects())
-        gains.emplace_back(cohorts_[selection.cohort].all[instead(selection)].cost - option_of(selection).cost, &selection);
+      if (inspects(selection) == adds || option_of(selection).action.repairs()) continue;
+      const Options& options = cohorts_[selection.cohort];
+      const std::size_t other = options.best_at(selection.option / options.actions, adds);
+      if (options.all[other].action.inspects() == adds)
+        changes.push_back({options.all[other].cost - option_of(selection).cost, &selection, other});
     }
-    std::ranges::stable_sort(gains, std::greater(), &std::pair<double, Selection*>::first);
-    for (std::size_t k = capacity; k < gains.size(); ++k) gains[k].second->option = instead(*gains[k].second);
+    std::ranges::stable_sort(changes, {}, &Change::loss);
+    changes.resize(std::min(changes.size(), adds ? std::min(least, most) - count : count - most));
+    for (const Change& change : changes) change.selection->option = change.option;
   }
 
   const JointProblem& problem_;

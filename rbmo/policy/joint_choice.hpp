@@ -10,12 +10,16 @@ struct JointOptions {
   /// The weight of the structure's risk where the parts' plans are fitted to each other. Those plans take no account of
   /// what one part's results will later teach about another.
   double risk_factor = 1;
-  /// A further such weight on the risk of the step at hand, which no later result can change.
-  double urgency = 1;
-  /// The share of the parts that one campaign may inspect. A sample tells about the scenario before the rest is paid for.
-  double inspected_share = 1;
-  /// The weight of the cost of work now, over that of the same work in the parts' plans. Above 1, work is put off.
-  double repair_factor = 1, inspection_factor = 1;
+  /// The weight of an inspection's cost now, over its cost in the parts' plans. Above 1, inspections are put off.
+  double inspection_factor = 1;
+
+  /// Inspections that are made whatever the parts' plans say, since those put no value on learning the scenario.
+  struct Survey {
+    std::size_t epoch = 0, parts = 0;
+    auto operator<=>(const Survey&) const = default;
+  };
+  /// If it has any parts, nothing is done before it.
+  Survey first_campaign;
 
   auto operator<=>(const JointOptions&) const = default;
 };

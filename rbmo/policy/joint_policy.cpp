@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 #include <unordered_map>
+#include <utility>
 
 #include "libcore/normal.hpp"
 #include "rbmo/risk/grid/kernel.hpp"
@@ -146,7 +147,10 @@ class JointPolicy::Follower final : public Decider {
 
   NextWork next_work() {
     const risk::FlushDenormals flushed;
-    if (problem_.campaign_cost > 0 && paid_campaign_ != problem_.epochs()[epoch_].campaign)
+    const auto [first_epoch, first_parts] = policy_.options_.first_campaign;
+    const bool is_fixed = first_parts > 0 && epoch_ <= first_epoch && !paid_campaign_;
+    if (is_fixed && epoch_ < first_epoch) return {first_epoch - 1};
+    if (!is_fixed && problem_.campaign_cost > 0 && paid_campaign_ != problem_.epochs()[epoch_].campaign)
       return best_campaign(belief(), *policy_.values_, policy_.options_);
     if (!belief().may_work()) return {epoch_};
     return {epoch_, choose_actions(belief(), *policy_.values_, policy_.options_).actions};

@@ -19,6 +19,9 @@ struct TuningOptions {
   std::vector<double> risk_prices;    // As for `PartValues`.
   std::vector<std::size_t> calendar;  // The campaigns of a good fixed plan, if one is known.
   ValueIterationOptions effort;
+  /// The parts' plans can settle in several ways, so they are solved this many more times, from other beliefs.
+  std::size_t restarts = 0;
+  std::size_t rounds = 1;  // Of the coordinate search, with ever shorter steps.
 };
 
 /// The joint policy with the best score, among some ways to share out the cost of a campaign and some `JointOptions`.
