@@ -70,6 +70,20 @@ Vectors PartModel::repaired(const Situation& situation, std::size_t repair, cons
   return classes * populations[1 + repair].renewed;
 }
 
+Prediction PartModel::predict(std::size_t epoch, const Situation& situation, const Action& action,
+                              const Vectors& beliefs) const {
+  Prediction next{epoch, action, during(situation, action), after(epoch, situation, action),
+                  action.repairs() ? repaired(situation, action.which, beliefs) : beliefs};
+  Vectors later = advanced(epoch, next.during, next.worked);
+  if (!action.inspects()) {
+    next.arriving.push_back(std::move(later));
+    return next;
+  }
+  const Vectors& chances = results(next.after, action.which);
+  for (Index z = 0; z < chances.rows(); ++z) next.arriving.emplace_back(later.array().rowwise() * chances.row(z).array());
+  return next;
+}
+
 Vectors PartModel::before_repair(const Situation& situation, std::size_t repair, const Vectors& values) const {
   const Vectors by_class = values * populations[1 + repair].renewed.transpose();
   return by_class * states(situation).kept_classes[repair];

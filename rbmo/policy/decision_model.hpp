@@ -74,6 +74,16 @@ struct Situation {
   auto operator<=>(const Situation&) const = default;
 };
 
+/// What an action in one epoch makes of some beliefs.
+struct Prediction {
+  std::size_t epoch;
+  Action action;
+  Situation during, after;
+  Vectors worked;  // Just after the work.
+  /// At the end of the epoch, for each result; there is one unless it inspects. Each sums to its result's probability.
+  std::vector<Vectors> arriving;
+};
+
 struct PartModel {
   std::vector<Epoch> epochs;
   std::vector<States> populations;
@@ -104,6 +114,8 @@ struct PartModel {
   [[nodiscard]] Vectors repaired(const Situation& situation, std::size_t repair, const Vectors& beliefs) const;
   /// The beliefs at the end of the epoch, before any result. They lose what has left service.
   [[nodiscard]] Vectors advanced(std::size_t epoch, const Situation& during, Vectors beliefs) const;
+  [[nodiscard]] Prediction predict(std::size_t epoch, const Situation& situation, const Action& action,
+                                   const Vectors& beliefs) const;
   /// The probability of failing in the epoch, which must advance.
   [[nodiscard]] const Vector& failing(std::size_t epoch, const Situation& during) const;
   /// The probability of each result of an inspection that leads to this situation.

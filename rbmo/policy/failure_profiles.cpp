@@ -53,25 +53,22 @@ Vectors FailureProfiles::from_states(std::size_t epoch, const Situation& situati
   return table;
 }
 
-Profile FailureProfiles::of(std::size_t epoch, const Situation& situation, const ConditionalPlan& plan,
-                            const Vectors& beliefs, const Eigen::VectorXf& scenario_weights) const {
-  const PartModel& model = values_->model();
-  const Action& action = plan.action;
-  const Situation during = PartModel::during(situation, action), after = model.after(epoch, situation, action);
-  const Vectors worked = action.repairs() ? model.repaired(situation, action.which, beliefs) : beliefs;
-  const Vectors later = model.advanced(epoch, during, worked);
-  const std::vector<Vectors>& tables = tables_[epoch + 1].at(after);
-  Vectors sums = Vectors::Zero(beliefs.rows(), tables[0].rows());
-  for (std::size_t z = 0; z < plan.next.size(); ++z) {
-    Vectors arriving = later;
-    if (action.inspects()) arriving.array().rowwise() *= model.results(after, action.which).row(Index(z)).array();
-    sums.noalias() += arriving * tables[plan.next[z]].transpose();
-  }
-  const Index now = model.epochs[epoch].advances ? 2 : 0, future = sums.cols() - 1, failed = later.cols() - 1;
+Profile FailureProfiles::of(const ConditionalPlan& plan, const Prediction& prediction,
+                            const Eigen::VectorXf& scenario_weights) const {
+  const Vectors& worked = prediction.worked;
+  const std::vector<Vectors>& tables = tables_[prediction.epoch + 1].at(prediction.after);
+  Vectors sums = Vectors::Zero(worked.rows(), tables[0].rows());
+  for (std::size_t z = 0; z < plan.next.size(); ++z)
+    sums.noalias() += prediction.arriving[z] * tables[plan.next[z]].transpose();
+  const Index now = values_->model().epochs[prediction.epoch].advances ? 2 : 0;
+  const Index future = sums.cols() - 1, failed = worked.cols() - 1;
   Profile profile{sums.col(0).dot(scenario_weights), Eigen::ArrayXd(sums.rows() * (now + future))};
   for (Index h = 0; h < sums.rows(); ++h) {
     auto own = profile.failed.segment(h * (now + future), now + future);
-    if (now > 0) own.head<2>() << worked(h, failed), later(h, failed);
+    if (now > 0) {
+      own.head<2>() << worked(h, failed), 0;
+      for (const Vectors& arriving : prediction.arriving) own[1] += arriving(h, failed);
+    }
     own.tail(future) = sums.row(h).tail(future).cast<double>().transpose();
   }
   return profile;

@@ -20,10 +20,10 @@ class FailureProfiles {
   /// The memory that they would take.
   [[nodiscard]] static double bytes(const ValueFunction& values);
 
-  /// Of a plan that starts in this epoch, and need not be one of the value function's. `beliefs` has a row for each
-  /// scenario. The work leaves out the cost of the plan's first action.
-  [[nodiscard]] Profile of(std::size_t epoch, const Situation& situation, const ConditionalPlan& plan,
-                           const Vectors& beliefs, const Eigen::VectorXf& scenario_weights) const;
+  /// Of a plan that starts with the predicted action, and need not be one of the value function's. The prediction has a
+  /// belief for each scenario. The work leaves out the cost of that action.
+  [[nodiscard]] Profile of(const ConditionalPlan& plan, const Prediction& prediction,
+                           const Eigen::VectorXf& scenario_weights) const;
 
  private:
   [[nodiscard]] Vectors from_states(std::size_t epoch, const Situation& situation, const ConditionalPlan& plan) const;

@@ -92,9 +92,10 @@ GridRule rule_of(const ValueFunction& values, Vectors belief, const std::vector<
     belief = model.advanced(epoch, situation, std::move(belief));
     situation = model.after(epoch, situation, {});
   }
-  const std::size_t step =
-      first.empty() ? extractor.first_step(0, situation, values.best_plan(0, situation, belief))
-                    : extractor.first_step(epoch, situation, values.back_up(epoch, situation, first.back(), belief)[0].plan);
+  const ConditionalPlan plan = first.empty()
+                                   ? values.at(0, situation).plans[values.best_plan(0, situation, belief)]
+                                   : values.back_up(model.predict(epoch, situation, first.back(), belief))[0].plan;
+  const std::size_t step = extractor.first_step(epoch, situation, plan);
   return {extractor.steps, step};
 }
 
@@ -113,22 +114,16 @@ RuleEvaluation evaluate(const GridRule& rule, const PartModel& model, const Pric
       const Action action = is_due ? steps[step].action : Action();
       if (is_due) result.arrivals[step][situation] = arriving;
       if (is_due) result.work += prices.work(model, e, situation, action) * arriving.sum();
-      const Situation during = PartModel::during(situation, action);
-      Vectors own = action.repairs() ? model.repaired(situation, action.which, arriving) : Vectors(arriving);
+      Prediction next = model.predict(e, situation, action, arriving);
       if (model.epochs[e].advances) {
-        result.failing[e] += own.row(0).dot(model.failing(e, during));
-        result.risk += own.row(0).dot(prices.risk(model, e, during));
+        result.failing[e] += next.worked.row(0).dot(model.failing(e, next.during));
+        result.risk += next.worked.row(0).dot(prices.risk(model, e, next.during));
       }
-      own = model.advanced(e, during, std::move(own));
-      Situation after = model.after(e, situation, action);
-      after.rest = 0;
-      const auto pass_on = [&](std::size_t next, const Vector& share) {
-        const auto [entry, is_new] = later.try_emplace({next, after}, share);
-        if (!is_new) entry->second += share;
-      };
-      if (!action.inspects()) pass_on(is_due ? steps[step].next[0] : step, own);
-      for (std::size_t z = 0; action.inspects() && z < steps[step].next.size(); ++z)
-        pass_on(steps[step].next[z], own.cwiseProduct(model.results(after, action.which).row(Index(z))));
+      next.after.rest = 0;
+      for (std::size_t z = 0; z < next.arriving.size(); ++z) {
+        const auto [entry, is_new] = later.try_emplace({is_due ? steps[step].next[z] : step, next.after}, next.arriving[z]);
+        if (!is_new) entry->second += next.arriving[z];
+      }
     }
     waiting = std::move(later);
   }

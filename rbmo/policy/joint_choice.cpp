@@ -72,16 +72,18 @@ class Chooser {
     const PartModel& model = problem_.models[cohort.model];
     const std::vector<Action> actions = belief_.actions(cohort);
     const Vectors mean = scenario_weights_.transpose() * beliefs;
-    Options& options = cohorts_.emplace_back(Options{{}, actions.size()});
-    for (std::size_t j = 0; j < values_.level_count(); ++j) {
-      const PartValues::Level& level = values_.at(cohort.model, j);
-      for (const Action& action : actions) {
-        const Backup backup = level.values.back_up(epoch, cohort.situation, action, mean)[0];
-        const double work =
-            model.cost(epoch, action) * (action.inspects() ? options_.inspection_factor : 1);
-        Option& option = options.all.emplace_back(Option{action, backup.cost + work});
+    Options& options = cohorts_.emplace_back(Options{std::vector<Option>(values_.level_count() * actions.size()), actions.size()});
+    for (std::size_t k = 0; k < actions.size(); ++k) {
+      const Prediction overall = model.predict(epoch, cohort.situation, actions[k], mean);
+      std::optional<Prediction> by_scenario;
+      if (beliefs.rows() > 1) by_scenario = model.predict(epoch, cohort.situation, actions[k], beliefs);
+      const double work = model.cost(epoch, actions[k]) * (actions[k].inspects() ? options_.inspection_factor : 1);
+      for (std::size_t j = 0; j < values_.level_count(); ++j) {
+        const PartValues::Level& level = values_.at(cohort.model, j);
+        const Backup backup = std::move(level.values.back_up(overall)[0]);
+        Option& option = options.all[j * actions.size() + k] = {actions[k], backup.cost + work};
         if (!level.profiles) continue;
-        option.profile = level.profiles->of(epoch, cohort.situation, backup.plan, beliefs, scenario_weights_);
+        option.profile = level.profiles->of(backup.plan, by_scenario ? *by_scenario : overall, scenario_weights_);
         option.profile.work += work;
       }
     }

@@ -93,30 +93,23 @@ class BoundSearch {
     return {bound, epoch == model_.epochs.size() ? 0 : std::max(0.0, values_.cost(epoch, situation, belief) - bound)};
   }
 
-  [[nodiscard]] Vector child_belief(std::size_t epoch, const Situation& situation, const Action& action,
-                                    std::size_t result, const Vector& belief) const {
-    const Vector later = model_.advanced(epoch, situation, belief);
-    if (!action.inspects()) return later;
-    return later.cwiseProduct(model_.results(model_.after(epoch, situation, action), action.which).row(Index(result)));
-  }
-
   void expand(Tree& tree, Node& node, std::size_t epoch, const Situation& situation, const Vector& belief) const {
     for (const Action& action : model_.actions(epoch, situation)) {
       if (action.repairs()) {
         node.options.push_back({action, repair_costs(epoch, situation, action).dot(belief)});
         continue;
       }
-      const Situation after = model_.after(epoch, situation, action);
+      const Prediction next = model_.predict(epoch, situation, action, belief);
       Node::Option option{action, values_.prices().work(model_, epoch, situation, action) * belief.sum() +
                                       values_.prices().risk(model_, epoch, situation).dot(belief)};
-      for (std::size_t z = 0; z < (action.inspects() ? std::size_t(model_.results(after, action.which).rows()) : 1); ++z) {
-        const Vector child = child_belief(epoch, situation, action, z, belief);
+      for (std::size_t z = 0; z < next.arriving.size(); ++z) {
+        const Vector child = next.arriving[z];
         if (z != ResultClasses::clear && measures_[action.which]) {
-          option.cost += informed_[epoch + 1].at(after).dot(child);
+          option.cost += informed_[epoch + 1].at(next.after).dot(child);
           continue;
         }
         option.children.emplace_back(z, tree.size());
-        tree.push_back(leaf(epoch + 1, after, child));
+        tree.push_back(leaf(epoch + 1, next.after, child));
       }
       node.options.push_back(std::move(option));
     }
@@ -153,8 +146,8 @@ class BoundSearch {
     if (!(node.gap > least_gap)) return;
     const auto& [result, child] =
         *std::ranges::max_element(best.children, {}, [&](const auto& one) { return tree[one.second].gap; });
-    descend(tree, tree[child], epoch + 1, model_.after(epoch, situation, best.action),
-            child_belief(epoch, situation, best.action, result, belief), least_gap, left);
+    const Prediction next = model_.predict(epoch, situation, best.action, belief);
+    descend(tree, tree[child], epoch + 1, next.after, next.arriving[result], least_gap, left);
     update(tree, node);
   }
 

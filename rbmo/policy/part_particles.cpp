@@ -10,26 +10,57 @@ namespace {
 
 /// The samples that stand for a repaired part, where a record has asked for many more of the part before it.
 constexpr std::size_t most_repaired_particles = 16;
+constexpr std::size_t most_unweighted_particles = 4;
+
+struct WeightedNormals {
+  sampling::Point normals;
+  double weight;
+};
+
+/// Some of the points are from the standard normal and the others from the proposal, and they are weighed by the balance
+/// heuristic. The first kind keep the sum of the weights steady. With the proposal's alone it would now and then be
+/// tiny, and those few lives would hold much of the risk.
+///
+/// With `has_truth` the first point is the true one. It takes the place of either kind by the same heuristic, so that a
+/// point's weight goes with its chance of being the true one.
+std::vector<WeightedNormals> draw_points(const sampling::Proposal& proposal, std::size_t count, bool has_truth,
+                                         RandomStream random) {
+  const std::size_t unweighted = std::min((count + 2) / 3, most_unweighted_particles);
+  const auto weighed = [&](sampling::Point u) {
+    const double ratio = count > unweighted ? proposal.density_ratio(u) : 0;
+    return WeightedNormals{std::move(u), 1 / (static_cast<double>(unweighted) + static_cast<double>(count - unweighted) * ratio)};
+  };
+  std::vector<WeightedNormals> points;
+  points.reserve(count);
+  std::size_t left = unweighted;
+  if (has_truth) {
+    points.push_back(weighed(random.normals(proposal.dimension())));
+    if (random.uniform() < static_cast<double>(unweighted) * points[0].weight) --left;
+  }
+  for (; left > 0; --left) points.push_back(weighed(random.normals(proposal.dimension())));
+  while (points.size() < count) points.push_back(weighed(proposal.draw(0, 1, random.child(points.size()))));
+  return points;
+}
 
 }  // namespace
 
 PartParticles::PartParticles(const PartKind& kind, std::span<const double> parameters, RandomStream& random,
                              double& log_likelihood)
     : kind_(&kind), parts_(std::make_shared<std::vector<samples::Part>>(kind.samples)) {
-  const sampling::Proposal& proposal = kind.proposals.original;
-  const RandomStream own = random.child("in service");
+  std::vector<WeightedNormals> points = draw_points(kind.proposals.original, kind.samples, true, random.child("in service"));
   double weights = 0, likelihood = 0;
   particles_.reserve(kind.samples);
   for (std::size_t j = 0; j < kind.samples; ++j) {
-    const sampling::Point u = j == 0 ? random.normals(proposal.dimension()) : proposal.draw(0, 1, own.child(j));
+    auto& [u, weight] = points[j];
     structure::PartInService drawn = kind.in_service(parameters, u);
-    const double weight = 1 / proposal.density_ratio(u), hazard = drawn.hazard_now();
+    const double hazard = drawn.hazard_now();
     weights += weight;
-    const Particle particle{&(*parts_)[j], drawn.renewed_at, hazard, weight * drawn.record_weight * std::exp(-hazard),
+    Particle particle{&(*parts_)[j], drawn.renewed_at, hazard, weight * drawn.record_weight * std::exp(-hazard),
                             weight * drawn.record_weight * risk::failing_between(drawn.hazard_survived, hazard)};
     (*parts_)[j] = std::move(drawn.part);
     likelihood += particle.whole + particle.failed;
-    if (particle.whole + particle.failed > 0) particles_.push_back(particle);
+    particle.origin = std::make_shared<SampleOrigin>(SampleOrigin{0, std::move(u)});
+    if (particle.whole + particle.failed > 0) particles_.push_back(std::move(particle));
   }
   log_likelihood += std::log(likelihood / weights);
   normalise();
@@ -55,15 +86,23 @@ void PartParticles::find_safe_time() {
   }
 }
 
+double PartParticles::Particle::failing_by(double time) const {
+  return whole == 0 ? 0 : whole * risk::failing_between(0, part->survival.hazard(time - renewed_at) - hazard);
+}
+
 double PartParticles::failed_by(double time) const {
   if (!may_fail_by(time)) return failed_;
   double failed = failed_;
-  for (const Particle& particle : particles_) {
-    if (particle.whole == 0) continue;
-    const double hazard = particle.part->survival.hazard(time - particle.renewed_at);
-    failed += particle.whole * risk::failing_between(0, hazard - particle.hazard);
-  }
+  for (const Particle& particle : particles_) failed += particle.failing_by(time);
   return std::min(1.0, failed);
+}
+
+std::vector<FailingSample> PartParticles::failing_by(double time) const {
+  std::vector<FailingSample> failing;
+  for (const Particle& particle : particles_) {
+    if (const double weight = particle.failing_by(time); weight > 0) failing.push_back({particle.origin, weight});
+  }
+  return failing;
 }
 
 void PartParticles::advance_to(double time) {
@@ -126,25 +165,27 @@ std::size_t PartParticles::draw_true(RandomStream& random) const {
 
 void PartParticles::repair(std::size_t repair, RandomStream& random) {
   const sampling::Proposal& proposal = kind_->proposals.repairs[repair];
-  // If the repair keeps something, each sample is repaired, and which is the true one stays hidden. If not, the true
-  // one is made known, and the new set are all repairs of it.
+  // If the repair keeps something, which sample is the true one stays hidden, and each is repaired twice over. If not,
+  // the true one is made known, and the new set are all repairs of it.
   const std::size_t truth = draw_true(random);
   const bool stays_hidden = kind_->keeps_variables(repair);
-  const std::size_t count = stays_hidden              ? particles_.size()
-                            : proposal.dimension() > 0 ? std::min(kind_->samples, most_repaired_particles)
-                                                       : 1;
-  const auto parts = std::make_shared<std::vector<samples::Part>>(count);
+  const std::size_t each = proposal.dimension() == 0 ? 1 : stays_hidden ? 2 : std::min(kind_->samples, most_repaired_particles);
+  const auto parts = std::make_shared<std::vector<samples::Part>>();
   std::vector<Particle> repaired;
-  const RandomStream own = random.child(random.below(std::size_t{1} << 52));
-  for (std::size_t j = 0; j < count; ++j) {
-    const Particle& before = particles_[stays_hidden ? j : truth];
-    const double weight = stays_hidden ? before.whole + before.failed : 1;
-    if (weight == 0) continue;
-    const sampling::Point u =
-        j == (stays_hidden ? truth : 0) ? random.normals(proposal.dimension()) : proposal.draw(0, 1, own.child(j));
-    (*parts)[j] = kind_->linked.after_repair(*before.part, repair, u);
-    repaired.push_back({&(*parts)[j], time_, 0, weight / proposal.density_ratio(u), 0});
+  RandomStream own = random.child(random.below(std::size_t{1} << 52));
+  for (std::size_t j = 0; j < particles_.size(); ++j) {
+    const Particle& before = particles_[j];
+    // Russian roulette keeps the set from growing. It spares the true sample, which the weights allow for.
+    const double weight = before.whole + before.failed, kept = most_repaired_particles / 2.0;
+    const double chance = std::min(1.0, kept * std::max(weight, 1 / static_cast<double>(particles_.size())));
+    if (j != truth && !(stays_hidden && weight > 0 && own.uniform() < chance)) continue;
+    for (auto& [u, share] : draw_points(proposal, each, j == truth, own.child(j))) {
+      parts->push_back(kind_->linked.after_repair(*before.part, repair, u));
+      repaired.push_back({nullptr, time_, 0, stays_hidden ? share * weight / chance : share, 0,
+                          std::make_shared<SampleOrigin>(SampleOrigin{1 + repair, std::move(u), stays_hidden ? before.origin : nullptr})});
+    }
   }
+  for (std::size_t j = 0; j < repaired.size(); ++j) repaired[j].part = &(*parts)[j];
   parts_ = parts;
   particles_ = std::move(repaired);
   find_safe_time();

@@ -6,6 +6,19 @@
 
 namespace rbmo::policy {
 
+/// Where a sample was drawn, for fitting the proposals.
+struct SampleOrigin {
+  std::size_t population;
+  sampling::Point normals;
+  std::shared_ptr<const SampleOrigin> repaired;  // That of the part before it, if the repair has kept something.
+};
+
+struct FailingSample {
+  std::shared_ptr<const SampleOrigin> origin;
+  double weight;  // The probability that it is the true part, and fails in this year.
+  std::size_t year = 0;
+};
+
 /// One part in a simulated life, as a few weighted samples among which the true one is hidden.
 ///
 /// The true part is drawn from its own distribution and the others from the proposal. Given the set, a sample is then
@@ -21,6 +34,8 @@ class PartParticles {
   [[nodiscard]] double failed() const { return failed_; }
   /// That probability at a later time, if nothing is done.
   [[nodiscard]] double failed_by(double time) const;
+  /// The samples that may fail by then.
+  [[nodiscard]] std::vector<FailingSample> failing_by(double time) const;
   void advance_to(double time);
   /// Whether any sample could fail between the present time and this one.
   [[nodiscard]] bool may_fail_by(double time) const { return time >= safe_until_; }
@@ -38,6 +53,9 @@ class PartParticles {
     const samples::Part* part;
     double renewed_at, hazard;  // The hazard is cumulative, up to the present time.
     double whole, failed;       // The probability that it is the true part and in this state.
+    std::shared_ptr<const SampleOrigin> origin;
+
+    [[nodiscard]] double failing_by(double time) const;
   };
 
   void normalise();

@@ -97,7 +97,7 @@ void PartValues::balance(std::vector<Prices>& prices, const ValueIterationOption
       const Situation first = values.model().first_situation();
       const Vectors beliefs = pooled_beliefs(pools, values.model().initial);
       const ConditionalPlan& plan = values.at(0, first).plans[values.best_plan(0, first, weights.transpose() * beliefs)];
-      profiles[m] = FailureProfiles(values).of(0, first, plan, beliefs, weights);
+      profiles[m] = FailureProfiles(values).of(plan, values.model().predict(0, first, plan.action, beliefs), weights);
     });
     RunningFailureCount all(profiles[0].failed.size(), problem_->spares);
     for (const std::size_t m : problem_->parts) all.add(profiles[m].failed);

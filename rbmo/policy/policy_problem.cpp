@@ -20,7 +20,7 @@ constexpr double proposal_error = 0.3;  // A proposal is fitted as well for a ro
 
 // Samples for a part in one simulated life. With fewer, a life seldom has one that fails; with more, the luck of its
 // results is all that is left of the error, and further lives do more good.
-constexpr std::size_t single_part_samples = 8, structure_samples = 96, least_samples_of_part = 4;
+constexpr std::size_t single_part_samples = 12, structure_samples = 96, least_samples_of_part = 4;
 constexpr std::size_t most_samples_for_record = 4096;
 constexpr std::size_t scenario_count = 24;
 
@@ -167,7 +167,7 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
         .linked = {location.part, samples::Population::Kind::linked},
         .proposals = sampler.proposals().parts[structure.classes.class_of[g]],
         .common_parameters = problem.parameter_dimension(),
-        .samples = std::clamp(structure_samples / part_count, least_samples_of_part, 2 * single_part_samples),
+        .samples = std::clamp(structure_samples / part_count, least_samples_of_part, single_part_samples),
         .methods = location.planned_methods,
         .windows = location.windows,
         .inspected_at = last_inspection(groups[g], problem.whole.now),

@@ -7,6 +7,7 @@
 
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/policy/policy_proposals.hpp"
 #include "rbmo/risk/annual_risk.hpp"
 #include "rbmo/risk/verification.hpp"
 #include "sampling/asis.hpp"
@@ -41,7 +42,7 @@ class Verifier {
         options_(options),
         random_(random),
         cells_(problem),
-        width_(LifeRecord::first_cell + Index(cells_.cells.size() + problem.steps())),
+        width_(cells_.record_size()),
         batches_(life_batches, Sums(policies.size(), Eigen::ArrayXd::Zero(width_))) {
     run_pilot();
   }
@@ -63,6 +64,7 @@ class Verifier {
       for (std::size_t k = 0; k < policies_.size(); ++k) {
         for (const auto& target : targets(result.metrics[k], k)) ratio = std::max(ratio, error_ratio(target.second));
       }
+      if (getenv("DBG")) { fmt::print(stderr,"DBG lives {} ratio {:.2f}", lives, ratio); for (auto& t: targets(result.metrics[0],0)) fmt::print(stderr," {} {:.3f}", t.first, t.second.relative_error()); for (auto& y: result.metrics[0].years) fmt::print(stderr, " {:.1e}/{:.3f}", y.pof.value, y.pof.relative_error()); fmt::print(stderr,"\n"); }
       if (!options_.lives) context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
       return sampling::ErrorCheck{ratio};
     };
@@ -236,7 +238,11 @@ class Verifier {
 
 PolicyVerification verify(const PolicyProblem& problem, const std::vector<const Policy*>& policies,
                           const PolicyVerificationOptions& options, RandomStream random, Context& context) {
-  return Verifier(problem, policies, options, random).run(context);
+  if (problem.parts.size() > 1 || problem.common) return Verifier(problem, policies, options, random).run(context);
+  const auto in_full = static_cast<std::ptrdiff_t>(std::min(options.in_full, policies.size()));
+  const PolicyProblem fitted =
+      with_fitted_proposals(problem, {policies.begin(), policies.begin() + in_full}, random.child("proposals"));
+  return Verifier(fitted, policies, options, random).run(context);
 }
 
 }  // namespace rbmo::policy

@@ -29,7 +29,8 @@ class Life {
     for (std::size_t i = 0; i < parts_.size(); ++i) streams_.push_back(random.child(i));
   }
 
-  void follow(const Policy& policy, const TimeCells& cells) {
+  /// `failing` gains the first part's failing samples.
+  void follow(const Policy& policy, const TimeCells& cells, std::vector<FailingSample>* failing = nullptr) {
     decider_ = policy.start();
     if (problem_.redundancy.is_fleet) retire_failed();
     is_first_failure_ = true;
@@ -46,8 +47,10 @@ class Life {
         record_[LifeRecord::campaigns] += *visited_;
         record_[LifeRecord::campaign_cost] += *visited_ * discount_ * problem_.campaign_cost;
       }
-      for (; c < cells.cells.size() && cells.cells[c].step == step && weight_ > 0; ++c)
+      for (; c < cells.cells.size() && cells.cells[c].step == step && weight_ > 0; ++c) {
+        if (failing != nullptr) add_failing(cells.cells[c], *failing);
         pass(cells.cells[c], record_[LifeRecord::first_cell + Index(c)]);
+      }
     }
   }
 
@@ -170,6 +173,11 @@ class Life {
     }
   }
 
+  void add_failing(const TimeCells::Cell& cell, std::vector<FailingSample>& failing) const {
+    for (const FailingSample& sample : parts_[0].failing_by(cell.end))
+      failing.push_back({sample.origin, weight() * sample.weight, cell.year});
+  }
+
   void pass(const TimeCells::Cell& cell, double& failing) {
     if (std::ranges::none_of(parts_, [&](const PartParticles& part) { return part.may_fail_by(cell.end); })) {
       for (PartParticles& part : parts_) part.advance_to(cell.end);
@@ -246,6 +254,8 @@ TimeCells::TimeCells(const PolicyProblem& problem) : year_ends(risk::year_ends(*
   }
 }
 
+Index TimeCells::record_size() const { return LifeRecord::first_cell + Index(cells.size() + cells.back().step + 1); }
+
 LifeStart::LifeStart(const PolicyProblem& problem, std::size_t stratum, std::size_t strata, RandomStream random) {
   structure::Parameters parameters;
   if (problem.common) {
@@ -263,6 +273,16 @@ LifeStart::LifeStart(const PolicyProblem& problem, std::size_t stratum, std::siz
 void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy, const LifeStart& start,
                    double weight, double least_chance, RandomStream random, Eigen::ArrayXd& record) {
   if (weight > 0) Life(problem, start, weight, least_chance, random, record).follow(policy, cells);
+}
+
+std::vector<FailingSample> failing_samples(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy,
+                                           const LifeStart& start, RandomStream random) {
+  constexpr double least_chance = 0.1, greatest_log_weight = 300;
+  std::vector<FailingSample> failing;
+  Eigen::ArrayXd record = Eigen::ArrayXd::Zero(cells.record_size());
+  const double weight = std::exp(std::min(start.log_weight, greatest_log_weight));
+  if (weight > 0) Life(problem, start, weight, least_chance, random, record).follow(policy, cells, &failing);
+  return failing;
 }
 
 }  // namespace rbmo::policy

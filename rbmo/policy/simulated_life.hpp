@@ -16,6 +16,9 @@ struct TimeCells {
   std::vector<double> year_ends;  // Empty without `service.year`.
 
   explicit TimeCells(const PolicyProblem& problem);
+
+  /// The size of a life's record.
+  [[nodiscard]] Index record_size() const;
 };
 
 /// The positions in the record of one simulated life.
@@ -49,5 +52,10 @@ struct LifeStart {
 /// and weights make up for that. Otherwise the risk after a rare find would go unseen.
 void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy, const LifeStart& start,
                    double weight, double least_chance, RandomStream random, Eigen::ArrayXd& record);
+
+/// Follows a policy for a single part through one life, and gives the samples that its risk comes from.
+[[nodiscard]] std::vector<FailingSample> failing_samples(const PolicyProblem& problem, const TimeCells& cells,
+                                                         const Policy& policy, const LifeStart& start,
+                                                         RandomStream random);
 
 }  // namespace rbmo::policy

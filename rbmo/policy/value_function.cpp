@@ -39,31 +39,23 @@ double ValueFunction::cost(std::size_t epoch, const Situation& situation, const 
   return (at(epoch, situation).costs * belief.transpose()).minCoeff();
 }
 
-std::vector<Backup> ValueFunction::back_up(std::size_t epoch, const Situation& situation, const Action& action,
-                                           const Vectors& beliefs) const {
-  const Situation during = PartModel::during(situation, action), after = model_->after(epoch, situation, action);
-  Vectors later = action.repairs() ? model_->repaired(situation, action.which, beliefs) : beliefs;
-  std::vector<Backup> backups(static_cast<std::size_t>(beliefs.rows()), {{action}});
-  if (model_->epochs[epoch].advances) {
-    const Vector risk = prices_.risk(*model_, epoch, during);
-    for (Index i = 0; i < later.rows(); ++i) backups[std::size_t(i)].cost = later.row(i).dot(risk);
-    later = model_->advanced(epoch, during, std::move(later));
+std::vector<Backup> ValueFunction::back_up(const Prediction& prediction) const {
+  const Vectors& worked = prediction.worked;
+  std::vector<Backup> backups(static_cast<std::size_t>(worked.rows()), {{prediction.action}});
+  if (model_->epochs[prediction.epoch].advances) {
+    const Vector risk = prices_.risk(*model_, prediction.epoch, prediction.during);
+    for (Index i = 0; i < worked.rows(); ++i) backups[std::size_t(i)].cost = worked.row(i).dot(risk);
   }
-  const Vectors& costs = at(epoch + 1, after).costs;
-  const auto add_best = [&](const Vectors& arriving) {
-    const Vectors totals = arriving * costs.transpose();
+  const Vectors& costs = at(prediction.epoch + 1, prediction.after).costs;
+  Vectors totals;
+  for (const Vectors& arriving : prediction.arriving) {
+    totals.noalias() = arriving * costs.transpose();
     for (Index i = 0; i < totals.rows(); ++i) {
       Index best = 0;
       backups[std::size_t(i)].cost += totals.row(i).minCoeff(&best);
       backups[std::size_t(i)].plan.next.push_back(static_cast<std::uint32_t>(best));
     }
-  };
-  if (!action.inspects()) {
-    add_best(later);
-    return backups;
   }
-  const Vectors& results = model_->results(after, action.which);
-  for (Index z = 0; z < results.rows(); ++z) add_best(later.array().rowwise() * results.row(z).array());
   return backups;
 }
 
@@ -85,7 +77,7 @@ Vector ValueFunction::costs_of(std::size_t epoch, const Situation& situation, co
 void ValueFunction::improve(std::size_t epoch, const Situation& situation, const Vectors& beliefs) {
   std::vector<Backup> best;
   for (const Action& action : model_->actions(epoch, situation)) {
-    std::vector<Backup> backups = back_up(epoch, situation, action, beliefs);
+    std::vector<Backup> backups = back_up(model_->predict(epoch, situation, action, beliefs));
     const double work = prices_.work(*model_, epoch, situation, action);
     for (std::size_t i = 0; i < best.size(); ++i) {
       backups[i].cost += work * beliefs.row(Index(i)).sum();

@@ -46,9 +46,8 @@ class ValueFunction {
   [[nodiscard]] std::uint32_t best_plan(std::size_t epoch, const Situation& situation, const Vector& belief) const;
   [[nodiscard]] double cost(std::size_t epoch, const Situation& situation, const Vector& belief) const;
 
-  /// For each belief, the best that can follow this action.
-  [[nodiscard]] std::vector<Backup> back_up(std::size_t epoch, const Situation& situation, const Action& action,
-                                            const Vectors& beliefs) const;
+  /// For each belief, the best that can follow the action.
+  [[nodiscard]] std::vector<Backup> back_up(const Prediction& prediction) const;
 
   /// Adds the best plan for each of these beliefs. Later epochs must be done first. Situations of one epoch may be done
   /// in parallel.

@@ -100,12 +100,9 @@ class BeliefCollector {
         for (Index i = 0; !arriving.empty() && i < beliefs.rows(); ++i) arriving[0].weight += weight(i);
         continue;
       }
-      const Vectors later =
-          model_.advanced(epoch, during, action.repairs() ? model_.repaired(situation, action.which, beliefs) : beliefs);
-      for (Index i = 0; i < later.rows(); ++i) {
-        if (!action.inspects()) add(arriving, later.row(i), weight(i));
-        for (Index z = 0; action.inspects() && z < model_.results(after, action.which).rows(); ++z)
-          add(arriving, later.row(i).cwiseProduct(model_.results(after, action.which).row(z)), weight(i));
+      const Prediction prediction = model_.predict(epoch, situation, action, beliefs);
+      for (Index i = 0; i < beliefs.rows(); ++i) {
+        for (const Vectors& later : prediction.arriving) add(arriving, later.row(i), weight(i));
       }
     }
   }
