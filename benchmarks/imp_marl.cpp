@@ -29,7 +29,7 @@ constexpr std::size_t steps = 30;
 constexpr Index sizes = 30;
 constexpr double discount = 0.95, failure_cost = 1e4, repair_cost = 20;
 constexpr double inspection_cost = 1, inspection_cost_in_campaign = 0.2, campaign_cost = 5;
-constexpr std::size_t tuning_seed = 2023, tuning_component_lives = 20'000, least_tuning_lives = 400;
+constexpr std::size_t tuning_seed = 2023, tuning_component_lives = 20'000, least_tuning_lives = 512, batches = 64;
 enum Result : std::size_t { clear, found };
 
 /// A file of numbers alone, with one for each size in a row.
@@ -92,7 +92,7 @@ std::vector<double> of_components(const JointProblem& problem, const JointBelief
 }
 
 /// One life by the benchmark's own accounting.
-Score scored_life(const JointProblem& problem, const Policy& policy, RandomStream random) {
+double cost_of_life(const JointProblem& problem, const Policy& policy, RandomStream random) {
   const PartModel& model = problem.models[0];
   const auto risk = [&](const std::vector<double>& failed) {
     RunningFailureCount count(1, problem.spares);
@@ -110,7 +110,7 @@ Score scored_life(const JointProblem& problem, const Policy& policy, RandomStrea
   std::vector<double> levels(actions.size(), 1);
   std::vector<RandomStream> streams;
   for (std::size_t part = 0; part < actions.size(); ++part) levels[part] = streams.emplace_back(random.child(part)).uniform();
-  Score score{.campaigns = std::vector<double>(steps)};
+  double cost = 0;
   for (std::size_t step = 0; step < steps; ++step) {
     decider->decide(actions);
     const std::vector<double> unseen = of_components(problem, belief, [&](const Vectors& own, const Situation& at) {
@@ -130,29 +130,27 @@ Score scored_life(const JointProblem& problem, const Policy& policy, RandomStrea
     std::vector<double> failed = of_components(problem, belief, is_failed);
     for (std::size_t part = 0; part < actions.size(); ++part) {
       if (actions[part].inspects()) failed[part] = unseen[part];
-      score.cost += model.cost(step, actions[part]);
+      cost += model.cost(step, actions[part]);
     }
     const double after = risk(failed);
-    score.campaigns[step] = std::ranges::any_of(actions, &Action::is_work) ? 1 : 0;
-    score.cost += model.epochs[step].discount *
-                  (score.campaigns[step] * problem.campaign_cost + failure_cost * (after < before ? after : after - before));
+    const double access = std::ranges::any_of(actions, &Action::is_work) ? problem.campaign_cost : 0;
+    cost += model.epochs[step].discount * (access + failure_cost * (after < before ? after : after - before));
   }
-  return score;
+  return cost;
 }
 
 /// It is tuned on lives of its own, which have nothing to do with the scorer's.
 JointPolicy prepared(const JointProblem& problem) {
   const RandomStream random(tuning_seed);
-  const std::size_t lives = std::max(least_tuning_lives, tuning_component_lives / problem.parts.size());
+  const std::size_t each = std::max(least_tuning_lives, tuning_component_lives / problem.parts.size()) / batches;
   const auto score = [&](const Policy& policy) {
-    std::vector<Score> scores(lives);
-    parallel_for(lives, [&](std::size_t i) { scores[i] = scored_life(problem, policy, random.child(i)); });
-    Score mean{.campaigns = std::vector<double>(steps)};
-    for (const Score& one : scores) {
-      mean.cost += one.cost / static_cast<double>(lives);
-      for (std::size_t step = 0; step < steps; ++step) mean.campaigns[step] += one.campaigns[step] / static_cast<double>(lives);
-    }
-    return mean;
+    Eigen::ArrayXd means = Eigen::ArrayXd::Zero(batches);
+    parallel_for(batches, [&](std::size_t b) {
+      for (std::size_t i = 0; i < each; ++i)
+        means[Index(b)] += cost_of_life(problem, policy, random.child(b).child(i)) / static_cast<double>(each);
+    });
+    const Eigen::ArrayXd left_out = (means.sum() - means) / (batches - 1);
+    return Score{means.mean(), {left_out.begin(), left_out.end()}};
   };
   return tuned_policy(problem, {.effort = {400, 400, 5}, .restarts = 4, .rounds = 2}, score, random.child("values"));
 }

@@ -134,8 +134,7 @@ class ModelBuilder {
     const std::size_t total = std::min(search_samples, structure_search_samples / problem_.kinds.size());
     const std::size_t each = std::max({total / scenarios, least_scenario_samples, kind_.samples});
     std::vector<std::vector<double>> parameters(scenarios);
-    for (std::size_t g = 0; problem_.structure != nullptr && g < scenarios; ++g)
-      parameters[g] = structure::parameters_at(*problem_.structure, problem_.scenarios[g].at).normals;
+    for (std::size_t g = 0; g < scenarios; ++g) parameters[g] = problem_.parameters_of(g);
     StateSamples parts(scenarios * each);
     parallel_for(each, [&](std::size_t i) {
       const sampling::Point own = kind_.proposals.original.draw(i, each, random.child(i));

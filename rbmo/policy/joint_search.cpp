@@ -15,7 +15,7 @@ constexpr ValueIterationOptions effort_for_many{.beliefs = 32, .repaired_beliefs
 constexpr ValueIterationOptions effort_for_few{.beliefs = 96, .repaired_beliefs = 96, .sweeps = 3};
 constexpr std::size_t few_models = 4;
 /// Policies are compared on lives with this many parts in all.
-constexpr double compared_part_lives = 16384, least_compared_lives = 128;
+constexpr double compared_part_lives = 6144, least_compared_lives = 320, most_compared_lives = 1024;
 constexpr std::size_t price_iterations = 10, most_joint_verifications = 4;
 
 class JointSearch {
@@ -46,14 +46,18 @@ class JointSearch {
         best = better(std::move(best), within_limits(std::move(other)));
     }
     for (std::size_t round = 0;; ++round) {
-      PolicyVerification verified =
-          verify(problem_, {&best.policy}, {options_.accuracy}, random_.child("verification").child(round), context_);
-      const std::vector<double> upper = limits_.ratios(verified.metrics[0], &Estimate::high);
-      if (worst_ratio(upper) <= 1 || round + 1 == most_joint_verifications || (round > 0 && ratio(best) > 1))
-        return {best.policy, std::move(verified)};
-      for (std::size_t j = 0; j < upper.size(); ++j) {
-        if (upper[j] * (1 + options_.accuracy.error) > 1 && best.ratios[j] > 0)
-          corrections_[j] = std::max(corrections_[j], upper[j] * (1 + options_.accuracy.error) / best.ratios[j]);
+      const bool is_last = round + 1 == most_joint_verifications || (round > 0 && ratio(best) > 1);
+      const auto breaks_limit = [&](const PolicyMetrics& metrics) {
+        return !is_last && worst_ratio(limits_.ratios(metrics, &Estimate::low)) > 1;
+      };
+      PolicyVerification verified = verify(problem_, {&best.policy}, {.accuracy = options_.accuracy, .is_rejected = breaks_limit},
+                                           random_.child("verification").child(round), context_);
+      if (is_last || worst_ratio(limits_.ratios(verified.metrics[0], &Estimate::high)) <= 1) return {best.policy, std::move(verified)};
+      const std::vector<double> found = limits_.ratios(verified.metrics[0], &Estimate::value);
+      for (std::size_t j = 0; j < found.size(); ++j) {
+        // A year that is far from its limit says little.
+        constexpr double far = 0.3;
+        corrections_[j] = (1 + 3 * options_.accuracy.error) * std::max(found[j], far) / std::max(best.ratios[j], far);
       }
       best = within_limits(std::move(best));
     }
@@ -68,7 +72,7 @@ class JointSearch {
 
   [[nodiscard]] PolicyMetrics simulated(const Policy& policy) const {
     context_.progress("comparing policies on simulated lives", 0);
-    const double lives = std::max(least_compared_lives, compared_part_lives / static_cast<double>(problem_.parts.size()));
+    const double lives = std::clamp(compared_part_lives / static_cast<double>(problem_.parts.size()), least_compared_lives, most_compared_lives);
     return verify(problem_, {&policy}, {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives)},
                   random_.child("comparison"), context_)
         .metrics[0];
@@ -91,7 +95,7 @@ class JointSearch {
     tuning_.risk_prices = limits_.prices(multipliers_);
     const auto score = [&](const Policy& policy) {
       const PolicyMetrics metrics = simulated(policy);
-      Score result{metrics.cost.value().total.value, metrics.campaign_chances};
+      Score result{metrics.cost.value().total.value, metrics.left_out_costs};
       const std::vector<double> ratios = limits_.ratios(metrics, &Estimate::value);
       for (std::size_t j = 0; j < ratios.size(); ++j) result.cost += multipliers_[j] * limits_.limit(j) * ratios[j];
       return result;
@@ -135,7 +139,7 @@ class JointSearch {
   Context& context_;
   RiskLimits limits_;
   std::vector<double> multipliers_;
-  std::vector<double> corrections_;  // For each limit, a verified interval's upper end over the compared lives' risk.
+  std::vector<double> corrections_;  // For each limit, the verified risk, with a margin, over that of the compared lives.
   TuningOptions tuning_;
 };
 

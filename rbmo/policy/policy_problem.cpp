@@ -7,6 +7,8 @@
 #include <map>
 #include <numeric>
 
+#include "libcore/parallel.hpp"
+#include "rbmo/policy/decision_model.hpp"
 #include "rbmo/risk/grid/time_grid.hpp"
 #include "rbmo/risk/verification.hpp"
 
@@ -20,8 +22,10 @@ constexpr double proposal_error = 0.3;  // A proposal is fitted as well for a ro
 
 // Samples for a part in one simulated life. With fewer, a life seldom has one that fails; with more, the luck of its
 // results is all that is left of the error, and further lives do more good.
-constexpr std::size_t single_part_samples = 12, structure_samples = 96, least_samples_of_part = 4;
-constexpr std::size_t most_samples_for_record = 4096;
+constexpr std::size_t single_part_samples = 12, structure_samples = 640, least_samples_of_part = 7;
+/// A life is weighed by the likelihood of the records. A part with a record gets samples until the relative variance of
+/// that weight is about this.
+constexpr double life_weight_variance = 0.15, most_samples_for_record = 4096;
 constexpr std::size_t scenario_count = 24;
 
 void set_grid(const planning::PlanOptions& plan, PolicyProblem& problem) {
@@ -68,7 +72,36 @@ std::optional<double> last_inspection(const structure::PartGroup& group, double 
   return last;
 }
 
+/// The relative variance of the record's likelihood for one sample, as a mean over the scenarios.
+double likelihood_variance(const PolicyProblem& problem, const structure::PartSource& source,
+                           const sampling::Proposal& proposal, RandomStream random) {
+  const std::size_t count = std::max<std::size_t>(256, 4096 / problem.scenarios.size());
+  std::vector<double> variances(problem.scenarios.size());
+  parallel_for(variances.size(), [&](std::size_t g) {
+    const std::vector<double> parameters = problem.parameters_of(g);
+    Eigen::ArrayXd weights(count), likelihoods(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const sampling::Point own = proposal.draw(i, count, random.child(g).child(i));
+      weights[Index(i)] = 1 / proposal.density_ratio(own);
+      likelihoods[Index(i)] = source.draw(parameters, own).likelihood();
+    }
+    weights /= weights.sum();
+    const double mean = (weights * likelihoods).sum();
+    variances[g] = static_cast<double>(count) * (mean > 0 ? (weights * (likelihoods / mean - 1)).square().sum() : 1);
+  });
+  double sum = 0, total = 0;
+  for (std::size_t g = 0; g < variances.size(); ++g) {
+    sum += problem.scenarios[g].weight * variances[g];
+    total += problem.scenarios[g].weight;
+  }
+  return sum / total;
+}
+
 }  // namespace
+
+std::vector<double> PolicyProblem::parameters_of(std::size_t scenario) const {
+  return structure == nullptr ? std::vector<double>() : structure::parameters_at(*structure, scenarios[scenario].at).normals;
+}
 
 bool PartKind::keeps_variables(std::size_t repair) const {
   const maintenance::Repair& made = problem->repairs[repair];
@@ -152,8 +185,11 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
   }
 
   const std::vector<structure::PartGroup>& groups = structure.classes.groups;
-  std::size_t part_count = 0;
-  for (const structure::PartGroup& group : groups) part_count += group.count;
+  std::size_t part_count = 0, recorded_parts = 0;
+  for (const structure::PartGroup& group : groups) {
+    part_count += group.count;
+    recorded_parts += group.record != nullptr ? group.count : 0;
+  }
   std::map<std::pair<std::size_t, std::string>, std::size_t> kinds;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const structure::Location& location = problem.locations[groups[g].location];
@@ -167,14 +203,17 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
         .linked = {location.part, samples::Population::Kind::linked},
         .proposals = sampler.proposals().parts[structure.classes.class_of[g]],
         .common_parameters = problem.parameter_dimension(),
-        .samples = std::clamp(structure_samples / part_count, least_samples_of_part, single_part_samples),
+        .samples = std::clamp(structure_samples / part_count, least_samples_of_part, 2 * single_part_samples),
         .methods = location.planned_methods,
         .windows = location.windows,
         .inspected_at = last_inspection(groups[g], problem.whole.now),
         .has_known_crack = has_known_crack(groups[g]),
         .is_retired = problem.redundancy.is_fleet && source.has_failed()});
-    if (!source.has_clear_record() || source.has_failed())
-      kind.samples = std::clamp(sampler.risk().sizes(g).first, kind.samples, most_samples_for_record);
+    if (groups[g].record != nullptr) {
+      const double variance = likelihood_variance(result, source, kind.proposals.original, random.child("record").child(g));
+      const double needed = variance * static_cast<double>(recorded_parts) / life_weight_variance;
+      kind.samples = std::max(kind.samples, static_cast<std::size_t>(std::min(needed, most_samples_for_record)));
+    }
     kind.proposals.repairs.resize(location.part.repairs.size());
     for (std::size_t r = 0; r < location.part.repairs.size(); ++r) {
       sampling::Proposal& proposal = kind.proposals.repairs[r];

@@ -65,6 +65,8 @@ struct PolicyProblem {
   [[nodiscard]] static std::size_t repair_epoch(std::size_t step) { return 2 * step + 1; }
   [[nodiscard]] static std::size_t step_of(std::size_t epoch) { return epoch / 2; }
   [[nodiscard]] double time_of(std::size_t epoch) const { return times[step_of(epoch)]; }
+  /// Their standard normals.
+  [[nodiscard]] std::vector<double> parameters_of(std::size_t scenario) const;
   [[nodiscard]] double failure_cost(const PartKind& kind) const;
 };
 

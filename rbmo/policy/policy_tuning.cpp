@@ -3,11 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sampling/jackknife.hpp"
+
 namespace rbmo::policy {
 namespace {
 
 /// A factor is doubled or halved, or the like in later rounds, at most this many times in a row.
 constexpr int most_strides = 4;
+
+bool is_better(const Score& score, const Score& best) {
+  std::vector<std::vector<double>> gains;
+  for (std::size_t b = 0; b < score.left_out.size(); ++b) gains.push_back({best.left_out[b] - score.left_out[b]});
+  return best.cost - score.cost > std::sqrt(sampling::jackknife(gains)[0]);
+}
 
 class Tuner {
  public:
@@ -35,7 +43,8 @@ class Tuner {
  private:
   bool try_policy(JointPolicy policy) {
     Score score = score_(policy);
-    if (best_ && !(score.cost < best_score_.cost)) return false;
+    if (getenv("DBG")) { auto&o=policy.options(); auto&a=policy.values()->access(); fprintf(stderr,"DBG %.1fs try r%.2f i%.2f first %zu %zu IS%.2f RS%.2f cal%zu lv%zu: %g\n",clock()/2e6,o.risk_factor,o.inspection_factor,o.first_campaign.epoch,o.first_campaign.parts,a.inspection_share,a.repair_share,a.calendar.size(),policy.values()->level_count(),score.cost);}
+    if (best_ && !is_better(score, best_score_)) return false;
     best_ = std::move(policy);
     best_score_ = std::move(score);
     return true;
@@ -67,12 +76,13 @@ class Tuner {
     }
   }
 
-  /// The epoch of the policy's first inspections, and their count.
+  /// The epoch of the policy's first inspections, and their count; none if repairs come before them.
   [[nodiscard]] JointOptions::Survey first_inspections() const {
     const std::unique_ptr<Decider> decider = best_->start();
     std::vector<Action> actions(problem_.parts.size());
     for (std::size_t e = 0; e < problem_.epochs().size(); ++e) {
       decider->decide(actions);
+      if (std::ranges::any_of(actions, &Action::repairs)) break;
       if (const auto count = std::ranges::count_if(actions, &Action::inspects); count > 0) return {e, std::size_t(count)};
       decider->observe(actions, {});
     }

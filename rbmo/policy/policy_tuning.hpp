@@ -9,7 +9,7 @@ namespace rbmo::policy {
 /// A policy's mean over some simulated lives.
 struct Score {
   double cost = 0;
-  std::vector<double> campaigns;  // The probability of each.
+  std::vector<double> left_out;  // The same with each batch of the lives left out in turn.
 };
 
 /// It must use the same random numbers for every policy.
@@ -24,8 +24,9 @@ struct TuningOptions {
   std::size_t rounds = 1;  // Of the coordinate search, with ever shorter steps.
 };
 
-/// The joint policy with the best score, among some ways to share out the cost of a campaign and some `JointOptions`.
-/// Its score is too good by the luck of that choice, so it must be verified on other lives.
+/// A coordinate search over the ways to share out the cost of a campaign, and over the `JointOptions`. A change is kept
+/// if it gains more than its standard error. The result's score is too good by the luck of that choice, so it must be
+/// verified on other lives.
 [[nodiscard]] JointPolicy tuned_policy(const JointProblem& problem, const TuningOptions& options, const Scorer& score,
                                        RandomStream random);
 

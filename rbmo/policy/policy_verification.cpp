@@ -23,7 +23,7 @@ constexpr std::size_t pilot_lives = 64;
 constexpr double tilted_results = 0.7, greatest_least_chance = 0.25;
 
 // Lives are counted in parts, since a structure's life is as dear as all of theirs, and its figures as much steadier.
-constexpr double first_part_lives = 16384, most_single_lives = 8e6, most_structure_part_lives = 2e6;
+constexpr double first_single_lives = 16384, first_part_lives = 8192, most_single_lives = 8e6, most_structure_part_lives = 2e6;
 constexpr double least_first_lives = 1024, least_most_lives = 4096;
 /// Rounds go past the target. Stopping at the first interval that happens to be narrow enough would favour luck.
 constexpr double life_margin = 1.3;
@@ -52,7 +52,7 @@ class Verifier {
     const double most = parts == 1 ? most_single_lives : std::max(least_most_lives, most_structure_part_lives / parts);
     const sampling::RoundOptions rounds{
         .first_round =
-            options_.lives.value_or(sampling::whole_batches(std::max(least_first_lives, first_part_lives / parts))),
+            options_.lives.value_or(sampling::whole_batches(parts == 1 ? first_single_lives : std::max(least_first_lives, first_part_lives / parts))),
         .most_samples = options_.lives.value_or(sampling::whole_batches(most)),
         .margin = life_margin,
         .most_growth = 7,
@@ -64,9 +64,9 @@ class Verifier {
       for (std::size_t k = 0; k < policies_.size(); ++k) {
         for (const auto& target : targets(result.metrics[k], k)) ratio = std::max(ratio, error_ratio(target.second));
       }
-      if (getenv("DBG")) { fmt::print(stderr,"DBG lives {} ratio {:.2f}", lives, ratio); for (auto& t: targets(result.metrics[0],0)) fmt::print(stderr," {} {:.3f}", t.first, t.second.relative_error()); for (auto& y: result.metrics[0].years) fmt::print(stderr, " {:.1e}/{:.3f}", y.pof.value, y.pof.relative_error()); fmt::print(stderr,"\n"); }
+      if (getenv("DBG")) { fmt::print(stderr,"DBG {:.0f}s lives {} ratio {:.2f} cost {:.0f} annual {:.2e}", clock()/2e6, lives, ratio, result.metrics[0].cost->total.value, result.metrics[0].max_annual_pof.value_or(Estimate()).value); for (auto& t: targets(result.metrics[0],0)) fmt::print(stderr," {} {:.3f}", t.first, t.second.relative_error()); for (auto& y: result.metrics[0].years) fmt::print(stderr, " {:.1e}/{:.3f}", y.pof.value, y.pof.relative_error()); fmt::print(stderr,"\n"); }
       if (!options_.lives) context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
-      return sampling::ErrorCheck{ratio};
+      return sampling::ErrorCheck{options_.is_rejected && options_.is_rejected(result.metrics[0]) ? 0 : ratio};
     };
     sampling::until_accurate(rounds, [&](std::size_t first, std::size_t count) { draw(first, count); }, check);
 
@@ -157,7 +157,10 @@ class Verifier {
       for (std::size_t k = 0; k < all.size(); ++k) left_out[k].push_back(figures(others, k));
     }
     std::vector<PolicyMetrics> metrics;
-    for (std::size_t k = 0; k < all.size(); ++k) metrics.push_back(metrics_of(figures(all, k), sampling::jackknife(left_out[k])));
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      metrics.push_back(metrics_of(figures(all, k), sampling::jackknife(left_out[k])));
+      for (const std::vector<double>& list : left_out[k]) metrics[k].left_out_costs.push_back(list[FigureIndex::total]);
+    }
     return metrics;
   }
 
@@ -177,7 +180,7 @@ class Verifier {
     metrics.extra_cost = {values.back(), values.back() - reach, values.back() + reach};
 
     // Where no sample has failed yet, the risk is still no more than that of a later time.
-    const std::size_t cells = cells_.cells.size(), first_campaign = FigureIndex::first_cell + cells;
+    const std::size_t cells = cells_.cells.size();
     std::vector<Estimate> by_cell(cells);
     for (std::size_t c = cells; c-- > 0;) {
       by_cell[c] = samples::within_resolution(estimate(FigureIndex::first_cell + c, 1));
@@ -186,7 +189,6 @@ class Verifier {
     for (std::size_t c = 0; c < cells; ++c) metrics.over_time.push_back({cells_.cells[c].end, by_cell[c], {0, 0, 0}});
     metrics.pof = by_cell.back();
     metrics.pof_without_inspection = {0, 0, 0};
-    metrics.campaign_chances.assign(&values[first_campaign], &values[first_campaign + problem_.steps()]);
 
     const std::size_t years = cells_.year_ends.size();
     if (years == 0) return metrics;
@@ -194,7 +196,7 @@ class Verifier {
     const double joint_factor = coverage_factor(1 - (1 - confidence) / static_cast<double>(years), life_batches - 1);
     Estimate worst{0, 0, 0};
     for (std::size_t y = 0; y < years; ++y) {
-      const std::size_t i = first_campaign + problem_.steps() + y;
+      const std::size_t i = FigureIndex::first_cell + cells + y;
       const Estimate risk = samples::within_resolution(estimate(i, 1));
       if (risk.value > worst.value) metrics.worst_year = y;
       metrics.years.push_back({cells_.year_ends[y], risk});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "rbmo/policy/simulated_life.hpp"
@@ -13,7 +14,7 @@ struct PolicyMetrics : risk::RiskMetrics {
   Estimate inspections, campaigns, campaign_cost;
   /// Its cost less that of the first policy that was verified with it, on the same lives. It may be below 0.
   Estimate extra_cost;
-  std::vector<double> campaign_chances;  // At each time of the grid.
+  std::vector<double> left_out_costs;  // The total, with each batch of the lives left out in turn.
 };
 
 struct PolicyVerification {
@@ -27,6 +28,8 @@ struct PolicyVerificationOptions {
   /// The first so many policies must reach the accuracy in all their figures, and the others only in their cost.
   std::size_t in_full = 1;
   std::optional<std::size_t> lives;  // Exactly this many, whatever the accuracy. It is a multiple of 64.
+  /// If it says so of the first policy's figures after a round, no more lives are spent on making them accurate.
+  std::function<bool(const PolicyMetrics&)> is_rejected;
 };
 
 /// The policies' figures from fresh samples of the true model, all on the same simulated lives. Lives are added until

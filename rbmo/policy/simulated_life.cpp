@@ -35,7 +35,6 @@ class Life {
     if (problem_.redundancy.is_fleet) retire_failed();
     is_first_failure_ = true;
     record_[LifeRecord::weight] += weight() * standing();
-    const Index first_campaign = LifeRecord::first_cell + std::ssize(cells.cells);
     std::size_t c = 0;
     for (std::size_t step = 0; step < problem_.steps() && weight_ > 0; ++step) {
       discount_ = cells.cells[c].start_discount;
@@ -43,7 +42,6 @@ class Life {
       inspect();
       repair();
       if (visited_) {
-        record_[first_campaign + Index(step)] += *visited_;
         record_[LifeRecord::campaigns] += *visited_;
         record_[LifeRecord::campaign_cost] += *visited_ * discount_ * problem_.campaign_cost;
       }
@@ -253,8 +251,6 @@ TimeCells::TimeCells(const PolicyProblem& problem) : year_ends(risk::year_ends(*
     cell.end_discount = problem.whole->discount(cell.end);
   }
 }
-
-Index TimeCells::record_size() const { return LifeRecord::first_cell + Index(cells.size() + cells.back().step + 1); }
 
 LifeStart::LifeStart(const PolicyProblem& problem, std::size_t stratum, std::size_t strata, RandomStream random) {
   structure::Parameters parameters;

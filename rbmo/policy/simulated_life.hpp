@@ -5,6 +5,21 @@
 
 namespace rbmo::policy {
 
+/// The positions in the record of one simulated life.
+struct LifeRecord {
+  enum : Index {
+    weight,
+    inspection_cost,
+    repair_cost,
+    campaign_cost,
+    failure_cost,
+    inspections,
+    repairs,
+    campaigns,
+    first_cell  // The probability of failing in each cell.
+  };
+};
+
 /// The service in cells, which end at each time of the grid and at the end of each year.
 struct TimeCells {
   struct Cell {
@@ -18,22 +33,7 @@ struct TimeCells {
   explicit TimeCells(const PolicyProblem& problem);
 
   /// The size of a life's record.
-  [[nodiscard]] Index record_size() const;
-};
-
-/// The positions in the record of one simulated life.
-struct LifeRecord {
-  enum : Index {
-    weight,
-    inspection_cost,
-    repair_cost,
-    campaign_cost,
-    failure_cost,
-    inspections,
-    repairs,
-    campaigns,
-    first_cell  // The probability of failing in each cell. Then comes that of a campaign at each time of the grid.
-  };
+  [[nodiscard]] Index record_size() const { return LifeRecord::first_cell + std::ssize(cells); }
 };
 
 /// What is drawn once for a life, and serves each policy that is tried on it.
