@@ -43,7 +43,6 @@ class Tuner {
  private:
   bool try_policy(JointPolicy policy) {
     Score score = score_(policy);
-    if (getenv("DBG")) { auto&o=policy.options(); auto&a=policy.values()->access(); fprintf(stderr,"DBG %.1fs try r%.2f i%.2f first %zu %zu IS%.2f RS%.2f cal%zu lv%zu: %g\n",clock()/2e6,o.risk_factor,o.inspection_factor,o.first_campaign.epoch,o.first_campaign.parts,a.inspection_share,a.repair_share,a.calendar.size(),policy.values()->level_count(),score.cost);}
     if (best_ && !is_better(score, best_score_)) return false;
     best_ = std::move(policy);
     best_score_ = std::move(score);

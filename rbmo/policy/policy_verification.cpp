@@ -64,7 +64,6 @@ class Verifier {
       for (std::size_t k = 0; k < policies_.size(); ++k) {
         for (const auto& target : targets(result.metrics[k], k)) ratio = std::max(ratio, error_ratio(target.second));
       }
-      if (getenv("DBG")) { fmt::print(stderr,"DBG {:.0f}s lives {} ratio {:.2f} cost {:.0f} annual {:.2e}", clock()/2e6, lives, ratio, result.metrics[0].cost->total.value, result.metrics[0].max_annual_pof.value_or(Estimate()).value); for (auto& t: targets(result.metrics[0],0)) fmt::print(stderr," {} {:.3f}", t.first, t.second.relative_error()); for (auto& y: result.metrics[0].years) fmt::print(stderr, " {:.1e}/{:.3f}", y.pof.value, y.pof.relative_error()); fmt::print(stderr,"\n"); }
       if (!options_.lives) context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
       return sampling::ErrorCheck{options_.is_rejected && options_.is_rejected(result.metrics[0]) ? 0 : ratio};
     };
