@@ -24,8 +24,8 @@ double seconds_of(const std::filesystem::path& program, const std::string& comma
 int main(int /*count*/, char** words) {
   const std::filesystem::path program = std::filesystem::path(words[0]).replace_filename("rbmo");
   fmt::print("{:34}{:>8}{:>8}{:>7}\n", "wall time, in seconds", "run", "policy", "ratio");
+  const double fixed = seconds_of(program, "run", "");
   for (const std::string limit : {"", "--set plan.max_pof=3e-4"}) {
-    const double fixed = seconds_of(program, "run", limit.empty() ? "" : limit + " --set plan.objective=cost");
     const double adaptive = seconds_of(program, "policy", limit + " --set plan.step=1");
     fmt::print("{:34}{:8.2f}{:8.2f}{:7.1f}\n", "plate " + limit, fixed, adaptive, adaptive / fixed);
   }

@@ -89,3 +89,16 @@ TEST_CASE("A structure gets a first campaign, rules of thumb and advice by locat
   INFO(advice.err);
   CHECK_THAT(advice.out, says("Now, at 4 year:") && says("repair as-new at root"));
 }
+
+TEST_CASE("Under max_pof, next says how much of the limit is left at the next visit", "[policy]") {
+  const CostlyCrack study;
+  study.folder.write("log.csv", "time,method,found\n2,fine,no\n");
+  const Run run = study.run({"next", "--log", "log.csv"}, {"plan.max_pof=1e-3"});
+  INFO(run.out << run.err);
+  const std::string words = "--set plan.max_pof=";
+  const std::size_t at = run.out.find(words);
+  REQUIRE(at != std::string::npos);
+  const double left = std::stod(run.out.substr(at + words.size())), spent = study.results().number("present_risk.pof.value");
+  CHECK(left < 1e-3);
+  CHECK(left == Approx(1e-3 - spent).margin(0.5 * spent + 1e-6));
+}

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "libcore/text.hpp"
 #include "rbmo/report/describe/plan_data.hpp"
@@ -223,6 +224,18 @@ std::vector<Block> visit_instructions(const PlannedVisit& visit, const Study& st
           std::move(table),
           Paragraph{"Write down every inspection, also one that finds nothing. With that log, 'rbmo next' says what to "
                     "repair before leaving, and when to come back."}};
+}
+
+void add_limit_left(Description& description, const AdaptiveResult& result, double time) {
+  const RiskOverTime& curve = result.risk_over_time;
+  const auto at = std::ranges::lower_bound(curve.time, time * (1 - 1e-9));
+  if (!result.limits || !result.limits->max_pof || !result.meets_limits || at == curve.time.end()) return;
+  const double left = *result.limits->max_pof - curve.pof.at(static_cast<std::size_t>(at - curve.time.begin())).high;
+  if (!(left > 0)) return;
+  const double unit = std::pow(10, std::floor(std::log10(left)) - 2);  // It is rounded down to three digits.
+  description.say(fmt::format("'rbmo next' applies max_pof to the rest of the service. To keep the limit over all of it, ask\n"
+                              "at {} with --set plan.max_pof={:.3g}, which is what is then left.",
+                              with_unit(in_full(time), study_of(result).units.time), unit * std::floor(left / unit)));
 }
 
 void record_adaptive(Description& description, const AdaptiveResult& result) {

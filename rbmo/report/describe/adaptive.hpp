@@ -29,6 +29,9 @@ void add_work(Description& description, const std::vector<PlannedVisit>& visits,
 /// A structure's work at one time, with room to write in. Empty if there is none.
 [[nodiscard]] std::vector<Block> visit_instructions(const PlannedVisit& visit, const Study& study);
 
+/// Under `max_pof`, says how much of that limit is left at the next visit.
+void add_limit_left(Description& description, const AdaptiveResult& result, double time);
+
 /// Records all the fields of an `AdaptiveResult`, and adds its tables of risk.
 void record_adaptive(Description& description, const AdaptiveResult& result);
 

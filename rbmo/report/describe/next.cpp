@@ -41,6 +41,7 @@ void add_advice(Description& description, const NextResult& result, const Study&
   description.say(fmt::format("Present risk: if nothing is done now, the probability of failure by {} is {}.",
                               when(result.present_risk.until),
                               estimate_phrase(result.present_risk.pof, description.confidence)));
+  if (result.next_visit && !inspects_now(result)) add_limit_left(description, result, result.next_visit->time);
   description.skip_line();
 }
 
