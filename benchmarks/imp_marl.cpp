@@ -109,7 +109,8 @@ double cost_of_life(const JointProblem& problem, const Policy& policy, RandomStr
   // components under any policy, which makes the policies' differences less noisy.
   std::vector<double> levels(actions.size(), 1);
   std::vector<RandomStream> streams;
-  for (std::size_t part = 0; part < actions.size(); ++part) levels[part] = streams.emplace_back(random.child(part)).uniform();
+  for (std::size_t part = 0; part < actions.size(); ++part)
+    levels[part] = streams.emplace_back(random.child(part)).uniform();
   double cost = 0;
   for (std::size_t step = 0; step < steps; ++step) {
     decider->decide(actions);

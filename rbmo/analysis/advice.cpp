@@ -86,7 +86,9 @@ Policies structure_choices(const PolicyCase& planned, const policy::Policy& late
 }
 
 bool is_same_work(const std::vector<WorkOrder>& a, const std::vector<WorkOrder>& b) {
-  const auto tied = [](const WorkOrder& one) { return std::tie(one.location, one.record, one.count, one.method, one.repair); };
+  const auto tied = [](const WorkOrder& one) {
+    return std::tie(one.location, one.record, one.count, one.method, one.repair);
+  };
   return std::ranges::equal(a, b, {}, tied, tied);
 }
 
@@ -120,7 +122,8 @@ class Adviser {
     // The printed rule is the advice unless pruning has cost something that the samples can show.
     const policy::VerifiedRule& printed = found.printed;
     const bool is_as_good = printed.metrics.extra_cost.low <= 0 && planned_.risk_of(printed.metrics).meets_limits;
-    choose(std::make_shared<policy::GridRule>(is_as_good ? printed.rule : found.best.rule), part_choices(*found.values));
+    choose(std::make_shared<policy::GridRule>(is_as_good ? printed.rule : found.best.rule),
+           part_choices(*found.values));
     NextResult result = advice();
     const auto& rule = dynamic_cast<const policy::GridRule&>(*policies_[0]);
     if (rule.steps().size() <= steps_on_a_page) result.rule = planned_.named_rule(rule, 0);
@@ -171,7 +174,8 @@ class Adviser {
       for (PlannedVisit& visit : planned_.first_visits(*policies_[0]))
         (visit.time == now() ? result.now : result.next_visit.emplace()) = std::move(visit);
       for (std::size_t k = 0; k < policies_.size(); ++k)
-        result.choices.push_back({planned_.risk_of(verified_.metrics[k]), work_now(*policies_[k]), verified_.metrics[k].extra_cost});
+        result.choices.push_back(
+            {planned_.risk_of(verified_.metrics[k]), work_now(*policies_[k]), verified_.metrics[k].extra_cost});
     }
     const double until = result.next_visit ? result.next_visit->time : run_.study.require_service().life;
     result.present_risk = {until, result.next_visit ? risk_until(run_, until, result) : result.pof_without_inspection};

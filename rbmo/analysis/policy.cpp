@@ -19,7 +19,8 @@ PolicyResult part_policy(AnalysisRun& run, PolicyCase& planned, std::size_t step
   const auto& [rule, metrics] = found.printed;
   result.rule = {planned.named_rule(rule, 0), planned.risk_of(metrics), metrics.extra_cost};
   if (result.meets_limits && !result.rule->meets_limits)
-    result.miss(fmt::format("the policy meets the limit, but no rule of {} steps was found that does: allow more", steps));
+    result.miss(
+        fmt::format("the policy meets the limit, but no rule of {} steps was found that does: allow more", steps));
   if (!result.meets_limits) return result;
   run.context.progress("bounding the cost", 0);
   const double ratio = policy::bound_ratio(planned.problem(), found, run.study.plan);
@@ -58,8 +59,9 @@ PolicyResult find_policy(const Study& study, const PolicyOptions& options, Conte
   if (options.steps == 0U) throw OptionError("steps", "is 0, but it must be 1 or more");
   return analysis::run_analysis(study, context, [&](analysis::AnalysisRun& run) {
     analysis::PolicyCase planned(run, options);
-    return run.study.structure ? analysis::structure_policy(planned, options.steps.value_or(analysis::steps_of_a_location))
-                               : analysis::part_policy(run, planned, options.steps.value_or(analysis::steps_on_a_page));
+    return run.study.structure
+               ? analysis::structure_policy(planned, options.steps.value_or(analysis::steps_of_a_location))
+               : analysis::part_policy(run, planned, options.steps.value_or(analysis::steps_on_a_page));
   });
 }
 

@@ -100,7 +100,7 @@ struct NextOptions {
 /// One thing that could be done now, with the figures of the best policy that starts with it.
 struct PolicyChoice : PolicyRisk {
   std::vector<WorkOrder> work;  // Empty for doing nothing.
-  Estimate extra_cost;         // Over that of the advice. It may be below 0.
+  Estimate extra_cost;          // Over that of the advice. It may be below 0.
 };
 
 /// Its figures are those of following the advice from now on.

@@ -35,7 +35,8 @@ std::vector<Index> bisecting_clusters(const Vectors& features, std::size_t most)
     Cluster& widest = *std::ranges::max_element(clusters, {}, &Cluster::scatter);
     if (!(widest.scatter > 0)) break;
     const std::span<Index> rows = widest.rows;
-    const auto above = std::ranges::stable_partition(rows, [&](Index i) { return features(i, widest.widest) < widest.mean; });
+    const auto above =
+        std::ranges::stable_partition(rows, [&](Index i) { return features(i, widest.widest) < widest.mean; });
     if (above.empty() || above.size() == rows.size()) {  // The mean has been rounded to an end.
       widest.scatter = 0;
       continue;

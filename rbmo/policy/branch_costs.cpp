@@ -47,7 +47,8 @@ class BranchCosts::Tables {
   [[nodiscard]] bool may_follow(std::size_t step, std::size_t target) const {
     if (step != GridRule::end && steps_[target].epoch <= steps_[step].epoch) return false;
     while (target != GridRule::end && steps_[target].action.repairs()) target = steps_[target].next[0];
-    const std::size_t earliest = step == GridRule::end ? model_.first_rest : PolicyProblem::step_of(steps_[step].epoch) + model_.least_gap;
+    const std::size_t earliest =
+        step == GridRule::end ? model_.first_rest : PolicyProblem::step_of(steps_[step].epoch) + model_.least_gap;
     return target == GridRule::end || PolicyProblem::step_of(steps_[target].epoch) >= earliest;
   }
 
@@ -63,7 +64,8 @@ class BranchCosts::Tables {
     if (const auto known = extra_costs_.find({position, situation}); known != extra_costs_.end()) return known->second;
     const auto& [epoch, action, next] = steps_[position];
     const std::size_t now = PolicyProblem::step_of(epoch);
-    Costs costs = Costs::Constant(model_.states(situation).count(), owner_.prices_.work(model_, epoch, situation, action));
+    Costs costs =
+        Costs::Constant(model_.states(situation).count(), owner_.prices_.work(model_, epoch, situation, action));
     if (action.inspects()) {
       const Vectors& results = model_.results(situation, action.which);
       for (std::size_t z = 0; z < next.size(); ++z) {
@@ -87,7 +89,8 @@ class BranchCosts::Tables {
     const std::size_t now = is_start ? 0 : PolicyProblem::step_of(steps_[step].epoch);
     const std::vector<std::size_t> present = is_start ? std::vector<std::size_t>{0} : steps_[step].next;
     std::vector<std::size_t> targets = present;
-    std::ranges::copy_if(targets_, std::back_inserter(targets), [&](std::size_t target) { return may_follow(step, target); });
+    std::ranges::copy_if(targets_, std::back_inserter(targets),
+                         [&](std::size_t target) { return may_follow(step, target); });
     std::ranges::sort(targets);
     targets.erase(std::ranges::unique(targets).begin(), targets.end());
     std::erase(targets, GridRule::end);
@@ -101,13 +104,15 @@ class BranchCosts::Tables {
     Eigen::MatrixXd costs = Eigen::MatrixXd::Zero(std::ssize(present), std::ssize(targets));
     for (const auto& [situation, belief] : worked) {
       Eigen::MatrixXd beliefs = belief.cast<double>().transpose().replicate(1, costs.rows());
-      if (action.inspects()) beliefs.array() *= model_.results(situation, action.which).cast<double>().transpose().array();
+      if (action.inspects())
+        beliefs.array() *= model_.results(situation, action.which).cast<double>().transpose().array();
       for (std::size_t k = 0; k < targets.size(); ++k)
         costs.col(Index(k)) += beliefs.transpose() * extra_cost(targets[k], now, situation).matrix();
     }
     for (std::size_t z = 0; z < present.size(); ++z) {
       Branch& branch = branches.emplace_back(Branch{step, z, present[z], {{0, GridRule::end}}});
-      for (std::size_t k = 0; k < targets.size(); ++k) branch.targets.push_back({costs(Index(z), Index(k)), targets[k]});
+      for (std::size_t k = 0; k < targets.size(); ++k)
+        branch.targets.push_back({costs(Index(z), Index(k)), targets[k]});
       std::ranges::sort(branch.targets);
     }
   }

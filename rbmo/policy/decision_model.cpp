@@ -80,7 +80,8 @@ Prediction PartModel::predict(std::size_t epoch, const Situation& situation, con
     return next;
   }
   const Vectors& chances = results(next.after, action.which);
-  for (Index z = 0; z < chances.rows(); ++z) next.arriving.emplace_back(later.array().rowwise() * chances.row(z).array());
+  for (Index z = 0; z < chances.rows(); ++z)
+    next.arriving.emplace_back(later.array().rowwise() * chances.row(z).array());
   return next;
 }
 

@@ -132,8 +132,8 @@ struct PartModel {
 /// What a planner counts beside the cost of work, as present values for each epoch. They stand for the cost of failure,
 /// for a limit on the risk (its Lagrange multiplier), and for the rest of a structure.
 struct Prices {
-  std::vector<double> failing;  // Of failing in the epoch.
-  std::vector<double> failed;   // Of spending it failed.
+  std::vector<double> failing;                           // Of failing in the epoch.
+  std::vector<double> failed;                            // Of spending it failed.
   std::vector<double> inspection_access, repair_access;  // The part's share in the cost of a campaign.
 
   /// Those of a part by itself, whose failure costs `failure_cost` and, in each epoch, `risk_prices` more.

@@ -121,7 +121,8 @@ RuleEvaluation evaluate(const GridRule& rule, const PartModel& model, const Pric
       }
       next.after.rest = 0;
       for (std::size_t z = 0; z < next.arriving.size(); ++z) {
-        const auto [entry, is_new] = later.try_emplace({is_due ? steps[step].next[z] : step, next.after}, next.arriving[z]);
+        const auto [entry, is_new] =
+            later.try_emplace({is_due ? steps[step].next[z] : step, next.after}, next.arriving[z]);
         if (!is_new) entry->second += next.arriving[z];
       }
     }

@@ -24,10 +24,10 @@ constexpr float neighbour_share = 1e-5F;
 
 struct StateSample {
   samples::Part part;
-  double age = 0;                 // When it enters the plan.
-  double hazard = 0;              // Cumulative, by then.
-  double whole = 0, failed = 0;   // Its weights then, within its source.
-  Index source = 0;               // Its scenario, or for a repaired part the class of what was kept.
+  double age = 0;                // When it enters the plan.
+  double hazard = 0;             // Cumulative, by then.
+  double whole = 0, failed = 0;  // Its weights then, within its source.
+  Index source = 0;              // Its scenario, or for a repaired part the class of what was kept.
   double source_weight = 1;
   std::vector<double> severities;  // For each repair, of what it would keep.
 
@@ -189,8 +189,8 @@ class ModelBuilder {
     return problem_.times[(k + 1) * (problem_.steps() - 1) / described_ages];
   }
 
-  /// The classes are even in the logarithm, over the sizes at which the samples' cracks are found. The thresholds of the
-  /// study's responses are among their edges, so that a policy can do all that a fixed plan does.
+  /// The classes are even in the logarithm, over the sizes at which the samples' cracks are found. The thresholds of
+  /// the study's responses are among their edges, so that a policy can do all that a fixed plan does.
   [[nodiscard]] ResultClasses result_classes(const StateSamples& parts, std::size_t which) const {
     const inspection::Method& method = kind_.method(which);
     ResultClasses classes{.false_call_size = false_call_size(*kind_.problem)};
@@ -211,7 +211,8 @@ class ModelBuilder {
     }
     if (!finds.empty() && finds.back().second > 0) {
       const auto quantile = [&](double share) {
-        return std::ranges::lower_bound(finds, share * finds.back().second, {}, &std::pair<double, double>::second)->first;
+        return std::ranges::lower_bound(finds, share * finds.back().second, {}, &std::pair<double, double>::second)
+            ->first;
       };
       const double least = quantile(0.05), greatest = quantile(0.9);
       const std::size_t added = maintenance::most_responses - edges.size();
@@ -224,14 +225,16 @@ class ModelBuilder {
     return classes;
   }
 
-  /// What a policy could tell of a sample, or would want to. Each feature spans about 1, but the life, which counts most.
+  /// What a policy could tell of a sample, or would want to. Each feature spans about 1, but the life, which counts
+  /// most.
   [[nodiscard]] Vector features_of(const StateSample& sample) const {
     constexpr double life_weight = 3, least_log_hazard = -20;
     const double horizon = problem_.times.back();
     const double life = sample.whole > 0 ? sample.part.survival.life() - sample.age : 0;
     const double hazard = sample.whole > 0 ? sample.part.survival.hazard(sample.age + horizon) - sample.hazard : 1;
-    std::vector<double> features{life_weight * std::clamp(std::ceil(life / problem_.step) * problem_.step / horizon, 0.0, 1.2),
-                                 life_weight * std::clamp(std::log(hazard) / least_log_hazard, 0.0, 1.0)};
+    std::vector<double> features{
+        life_weight * std::clamp(std::ceil(life / problem_.step) * problem_.step / horizon, 0.0, 1.2),
+        life_weight * std::clamp(std::log(hazard) / least_log_hazard, 0.0, 1.0)};
     for (std::size_t r = 0; r < repairs_.size(); ++r)
       features.push_back(static_cast<double>(kept_class(sample, r)) / static_cast<double>(class_edges_[r].size() + 1));
     for (std::size_t m = 0; m < kind_.methods.size(); ++m) {
@@ -239,10 +242,13 @@ class ModelBuilder {
       const std::vector<double>& from = kind_.results[m].from;
       for (std::size_t k = 0; k < described_ages; ++k) {
         const double time = described_time(k);
-        const double size = !sample.part.growth ? 0 : time < life ? sample.part.growth->size(sample.age + time) : infinity;
+        const double size = !sample.part.growth ? 0
+                            : time < life       ? sample.part.growth->size(sample.age + time)
+                                                : infinity;
         features.push_back(size < infinity ? pod.found(size) : 1);
         if (from.size() > 2)
-          features.push_back(std::clamp(std::log(std::max(size, 1e-300) / from[1]) / std::log(from.back() / from[1]), -0.2, 1.2));
+          features.push_back(
+              std::clamp(std::log(std::max(size, 1e-300) / from[1]) / std::log(from.back() / from[1]), -0.2, 1.2));
       }
     }
     return Eigen::Map<const Eigen::RowVectorXd>(features.data(), std::ssize(features)).cast<float>();
@@ -257,9 +263,11 @@ class ModelBuilder {
       const double start = problem_.times[age], end = maintenance::round_time(start + problem_.step);
       double whole = 0, failing = 0, failing_in_last = 0;
       std::vector<Eigen::ArrayXd> sums;
-      for (const ResultClasses& classes : kind_.results) sums.emplace_back(Eigen::ArrayXd::Zero(Index(classes.count())));
+      for (const ResultClasses& classes : kind_.results)
+        sums.emplace_back(Eigen::ArrayXd::Zero(Index(classes.count())));
       for (const StateSample* sample : members) {
-        const double weight = sample->source_weight * sample->whole, left = weight > 0 ? weight * sample->survives(start) : 0;
+        const double weight = sample->source_weight * sample->whole,
+                     left = weight > 0 ? weight * sample->survives(start) : 0;
         if (!(left > 0)) continue;
         whole += left;
         failing += weight * sample->fails_between(start, end);
@@ -299,11 +307,13 @@ class ModelBuilder {
   [[nodiscard]] States states_of(const StateSamples& parts, Index sources) const {
     Vectors features(std::ssize(parts), features_of(parts[0]).size());
     parallel_for(parts.size(), [&](std::size_t i) { features.row(Index(i)) = features_of(parts[i]); });
-    const std::vector<Index> state_of = bisecting_clusters(features, (is_single_ ? single_part_states : structure_states) - 1);
+    const std::vector<Index> state_of =
+        bisecting_clusters(features, (is_single_ ? single_part_states : structure_states) - 1);
     const Index failed = std::ranges::max(state_of) + 1, count = failed + 1;
 
-    States states{.transitions = {problem_.steps(), {Vector::Zero(count), {}, Vector::Zero(count), Vector::Zero(count)}},
-                  .results = std::vector<std::vector<Vectors>>(problem_.steps())};
+    States states{
+        .transitions = {problem_.steps(), {Vector::Zero(count), {}, Vector::Zero(count), Vector::Zero(count)}},
+        .results = std::vector<std::vector<Vectors>>(problem_.steps())};
     for (std::size_t age = 0; age < problem_.steps(); ++age) {
       states.transitions[age].stays[failed] = 1;
       for (std::size_t m = 0; m < kind_.methods.size(); ++m) {
@@ -360,8 +370,9 @@ JointProblem decision_process(PolicyProblem& problem, RandomStream random) {
                      .capacity = problem.capacity};
   for (std::size_t g = 0; g < problem.scenarios.size(); ++g) joint.scenarios[Index(g)] = problem.scenarios[g].weight;
   joint.scenarios /= joint.scenarios.sum();
-  parallel_for(problem.kinds.size(),
-               [&](std::size_t k) { joint.models[k] = ModelBuilder(problem, problem.kinds[k]).build(random.child(k)); });
+  parallel_for(problem.kinds.size(), [&](std::size_t k) {
+    joint.models[k] = ModelBuilder(problem, problem.kinds[k]).build(random.child(k));
+  });
   return joint;
 }
 

@@ -47,8 +47,10 @@ class Chooser {
       : problem_(belief.problem()), belief_(belief), values_(values), options_(options) {
     const Vectors pools = values.risk_scenarios(belief.scenarios());
     scenario_weights_ = pools.rowwise().sum();
-    for (const JointBelief::Cohort& cohort : belief.cohorts()) add_options(cohort, pooled_beliefs(pools, cohort.beliefs));
-    if (values.level_count() > 1) weights_ = options.risk_factor * values.risk_weights(belief.epoch(), scenario_weights_);
+    for (const JointBelief::Cohort& cohort : belief.cohorts())
+      add_options(cohort, pooled_beliefs(pools, cohort.beliefs));
+    if (values.level_count() > 1)
+      weights_ = options.risk_factor * values.risk_weights(belief.epoch(), scenario_weights_);
   }
 
   [[nodiscard]] JointChoice choose() const {
@@ -72,7 +74,8 @@ class Chooser {
     const PartModel& model = problem_.models[cohort.model];
     const std::vector<Action> actions = belief_.actions(cohort);
     const Vectors mean = scenario_weights_.transpose() * beliefs;
-    Options& options = cohorts_.emplace_back(Options{std::vector<Option>(values_.level_count() * actions.size()), actions.size()});
+    Options& options =
+        cohorts_.emplace_back(Options{std::vector<Option>(values_.level_count() * actions.size()), actions.size()});
     for (std::size_t k = 0; k < actions.size(); ++k) {
       const Prediction overall = model.predict(epoch, cohort.situation, actions[k], mean);
       std::optional<Prediction> by_scenario;
@@ -207,7 +210,8 @@ double waiting_cost(const JointBelief& belief, const PartValues& values, const J
       priced += static_cast<double>(cohort.parts.size()) * weights.dot(beliefs * risk.transpose());
       continue;
     }
-    const Eigen::VectorXf failed = beliefs.rightCols(1), failing = beliefs * model.failing(epoch, cohort.situation).transpose();
+    const Eigen::VectorXf failed = beliefs.rightCols(1),
+                          failing = beliefs * model.failing(epoch, cohort.situation).transpose();
     Eigen::ArrayXd both(2 * weights.size());
     both << failed.cast<double>(), (failed + failing).cast<double>();
     for (std::size_t k = 0; k < cohort.parts.size(); ++k) count.add(both);

@@ -30,7 +30,8 @@ NextWork best_campaign(JointBelief belief, const PartValues& values, const Joint
   const auto later_campaigns = [&](std::size_t epoch) {
     double cost = 0;
     for (std::size_t e = epoch + 1; e < epochs.size(); ++e) {
-      if (epochs[e].campaign != epochs[e - 1].campaign && std::ranges::count(values.access().calendar, epochs[e].campaign) > 0)
+      if (epochs[e].campaign != epochs[e - 1].campaign &&
+          std::ranges::count(values.access().calendar, epochs[e].campaign) > 0)
         cost += problem.campaign_cost * epochs[e].discount;
     }
     return cost;

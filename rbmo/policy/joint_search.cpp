@@ -50,9 +50,11 @@ class JointSearch {
       const auto breaks_limit = [&](const PolicyMetrics& metrics) {
         return !is_last && worst_ratio(limits_.ratios(metrics, &Estimate::low)) > 1;
       };
-      PolicyVerification verified = verify(problem_, {&best.policy}, {.accuracy = options_.accuracy, .is_rejected = breaks_limit},
-                                           random_.child("verification").child(round), context_);
-      if (is_last || worst_ratio(limits_.ratios(verified.metrics[0], &Estimate::high)) <= 1) return {best.policy, std::move(verified)};
+      PolicyVerification verified =
+          verify(problem_, {&best.policy}, {.accuracy = options_.accuracy, .is_rejected = breaks_limit},
+                 random_.child("verification").child(round), context_);
+      if (is_last || worst_ratio(limits_.ratios(verified.metrics[0], &Estimate::high)) <= 1)
+        return {best.policy, std::move(verified)};
       const std::vector<double> found = limits_.ratios(verified.metrics[0], &Estimate::value);
       for (std::size_t j = 0; j < found.size(); ++j) {
         // A year that is far from its limit says little.
@@ -72,7 +74,8 @@ class JointSearch {
 
   [[nodiscard]] PolicyMetrics simulated(const Policy& policy) const {
     context_.progress("comparing policies on simulated lives", 0);
-    const double lives = std::clamp(compared_part_lives / static_cast<double>(problem_.parts.size()), least_compared_lives, most_compared_lives);
+    const double lives = std::clamp(compared_part_lives / static_cast<double>(problem_.parts.size()),
+                                    least_compared_lives, most_compared_lives);
     return verify(problem_, {&policy}, {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives)},
                   random_.child("comparison"), context_)
         .metrics[0];
@@ -80,7 +83,8 @@ class JointSearch {
 
   [[nodiscard]] Trial tried(JointPolicy policy) const {
     const PolicyMetrics metrics = simulated(policy);
-    return {std::move(policy), metrics.cost.value().total.value, limits_.ratios(metrics, &Estimate::value), multipliers_};
+    return {std::move(policy), metrics.cost.value().total.value, limits_.ratios(metrics, &Estimate::value),
+            multipliers_};
   }
 
   [[nodiscard]] Trial solved(const AccessPrices& access, const JointOptions& options) const {
@@ -139,7 +143,8 @@ class JointSearch {
   Context& context_;
   RiskLimits limits_;
   std::vector<double> multipliers_;
-  std::vector<double> corrections_;  // For each limit, the verified risk, with a margin, over that of the compared lives.
+  std::vector<double>
+      corrections_;  // For each limit, the verified risk, with a margin, over that of the compared lives.
   TuningOptions tuning_;
 };
 

@@ -151,7 +151,8 @@ class BoundSearch {
     update(tree, node);
   }
 
-  [[nodiscard]] double search(std::size_t epoch, const Situation& situation, const Vector& belief, std::size_t left) const {
+  [[nodiscard]] double search(std::size_t epoch, const Situation& situation, const Vector& belief,
+                              std::size_t left) const {
     const risk::FlushDenormals flushed;
     Tree tree{leaf(epoch, situation, belief)};
     const double closed = closed_gap * (tree[0].bound + tree[0].gap);
@@ -167,7 +168,8 @@ class BoundSearch {
   const PartModel& model_;
   const std::vector<bool>& measures_;
   std::vector<std::map<Situation, Vector>> informed_;
-  std::map<std::pair<std::size_t, Situation>, Vector> renewed_;  // The bound after a repair, for each class that it keeps.
+  std::map<std::pair<std::size_t, Situation>, Vector>
+      renewed_;  // The bound after a repair, for each class that it keeps.
 };
 
 }  // namespace

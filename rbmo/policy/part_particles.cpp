@@ -17,9 +17,9 @@ struct WeightedNormals {
   double weight;
 };
 
-/// Some of the points are from the standard normal and the others from the proposal, and they are weighed by the balance
-/// heuristic. The first kind keep the sum of the weights steady. With the proposal's alone it would now and then be
-/// tiny, and those few lives would hold much of the risk.
+/// Some of the points are from the standard normal and the others from the proposal, and they are weighed by the
+/// balance heuristic. The first kind keep the sum of the weights steady. With the proposal's alone it would now and
+/// then be tiny, and those few lives would hold much of the risk.
 ///
 /// With `has_truth` the first point is the true one. It takes the place of either kind by the same heuristic, so that a
 /// point's weight goes with its chance of being the true one.
@@ -28,7 +28,8 @@ std::vector<WeightedNormals> draw_points(const sampling::Proposal& proposal, std
   const std::size_t unweighted = std::min((count + 2) / 3, most_unweighted_particles);
   const auto weighed = [&](sampling::Point u) {
     const double ratio = count > unweighted ? proposal.density_ratio(u) : 0;
-    return WeightedNormals{std::move(u), 1 / (static_cast<double>(unweighted) + static_cast<double>(count - unweighted) * ratio)};
+    return WeightedNormals{std::move(u),
+                           1 / (static_cast<double>(unweighted) + static_cast<double>(count - unweighted) * ratio)};
   };
   std::vector<WeightedNormals> points;
   points.reserve(count);
@@ -47,7 +48,8 @@ std::vector<WeightedNormals> draw_points(const sampling::Proposal& proposal, std
 PartParticles::PartParticles(const PartKind& kind, std::span<const double> parameters, RandomStream& random,
                              double& log_likelihood)
     : kind_(&kind), parts_(std::make_shared<std::vector<samples::Part>>(kind.samples)) {
-  std::vector<WeightedNormals> points = draw_points(kind.proposals.original, kind.samples, true, random.child("in service"));
+  std::vector<WeightedNormals> points =
+      draw_points(kind.proposals.original, kind.samples, true, random.child("in service"));
   double weights = 0, likelihood = 0;
   particles_.reserve(kind.samples);
   for (std::size_t j = 0; j < kind.samples; ++j) {
@@ -56,7 +58,7 @@ PartParticles::PartParticles(const PartKind& kind, std::span<const double> param
     const double hazard = drawn.hazard_now();
     weights += weight;
     Particle particle{&(*parts_)[j], drawn.renewed_at, hazard, weight * drawn.record_weight * std::exp(-hazard),
-                            weight * drawn.record_weight * risk::failing_between(drawn.hazard_survived, hazard)};
+                      weight * drawn.record_weight * risk::failing_between(drawn.hazard_survived, hazard)};
     (*parts_)[j] = std::move(drawn.part);
     likelihood += particle.whole + particle.failed;
     particle.origin = std::make_shared<SampleOrigin>(SampleOrigin{0, std::move(u)});
@@ -169,7 +171,9 @@ void PartParticles::repair(std::size_t repair, RandomStream& random) {
   // the true one is made known, and the new set are all repairs of it.
   const std::size_t truth = draw_true(random);
   const bool stays_hidden = kind_->keeps_variables(repair);
-  const std::size_t each = proposal.dimension() == 0 ? 1 : stays_hidden ? 2 : std::min(kind_->samples, most_repaired_particles);
+  const std::size_t each = proposal.dimension() == 0 ? 1
+                           : stays_hidden            ? 2
+                                                     : std::min(kind_->samples, most_repaired_particles);
   const auto parts = std::make_shared<std::vector<samples::Part>>();
   std::vector<Particle> repaired;
   RandomStream own = random.child(random.below(std::size_t{1} << 52));
@@ -182,7 +186,8 @@ void PartParticles::repair(std::size_t repair, RandomStream& random) {
     for (auto& [u, share] : draw_points(proposal, each, j == truth, own.child(j))) {
       parts->push_back(kind_->linked.after_repair(*before.part, repair, u));
       repaired.push_back({nullptr, time_, 0, stays_hidden ? share * weight / chance : share, 0,
-                          std::make_shared<SampleOrigin>(SampleOrigin{1 + repair, std::move(u), stays_hidden ? before.origin : nullptr})});
+                          std::make_shared<SampleOrigin>(
+                              SampleOrigin{1 + repair, std::move(u), stays_hidden ? before.origin : nullptr})});
     }
   }
   for (std::size_t j = 0; j < repaired.size(); ++j) repaired[j].part = &(*parts)[j];

@@ -66,7 +66,8 @@ class PartParticles {
   std::shared_ptr<std::vector<samples::Part>> parts_;  // Copies share them, until a repair.
   std::vector<Particle> particles_;
   double time_ = 0, failed_ = 0, safe_until_ = 0;
-  std::vector<double> predicted_, likelihoods_;  // The second has a row for each particle, and a last for a failed part.
+  std::vector<double> predicted_,
+      likelihoods_;  // The second has a row for each particle, and a last for a failed part.
 };
 
 }  // namespace rbmo::policy

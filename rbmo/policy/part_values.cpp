@@ -96,7 +96,8 @@ void PartValues::balance(std::vector<Prices>& prices, const ValueIterationOption
       const ValueFunction& values = levels_[m][0]->values;
       const Situation first = values.model().first_situation();
       const Vectors beliefs = pooled_beliefs(pools, values.model().initial);
-      const ConditionalPlan& plan = values.at(0, first).plans[values.best_plan(0, first, weights.transpose() * beliefs)];
+      const ConditionalPlan& plan =
+          values.at(0, first).plans[values.best_plan(0, first, weights.transpose() * beliefs)];
       profiles[m] = FailureProfiles(values).of(plan, values.model().predict(0, first, plan.action, beliefs), weights);
     });
     RunningFailureCount all(profiles[0].failed.size(), problem_->spares);

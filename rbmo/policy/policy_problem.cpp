@@ -100,7 +100,8 @@ double likelihood_variance(const PolicyProblem& problem, const structure::PartSo
 }  // namespace
 
 std::vector<double> PolicyProblem::parameters_of(std::size_t scenario) const {
-  return structure == nullptr ? std::vector<double>() : structure::parameters_at(*structure, scenarios[scenario].at).normals;
+  return structure == nullptr ? std::vector<double>()
+                              : structure::parameters_at(*structure, scenarios[scenario].at).normals;
 }
 
 bool PartKind::keeps_variables(std::size_t repair) const {
@@ -197,20 +198,21 @@ PolicyProblem structure_policy_problem(structure::SampledStructure& structure, c
     result.parts.insert(result.parts.end(), groups[g].count, entry->second);
     if (!is_new) continue;
     const structure::PartSource source(problem, groups[g]);
-    PartKind& kind = result.kinds.emplace_back(PartKind{
-        .problem = &location.part,
-        .in_service = [source](auto parameters, auto own) { return source.draw(parameters, own); },
-        .linked = {location.part, samples::Population::Kind::linked},
-        .proposals = sampler.proposals().parts[structure.classes.class_of[g]],
-        .common_parameters = problem.parameter_dimension(),
-        .samples = std::clamp(structure_samples / part_count, least_samples_of_part, 2 * single_part_samples),
-        .methods = location.planned_methods,
-        .windows = location.windows,
-        .inspected_at = last_inspection(groups[g], problem.whole.now),
-        .has_known_crack = has_known_crack(groups[g]),
-        .is_retired = problem.redundancy.is_fleet && source.has_failed()});
+    PartKind& kind = result.kinds.emplace_back(
+        PartKind{.problem = &location.part,
+                 .in_service = [source](auto parameters, auto own) { return source.draw(parameters, own); },
+                 .linked = {location.part, samples::Population::Kind::linked},
+                 .proposals = sampler.proposals().parts[structure.classes.class_of[g]],
+                 .common_parameters = problem.parameter_dimension(),
+                 .samples = std::clamp(structure_samples / part_count, least_samples_of_part, 2 * single_part_samples),
+                 .methods = location.planned_methods,
+                 .windows = location.windows,
+                 .inspected_at = last_inspection(groups[g], problem.whole.now),
+                 .has_known_crack = has_known_crack(groups[g]),
+                 .is_retired = problem.redundancy.is_fleet && source.has_failed()});
     if (groups[g].record != nullptr) {
-      const double variance = likelihood_variance(result, source, kind.proposals.original, random.child("record").child(g));
+      const double variance =
+          likelihood_variance(result, source, kind.proposals.original, random.child("record").child(g));
       const double needed = variance * static_cast<double>(recorded_parts) / life_weight_variance;
       kind.samples = std::max(kind.samples, static_cast<std::size_t>(std::min(needed, most_samples_for_record)));
     }

@@ -22,7 +22,8 @@ std::vector<sampling::Component> fitted_components(const std::vector<std::vector
   for (const std::vector<FailingSample>& life : lives) {
     for (const FailingSample& sample : life) {
       for (const SampleOrigin* origin = sample.origin.get(); origin != nullptr; origin = origin->repaired.get()) {
-        if (origin->population == population) bands[sample.year * year_bands / years].push_back({&origin->normals, sample.weight});
+        if (origin->population == population)
+          bands[sample.year * year_bands / years].push_back({&origin->normals, sample.weight});
       }
     }
   }
@@ -31,7 +32,8 @@ std::vector<sampling::Component> fitted_components(const std::vector<std::vector
     double risk = 0, shares = 0;
     for (const sampling::WeightedPoint& point : bands[b]) risk += point.weight;
     if (static_cast<double>(bands[b].size()) < least_effective_failures) continue;
-    const std::vector<sampling::Component> fitted = sampling::fit_gaussians(bands[b], least_effective_failures, random.child(b));
+    const std::vector<sampling::Component> fitted =
+        sampling::fit_gaussians(bands[b], least_effective_failures, random.child(b));
     for (const sampling::Component& component : fitted) shares += component.share;
     for (const sampling::Component& component : fitted)
       components.push_back({std::sqrt(risk) * component.share / shares, component.shape});
@@ -50,7 +52,8 @@ PolicyProblem with_fitted_proposals(PolicyProblem problem, const std::vector<con
     std::vector<std::vector<FailingSample>> lives(fitting_lives);
     parallel_for(lives.size(), [&](std::size_t i) {
       const RandomStream own = random.child(round).child(i);
-      lives[i] = failing_samples(problem, cells, *policies[i % policies.size()], LifeStart(problem, 0, 1, own), own.child("results"));
+      lives[i] = failing_samples(problem, cells, *policies[i % policies.size()], LifeStart(problem, 0, 1, own),
+                                 own.child("results"));
     });
     for (std::size_t p = 0; p <= proposals.repairs.size(); ++p) {
       if (first[p].dimension() == 0) continue;

@@ -30,7 +30,8 @@ class Tuner {
       try_access({std::min(1.0, 2.5 * alone), first_repair_share});
       if (!options_.calendar.empty()) try_access({1, 1, options_.calendar});
     }
-    for (std::size_t k = 0; k < options_.restarts; ++k) try_values(best_->values()->access(), random_.child("restart").child(k));
+    for (std::size_t k = 0; k < options_.restarts; ++k)
+      try_values(best_->values()->access(), random_.child("restart").child(k));
     for (std::size_t round = 0; round < options_.rounds; ++round) {
       const double stride = std::pow(2.0, std::pow(0.6, round));
       tune_first_campaign(stride);
@@ -82,7 +83,8 @@ class Tuner {
     for (std::size_t e = 0; e < problem_.epochs().size(); ++e) {
       decider->decide(actions);
       if (std::ranges::any_of(actions, &Action::repairs)) break;
-      if (const auto count = std::ranges::count_if(actions, &Action::inspects); count > 0) return {e, std::size_t(count)};
+      if (const auto count = std::ranges::count_if(actions, &Action::inspects); count > 0)
+        return {e, std::size_t(count)};
       decider->observe(actions, {});
     }
     return {};

@@ -23,7 +23,8 @@ constexpr std::size_t pilot_lives = 64;
 constexpr double tilted_results = 0.7, greatest_least_chance = 0.25;
 
 // Lives are counted in parts, since a structure's life is as dear as all of theirs, and its figures as much steadier.
-constexpr double first_single_lives = 16384, first_part_lives = 8192, most_single_lives = 8e6, most_structure_part_lives = 2e6;
+constexpr double first_single_lives = 16384, first_part_lives = 8192, most_single_lives = 8e6,
+                 most_structure_part_lives = 2e6;
 constexpr double least_first_lives = 1024, least_most_lives = 4096;
 /// Rounds go past the target. Stopping at the first interval that happens to be narrow enough would favour luck.
 constexpr double life_margin = 1.3;
@@ -51,8 +52,8 @@ class Verifier {
     const auto parts = static_cast<double>(problem_.parts.size());
     const double most = parts == 1 ? most_single_lives : std::max(least_most_lives, most_structure_part_lives / parts);
     const sampling::RoundOptions rounds{
-        .first_round =
-            options_.lives.value_or(sampling::whole_batches(parts == 1 ? first_single_lives : std::max(least_first_lives, first_part_lives / parts))),
+        .first_round = options_.lives.value_or(sampling::whole_batches(
+            parts == 1 ? first_single_lives : std::max(least_first_lives, first_part_lives / parts))),
         .most_samples = options_.lives.value_or(sampling::whole_batches(most)),
         .margin = life_margin,
         .most_growth = 7,
@@ -64,10 +65,12 @@ class Verifier {
       for (std::size_t k = 0; k < policies_.size(); ++k) {
         for (const auto& target : targets(result.metrics[k], k)) ratio = std::max(ratio, error_ratio(target.second));
       }
-      if (!options_.lives) context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
+      if (!options_.lives)
+        context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
       return sampling::ErrorCheck{options_.is_rejected && options_.is_rejected(result.metrics[0]) ? 0 : ratio};
     };
-    sampling::until_accurate(rounds, [&](std::size_t first, std::size_t count) { draw(first, count); }, check);
+    sampling::until_accurate(
+        rounds, [&](std::size_t first, std::size_t count) { draw(first, count); }, check);
 
     std::vector<std::string> missed;
     const double posterior_error = coverage_factor(options_.accuracy.confidence) * problem_.whole->evidence_error;
@@ -75,7 +78,8 @@ class Verifier {
       risk::widen(result.metrics[k], posterior_error);
       for (const auto& [name, estimate] : targets(result.metrics[k], k)) {
         if (estimate.high <= samples::least_risk || estimate.relative_error() <= options_.accuracy.error) continue;
-        missed.push_back(fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", name, estimate.value, estimate.low, estimate.high));
+        missed.push_back(
+            fmt::format("{} is {:.4g} ({:.4g} to {:.4g})", name, estimate.value, estimate.low, estimate.high));
       }
       if (!missed.empty()) break;
     }
@@ -97,7 +101,8 @@ class Verifier {
       const LifeStart start(problem_, i, pilot_lives, own);
       Eigen::ArrayXd record = Eigen::ArrayXd::Zero(width_);
       log_weights[i] = start.log_weight;
-      simulate_life(problem_, cells_, *policies_[0], start, start.log_weight > -infinity ? 1 : 0, 0, own.child("results"), record);
+      simulate_life(problem_, cells_, *policies_[0], start, start.log_weight > -infinity ? 1 : 0, 0,
+                    own.child("results"), record);
       inspections[i] = record[LifeRecord::inspections];
     });
     if (const double largest = std::ranges::max(log_weights); std::isfinite(largest)) log_scale_ = largest;
@@ -117,7 +122,8 @@ class Verifier {
         constexpr double greatest_log_weight = 300;  // Its square is still a double.
         const double weight = std::exp(std::min(start.log_weight - log_scale_, greatest_log_weight));
         for (std::size_t k = 0; k < policies_.size(); ++k)
-          simulate_life(problem_, cells_, *policies_[k], start, weight, least_chance_, own.child("results"), batches_[batch][k]);
+          simulate_life(problem_, cells_, *policies_[k], start, weight, least_chance_, own.child("results"),
+                        batches_[batch][k]);
       }
     });
   }
@@ -146,7 +152,8 @@ class Verifier {
       for (std::size_t b = 0; b < life_batches; ++b) {
         for (std::size_t k = 0; k < sums.size() && b != left_out; ++k) sums[k] += batches_[b][k];
       }
-      if (!(sums[0][LifeRecord::weight] > 0)) throw TargetError("too few simulated lives agree with what is known of the past");
+      if (!(sums[0][LifeRecord::weight] > 0))
+        throw TargetError("too few simulated lives agree with what is known of the past");
       return sums;
     };
     const Sums all = sum_without(life_batches);
@@ -163,7 +170,8 @@ class Verifier {
     return metrics;
   }
 
-  [[nodiscard]] PolicyMetrics metrics_of(const std::vector<double>& values, const std::vector<double>& variances) const {
+  [[nodiscard]] PolicyMetrics metrics_of(const std::vector<double>& values,
+                                         const std::vector<double>& variances) const {
     const double confidence = options_.accuracy.confidence, factor = coverage_factor(confidence, life_batches - 1);
     const auto estimate = [&](std::size_t i, double ceiling = infinity) {
       return positive_estimate(values[i], std::sqrt(variances[i]), factor, ceiling);
@@ -183,7 +191,8 @@ class Verifier {
     std::vector<Estimate> by_cell(cells);
     for (std::size_t c = cells; c-- > 0;) {
       by_cell[c] = samples::within_resolution(estimate(FigureIndex::first_cell + c, 1));
-      if (c + 1 < cells && (by_cell[c].value == 0 || by_cell[c].high > by_cell[c + 1].high)) by_cell[c].high = by_cell[c + 1].high;
+      if (c + 1 < cells && (by_cell[c].value == 0 || by_cell[c].high > by_cell[c + 1].high))
+        by_cell[c].high = by_cell[c + 1].high;
     }
     for (std::size_t c = 0; c < cells; ++c) metrics.over_time.push_back({cells_.cells[c].end, by_cell[c], {0, 0, 0}});
     metrics.pof = by_cell.back();
@@ -204,14 +213,16 @@ class Verifier {
                std::max(worst.high, risk.high)};
     }
     double least_seen = worst.high;
-    for (const risk::YearRisk& year : metrics.years) least_seen = year.pof.value > 0 ? std::min(least_seen, year.pof.high) : least_seen;
+    for (const risk::YearRisk& year : metrics.years)
+      least_seen = year.pof.value > 0 ? std::min(least_seen, year.pof.high) : least_seen;
     for (risk::YearRisk& year : metrics.years) year.pof.high = year.pof.value > 0 ? year.pof.high : least_seen;
     metrics.max_annual_pof = samples::within_resolution(worst);
     return metrics;
   }
 
   /// The figures that the accuracy applies to.
-  [[nodiscard]] std::vector<std::pair<std::string, Estimate>> targets(const PolicyMetrics& metrics, std::size_t k) const {
+  [[nodiscard]] std::vector<std::pair<std::string, Estimate>> targets(const PolicyMetrics& metrics,
+                                                                      std::size_t k) const {
     std::vector<std::pair<std::string, Estimate>> list{{"cost", metrics.cost.value().total}};
     if (k >= options_.in_full) return list;
     list.insert(list.end(), {{"pof", metrics.pof}, {"expected_repairs", metrics.expected_repairs}});

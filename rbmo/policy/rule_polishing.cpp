@@ -23,7 +23,8 @@ bool is_possible(const std::vector<GridRule::Step>& steps, const PartModel& mode
     return next == GridRule::end || PolicyProblem::step_of(steps[next].epoch) >= earliest;
   };
   for (const auto& [epoch, action, all_next] : steps) {
-    if (epoch >= model.epochs.size() || !(action.inspects() ? model.epochs[epoch].inspects : model.epochs[epoch].repairs))
+    if (epoch >= model.epochs.size() ||
+        !(action.inspects() ? model.epochs[epoch].inspects : model.epochs[epoch].repairs))
       return false;
     for (const std::size_t next : all_next) {
       if (next != GridRule::end && steps[next].epoch <= epoch) return false;
@@ -42,12 +43,14 @@ void add_shifted(const GridRule& rule, const PartModel& model, std::vector<GridR
       steps[moved].epoch = later;
       for (std::size_t z = 0; z < steps[moved].next.size(); ++z) {
         const std::size_t next = steps[moved].next[z];
-        if (next == GridRule::end || PolicyProblem::step_of(steps[next].epoch) != PolicyProblem::step_of(epoch)) continue;
+        if (next == GridRule::end || PolicyProblem::step_of(steps[next].epoch) != PolicyProblem::step_of(epoch))
+          continue;
         steps[moved].next[z] = steps.size();
         steps.push_back({later + 1, steps[next].action, steps[next].next});
       }
       if (!is_possible(steps, model)) continue;
-      if (GridRule shifted(steps, 0); shifted.steps().size() <= rule.steps().size()) rules.push_back(std::move(shifted));
+      if (GridRule shifted(steps, 0); shifted.steps().size() <= rule.steps().size())
+        rules.push_back(std::move(shifted));
     }
   }
 }

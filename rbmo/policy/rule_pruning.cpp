@@ -21,16 +21,22 @@ constexpr std::size_t settling_rounds = 6;
 class Pruner {
  public:
   Pruner(const GridRule& rule, std::vector<Branch> branches, double cost)
-      : steps_(rule.steps()), branches_(std::move(branches)), cost_(cost), losses_(steps_.size()), leading_to_(steps_.size()) {
+      : steps_(rule.steps()),
+        branches_(std::move(branches)),
+        cost_(cost),
+        losses_(steps_.size()),
+        leading_to_(steps_.size()) {
     for (const Branch& branch : branches_) {
       if (branch.target == GridRule::end) continue;
       leading_to_[branch.target].push_back(&branch);
-      losses_[branch.target] += branch.targets[branch.targets[0].step == branch.target ? 1 : 0].cost - branch.cost_of(branch.target);
+      losses_[branch.target] +=
+          branch.targets[branch.targets[0].step == branch.target ? 1 : 0].cost - branch.cost_of(branch.target);
     }
   }
 
   [[nodiscard]] std::size_t negligible_steps() const {
-    return static_cast<std::size_t>(std::ranges::count_if(losses_, [&](double loss) { return loss < negligible_saving * cost_; }));
+    return static_cast<std::size_t>(
+        std::ranges::count_if(losses_, [&](double loss) { return loss < negligible_saving * cost_; }));
   }
 
   struct Smaller {
@@ -49,7 +55,8 @@ class Pruner {
       std::size_t& next = steps[branch.step].next[branch.result] = target_of(branch);
       if (!redirects || branch.result <= ResultClasses::first_find) continue;
       const std::size_t smaller = steps[branch.step].next[branch.result - 1];
-      if (branch.cost_of(smaller) - branch.cost_of(next) < negligible_class_saving * cost_ && is_as_careful(smaller, next))
+      if (branch.cost_of(smaller) - branch.cost_of(next) < negligible_class_saving * cost_ &&
+          is_as_careful(smaller, next))
         next = smaller;
     }
     return {{steps, target_of(branches_[0])}, loss};
@@ -107,7 +114,8 @@ GridRule pruned(GridRule rule, const PartModel& model, const Prices& prices, con
     Pruner pruner(rule, branch_costs.of(rule), cost);
     // Each change was costed by itself. Where they work against each other, fewer are made at once.
     const std::size_t least = std::min<std::size_t>(excess, 1);
-    std::size_t count = std::max(static_cast<std::size_t>(std::ceil(dropped_share * static_cast<double>(excess))), pruner.negligible_steps() / 2);
+    std::size_t count = std::max(static_cast<std::size_t>(std::ceil(dropped_share * static_cast<double>(excess))),
+                                 pruner.negligible_steps() / 2);
     if (excess == 0) count = pruner.negligible_steps();
     for (bool redirects = true;;) {
       auto [smaller, expected_loss] = pruner.without(count, redirects);

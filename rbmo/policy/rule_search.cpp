@@ -49,8 +49,8 @@ GridRule rule_of_schedule(const PolicyProblem& problem, const PartModel& model, 
 
 class RuleSearch {
  public:
-  RuleSearch(const PolicyProblem& problem, const PartModel& model, const RuleSearchOptions& options, RandomStream random,
-             Context& context)
+  RuleSearch(const PolicyProblem& problem, const PartModel& model, const RuleSearchOptions& options,
+             RandomStream random, Context& context)
       : problem_(problem),
         model_(model),
         options_(options),
@@ -170,7 +170,8 @@ class RuleSearch {
       return is_feasible({.ratios = limits_.ratios(evaluation.failing)});
     };
     const Prices limited = Prices::of_part(model_, limits_.prices(multipliers_));
-    add(polished(best.rule, model_, Prices::of_part(model_), limited, model_.initial, is_allowed), multipliers_).is_pruned = true;
+    add(polished(best.rule, model_, Prices::of_part(model_), limited, model_.initial, is_allowed), multipliers_)
+        .is_pruned = true;
     return cheapest(steps);
   }
 
@@ -194,7 +195,8 @@ class RuleSearch {
   RandomStream random_;
   Context& context_;
   RiskLimits limits_;
-  std::vector<double> corrections_;  // For each limit, a verified interval's upper end over the risk on the model's states.
+  std::vector<double>
+      corrections_;  // For each limit, a verified interval's upper end over the risk on the model's states.
   std::deque<Candidate> candidates_;  // The first is the best without limits.
   std::optional<Multipliers> search_;
   std::shared_ptr<const ValueFunction> unlimited_, values_;  // The second is the latest, with its multipliers.
@@ -211,12 +213,14 @@ RuleSearchResult search_rule(const PolicyProblem& problem, const PartModel& mode
 double bound_ratio(const PolicyProblem& problem, const RuleSearchResult& result, const planning::PlanOptions& plan) {
   const PartModel& model = result.values->model();
   std::vector<bool> measures;
-  for (std::size_t m = 0; m < problem.kinds[0].methods.size(); ++m) measures.push_back(problem.kinds[0].method(m).sizing.sd > 0);
+  for (std::size_t m = 0; m < problem.kinds[0].methods.size(); ++m)
+    measures.push_back(problem.kinds[0].method(m).sizing.sd > 0);
   // By weak duality, the least cost at any multipliers, less what the limits are worth at them, is a bound too.
   const RiskLimits limits(problem, plan);
   double bound = lower_bound(*result.values, model.initial, measures, bound_expansions), worth = 0;
   for (std::size_t j = 0; j < limits.size(); ++j) worth += result.multipliers[j] * limits.limit(j);
-  if (worth > 0) bound = std::max(bound - worth, lower_bound(*result.unlimited, model.initial, measures, bound_expansions));
+  if (worth > 0)
+    bound = std::max(bound - worth, lower_bound(*result.unlimited, model.initial, measures, bound_expansions));
   const double cost = evaluate(result.best.rule, model, Prices::of_part(model), model.initial).total();
   return cost > 0 ? std::clamp(bound / cost, 0.0, 1.0) : 1;
 }

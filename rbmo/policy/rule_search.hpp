@@ -9,7 +9,7 @@ struct RuleSearchOptions {
   planning::PlanOptions plan;  // For its limits.
   Accuracy accuracy;
   std::size_t printed_steps = 0;
-  maintenance::Schedule fixed_plan;          // It is tried as a rule too, where that can do what it does.
+  maintenance::Schedule fixed_plan;  // It is tried as a rule too, where that can do what it does.
   double fixed_cost = 0;
 };
 

@@ -20,7 +20,8 @@ class RunningFailureCount {
   void add(const Eigen::ArrayXd& failed) {
     const auto p = failed.min(surest);
     beyond_ += p * critical();
-    for (Eigen::Index k = exactly_.cols() - 1; k > 0; --k) exactly_.col(k) += p * (exactly_.col(k - 1) - exactly_.col(k));
+    for (Eigen::Index k = exactly_.cols() - 1; k > 0; --k)
+      exactly_.col(k) += p * (exactly_.col(k - 1) - exactly_.col(k));
     exactly_.col(0) *= 1 - p;
   }
 

@@ -152,8 +152,8 @@ class Life {
     return has_failed;
   }
 
-  /// While failures only accumulate, the structure stands exactly if it has spares left. A repair of a failed part breaks
-  /// that, so the state of every part is then drawn, and the life ends if the structure has failed.
+  /// While failures only accumulate, the structure stands exactly if it has spares left. A repair of a failed part
+  /// breaks that, so the state of every part is then drawn, and the life ends if the structure has failed.
   void settle_earlier_failure() {
     bool repairs_failure = false;
     for (std::size_t i = 0; i < parts_.size(); ++i) repairs_failure |= actions_[i].repairs() && draw_failure(i);
@@ -208,7 +208,8 @@ class Life {
   [[nodiscard]] double failure_cost(double probability) const {
     if (!problem_.redundancy.is_fleet) return std::max(0.0, probability) * problem_.failure_cost(problem_.kinds[0]);
     double cost = 0;
-    for (std::size_t i = 0; i < parts_.size(); ++i) cost += failed_[i] * problem_.failure_cost(problem_.kinds[problem_.parts[i]]);
+    for (std::size_t i = 0; i < parts_.size(); ++i)
+      cost += failed_[i] * problem_.failure_cost(problem_.kinds[problem_.parts[i]]);
     return cost;
   }
 

@@ -46,7 +46,8 @@ struct LifeStart {
 };
 
 /// Follows a policy through one service life with random results. No failure of the structure is drawn: its probability
-/// is worked out, given the results so far (Rao-Blackwellisation). Adds the life's figures, times `weight`, to `record`.
+/// is worked out, given the results so far (Rao-Blackwellisation). Adds the life's figures, times `weight`, to
+/// `record`.
 ///
 /// In half of the lives each kind of result has a chance of at least `least_chance`, shared among the classes of size,
 /// and weights make up for that. Otherwise the risk after a rare find would go unseen.

@@ -67,7 +67,8 @@ Vector ValueFunction::costs_of(std::size_t epoch, const Situation& situation, co
   if (action.inspects()) {
     const Vectors& results = model_->results(after, action.which);
     costs.setZero();
-    for (Index z = 0; z < results.rows(); ++z) costs += results.row(z).cwiseProduct(later.row(plan.next[std::size_t(z)]));
+    for (Index z = 0; z < results.rows(); ++z)
+      costs += results.row(z).cwiseProduct(later.row(plan.next[std::size_t(z)]));
   }
   costs = model_->before_step(epoch, during, std::move(costs)) + prices_.risk(*model_, epoch, during);
   if (action.repairs()) costs = model_->before_repair(situation, action.which, costs);

@@ -98,7 +98,8 @@ TEST_CASE("Under max_pof, next says how much of the limit is left at the next vi
   const std::string words = "--set plan.max_pof=";
   const std::size_t at = run.out.find(words);
   REQUIRE(at != std::string::npos);
-  const double left = std::stod(run.out.substr(at + words.size())), spent = study.results().number("present_risk.pof.value");
+  const double left = std::stod(run.out.substr(at + words.size())),
+               spent = study.results().number("present_risk.pof.value");
   CHECK(left < 1e-3);
   CHECK(left == Approx(1e-3 - spent).margin(0.5 * spent + 1e-6));
 }

@@ -53,11 +53,13 @@ void ask_for_least_cost(AnalysisRun& run) {
   for (const char* key : {"plan.inspections", "plan.max_inspections", "plan.damage_tolerance"}) {
     if (keys.contains(key)) unused.emplace_back(key);
   }
-  if (keys.contains("plan.objective") && plan.objective != planning::ObjectiveKind::cost) unused.emplace_back("plan.objective");
+  if (keys.contains("plan.objective") && plan.objective != planning::ObjectiveKind::cost)
+    unused.emplace_back("plan.objective");
   if (!unused.empty()) {
-    run.context.warn(fmt::format("{} {} not used: the policy, and the fixed plan beside it, have the least cost with any "
-                                 "count of inspections",
-                                 list_words(unused, "and"), unused.size() > 1 ? "are" : "is"));
+    run.context.warn(
+        fmt::format("{} {} not used: the policy, and the fixed plan beside it, have the least cost with any "
+                    "count of inspections",
+                    list_words(unused, "and"), unused.size() > 1 ? "are" : "is"));
   }
   plan.objective = planning::ObjectiveKind::cost;
   plan.least_count = 0;
@@ -120,10 +122,12 @@ void PolicyCase::prepare_part(const PolicyOptions& options) {
   set_repair(study, options.repair, false);
   set_search(study, {}, {}, options.methods);
   samples::PlanningProblem stated = planning_problem(study, context);
-  if (stated.methods.empty()) study.reject("methods", "is missing: a policy needs a method, such as [methods.eddy] with a pod");
+  if (stated.methods.empty())
+    study.reject("methods", "is missing: a policy needs a method, such as [methods.eddy] with a pod");
   check_policy_part(study, stated, context);
   require_costs(study, has_work_costs(stated), stated.service.failure_cost.has_value());
-  PlanningCase& planned = part_.emplace(planning_case(study, std::move(stated), options.samples, options.storage, context));
+  PlanningCase& planned =
+      part_.emplace(planning_case(study, std::move(stated), options.samples, options.storage, context));
   const planning::Assessment assessment = planned.solve(study, {.extras = false}, context);
   fixed_ = plan_result(study, planned, assessment);
   fixed_.miss(assessment.inaccuracy);
@@ -144,11 +148,13 @@ void PolicyCase::prepare_structure(const PolicyOptions& options) {
   const Study& study = run_.study;
   StructureCase& planned = structure_.emplace(run_, StructureRequest{options.methods, options.repair, false, true});
   const std::vector<structure::Location>& stated = planned.problem().locations;
-  for (std::size_t l = 0; l < stated.size(); ++l) check_policy_part(planned.part_study(l), stated[l].part, run_.context);
-  require_costs(study,
-                planned.problem().campaign_cost > 0 ||
-                    std::ranges::any_of(stated, [](const auto& location) { return has_work_costs(location.part); }),
-                std::ranges::any_of(stated, [](const auto& location) { return location.part.service.failure_cost.has_value(); }));
+  for (std::size_t l = 0; l < stated.size(); ++l)
+    check_policy_part(planned.part_study(l), stated[l].part, run_.context);
+  require_costs(
+      study,
+      planned.problem().campaign_cost > 0 ||
+          std::ranges::any_of(stated, [](const auto& location) { return has_work_costs(location.part); }),
+      std::ranges::any_of(stated, [](const auto& location) { return location.part.service.failure_cost.has_value(); }));
   const ProvidedDesigns& designs = planned.provide(options.samples, options.storage);
   const structure::VerifiedPlan best = planned.optimize(false).best;
   fixed_ = structure_result(study, planned.problem(), best);
@@ -161,18 +167,22 @@ void PolicyCase::prepare_structure(const PolicyOptions& options) {
   problem_.capacity = study.structure.value().campaign_capacity;
   for (const structure::PartGroup& group : planned.sampled().classes.groups) {
     const structure::Location& location = planned.problem().locations[group.location];
-    groups_.push_back({location.name, group.record != nullptr && group.count < location.count ? group.record->label : "", group.count});
+    groups_.push_back({location.name,
+                       group.record != nullptr && group.count < location.count ? group.record->label : "",
+                       group.count});
   }
 }
 
 policy::RuleSearchResult PolicyCase::search_rule(std::size_t printed_steps) const {
-  return policy::search_rule(problem_, process_.models[0],
-                             {run_.study.plan, run_.study.accuracy, printed_steps, fixed_schedule_, fixed_.cost.value().value},
-                             random().child("search"), run_.context);
+  return policy::search_rule(
+      problem_, process_.models[0],
+      {run_.study.plan, run_.study.accuracy, printed_steps, fixed_schedule_, fixed_.cost.value().value},
+      random().child("search"), run_.context);
 }
 
 policy::JointSearchResult PolicyCase::search_joint_policy() const {
-  policy::JointSearchOptions options{run_.study.plan, run_.study.accuracy, fixed_.plan.times, fixed_.cost.value().value};
+  policy::JointSearchOptions options{run_.study.plan, run_.study.accuracy, fixed_.plan.times,
+                                     fixed_.cost.value().value};
   for (double& time : options.fixed_campaigns) time -= problem_.whole->now;
   return policy::search_joint_policy(problem_, process_, options, random().child("search"), run_.context);
 }
@@ -189,7 +199,8 @@ PolicyRisk PolicyCase::risk_of(const policy::PolicyMetrics& metrics) const {
     risk.cost_parts.campaign = metrics.campaign_cost;
     risk.expected_campaigns = metrics.campaigns;
   }
-  if (metrics.max_annual_pof) risk.max_annual_pof_year = annual_risk(*problem_.whole, metrics).at(metrics.worst_year).year;
+  if (metrics.max_annual_pof)
+    risk.max_annual_pof_year = annual_risk(*problem_.whole, metrics).at(metrics.worst_year).year;
   risk.meets_limits = missed_policy_limits(run_.study, risk).empty();
   return risk;
 }
@@ -231,12 +242,14 @@ void PolicyCase::describe(const policy::PolicyMetrics& metrics, std::size_t live
     follow_fixed_plan(result);
   } else if (is_fixed_better) {
     run_.context.warn(
-        "the fixed plan is better than any rule that was found. It can be, where its follow-ups or restarts fall between "
+        "the fixed plan is better than any rule that was found. It can be, where its follow-ups or restarts fall "
+        "between "
         "the times of the grid, or its responses use sizes that the method does not measure.");
   }
   if (study.plan.has_limit()) result.limits = {study.plan.max_pof, {}, result.meets_limits, study.plan.max_annual_pof};
   if (!result.meets_limits)
-    result.miss("no policy was found that meets the limit: the nearest does not meet " + missed_policy_limits(study, result));
+    result.miss("no policy was found that meets the limit: the nearest does not meet " +
+                missed_policy_limits(study, result));
   if (!result.follows_fixed_plan) result.miss(shortfall);
   if (!fixed_.shortfall.empty()) result.miss("for the fixed plan, " + fixed_.shortfall);
   if (result.pof.low == 0 && result.pof.high == samples::least_risk)

@@ -233,9 +233,10 @@ void add_limit_left(Description& description, const AdaptiveResult& result, doub
   const double left = *result.limits->max_pof - curve.pof.at(static_cast<std::size_t>(at - curve.time.begin())).high;
   if (!(left > 0)) return;
   const double unit = std::pow(10, std::floor(std::log10(left)) - 2);  // It is rounded down to three digits.
-  description.say(fmt::format("'rbmo next' applies max_pof to the rest of the service. To keep the limit over all of it, ask\n"
-                              "at {} with --set plan.max_pof={:.3g}, which is what is then left.",
-                              with_unit(in_full(time), study_of(result).units.time), unit * std::floor(left / unit)));
+  description.say(
+      fmt::format("'rbmo next' applies max_pof to the rest of the service. To keep the limit over all of it, ask\n"
+                  "at {} with --set plan.max_pof={:.3g}, which is what is then left.",
+                  with_unit(in_full(time), study_of(result).units.time), unit * std::floor(left / unit)));
 }
 
 void record_adaptive(Description& description, const AdaptiveResult& result) {

@@ -145,9 +145,11 @@ void show_rules_of_thumb(Description& description, const std::vector<AlikeRules>
 
 void add_joint_policy(Description& description, const PolicyResult& result, const Study& study) {
   if (!result.follows_fixed_plan) {
-    description.say(result.limits ? "The figures are those of the planner of 'rbmo next', with the price of risk that keeps the limits\n"
-                                    "from the start. 'rbmo next' sets that price again, to keep them given what has been found."
-                                  : "The figures are those of asking 'rbmo next' after every campaign, and doing what it says.");
+    description.say(
+        result.limits
+            ? "The figures are those of the planner of 'rbmo next', with the price of risk that keeps the limits\n"
+              "from the start. 'rbmo next' sets that price again, to keep them given what has been found."
+            : "The figures are those of asking 'rbmo next' after every campaign, and doing what it says.");
     if (result.first_campaign) add_limit_left(description, result, result.first_campaign->time);
   }
   description.skip_line();

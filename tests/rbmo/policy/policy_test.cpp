@@ -117,8 +117,9 @@ TEST_CASE("A policy keeps to the windows and the least gap", "[policy]") {
 
 TEST_CASE("No digit of a policy depends on the count of threads", "[policy]") {
   const PlainStructure structure{{{3, 0.3, {}}}, 1, 0.2};
-  const Study study = GENERATE(true, false) ? study_of(priced_crack)
-                                            : study_of(structure.study(), {"plan.step=2", "plan.objective=cost", "accuracy.error=0.2"});
+  const Study study = GENERATE(true, false)
+                          ? study_of(priced_crack)
+                          : study_of(structure.study(), {"plan.step=2", "plan.objective=cost", "accuracy.error=0.2"});
   Context one, three;
   one.threads = 1;
   three.threads = 3;
@@ -149,7 +150,8 @@ TEST_CASE("The present risk after a find off the grid is that of quadrature", "[
   for (const PlainPart& part : exponential_cracks(0.3, 0.6)) {
     const inspection::Pod pod = lognormal_pod(1, 2.5);
     const damage::Growth& crack = *part.growth;
-    const double weight = crack.life() > 5.3 ? part.weight * pod.missed(crack.size(1.5)) * pod.found(crack.size(5.3)) : 0;
+    const double weight =
+        crack.life() > 5.3 ? part.weight * pod.missed(crack.size(1.5)) * pod.found(crack.size(5.3)) : 0;
     whole += weight;
     failing += crack.life() <= advice.present_risk.until ? weight : 0;
   }
@@ -159,9 +161,11 @@ TEST_CASE("The present risk after a find off the grid is that of quadrature", "[
 }
 
 TEST_CASE("The advice after a log that left the rule has the figures of dice", "[policy][next]") {
-  const std::string rows = GENERATE("a,1,fine,yes,\na,2,fine,no,\n", "a,2,,,as-new\n", "a,1,fine,yes,as-new\na,3,fine,yes,\n");
+  const std::string rows =
+      GENERATE("a,1,fine,yes,\na,2,fine,no,\n", "a,2,,,as-new\n", "a,1,fine,yes,as-new\na,3,fine,yes,\n");
   const Scratch folder;
-  const Study study = with_log(study_of(priced_crack, {"service.life=10"}), folder.write("log.csv", "location,time,method,found,repair\n" + rows));
+  const Study study = with_log(study_of(priced_crack, {"service.life=10"}),
+                               folder.write("log.csv", "location,time,method,found,repair\n" + rows));
   Context context;
   const NextResult advice = advise(study, {}, context);
   const SimulateResult dice = dice_for(study, advice.rule.value());
@@ -171,7 +175,8 @@ TEST_CASE("The advice after a log that left the rule has the figures of dice", "
   CHECK(errors_apart(advice.expected_repairs, dice.expected_repairs) < 4);
 }
 
-TEST_CASE("Finds at some locations bring the work at another forward, through the load that they share", "[policy][next]") {
+TEST_CASE("Finds at some locations bring the work at another forward, through the load that they share",
+          "[policy][next]") {
   const PlainStructure structure{{{1, 0.2, {}}, {1, 0.2, {}}, {1, 0.2, {}}, {1, 0.2, {}}}, 0, 0.35, 10};
   const Study study = study_of(structure.study(), {"plan.step=1", "plan.objective=cost", "accuracy.error=0.2"});
   const NextResult clear = advice_for(study, "w0,4,fine,no,\nw1,4,fine,no,\nw2,4,fine,no,\n");

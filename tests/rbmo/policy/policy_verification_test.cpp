@@ -38,7 +38,9 @@ struct TwoCampaigns final : policy::Policy, policy::Decider {
   void decide(std::span<Action> actions) override {
     for (std::size_t i = 0; i < actions.size(); ++i) {
       const bool is_found = i < found.size() && found[i] == policy::ResultClasses::first_find;
-      actions[i] = {epoch == 2 || epoch == 4 ? Action::Kind::inspect : is_found ? Action::Kind::repair : Action::Kind::none};
+      actions[i] = {epoch == 2 || epoch == 4 ? Action::Kind::inspect
+                    : is_found               ? Action::Kind::repair
+                                             : Action::Kind::none};
     }
   }
   void observe(std::span<const Action> actions, std::span<const std::size_t> results) override {
@@ -98,7 +100,9 @@ class DiceLife {
     bool is_retired = false;
   };
 
-  void renew(Crack& crack, double time) { crack.fails_at = time + (std::log(10 / 0.3) - 0.6 * random_.normal()) / crack.rate; }
+  void renew(Crack& crack, double time) {
+    crack.fails_at = time + (std::log(10 / 0.3) - 0.6 * random_.normal()) / crack.rate;
+  }
 
   void visit(double time) {
     std::vector<Action> inspections(cracks_.size()), mends(cracks_.size());
@@ -160,7 +164,8 @@ class AsksNext final : public policy::Decider {
     const PlannedVisit& visit = advice.now.time == time() || !advice.next_visit ? advice.now : *advice.next_visit;
     for (const WorkOrder& order : visit.time == time() ? visit.work : std::vector<WorkOrder>()) {
       if (order.method.empty() == (epoch_ % 2 == 1))
-        actions[std::stoul(order.location.substr(1))] = {order.method.empty() ? Action::Kind::repair : Action::Kind::inspect};
+        actions[std::stoul(order.location.substr(1))] = {order.method.empty() ? Action::Kind::repair
+                                                                              : Action::Kind::inspect};
     }
   }
 
@@ -180,7 +185,8 @@ class AsksNext final : public policy::Decider {
     if (const auto known = answers_.find(question_); known != answers_.end()) return known->second;
     const Scratch folder;
     Context context;
-    const Study logged = with_log(study_, folder.write("log.csv", "location,time,method,found,repair\n" + question_.second));
+    const Study logged =
+        with_log(study_, folder.write("log.csv", "location,time,method,found,repair\n" + question_.second));
     return answers_[question_] = advise(logged, {}, context);
   }
 
@@ -194,8 +200,9 @@ class AsksNext final : public policy::Decider {
 }  // namespace
 
 TEST_CASE("A policy's interval holds over many seeds", "[policy][coverage]") {
-  const auto [parts, spares] = GENERATE(std::pair<std::size_t, std::size_t>{1, 0}, std::pair<std::size_t, std::size_t>{3, 0},
-                                        std::pair<std::size_t, std::size_t>{4, 1});
+  const auto [parts, spares] =
+      GENERATE(std::pair<std::size_t, std::size_t>{1, 0}, std::pair<std::size_t, std::size_t>{3, 0},
+               std::pair<std::size_t, std::size_t>{4, 1});
   const PlainStructure structure{{{parts, 0.25, {2, 4}}}, spares, 0.2};
   const double exact = structure.pof();
   Prepared prepared(parts == 1 ? study_of(loaded_crack) : study_of(structure.study(), every_second_year));
@@ -205,7 +212,9 @@ TEST_CASE("A policy's interval holds over many seeds", "[policy][coverage]") {
   DiceMean mean, width;
   for (int seed = 0; seed < seeds; ++seed) {
     const Estimate pof =
-        policy::verify(prepared.planned.problem(), {&fixed}, {.lives = 2048}, RandomStream(seed), prepared.context).metrics[0].pof;
+        policy::verify(prepared.planned.problem(), {&fixed}, {.lives = 2048}, RandomStream(seed), prepared.context)
+            .metrics[0]
+            .pof;
     held += pof.low <= exact && exact <= pof.high ? 1 : 0;
     mean.add(pof.value);
     width.add(pof.relative_error());
@@ -220,9 +229,10 @@ TEST_CASE("simulate agrees with the verified figures of policies over many seeds
   constexpr int seeds = 12;
   std::map<std::string, DiceMean> scores;
   for (int seed = 1; seed <= seeds; ++seed) {
-    const Study study = study_of(
-        loaded_crack, {fmt::format("seed={}", seed), "variables.load.median=1.5", "service.failure_cost=400", "repairs.kept.cost=20",
-                       "methods.fine.sizing.log_sd=0.3", "methods.fine.false_call=0.03", "accuracy.error=0.1"});
+    const Study study =
+        study_of(loaded_crack, {fmt::format("seed={}", seed), "variables.load.median=1.5", "service.failure_cost=400",
+                                "repairs.kept.cost=20", "methods.fine.sizing.log_sd=0.3",
+                                "methods.fine.false_call=0.03", "accuracy.error=0.1"});
     Context context;
     const PolicyResult found = find_policy(study, {}, context);
     const SimulateResult dice = simulate(study, {.parts = 100'000, .policy = found.policy}, context);
@@ -265,7 +275,8 @@ TEST_CASE("A structure's policy has its verified figures when it is followed wit
 
 TEST_CASE("Asking 'next' after every campaign costs what the structure's policy says", "[policy]") {
   const PlainStructure structure{{{1, 0.35, {}}, {1, 0.45, {}}}, 0, 0.2, 6};
-  const Study study = study_of(structure.study(), {"plan.step=2", "plan.objective=cost", "repairs.as-new.cost=5", "accuracy.error=0.15"});
+  const Study study = study_of(structure.study(),
+                               {"plan.step=2", "plan.objective=cost", "repairs.as-new.cost=5", "accuracy.error=0.15"});
   Context context;
   const PolicyResult found = find_policy(with_overrides(study, {"accuracy.error=0.05"}), {}, context);
   AsksNext::Answers answers;

@@ -58,7 +58,9 @@ struct SmallChain {
       text += fmt::format("methods.m{} = {{ pod = {{ curve = 'lognormal', a50 = {}, a90 = {} }}, cost = {} }}\n", m,
                           methods[m].a50, 1.5 * methods[m].a50, methods[m].cost);
     }
-    if (parts > 1) text += fmt::format("structure = {{ campaign_cost = {}, locations = [{{ name = 'a', count = {} }}] }}\n", campaign_cost, parts);
+    if (parts > 1)
+      text += fmt::format("structure = {{ campaign_cost = {}, locations = [{{ name = 'a', count = {} }}] }}\n",
+                          campaign_cost, parts);
     return text;
   }
 
@@ -88,7 +90,8 @@ struct SmallChain {
         for (std::size_t to = 0; to < whole; ++to) later[i][to] += beliefs[i][from] * transitions[from][to];
       }
     }
-    return failure_cost * discount(time + 1) * (standing(beliefs) - standing(later)) + (time + 1 == life ? 0 : inspecting(time + 1, later, {}));
+    return failure_cost * discount(time + 1) * (standing(beliefs) - standing(later)) +
+           (time + 1 == life ? 0 : inspecting(time + 1, later, {}));
   }
 
   /// All of a campaign's inspections are chosen before any result is known. Null stands for none.
@@ -117,7 +120,8 @@ struct SmallChain {
     if (part == parts) return (is_visited ? paid * campaign_cost : 0) + passing(time, beliefs);
     Beliefs repaired = beliefs;
     for (std::size_t s = 0; s < whole; ++s) repaired[part][s] = standing({beliefs[part]}) * initial[s];
-    return std::min(repairing(time, beliefs, part + 1, is_visited), paid * repair_cost + repairing(time, repaired, part + 1, true));
+    return std::min(repairing(time, beliefs, part + 1, is_visited),
+                    paid * repair_cost + repairing(time, repaired, part + 1, true));
   }
 };
 
@@ -130,11 +134,16 @@ policy::PartModel decision_model_of(const SmallChain& chain) {
   for (Eigen::Index s = 0; s < states; ++s) {
     const auto state = static_cast<std::size_t>(s);
     initial(0, s) = static_cast<float>(chain.initial[state]);
-    for (Eigen::Index to = 0; to < states; ++to) matrix(s, to) = static_cast<float>(chain.transitions[state][static_cast<std::size_t>(to)]);
-    for (std::size_t m = 0; m < results.size(); ++m) results[m](0, s) = 1 - (results[m](1, s) = static_cast<float>(chain.methods[m].finds(state)));
+    for (Eigen::Index to = 0; to < states; ++to)
+      matrix(s, to) = static_cast<float>(chain.transitions[state][static_cast<std::size_t>(to)]);
+    for (std::size_t m = 0; m < results.size(); ++m)
+      results[m](0, s) = 1 - (results[m](1, s) = static_cast<float>(chain.methods[m].finds(state)));
   }
   model.initial = initial;
-  model.populations.assign(2, {{chain.life, policy::Transition::of_matrix(matrix)}, {chain.life, results}, {Vectors::Ones(1, states)}, initial});
+  model.populations.assign(2, {{chain.life, policy::Transition::of_matrix(matrix)},
+                               {chain.life, results},
+                               {Vectors::Ones(1, states)},
+                               initial});
   for (const SmallChain::Method& method : chain.methods) model.inspection_costs.push_back(method.cost);
   for (std::size_t time = 0; time < chain.life; ++time) {
     model.epochs.push_back({time > 0, false, false, chain.discount(time), chain.discount(time + 1), time});
