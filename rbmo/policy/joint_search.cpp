@@ -47,9 +47,7 @@ class JointSearch {
     }
     for (std::size_t round = 0;; ++round) {
       const bool is_last = round + 1 == most_joint_verifications || (round > 0 && ratio(best) > 1);
-      const auto breaks_limit = [&](const PolicyMetrics& metrics) {
-        return !is_last && worst_ratio(limits_.ratios(metrics, &Estimate::low)) > 1;
-      };
+      const auto breaks_limit = [&](const PolicyMetrics& metrics) { return !is_last && limits_.is_broken_by(metrics); };
       PolicyVerification verified =
           verify(problem_, {&best.policy}, {.accuracy = options_.accuracy, .is_rejected = breaks_limit},
                  random_.child("verification").child(round), context_);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "rbmo/risk/rules.hpp"
 
@@ -66,6 +67,12 @@ PartParticles::PartParticles(const PartKind& kind, std::span<const double> param
   }
   log_likelihood += std::log(likelihood / weights);
   normalise();
+  find_critical();
+}
+
+void PartParticles::find_critical() {
+  for (Particle& particle : particles_)
+    particle.critical = particle.whole > 0 ? particle.failing_by(kind_->problem->horizon()) / particle.whole : 0;
 }
 
 void PartParticles::normalise() {
@@ -132,10 +139,12 @@ void PartParticles::reveal(bool has_failed) {
   failed_ = has_failed ? 1 : 0;
 }
 
-const std::vector<double>& PartParticles::predict(std::size_t method) {
+const PartParticles::Chances& PartParticles::predict(std::size_t method) {
   const ResultClasses& classes = kind_->results[method];
   const std::size_t count = classes.count();
-  predicted_.assign(count, 0);
+  auto& [actual, if_critical] = predicted_;
+  actual.assign(count, 0);
+  if_critical.assign(count, 0);
   likelihoods_.assign((particles_.size() + 1) * count, 0);
   for (std::size_t j = 0; j <= particles_.size(); ++j) {
     const Particle* particle = j < particles_.size() ? &particles_[j] : nullptr;
@@ -144,16 +153,22 @@ const std::vector<double>& PartParticles::predict(std::size_t method) {
     const std::span<double> row = std::span(likelihoods_).subspan(j * count, count);
     classes.probabilities(kind_->method(method), particle != nullptr ? particle->part : nullptr,
                           particle != nullptr ? time_ - particle->renewed_at : 0, row);
-    for (std::size_t z = 0; z < count; ++z) predicted_[z] += weight * row[z];
+    for (std::size_t z = 0; z < count; ++z) {
+      actual[z] += weight * row[z];
+      if (particle != nullptr && actual[z] > 0) if_critical[z] += particle->critical * row[z];
+    }
   }
+  const double total = std::accumulate(if_critical.begin(), if_critical.end(), 0.0);
+  for (std::size_t z = 0; z < count; ++z) if_critical[z] = total > 0 ? if_critical[z] / total : actual[z];
   return predicted_;
 }
 
 void PartParticles::observe(std::size_t result) {
-  const std::size_t count = predicted_.size();
+  const std::size_t count = predicted_.actual.size();
   for (std::size_t j = 0; j < particles_.size(); ++j) {
-    particles_[j].whole *= likelihoods_[j * count + result] / predicted_[result];
-    particles_[j].failed *= likelihoods_[particles_.size() * count + result] / predicted_[result];
+    particles_[j].whole *= likelihoods_[j * count + result] / predicted_.actual[result];
+    particles_[j].critical *= likelihoods_[j * count + result];
+    particles_[j].failed *= likelihoods_[particles_.size() * count + result] / predicted_.actual[result];
   }
   normalise();
 }
@@ -195,6 +210,7 @@ void PartParticles::repair(std::size_t repair, RandomStream& random) {
   particles_ = std::move(repaired);
   find_safe_time();
   normalise();
+  find_critical();
 }
 
 }  // namespace rbmo::policy

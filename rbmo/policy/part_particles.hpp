@@ -42,8 +42,13 @@ class PartParticles {
   /// Conditions on whether it has failed, which must be possible.
   void reveal(bool has_failed);
 
-  /// The probability of each result of an inspection now. `observe` then takes the one that happens.
-  [[nodiscard]] const std::vector<double>& predict(std::size_t method);
+  struct Chances {
+    std::vector<double> actual;
+    /// If the true part were any of the samples that would fail, with no regard to how unlikely each is.
+    std::vector<double> if_critical;
+  };
+  /// Of each result of an inspection now. `observe` then takes the one that happens.
+  [[nodiscard]] const Chances& predict(std::size_t method);
   void observe(std::size_t result);
 
   void repair(std::size_t repair, RandomStream& random);
@@ -54,11 +59,13 @@ class PartParticles {
     double renewed_at, hazard;  // The hazard is cumulative, up to the present time.
     double whole, failed;       // The probability that it is the true part and in this state.
     std::shared_ptr<const SampleOrigin> origin;
+    double critical = 0;  // Its chance of failing by the end if it is left, times the likelihood of its results.
 
     [[nodiscard]] double failing_by(double time) const;
   };
 
   void normalise();
+  void find_critical();
   void find_safe_time();
   [[nodiscard]] std::size_t draw_true(RandomStream& random) const;
 
@@ -66,8 +73,8 @@ class PartParticles {
   std::shared_ptr<std::vector<samples::Part>> parts_;  // Copies share them, until a repair.
   std::vector<Particle> particles_;
   double time_ = 0, failed_ = 0, safe_until_ = 0;
-  std::vector<double> predicted_,
-      likelihoods_;  // The second has a row for each particle, and a last for a failed part.
+  Chances predicted_;
+  std::vector<double> likelihoods_;  // A row for each particle, and a last for a failed part.
 };
 
 }  // namespace rbmo::policy

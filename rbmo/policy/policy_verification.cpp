@@ -67,7 +67,10 @@ class Verifier {
       }
       if (!options_.lives)
         context.progress("verifying the policy on fresh samples", std::pow(std::max(1.0, ratio), -2));
-      return sampling::ErrorCheck{options_.is_rejected && options_.is_rejected(result.metrics[0]) ? 0 : ratio};
+      constexpr double rough_ratio = 2.5;
+      const bool is_rejected =
+          options_.is_rejected && ratio < rough_ratio && std::ranges::any_of(result.metrics, options_.is_rejected);
+      return sampling::ErrorCheck{is_rejected ? 0 : ratio};
     };
     sampling::until_accurate(
         rounds, [&](std::size_t first, std::size_t count) { draw(first, count); }, check);

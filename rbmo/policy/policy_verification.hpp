@@ -28,7 +28,7 @@ struct PolicyVerificationOptions {
   /// The first so many policies must reach the accuracy in all their figures, and the others only in their cost.
   std::size_t in_full = 1;
   std::optional<std::size_t> lives;  // Exactly this many, whatever the accuracy. It is a multiple of 64.
-  /// If it says so of the first policy's figures after a round, no more lives are spent on making them accurate.
+  /// If it says so of any policy's figures once they are roughly known, no more lives are spent on their accuracy.
   std::function<bool(const PolicyMetrics&)> is_rejected;
 };
 

@@ -34,6 +34,10 @@ std::vector<double> RiskLimits::ratios(const PolicyMetrics& metrics, double Esti
   return risks;
 }
 
+bool RiskLimits::is_broken_by(const PolicyMetrics& metrics) const {
+  return worst_ratio(ratios(metrics, &Estimate::low)) > 1;
+}
+
 std::vector<double> RiskLimits::prices(const std::vector<double>& multipliers) const {
   const std::size_t first_year = limits_pof_ ? 1 : 0;
   std::vector<double> prices(epochs_, limits_pof_ ? multipliers[0] : 0);

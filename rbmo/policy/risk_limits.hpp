@@ -18,6 +18,8 @@ class RiskLimits {
   [[nodiscard]] std::vector<double> ratios(const std::vector<double>& failing) const;
   /// The same from verified figures, by the given member of each estimate.
   [[nodiscard]] std::vector<double> ratios(const PolicyMetrics& metrics, double Estimate::*which) const;
+  /// By the lower end of an interval.
+  [[nodiscard]] bool is_broken_by(const PolicyMetrics& metrics) const;
   /// The price of a failure in each epoch, from a Lagrange multiplier for each limit.
   [[nodiscard]] std::vector<double> prices(const std::vector<double>& multipliers) const;
 

@@ -75,8 +75,14 @@ class RuleSearch {
         chosen.push_back(&printed);
         policies.push_back(&printed.rule);
       }
-      const PolicyVerification verified = verify(problem_, policies, {options_.accuracy, policies.size()},
-                                                 random_.child("verification").child(round), context_);
+      const double expected = std::max(ratio(best), ratio(*chosen.back()));
+      const bool gives_up = round + 1 == most_verifications || (round > 0 && expected > 1);
+      const auto breaks_limit = [&](const PolicyMetrics& metrics) {
+        return !gives_up && limits_.is_broken_by(metrics);
+      };
+      const PolicyVerification verified = verify(
+          problem_, policies, {.accuracy = options_.accuracy, .in_full = policies.size(), .is_rejected = breaks_limit},
+          random_.child("verification").child(round), context_);
       RuleSearchResult result{.best = {best.rule, verified.metrics.front()},
                               .printed = {printed.rule, verified.metrics.back()},
                               .unlimited = unlimited_,
@@ -84,13 +90,11 @@ class RuleSearch {
                               .lives = verified.lives,
                               .shortfall = verified.shortfall};
 
-      const double expected = std::max(ratio(best), ratio(*chosen.back()));
       double reached = 0;
       for (const PolicyMetrics& metrics : verified.metrics)
         reached = std::max(reached, worst_ratio(limits_.ratios(metrics, &Estimate::high)));
       correct(chosen, verified.metrics);
       const bool is_dear = round == 0 && is_limited && expected > dear_ratio * reached;
-      const bool gives_up = round + 1 == most_verifications || (round > 0 && expected > 1);
       if (reached <= 1 || (gives_up && !kept)) kept = std::move(result);
       if ((reached <= 1 && !is_dear) || gives_up) break;
     }
@@ -179,12 +183,12 @@ class RuleSearch {
   void correct(const std::vector<const Candidate*>& verified, const std::vector<PolicyMetrics>& metrics) {
     std::ranges::fill(corrections_, 0);
     for (std::size_t k = 0; k < metrics.size(); ++k) {
-      const std::vector<double> upper = limits_.ratios(metrics[k], &Estimate::high);
-      for (std::size_t j = 0; j < upper.size(); ++j) {
+      const std::vector<double> found = limits_.ratios(metrics[k], &Estimate::value);
+      for (std::size_t j = 0; j < found.size(); ++j) {
         // A year that is far from its limit says little, and may have no risk at all on the model's states.
         constexpr double far = 0.02;
-        const double factor = std::max(upper[j], far) / std::max(verified[k]->ratios[j], far);
-        corrections_[j] = std::max(corrections_[j], factor * (1 + limit_margin * options_.accuracy.error));
+        const double factor = std::max(found[j], far) / std::max(verified[k]->ratios[j], far);
+        corrections_[j] = std::max(corrections_[j], factor * (1 + (1 + limit_margin) * options_.accuracy.error));
       }
     }
   }
@@ -195,8 +199,7 @@ class RuleSearch {
   RandomStream random_;
   Context& context_;
   RiskLimits limits_;
-  std::vector<double>
-      corrections_;  // For each limit, a verified interval's upper end over the risk on the model's states.
+  std::vector<double> corrections_;   // For each limit, the verified risk, with a margin, over that on the states.
   std::deque<Candidate> candidates_;  // The first is the best without limits.
   std::optional<Multipliers> search_;
   std::shared_ptr<const ValueFunction> unlimited_, values_;  // The second is the latest, with its multipliers.

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "rbmo/risk/annual_risk.hpp"
 #include "rbmo/risk/grid/time_grid.hpp"
 
 namespace rbmo::policy {
 namespace {
+
+/// The shares of the lives whose results favour those that are rare, and those of one part's critical samples.
+constexpr double rare_result_share = 0.3, critical_result_share = 0.3;
 
 class Life {
  public:
@@ -19,12 +23,15 @@ class Life {
         weight_(weight),
         least_chance_(least_chance),
         random_(random),
-        is_tilted_(random_.uniform() < 0.5),
+        favours_rare_(random_.uniform() < rare_result_share),
+        critical_ratios_(parts_.size(), 1),
         record_(record),
         actions_(parts_.size()),
         results_(parts_.size()),
         failed_(parts_.size()),
         is_retired_(parts_.size()) {
+    if (!favours_rare_ && random_.uniform() * (1 - rare_result_share) < critical_result_share)
+      critical_part_ = random_.below(parts_.size());
     // A part keeps its own stream, so that two policies meet the same luck as far as they do the same.
     for (std::size_t i = 0; i < parts_.size(); ++i) streams_.push_back(random.child(i));
   }
@@ -53,8 +60,10 @@ class Life {
   }
 
  private:
-  /// The two ways of drawing results are weighed against each other by the balance heuristic.
-  [[nodiscard]] double weight() const { return weight_ / (0.5 + 0.5 * tilt_); }
+  /// The ways of drawing results are weighed against each other by the balance heuristic.
+  [[nodiscard]] double weight() const {
+    return weight_ / (1 + rare_result_share * (rare_ratio_ - 1) + critical_result_share * (critical_ratio_ - 1));
+  }
 
   /// The probability that more parts have failed than there are spares. It is a sum of positive terms.
   [[nodiscard]] double beyond_spares(const std::vector<double>& failed) {
@@ -81,7 +90,8 @@ class Life {
     return spares_ == 0 ? 1 : std::max(0.0, 1 - beyond_spares_if(std::mem_fn(&PartParticles::failed)));
   }
 
-  std::size_t draw_result(const ResultClasses& classes, const std::vector<double>& chances, RandomStream& random) {
+  std::size_t draw_result(std::size_t part, const ResultClasses& classes, const PartParticles::Chances& predicted) {
+    const std::vector<double>& chances = predicted.actual;
     tilted_ = chances;
     double total = 0;
     for (std::size_t z = 0; z < chances.size(); ++z) {
@@ -91,14 +101,17 @@ class Life {
       total += tilted_[z];
     }
     for (double& chance : tilted_) chance /= total;
-    const std::vector<double>& drawn_from = is_tilted_ ? tilted_ : chances;
+    const std::vector<double>& drawn_from = favours_rare_            ? tilted_
+                                            : part == critical_part_ ? predicted.if_critical
+                                                                     : chances;
     std::size_t result = 0;
-    double left = random.uniform();
+    double left = streams_[part].uniform();
     for (std::size_t z = 0; z < chances.size() && left > 0; ++z) {
-      if (chances[z] > 0) result = z;
+      if (drawn_from[z] > 0) result = z;
       left -= drawn_from[z];
     }
-    tilt_ *= tilted_[result] / chances[result];
+    rare_ratio_ *= tilted_[result] / chances[result];
+    critical_ratios_[part] *= predicted.if_critical[result] / chances[result];
     return result;
   }
 
@@ -111,12 +124,14 @@ class Life {
         if (!actions_[i].inspects()) continue;
         const PartKind& kind = problem_.kinds[problem_.parts[i]];
         const ResultClasses& classes = kind.results[actions_[i].which];
-        parts_[i].observe(results_[i] = draw_result(classes, parts_[i].predict(actions_[i].which), streams_[i]));
+        parts_[i].observe(results_[i] = draw_result(i, classes, parts_[i].predict(actions_[i].which)));
         if (results_[i] == classes.failed()) found_failed_.push_back(i);
         if (results_[i] == classes.left_out()) continue;
         inspections += 1;
         cost += kind.method(actions_[i].which).cost;
       }
+      critical_ratio_ =
+          std::accumulate(critical_ratios_.begin(), critical_ratios_.end(), 0.0) / static_cast<double>(parts_.size());
       const double paid = weight() * standing();
       record_[LifeRecord::inspections] += paid * inspections;
       record_[LifeRecord::inspection_cost] += paid * discount_ * cost;
@@ -218,8 +233,11 @@ class Life {
   std::vector<PartParticles> parts_;
   double weight_, least_chance_;
   RandomStream random_;
-  bool is_tilted_;
-  double tilt_ = 1;  // The probability of the results so far in a tilted life, over their true one.
+  bool favours_rare_;
+  std::optional<std::size_t> critical_part_;
+  // The probability of the results so far under each way of drawing them, over their true one.
+  std::vector<double> critical_ratios_;
+  double rare_ratio_ = 1, critical_ratio_ = 1;
   Eigen::ArrayXd& record_;
   std::unique_ptr<Decider> decider_;
   std::vector<RandomStream> streams_;

@@ -49,8 +49,9 @@ struct LifeStart {
 /// is worked out, given the results so far (Rao-Blackwellisation). Adds the life's figures, times `weight`, to
 /// `record`.
 ///
-/// In half of the lives each kind of result has a chance of at least `least_chance`, shared among the classes of size,
-/// and weights make up for that. Otherwise the risk after a rare find would go unseen.
+/// In some lives each kind of result has a chance of at least `least_chance`, shared among the classes of size, or the
+/// risk after a rare find would go unseen. In others one part's results are those of its samples that would fail, since
+/// failures come of cracks that are measured just too small. Weights make up for both.
 void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy, const LifeStart& start,
                    double weight, double least_chance, RandomStream random, Eigen::ArrayXd& record);
 

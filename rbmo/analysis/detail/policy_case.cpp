@@ -82,6 +82,11 @@ bool has_work_costs(const samples::PlanningProblem& part) {
 
 void check_policy_part(const Study& study, const samples::PlanningProblem& part, Context& context) {
   if (part.repairs.empty()) study.reject("plan.responses", "name no repair, so a policy has nothing to decide");
+  for (const maintenance::Repair& repair : part.repairs) {
+    if (repair.cost == 0)
+      context.warn(
+          fmt::format("the repair '{}' has no cost, so a policy may make it freely, with no inspection", repair.name));
+  }
   if (part.responses.back().from > 0 &&
       std::ranges::any_of(part.methods, [](const inspection::Method& method) { return method.sizing.sd == 0; })) {
     context.warn(

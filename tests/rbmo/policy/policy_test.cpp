@@ -74,6 +74,12 @@ TEST_CASE("A limit that no policy can keep is a shortfall", "[policy]") {
   CHECK_THAT(result.shortfall, says("no policy was found that meets the limit"));
 }
 
+TEST_CASE("A repair that costs nothing gets a warning, and is made at once", "[policy]") {
+  const PolicyResult result = policy_of({"plan.repair=ideal"});
+  CHECK_THAT(result.warnings.at(0), says("'ideal' has no cost"));
+  CHECK(result.rule.value().steps.at(0).repair == "ideal");
+}
+
 TEST_CASE("A structure's policy keeps its limit", "[policy]") {
   const PlainStructure structure{{{3, 0.25, {}}, {1, 0.3, {}}}, GENERATE(0U, 1U), 0.15};
   const Words settings = {"plan.step=2", "plan.objective=cost", "service.failure_cost=200", "accuracy.error=0.1"};
