@@ -9,12 +9,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <fstream>
 #include <iostream>
 #include <sstream>
 
 #include "libcore/context.hpp"
 #include "libcore/error.hpp"
+#include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
 #include "rbmo/policy/joint_belief.hpp"
 #include "rbmo/policy/policy_tuning.hpp"
@@ -30,6 +32,7 @@ constexpr Index sizes = 30;
 constexpr double discount = 0.95, failure_cost = 1e4, repair_cost = 20;
 constexpr double inspection_cost = 1, inspection_cost_in_campaign = 0.2, campaign_cost = 5;
 constexpr std::size_t tuning_seed = 2023, tuning_component_lives = 20'000, least_tuning_lives = 512, batches = 64;
+constexpr std::chrono::minutes longest_tuning{8};  // A slow machine makes do with the best so far.
 enum Result : std::size_t { clear, found };
 
 /// A file of numbers alone, with one for each size in a row.
@@ -144,7 +147,9 @@ double cost_of_life(const JointProblem& problem, const Policy& policy, RandomStr
 JointPolicy prepared(const JointProblem& problem) {
   const RandomStream random(tuning_seed);
   const std::size_t each = std::max(least_tuning_lives, tuning_component_lives / problem.parts.size()) / batches;
+  const auto deadline = std::chrono::steady_clock::now() + longest_tuning;
   const auto score = [&](const Policy& policy) {
+    if (std::chrono::steady_clock::now() > deadline) return Score{infinity};
     Eigen::ArrayXd means = Eigen::ArrayXd::Zero(batches);
     parallel_for(batches, [&](std::size_t b) {
       for (std::size_t i = 0; i < each; ++i)

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/iterator/counting_iterator.hpp>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
-#include <ranges>
 
 #include "libcore/random.hpp"
 #include "libcore/vectors.hpp"
@@ -172,9 +172,10 @@ struct ChainModel::Tables {
                          : mixed(weights, &ChainCourse::surviving, step) > tail;
     };
     const auto last = static_cast<double>(chain.steps);
-    if (!survives(chain.steps))
-      return static_cast<double>(
-          *std::ranges::partition_point(std::views::iota(std::size_t{0}, chain.steps + 1), survives));
+    if (!survives(chain.steps)) {
+      const boost::counting_iterator<std::size_t> first(0), end(chain.steps + 1);
+      return static_cast<double>(*std::partition_point(first, end, survives));
+    }
     const double surviving = mixed(weights, &ChainCourse::surviving, chain.steps);
     const double hazard = std::log1p(mixed(weights, &ChainCourse::failing, chain.steps) / surviving);
     const double log_surviving =

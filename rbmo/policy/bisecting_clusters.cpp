@@ -35,14 +35,14 @@ std::vector<Index> bisecting_clusters(const Vectors& features, std::size_t most)
     Cluster& widest = *std::ranges::max_element(clusters, {}, &Cluster::scatter);
     if (!(widest.scatter > 0)) break;
     const std::span<Index> rows = widest.rows;
-    const auto above =
-        std::ranges::stable_partition(rows, [&](Index i) { return features(i, widest.widest) < widest.mean; });
+    const auto is_below = [&](Index i) { return features(i, widest.widest) < widest.mean; };
+    const std::span<Index> above(std::stable_partition(rows.begin(), rows.end(), is_below), rows.end());
     if (above.empty() || above.size() == rows.size()) {  // The mean has been rounded to an end.
       widest.scatter = 0;
       continue;
     }
     widest = measured(features, rows.first(rows.size() - above.size()));
-    clusters.push_back(measured(features, rows.last(above.size())));
+    clusters.push_back(measured(features, above));
   }
   for (std::size_t c = 0; c < clusters.size(); ++c) {
     for (const Index i : clusters[c].rows) cluster_of[std::size_t(i)] = Index(c);

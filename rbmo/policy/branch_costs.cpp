@@ -92,7 +92,7 @@ class BranchCosts::Tables {
     std::ranges::copy_if(targets_, std::back_inserter(targets),
                          [&](std::size_t target) { return may_follow(step, target); });
     std::ranges::sort(targets);
-    targets.erase(std::ranges::unique(targets).begin(), targets.end());
+    targets.erase(std::unique(targets.begin(), targets.end()), targets.end());
     std::erase(targets, GridRule::end);
 
     std::map<Situation, Vector> worked;

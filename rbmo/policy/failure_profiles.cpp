@@ -40,7 +40,7 @@ Vectors FailureProfiles::from_states(std::size_t epoch, const Situation& situati
       table.array() += later[plan.next[std::size_t(z)]].array().rowwise() * results.row(z).array();
   }
   if (model.epochs[epoch].advances) {
-    const Vectors earlier = model.before_step(epoch, during, std::move(table));
+    const Vectors earlier = model.before_step(epoch, during, table);
     const Vector is_failed = Vector::Unit(earlier.cols(), earlier.cols() - 1);
     table.resize(earlier.rows() + 2, earlier.cols());
     table.row(0) = earlier.row(0);

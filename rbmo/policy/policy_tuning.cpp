@@ -12,6 +12,7 @@ namespace {
 constexpr int most_strides = 4;
 
 bool is_better(const Score& score, const Score& best) {
+  if (!(score.cost < best.cost)) return false;
   std::vector<std::vector<double>> gains;
   for (std::size_t b = 0; b < score.left_out.size(); ++b) gains.push_back({best.left_out[b] - score.left_out[b]});
   return best.cost - score.cost > std::sqrt(sampling::jackknife(gains)[0]);

@@ -12,7 +12,7 @@ struct Score {
   std::vector<double> left_out;  // The same with each batch of the lives left out in turn.
 };
 
-/// It must use the same random numbers for every policy.
+/// It must use the same random numbers for every policy. An infinite cost turns a policy down.
 using Scorer = std::function<Score(const Policy&)>;
 
 struct TuningOptions {
