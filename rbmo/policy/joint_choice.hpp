@@ -14,12 +14,12 @@ struct JointOptions {
   double inspection_factor = 1;
 
   /// Inspections that are made whatever the parts' plans say, since those put no value on learning the scenario.
-  struct Survey {
+  struct FirstCampaign {
     std::size_t epoch = 0, parts = 0;
-    auto operator<=>(const Survey&) const = default;
+    auto operator<=>(const FirstCampaign&) const = default;
   };
   /// If it has any parts, nothing is done before it.
-  Survey first_campaign;
+  FirstCampaign first_campaign;
 
   auto operator<=>(const JointOptions&) const = default;
 };

@@ -105,12 +105,7 @@ class JointSearch {
     return tried(tuned_policy(process_, tuning_, score, random_.child("values")));
   }
 
-  [[nodiscard]] std::vector<double> corrected(const Trial& trial) const {
-    std::vector<double> ratios = trial.ratios;
-    for (std::size_t j = 0; j < ratios.size(); ++j) ratios[j] *= corrections_[j];
-    return ratios;
-  }
-  [[nodiscard]] double ratio(const Trial& trial) const { return worst_ratio(corrected(trial)); }
+  [[nodiscard]] double ratio(const Trial& trial) const { return worst_ratio(corrected(trial.ratios, corrections_)); }
 
   [[nodiscard]] Trial better(Trial first, Trial second) const {
     const auto rank = [&](const Trial& trial) { return std::pair(std::max(1.0, ratio(trial)), trial.cost); };
@@ -122,13 +117,13 @@ class JointSearch {
     const bool is_priced = worst_ratio(best.multipliers) > 0;
     if (!is_priced && ratio(best) <= 1) return best;
     Multipliers search = is_priced ? Multipliers(best.multipliers) : Multipliers(limits_, options_.fixed_cost);
-    if (is_priced) search.update(corrected(best));
+    if (is_priced) search.update(corrected(best.ratios, corrections_));
     const AccessPrices access = best.policy.values()->access();
     const JointOptions options = best.policy.options();
     for (std::size_t k = 0; k < (is_priced ? price_iterations / 2 : price_iterations); ++k) {
       multipliers_ = search.values();
       Trial trial = solved(access, options);
-      search.update(corrected(trial));
+      search.update(corrected(trial.ratios, corrections_));
       best = better(std::move(best), std::move(trial));
     }
     return best;
@@ -141,8 +136,8 @@ class JointSearch {
   Context& context_;
   RiskLimits limits_;
   std::vector<double> multipliers_;
-  std::vector<double>
-      corrections_;  // For each limit, the verified risk, with a margin, over that of the compared lives.
+  /// For each limit, the verified risk, with a margin, over that of the compared lives.
+  std::vector<double> corrections_;
   TuningOptions tuning_;
 };
 

@@ -78,7 +78,7 @@ class Tuner {
   }
 
   /// The epoch of the policy's first inspections, and their count; none if repairs come before them.
-  [[nodiscard]] JointOptions::Survey first_inspections() const {
+  [[nodiscard]] JointOptions::FirstCampaign first_inspections() const {
     const std::unique_ptr<Decider> decider = best_->start();
     std::vector<Action> actions(problem_.parts.size());
     for (std::size_t e = 0; e < problem_.epochs().size(); ++e) {
@@ -93,31 +93,31 @@ class Tuner {
 
   /// Its time is moved until two in a row are no better, since the cost is not smooth in it.
   void tune_first_campaign(double stride) {
-    JointOptions::Survey survey = first_inspections();
-    if (survey.parts == 0) return;
+    JointOptions::FirstCampaign first = first_inspections();
+    if (first.parts == 0) return;
     const std::vector<Epoch>& epochs = problem_.epochs();
-    const auto improves = [&](JointOptions::Survey other) {
+    const auto improves = [&](JointOptions::FirstCampaign other) {
       JointOptions options = best_->options();
       options.first_campaign = other;
       if (!try_options(options)) return false;
-      survey = other;
+      first = other;
       return true;
     };
     const auto tune_count = [&] {
       line_search(stride, [&](double factor) {
-        const auto count = static_cast<std::size_t>(std::lround(factor * static_cast<double>(survey.parts)));
+        const auto count = static_cast<std::size_t>(std::lround(factor * static_cast<double>(first.parts)));
         const std::size_t parts = std::clamp<std::size_t>(count, 1, problem_.parts.size());
-        return parts != survey.parts && improves({survey.epoch, parts});
+        return parts != first.parts && improves({first.epoch, parts});
       });
     };
     tune_count();
-    const std::size_t start = survey.epoch;
+    const std::size_t start = first.epoch;
     for (const std::ptrdiff_t direction : {1, -1}) {
       std::size_t misses = 0;
       for (auto e = std::ptrdiff_t(start) + direction; e >= 0 && e < std::ssize(epochs) && misses < 2; e += direction) {
-        if (epochs[std::size_t(e)].inspects) misses = improves({std::size_t(e), survey.parts}) ? 0 : misses + 1;
+        if (epochs[std::size_t(e)].inspects) misses = improves({std::size_t(e), first.parts}) ? 0 : misses + 1;
       }
-      if (survey.epoch != start) return tune_count();
+      if (first.epoch != start) return tune_count();
     }
   }
 

@@ -122,8 +122,7 @@ class Verifier {
         throw_if_cancelled();
         const RandomStream own = random_.child(first + batch * each + stratum);
         const LifeStart start(problem_, stratum, each, own);
-        constexpr double greatest_log_weight = 300;  // Its square is still a double.
-        const double weight = std::exp(std::min(start.log_weight - log_scale_, greatest_log_weight));
+        const double weight = start.weight(log_scale_);
         for (std::size_t k = 0; k < policies_.size(); ++k)
           simulate_life(problem_, cells_, *policies_[k], start, weight, least_chance_, own.child("results"),
                         batches_[batch][k]);

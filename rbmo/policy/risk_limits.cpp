@@ -50,6 +50,11 @@ std::vector<double> RiskLimits::prices(const std::vector<double>& multipliers) c
 
 double worst_ratio(const std::vector<double>& ratios) { return ratios.empty() ? 0 : std::ranges::max(ratios); }
 
+std::vector<double> corrected(std::vector<double> ratios, const std::vector<double>& corrections) {
+  std::ranges::transform(ratios, corrections, ratios.begin(), std::multiplies());
+  return ratios;
+}
+
 namespace {
 
 /// A plan's cost typically goes with the power -0.3 of its risk, which gives a multiplier to start from.

@@ -34,6 +34,9 @@ class RiskLimits {
 /// The largest of some ratios to their limits; 0 if there are none.
 [[nodiscard]] double worst_ratio(const std::vector<double>& ratios);
 
+/// A search's own ratios, each times the factor by which verification has shown it to be off.
+[[nodiscard]] std::vector<double> corrected(std::vector<double> ratios, const std::vector<double>& corrections);
+
 /// Searches for the Lagrange multipliers at which a policy just keeps its limits. A policy's risk jumps as they change,
 /// so only its side of a limit is used: a multiplier moves by a factor that shrinks whenever that side changes.
 class Multipliers {

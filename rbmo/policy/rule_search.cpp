@@ -113,12 +113,9 @@ class RuleSearch {
     bool is_pruned = false;  // Whether it has been, into another candidate.
   };
 
-  [[nodiscard]] std::vector<double> corrected(const Candidate& candidate) const {
-    std::vector<double> ratios = candidate.ratios;
-    for (std::size_t j = 0; j < ratios.size(); ++j) ratios[j] *= corrections_[j];
-    return ratios;
+  [[nodiscard]] double ratio(const Candidate& candidate) const {
+    return worst_ratio(corrected(candidate.ratios, corrections_));
   }
-  [[nodiscard]] double ratio(const Candidate& candidate) const { return worst_ratio(corrected(candidate)); }
   [[nodiscard]] bool is_feasible(const Candidate& candidate) const { return ratio(candidate) <= 1; }
 
   Candidate& add(GridRule rule, const std::vector<double>& multipliers) {
@@ -139,7 +136,7 @@ class RuleSearch {
   void meet_limits() {
     if (!search_) search_.emplace(limits_, std::max(options_.fixed_cost, candidates_.front().cost));
     for (std::size_t k = 0; k < (limits_.size() == 1 ? single_limit_iterations : yearly_limit_iterations); ++k)
-      search_->update(corrected(solve(search_->values(), {.sweeps = 1})));
+      search_->update(corrected(solve(search_->values(), {.sweeps = 1}).ratios, corrections_));
   }
 
   /// The cheapest that is within the limits and has no more steps, or else the nearest to the limits.

@@ -7,7 +7,7 @@ namespace rbmo::policy {
 
 /// The count of failed parts at many times at once, in a form from which a part can be taken out again. That lets a
 /// planner change one part's plan in a time that does not grow with the structure. The differences that this takes lose
-/// the digits of the smallest probabilities, so reported figures use `structure::FailureCount`.
+/// the digits of the smallest probabilities, so no reported figure uses it.
 class RunningFailureCount {
  public:
   RunningFailureCount(Eigen::Index times, std::size_t spares)

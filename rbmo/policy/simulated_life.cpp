@@ -285,6 +285,11 @@ LifeStart::LifeStart(const PolicyProblem& problem, std::size_t stratum, std::siz
   }
 }
 
+double LifeStart::weight(double log_scale) const {
+  constexpr double greatest_log_weight = 300;
+  return std::exp(std::min(log_weight - log_scale, greatest_log_weight));
+}
+
 void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy, const LifeStart& start,
                    double weight, double least_chance, RandomStream random, Eigen::ArrayXd& record) {
   if (weight > 0) Life(problem, start, weight, least_chance, random, record).follow(policy, cells);
@@ -292,10 +297,10 @@ void simulate_life(const PolicyProblem& problem, const TimeCells& cells, const P
 
 std::vector<FailingSample> failing_samples(const PolicyProblem& problem, const TimeCells& cells, const Policy& policy,
                                            const LifeStart& start, RandomStream random) {
-  constexpr double least_chance = 0.1, greatest_log_weight = 300;
+  constexpr double least_chance = 0.1;
   std::vector<FailingSample> failing;
   Eigen::ArrayXd record = Eigen::ArrayXd::Zero(cells.record_size());
-  const double weight = std::exp(std::min(start.log_weight, greatest_log_weight));
+  const double weight = start.weight();
   if (weight > 0) Life(problem, start, weight, least_chance, random, record).follow(policy, cells, &failing);
   return failing;
 }

@@ -43,6 +43,9 @@ struct LifeStart {
 
   /// It is in the stratum `stratum` of `strata` of the common parameters.
   LifeStart(const PolicyProblem& problem, std::size_t stratum, std::size_t strata, RandomStream random);
+
+  /// Over the exponential of `log_scale`, and capped so that its square is still a double.
+  [[nodiscard]] double weight(double log_scale = 0) const;
 };
 
 /// Follows a policy through one service life with random results. No failure of the structure is drawn: its probability
