@@ -20,20 +20,16 @@ class PooledRounds {
   void add(const Proposal& proposal, std::size_t count, RandomStream random) {
     const std::size_t have = points_.size();
     points_.resize(have + count);
-    ratios_.resize(have + count);
-    values_.conservativeResizeLike(zero_matrix(have + count, integrands_.figure.size()));
-    parallel_for(have + count, [&](std::size_t i) {
-      const std::span<double> values = row_of(values_, i);
-      if (i >= have) {
-        points_[i] = proposal.draw(i - have, count, random.child(i));
-        integrands_.evaluate(points_[i], random.child(i).child("integrands"), values);
-      }
-      if (std::ranges::all_of(values, [](double value) { return value == 0; })) return;
-      ratios_[i] += static_cast<double>(count) * proposal.density_ratio(points_[i]);
-      if (i < have) return;
-      for (const auto& [earlier, its_count] : rounds_) ratios_[i] += its_count * earlier.density_ratio(points_[i]);
+    weigh_round(proposal, [&](std::size_t i, std::span<double> values) {
+      points_[i] = proposal.draw(i - have, count, random.child(i));
+      integrands_.evaluate(points_[i], random.child(i).child("integrands"), values);
     });
-    rounds_.emplace_back(proposal, static_cast<double>(count));
+  }
+
+  /// They must be the first points.
+  void add(const Proposal& proposal, KnownPoints known) {
+    points_ = std::move(known.points);
+    weigh_round(proposal, known.evaluate);
   }
 
   /// The points where the integrand is positive. Their weights add up to an estimate of its mean.
@@ -49,6 +45,22 @@ class PooledRounds {
   [[nodiscard]] std::size_t size() const { return points_.size(); }
 
  private:
+  /// Evaluates the points that are new, and weighs all against their proposal too.
+  void weigh_round(const Proposal& proposal, const std::function<void(std::size_t, std::span<double>)>& evaluate) {
+    const std::size_t have = ratios_.size(), count = points_.size() - have;
+    ratios_.resize(have + count);
+    values_.conservativeResizeLike(zero_matrix(have + count, integrands_.figure.size()));
+    parallel_for(have + count, [&](std::size_t i) {
+      const std::span<double> values = row_of(values_, i);
+      if (i >= have) evaluate(i, values);
+      if (std::ranges::all_of(values, [](double value) { return value == 0; })) return;
+      ratios_[i] += static_cast<double>(count) * proposal.density_ratio(points_[i]);
+      if (i < have) return;
+      for (const auto& [earlier, its_count] : rounds_) ratios_[i] += its_count * earlier.density_ratio(points_[i]);
+    });
+    rounds_.emplace_back(proposal, static_cast<double>(count));
+  }
+
   const Integrands& integrands_;
   std::vector<Point> points_;
   Matrix values_;               // A row for each point, and a column for each integrand.
@@ -118,7 +130,7 @@ Proposal combine(const std::vector<IntegrandFit>& fits, double IntegrandFit::*sh
 }  // namespace
 
 FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start, const ImportanceOptions& options,
-                            RandomStream random) {
+                            RandomStream random, KnownPoints known) {
   const std::size_t count = integrands.figure.size(), dimension = start.dimension();
   if (dimension == 0) return {.proposal = start, .means = std::vector<double>(count), .converged = true};
   const double enough = enough_points(dimension);
@@ -144,9 +156,17 @@ FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
     ++round;
     return ErrorCheck{.reliable = converged};
   };
-  const RoundOptions rounds{.first_round = options.first_samples,
-                            .most_samples = options.first_samples + options.most_rounds * options.round_samples,
-                            .least_round = options.round_samples,
+  if (known.points.empty()) {
+    pool.add(start, options.first_samples, random.child("points"));
+  } else {
+    pool.add(start, std::move(known));
+  }
+  refit(pool.size());
+  const std::size_t least_round = std::min(options.least_round_samples, options.round_samples);
+  const RoundOptions rounds{.first_round = least_round,
+                            .most_samples = options.most_rounds * options.round_samples,
+                            .least_growth = 2,
+                            .least_round = least_round,
                             .most_round = options.round_samples};
 
   FittedProposal result;

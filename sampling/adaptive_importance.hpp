@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "libcore/run_budget.hpp"
 #include "sampling/proposal.hpp"
 
 namespace rbmo::sampling {
@@ -24,8 +25,17 @@ struct Integrands {
 struct ImportanceOptions {
   std::size_t first_samples = 4096;  // From the starting proposal. They must hit each integrand for it to be seen.
   std::size_t round_samples = 2048;
+  /// If it is fewer, the first fitted round has this many, and each later one twice as many up to `round_samples`.
+  std::size_t least_round_samples = unlimited;
   std::size_t most_rounds = 12;
   double defensive_share = 0.12;  // What the starting proposal keeps in the result.
+};
+
+/// Points of the starting proposal at which the integrands cost little, since the model has been run there.
+struct KnownPoints {
+  std::vector<Point> points;
+  /// As `Integrands::evaluate`, for the point at this position.
+  std::function<void(std::size_t position, std::span<double> values)> evaluate;
 };
 
 struct FittedProposal {
@@ -36,7 +46,8 @@ struct FittedProposal {
 };
 
 /// Fits a mixture to the integrands by rounds of importance sampling, each weighted against all rounds so far.
+/// Any `known` points take the place of the first round.
 [[nodiscard]] FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
-                                          const ImportanceOptions& options, RandomStream random);
+                                          const ImportanceOptions& options, RandomStream random, KnownPoints known = {});
 
 }  // namespace rbmo::sampling

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <utility>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
+#include "sampling/rosenblatt.hpp"
 #include "sampling/until_accurate.hpp"
 
 namespace rbmo::sampling {
@@ -118,18 +120,18 @@ AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOpt
   };
   const auto draw = [&](std::size_t first, std::size_t count) {
     const Proposal round = reallocated(result, weights, options.neyman_share);
-    std::vector<Point> points(count);
-    parallel_for(count, [&](std::size_t i) { points[i] = round.draw(i, count, random.child(first + i)); });
+    std::vector<Point> points = even_points(round, count, random.child(first));
     const std::vector<double> failures = failure(points);
     // The pooled design is the mixture of the old one and this round's, by their counts.
     result.design = reallocated(result, weights,
                                 options.neyman_share * static_cast<double>(count) / static_cast<double>(first + count));
-    result.points.insert(result.points.end(), points.begin(), points.end());
+    std::ranges::move(points, std::back_inserter(result.points));
     result.failures.insert(result.failures.end(), failures.begin(), failures.end());
   };
   until_accurate({.first_round = whole_batches(static_cast<double>(options.least_samples)),
                   .most_samples = options.most_samples / batch_count * batch_count,
-                  .batch = batch_count},
+                  .batch = batch_count,
+                  .fills_nets = true},
                  draw, check, result.points.size());
   if (result.points.empty()) result.pof = {0, 0, 1};
   result.converged = result.pof.value > 0 && result.pof.relative_error() / options.accuracy.error <= 1;

@@ -11,35 +11,8 @@
 namespace rbmo::sampling {
 namespace {
 
-/// Chooses an item by a uniform number, and rescales the number so that it is uniform again within that item.
-template <class Items, class ShareOf>
-std::size_t choose(const Items& items, const ShareOf& share_of, double& uniform) {
-  constexpr double edge = 1e-12;  // The number stays this far from 0 and 1, whose normal quantiles are infinite.
-  std::size_t i = 0;
-  for (; i + 1 < items.size() && uniform >= share_of(items[i]); ++i) uniform -= share_of(items[i]);
-  uniform = std::clamp(uniform / share_of(items[i]), edge, 1 - edge);
-  return i;
-}
-
 double lower_edge(const Strata& strata, std::size_t h) { return h == 0 ? -infinity : strata.edges[h - 1]; }
 double upper_edge(const Strata& strata, std::size_t h) { return h == strata.edges.size() ? infinity : strata.edges[h]; }
-
-/// Turns a standard normal point into a sample of the component.
-void place(const Strata& strata, double uniform, Point& u) {
-  const std::size_t h = choose(strata.shares, std::identity(), uniform);
-  const double low = lower_edge(strata, h), high = upper_edge(strata, h), mass = strata.probability(h);
-  const double along = low < 0 ? normal_quantile(normal_cdf(low) + uniform * mass)
-                               : -normal_quantile(normal_cdf(-high) + (1 - uniform) * mass);
-  add_scaled(u, along - dot(u, strata.direction), strata.direction);
-}
-
-void place(const Gaussian& gaussian, Point& u) {
-  for (double& value : u) value *= gaussian.scale;
-  for (std::size_t k = 0; k < gaussian.axes.size(); ++k) {
-    add_scaled(u, (gaussian.sds[k] / gaussian.scale - 1) * dot(u, gaussian.axes[k]), gaussian.axes[k]);
-  }
-  add_scaled(u, 1, gaussian.mean);
-}
 
 /// The squared distance from the mean, in standard deviations.
 double distance_squared(const Gaussian& gaussian, std::span<const double> u) {
@@ -63,6 +36,24 @@ std::size_t Strata::stratum_of(std::span<const double> u) const {
 double Strata::probability(std::size_t stratum) const {
   const double low = lower_edge(*this, stratum), high = upper_edge(*this, stratum);
   return low < 0 ? normal_cdf(high) - normal_cdf(low) : normal_cdf(-low) - normal_cdf(-high);
+}
+
+void Strata::place(double uniform, Point& u) const {
+  const std::size_t h = choose(shares, std::identity(), uniform);
+  const double low = lower_edge(*this, h), high = upper_edge(*this, h), mass = probability(h);
+  const double along = low < 0 ? normal_quantile(normal_cdf(low) + uniform * mass)
+                               : -normal_quantile(normal_cdf(-high) + (1 - uniform) * mass);
+  add_scaled(u, along - dot(u, direction), direction);
+}
+
+void Gaussian::stretch(Point& u) const {
+  for (double& value : u) value *= scale;
+  for (std::size_t k = 0; k < axes.size(); ++k) add_scaled(u, (sds[k] / scale - 1) * dot(u, axes[k]), axes[k]);
+}
+
+void Gaussian::place(Point& u) const {
+  stretch(u);
+  add_scaled(u, 1, mean);
 }
 
 Proposal::Proposal(std::size_t dimension, std::vector<Component> components)
@@ -94,9 +85,9 @@ Point Proposal::draw(std::size_t index, std::size_t count, RandomStream random) 
   const auto& shape = components_[choose(components_, std::mem_fn(&Component::share), uniform)].shape;
   Point u = random.normals(dimension_);
   if (const auto* strata = std::get_if<Strata>(&shape)) {
-    place(*strata, uniform, u);
+    strata->place(uniform, u);
   } else {
-    place(std::get<Gaussian>(shape), u);
+    std::get<Gaussian>(shape).place(u);
   }
   return u;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <variant>
@@ -10,6 +11,16 @@
 
 namespace rbmo::sampling {
 
+/// Chooses an item by a uniform number, and rescales the number so that it is uniform again within that item.
+template <class Items, class ShareOf>
+std::size_t choose(const Items& items, const ShareOf& share_of, double& uniform) {
+  constexpr double edge = 1e-12;  // The number stays this far from 0 and 1, whose normal quantiles are infinite.
+  std::size_t i = 0;
+  for (; i + 1 < items.size() && uniform >= share_of(items[i]); ++i) uniform -= share_of(items[i]);
+  uniform = std::clamp(uniform / share_of(items[i]), edge, 1 - edge);
+  return i;
+}
+
 /// The standard normal space cut by parallel hyperplanes, with a chosen share of the samples in each slice.
 struct Strata {
   Point direction;             // The hyperplanes' unit normal.
@@ -19,6 +30,8 @@ struct Strata {
   [[nodiscard]] std::size_t stratum_of(std::span<const double> u) const;
   /// The stratum's probability under the standard normal.
   [[nodiscard]] double probability(std::size_t stratum) const;
+  /// Turns a standard normal point into a sample. The uniform number places it along the direction.
+  void place(double uniform, Point& u) const;
 };
 
 /// A normal distribution with its own spread along a few orthonormal axes, and `scale` across them.
@@ -27,6 +40,11 @@ struct Gaussian {
   double scale = 1;
   std::vector<Point> axes;
   std::vector<double> sds;
+
+  /// Multiplies by the symmetric root of the covariance.
+  void stretch(Point& u) const;
+  /// Turns a standard normal point into a sample.
+  void place(Point& u) const;
 };
 
 struct Component {

@@ -15,6 +15,10 @@ std::size_t next_round(const RoundOptions& options, std::size_t drawn, double ra
   const auto batch = static_cast<double>(options.batch);
   double count = growth * static_cast<double>(drawn);
   count = std::min(std::max(count, static_cast<double>(options.least_round)), static_cast<double>(options.most_round));
+  if (options.fills_nets) {
+    const double half_net = batch * std::max(1.0, std::exp2(std::floor(std::log2(count / batch)) - 1));
+    count = std::ceil(count / half_net) * half_net;
+  }
   return static_cast<std::size_t>(options.batch > 1 ? std::ceil(count / batch) * batch : count);
 }
 

@@ -23,6 +23,8 @@ struct RoundOptions {
   /// Bounds on a later round, in samples. They overrule the two above.
   std::size_t least_round = 1, most_round = unlimited;
   std::size_t batch = 1;  // A later round is rounded up to a multiple of this.
+  /// Whether it is rounded up further, to 2 or 3 times a power of two in each batch. Sobol's points are most even so.
+  bool fills_nets = false;
   /// How many samples the budget of model runs allows now. It is asked before each round, and may be empty.
   std::function<std::size_t()> room = {};
 };

@@ -149,7 +149,7 @@ class Planner {
       risk::widen(result.metrics, coverage_factor(accuracy.confidence) * problem_.evidence_error);
       return result;
     }
-    risk::Verification verification = evaluator_.verify(problem_, plan, starts_, {accuracy}, random, context_);
+    risk::Verification verification = evaluator_.verify(problem_, plan, starts_, {.accuracy = accuracy, .stored = &stored_}, random, context_);
     sampled_.model = evaluator_.problem_to_sample(problem_).model;
     if (verification.shortfall.empty())
       verification.shortfall = risk::find_flight_spike(sampled_, plan, verification.metrics, stored_.original);
@@ -221,7 +221,7 @@ class Planner {
   [[nodiscard]] bool agree(const Totals& searched, const Assessment& result, std::size_t earlier_rounds,
                            bool has_totals) const {
     const auto within = [&](double value, const Estimate& interval, double scatter) {
-      const double margin = 1 + scatter * static_cast<double>(earlier_rounds);
+      const double margin = 1 + options_.accuracy.error + scatter * static_cast<double>(earlier_rounds);
       return value * margin >= interval.low && value <= interval.high * margin + samples::least_risk;
     };
     const bool flights_agree =

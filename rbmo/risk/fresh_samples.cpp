@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "libcore/parallel.hpp"
 #include "rbmo/risk/plan_proposal.hpp"
 #include "rbmo/risk/tally.hpp"
+#include "rbmo/samples/pooling.hpp"
 #include "sampling/asis.hpp"
 #include "sampling/until_accurate.hpp"
 
@@ -17,6 +20,7 @@ struct PopulationSampler {
   sampling::Proposal start, proposal;
   Batches batches;
   RandomStream random;
+  std::vector<samples::Sample> stored;  // Of `start`. There may be none.
 };
 
 class PlanSampler {
@@ -34,6 +38,8 @@ class PlanSampler {
       const RandomStream own =
           p < 2 ? random.child(p == 0 ? "original" : "repairs") : random.child("repairs").child("other").child(p);
       samplers_.push_back({populations[p], extended[p], extended[p], Batches(problem, timeline_, populations[p]), own});
+      if (options.stored != nullptr && !timeline_.draws_histories())
+        samplers_.back().stored = samples::thinned((*options.stored)[p], most_stored_samples).samples;
     }
     run_pilot();
   }
@@ -57,8 +63,11 @@ class PlanSampler {
   static constexpr std::size_t pilot_samples = 2048;
   /// A find may be too rare for the pilot to see. This chance keeps the repairs after it in the proposal.
   static constexpr double least_find_probability = 1e-30;
-  /// The first round gives each batch 128 samples, so that the batches' scatter is a sound guide to the next round.
-  static constexpr std::size_t first_samples = 8192;
+  /// More stored samples than these would take time, and fit no better proposal.
+  static constexpr std::size_t most_stored_samples = 8192;
+  /// The first round gives each replicate 64 points at the usual accuracy, so that their scatter is a sound guide to
+  /// the next round. Drawn histories have longer tails, and random choices that no even points help with.
+  static constexpr std::size_t first_samples = 2048, first_samples_of_histories = 8192;
   /// Rounds are sized for an error this many times below the allowed one. Stopping at the first interval that happens
   /// to be narrow enough would favour luck.
   static constexpr double error_margin = 1.15;
@@ -89,8 +98,12 @@ class PlanSampler {
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only};
     if (samplers_.size() == 1 || samplers_[1].population.kind() == samples::Population::Kind::linked) return;
-    for (PopulationSampler& sampler : samplers_)
-      sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));
+    parallel_for(samplers_.size(), [&](std::size_t p) {
+      PopulationSampler& sampler = samplers_[p];
+      if (sampler.stored.empty())
+        return sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));
+      sampler.batches.count(samples::thinned({{}, sampler.stored}, pilot_samples).samples);
+    });
     ByPopulation<Tally> totals{samplers_[0].batches.total()};
     for (std::size_t p = 1; p < samplers_.size(); ++p) totals.repairs.push_back(samplers_[p].batches.total());
     pilot_.repairs = integrate(totals).repaired;
@@ -108,13 +121,15 @@ class PlanSampler {
   void fit_proposals() {
     ++fits_;
     rounds_.clear();
-    for (PopulationSampler& sampler : samplers_) {
+    const std::size_t count = samples::least_samples(
+        timeline_.draws_histories() ? first_samples_of_histories : first_samples, options_.accuracy);
+    parallel_for(samplers_.size(), [&](std::size_t p) {
+      PopulationSampler& sampler = samplers_[p];
       sampler.proposal = fit_plan_proposal(problem_, timeline_, sampler.population, pilot_, sampler.start,
-                                           sampler.random.child(fits_).child("aim"));
+                                           std::exchange(sampler.stored, {}), sampler.random.child(fits_).child("aim"));
       sampler.batches = Batches(problem_, timeline_, sampler.population);
-      draw(sampler,
-           is_exact(sampler) ? sampling::batch_count : samples::least_samples(first_samples, options_.accuracy));
-    }
+      draw(sampler, is_exact(sampler) ? sampling::batch_count : count);
+    });
   }
 
   void draw(PopulationSampler& sampler, std::size_t count) const {
@@ -129,7 +144,8 @@ class PlanSampler {
         .most_samples = sampling::whole_batches(
             std::clamp(worst_relative_variance * samples_per_variance, least_sample_limit, greatest_sample_limit)),
         .most_growth = follows_flights() ? most_growth_with_flights : most_growth,
-        .batch = sampling::batch_count};
+        .batch = sampling::batch_count,
+ .fills_nets = true};
     bool needs_refit = false;
     const auto check = [&] {
       estimates_ = estimate_metrics(problem_, timeline_, batches(), accuracy.confidence);

@@ -10,13 +10,10 @@
 #include "libcore/text.hpp"
 #include "rbmo/risk/annual_risk.hpp"
 #include "rbmo/risk/life_cycle_cost.hpp"
-#include "sampling/asis.hpp"
 #include "sampling/jackknife.hpp"
 
 namespace rbmo::risk {
 namespace {
-
-using sampling::batch_count;
 
 /// Where each figure stands in a flat list, which the jackknife treats alike.
 struct MetricIndex {
@@ -96,14 +93,14 @@ template <class IsVaried>
 std::vector<double> variances_from(const samples::PlanningProblem& problem, const Timeline& timeline,
                                    const ByPopulation<const Batches*>& batches, const ByPopulation<Tally>& totals,
                                    const IsVaried& is_varied) {
-  std::vector<std::vector<double>> left_out(batch_count);
-  parallel_for(batch_count, [&](std::size_t batch) {
+  std::vector<std::vector<double>> left_out(replicate_count);
+  parallel_for(replicate_count, [&](std::size_t replicate) {
     const auto rest_of = [&](std::size_t p) {
-      return is_varied(p) ? batches[p]->without(totals[p], batch) : totals[p];
+      return is_varied(p) ? batches[p]->without(totals[p], replicate) : totals[p];
     };
     ByPopulation<Tally> rest{rest_of(0)};
     for (std::size_t p = 1; p < totals.size(); ++p) rest.repairs.push_back(rest_of(p));
-    left_out[batch] = flat_metrics(problem, timeline, integrate(rest));
+    left_out[replicate] = flat_metrics(problem, timeline, integrate(rest));
   });
   return sampling::jackknife(left_out);
 }
@@ -189,7 +186,7 @@ RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Ti
   const EventProbabilities events = integrate(totals);
   const std::vector<double> values = flat_metrics(problem, timeline, events);
 
-  // A batch leaves all populations at once, since as-new parts may be the very samples of the original.
+  // A replicate leaves all populations at once, since as-new parts may be the very samples of the original.
   const std::vector<double> variances =
       variances_from(problem, timeline, batches, totals, [](std::size_t /*p*/) { return true; });
   std::vector<std::vector<double>> alone;
@@ -198,7 +195,7 @@ RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Ti
     alone.push_back(
         variances_from(problem, timeline, batches, totals, [&](std::size_t p) { return p == alone.size(); }));
 
-  const double factor = coverage_factor(confidence, batch_count - 1);
+  const double factor = coverage_factor(confidence, replicate_count - 1);
   const auto amount = [&](std::size_t i, double ceiling = infinity) {
     return positive_estimate(values[i], std::sqrt(variances[i]), factor, ceiling);
   };
@@ -208,6 +205,7 @@ RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Ti
   const auto risk = [&](std::size_t i) { return floored(amount(i, 1)); };
 
   RiskEstimates result;
+  result.flights.batches = replicate_count;
   RiskMetrics& metrics = result.metrics;
   const auto add_target = [&](const std::string& name, std::size_t i, const Estimate& estimate) {
     result.targets.push_back({name, estimate, variance_parts(variances[i], alone, i, totals.size())});
@@ -235,7 +233,7 @@ RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Ti
       metrics.work->responses.push_back(item(WorkItem::response(r)));
   }
   if (problem.service.year) {
-    RiskCurve curve;
+    RiskCurve curve{.batches = replicate_count};
     for (std::size_t year = 0; year < timeline.year_ends().size(); ++year) {
       metrics.years.push_back({timeline.year_ends()[year], risk(at.years + year)});
       curve.risks.push_back(values[at.years + year]);

@@ -111,7 +111,7 @@ struct RiskEstimates {
   FlightCurve flights;  // Empty without flights.
 };
 
-/// The figures, with intervals from the jackknife over the batches.
+/// The figures, with intervals from the jackknife over the replicates.
 [[nodiscard]] RiskEstimates estimate_metrics(const samples::PlanningProblem& problem, const Timeline& timeline,
                                              const ByPopulation<const Batches*>& batches, double confidence);
 

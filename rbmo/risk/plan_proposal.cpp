@@ -36,6 +36,9 @@ struct IntegrandIndex {
 // only shapes the proposal.
 constexpr std::size_t most_pilot_repairs = 2;
 
+// Where the first round has found enough failures, the next only has to show that the fit works.
+constexpr std::size_t least_fitted_round = 256;
+
 // The centres of a history's start need only be right to about half a standard deviation.
 constexpr std::size_t centre_samples = 1024;
 // The shares of a history's start that go to the original part's start, and to the joint centres.
@@ -80,7 +83,7 @@ sampling::Integrands empty_integrands(bool pof_only, bool draws_histories) {
 
 sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
                                      const samples::Population& population, const PilotEstimates& pilot,
-                                     const sampling::Proposal& start, RandomStream random) {
+                                     const sampling::Proposal& start, std::span<const samples::Sample> stored, RandomStream random) {
   using At = IntegrandIndex;
   constexpr std::size_t unused = At::count;
   const samples::Population::Kind kind = population.kind();
@@ -93,8 +96,7 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
 
   tbb::enumerable_thread_specific<EventTree> event_tree([&] { return EventTree(problem, timeline); });
   sampling::Integrands integrands = empty_integrands(pilot.pof_only, timeline.draws_histories());
-  integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
-    const samples::Sample sample = population.draw(u, std::min(timeline.earlier_repairs(), most_pilot_repairs), noise);
+  const auto add_values = [&](const samples::Sample& sample, std::span<double> values) {
     for (const Event& event : event_tree.local().of(sample, kind, population.repair())) {
       const double probability =
           sample.factor * event.probability *
@@ -123,11 +125,17 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
     }
     if (is_conditioned(problem, kind)) values[At::weight] += sample.factor;
   };
+  integrands.evaluate = [&](const sampling::Point& u, RandomStream noise, std::span<double> values) {
+    add_values(population.draw(u, std::min(timeline.earlier_repairs(), most_pilot_repairs), noise), values);
+  };
   if (start.dimension() == 0 && timeline.draws_histories()) return start;
+  sampling::KnownPoints known{.evaluate = [&](std::size_t i, std::span<double> values) { add_values(stored[i], values); }};
+  for (const samples::Sample& sample : stored) known.points.push_back(sample.u);
   // The risk alone has fewer integrands, so half the usual samples serve.
-  const sampling::ImportanceOptions quick{.first_samples = 2048, .round_samples = 1024};
-  return sampling::fit_proposal(integrands, start, pilot.pof_only ? quick : sampling::ImportanceOptions(), random)
-      .proposal;
+  sampling::ImportanceOptions options;
+  if (pilot.pof_only) options = {.first_samples = 2048, .round_samples = 1024};
+  if (!timeline.draws_histories()) options.least_round_samples = least_fitted_round;
+  return sampling::fit_proposal(integrands, start, options, random, std::move(known)).proposal;
 }
 
 ByPopulation<sampling::Proposal> starts_for_histories(const samples::PlanningProblem& problem, const Timeline& timeline,

@@ -8,6 +8,7 @@
 #include "libcore/parallel.hpp"
 #include "libcore/vectors.hpp"
 #include "sampling/asis.hpp"
+#include "sampling/rosenblatt.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -156,13 +157,14 @@ void Batches::count(const std::vector<samples::Sample>& samples) {
 void Batches::draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
                    RandomStream random) {
   const std::size_t earlier_repairs = timeline_->earlier_repairs();
+  const sampling::RosenblattMap map(proposal);
   parallel_for(batch_count, [&](std::size_t batch) {
     EventTree event_tree(*problem_, *timeline_);
-    for (std::size_t i = batch; i < count; i += batch_count) {
+    const sampling::ScrambledSobol sequence(map.uniforms(), random.child("replicates").child(batch % replicate_count));
+    for (std::size_t i = sample_count_ + batch; i < sample_count_ + count; i += batch_count) {
       throw_if_cancelled();
-      const RandomStream own = random.child(sample_count_ + i);
       const samples::Sample sample =
-          population.draw(proposal.draw(i, count, own), earlier_repairs, own.child("forebears"));
+          population.draw(map.point(sequence, i / replicate_count), earlier_repairs, random.child(i));
       tallies_[batch].add(sample, sample.factor / proposal.density_ratio(sample.u),
                           event_tree.of(sample, kind_, repair_));
     }
@@ -177,10 +179,11 @@ Tally Batches::total() const {
   return total;
 }
 
-Tally Batches::without(const Tally& total, std::size_t batch) const {
+Tally Batches::without(const Tally& total, std::size_t replicate) const {
   Tally rest = total;
-  rest.add(total, 1.0 / (batch_count - 1));
-  rest.add(tallies_[batch], -static_cast<double>(batch_count) / (batch_count - 1) / static_cast<double>(sample_count_));
+  rest.add(total, 1.0 / (replicate_count - 1));
+  const double factor = -1.0 * replicate_count / (replicate_count - 1) / static_cast<double>(sample_count_);
+  for (std::size_t batch = replicate; batch < batch_count; batch += replicate_count) rest.add(tallies_[batch], factor);
   return rest;
 }
 

@@ -68,6 +68,10 @@ class Tally {
 /// The risk that follows each repair at each visit, in the order of `repaired`. The repairs must be independent.
 [[nodiscard]] std::vector<double> risks_after_repair(const ByPopulation<Tally>& tallies);
 
+/// The batches are joined into this many replicates, whose scatter gives the intervals. Each has its own scrambling of
+/// Sobol's points. Fewer and larger ones would be more even, but would measure their own error less well.
+inline constexpr std::size_t replicate_count = 32;
+
 /// The tallies of one population, one for each batch of its samples.
 class Batches {
  public:
@@ -78,14 +82,15 @@ class Batches {
 
   /// Counts stored samples.
   void count(const std::vector<samples::Sample>& samples);
-  /// Draws and counts `count` more samples, a whole number of batches, without storing them.
+  /// Draws and counts `count` more samples, a whole number of batches, without storing them. With the same `random`,
+  /// they continue the sequences of the earlier ones.
   void draw(const samples::Population& population, const sampling::Proposal& proposal, std::size_t count,
             RandomStream random);
 
   [[nodiscard]] std::size_t sample_count() const { return sample_count_; }
   [[nodiscard]] Tally total() const;
-  /// The total as the other batches estimate it.
-  [[nodiscard]] Tally without(const Tally& total, std::size_t batch) const;
+  /// The total as the other replicates estimate it.
+  [[nodiscard]] Tally without(const Tally& total, std::size_t replicate) const;
 
  private:
   const samples::PlanningProblem* problem_;

@@ -12,6 +12,8 @@ namespace rbmo::risk {
 struct VerificationOptions {
   Accuracy accuracy;
   bool pof_only = false;  // Refine the probability of failure alone.
+  /// Samples of the starts on the problem's own model, or null. They only shape the proposals, and are not counted.
+  const ByPopulation<samples::SampleSet>* stored = nullptr;
 };
 
 /// The probability of failure after a round of sampling.

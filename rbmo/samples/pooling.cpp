@@ -3,15 +3,20 @@
 #include <algorithm>
 
 #include "libcore/parallel.hpp"
+#include "sampling/asis.hpp"
 
 namespace rbmo::samples {
 
 SampleSet thinned(const SampleSet& set, std::size_t most) {
-  const std::size_t stride = (set.samples.size() + most - 1) / most;
+  using sampling::batch_count;
+  const std::size_t count = set.samples.size();
+  if (count <= most) return set;
+  const std::size_t batches = std::max<std::size_t>(most * batch_count / count, 1);
   SampleSet thin{set.design};
-  for (std::size_t i = stride / 2; i < set.samples.size(); i += stride) {
-    thin.samples.emplace_back(set.samples[i]).weight *= static_cast<double>(stride);
+  for (std::size_t i = 0; i < count; ++i) {
+    if (i % batch_count < batches) thin.samples.push_back(set.samples[i]);
   }
+  for (Sample& sample : thin.samples) sample.weight *= static_cast<double>(count) / static_cast<double>(thin.samples.size());
   return thin;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
+#include "sampling/rosenblatt.hpp"
 
 namespace rbmo::samples {
 namespace {
@@ -127,9 +128,9 @@ Sample Population::draw(sampling::Point u, std::size_t earlier_repairs, RandomSt
 SampleSet Population::draw_set(const sampling::Proposal& design, std::size_t count, std::size_t earlier_repairs,
                                RandomStream random) const {
   SampleSet set{design, std::vector<Sample>(count)};
+  std::vector<sampling::Point> points = sampling::even_points(design, count, random.child("points"));
   parallel_for(count, [&](std::size_t i) {
-    Sample& sample = set.samples[i] =
-        draw(design.draw(i, count, random.child(i)), earlier_repairs, random.child(i).child("forebears"));
+    Sample& sample = set.samples[i] = draw(std::move(points[i]), earlier_repairs, random.child(i).child("forebears"));
     sample.weight = sample.factor / (static_cast<double>(count) * design.density_ratio(sample.u));
   });
   return set;

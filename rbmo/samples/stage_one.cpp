@@ -27,7 +27,7 @@ constexpr double defensive_share = 0.08, defensive_scale = 2;
 /// Where the pilot has found no failure, half of the design is wider still.
 constexpr double blind_share = 0.5, blind_scale = 3;
 /// A search needs more samples than the uninspected risk does, and most of all for a risk in single flights.
-constexpr std::size_t least_search_samples = 8192, least_search_samples_with_flights = 24576;
+constexpr std::size_t least_search_samples = 4096, least_search_samples_with_flights = 16384;
 /// Stage 1 gives up at a variance of 30 times the squared mean for one sample, and within a count that fits in memory.
 constexpr double worst_stage_one_variance = 30, least_stage_one_limit = 1e5, greatest_stage_one_limit = 2e6;
 /// Neyman's rule serves the uninspected risk alone, so it gets less than usual and leaves more for the plans.
@@ -58,11 +58,13 @@ sampling::Proposal first_design(const std::vector<Branch>& branches, std::size_t
       .mixed_with(sampling::Proposal::normal(dimension, defensive_scale), defensive_share);
 }
 
+bool has_random_peaks(const maintenance::Service& service) { return service.peak_load && !service.peak_load->is_constant(); }
+
 sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t dimension, const Accuracy& accuracy) {
   if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
   const double samples_per_variance = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
   return {accuracy,
-          least_samples(problem.service.flight ? least_search_samples_with_flights : least_search_samples, accuracy),
+          least_samples(problem.service.flight && !has_random_peaks(problem.service) ? least_search_samples_with_flights : least_search_samples, accuracy),
           static_cast<std::size_t>(std::clamp(worst_stage_one_variance * samples_per_variance, least_stage_one_limit,
                                               greatest_stage_one_limit)),
           stage_one_neyman_share};
