@@ -19,8 +19,10 @@ dependencies:
   - fmt
   - hdf5
   - libboost-devel
+  - libdeflate
   - libhwy
   - libiconv
+  - liblzma-devel
   - libzip
   - muparser
   - nlohmann_json

@@ -101,6 +101,10 @@ double Distribution::log_cdf(double x) const {
   return above < -1 ? log_complement(above) : log_mass_between(low_, x) - log_mass_;
 }
 
+double Distribution::reduced_variate(double x) const {
+  return family_ && !truncated() ? family_->reduced_variate(x) : -std::log(-log_cdf(x));
+}
+
 double Distribution::log_survival(double x) const {
   if (x >= high_) return -infinity;
   if (x <= low_) return 0;

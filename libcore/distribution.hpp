@@ -32,6 +32,8 @@ class Distribution {
   [[nodiscard]] double log_pdf(double x) const;
   [[nodiscard]] double log_cdf(double x) const;
   [[nodiscard]] double log_survival(double x) const;
+  /// -ln(-ln F(x)), which is straight in x for Gumbel's distribution.
+  [[nodiscard]] double reduced_variate(double x) const;
   [[nodiscard]] double mean() const;
   [[nodiscard]] double sd() const;
   /// Moments of this order and above are infinite.

@@ -72,6 +72,7 @@ struct Gumbel : Family {
   Gumbel(double l, double s) : location(l), scale(s) {}
   double log_pdf(double x) const override { return (location - x) / scale + log_cdf(x) - std::log(scale); }
   double log_cdf(double x) const override { return -std::exp((location - x) / scale); }
+  double reduced_variate(double x) const override { return (x - location) / scale; }
   double log_survival(double x) const override { return log_weibull_cdf((location - x) / scale); }
   double from_log_cdf(double log_p) const override { return location - scale * std::log(-log_p); }
   double from_log_survival(double log_q) const override { return location - scale * log_weibull_quantile(log_q); }
@@ -295,6 +296,8 @@ std::shared_ptr<const Family> make_table(const Keys& keys, const Points& table) 
 }
 
 }  // namespace
+
+double Family::reduced_variate(double x) const { return -std::log(-log_cdf(x)); }
 
 double Family::from_normal(double u) const {
   return u <= 0 ? from_log_cdf(normal_log_cdf(u)) : from_log_survival(normal_log_cdf(-u));

@@ -22,6 +22,8 @@ class Family {
   [[nodiscard]] virtual double from_normal(double u) const;
   /// Moments of this order and above are infinite.
   [[nodiscard]] virtual double tail_index() const { return infinity; }
+  /// The reduced variate of Gumbel's paper, -ln(-ln F(x)).
+  [[nodiscard]] virtual double reduced_variate(double x) const;
 };
 
 [[nodiscard]] const std::vector<std::string>& family_names();

@@ -12,6 +12,7 @@
 #include <string_view>
 
 #include "libcore/error.hpp"
+#include "libcore/hdf5_chunk.hpp"
 #include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
 
@@ -20,7 +21,7 @@ namespace {
 
 /// 256 kB of doubles, so that a chunk fits in the cache of 1 MB that HDF5 keeps for a dataset.
 constexpr hsize_t values_in_chunk = 32768;
-/// Higher levels take much longer, and gain little on floating-point numbers.
+/// The level that a dataset states. It serves only a program that writes to the file.
 constexpr unsigned deflate_level = 1;
 
 /// HDF5 may be built without thread safety, so one lock guards every use. By default it also prints its errors.
@@ -81,7 +82,45 @@ void make_groups(hid_t file, const std::string& path) {
   const Handle group(H5Gcreate2(file, path.c_str(), H5P_DEFAULT, options, H5P_DEFAULT), path);
 }
 
-void write(hid_t file, const std::string& key, const Array& array) {
+/// A dataset of numbers, ready to be written.
+struct Chunks {
+  hsize_t rows = 0;  // Of each.
+  std::vector<std::string> filtered;
+};
+
+/// For each entry. An attribute, a single value and an empty array have no rows, and strings are left to HDF5.
+std::vector<Chunks> chunks_of(const Archive& archive) {
+  struct Piece {
+    std::string_view values;
+    std::size_t width, count, dataset, position;
+  };
+  std::vector<Chunks> datasets;
+  std::vector<Piece> pieces;
+  for (const auto& [key, array] : archive) {
+    Chunks& chunks = datasets.emplace_back();
+    if (key.find('@') != std::string::npos || array.shape.empty()) continue;
+    const auto cut = [&, rows = array.shape[0]]<class Item>(const std::vector<Item>& items) {
+      if (items.empty()) return;
+      chunks.rows = std::clamp<hsize_t>(values_in_chunk / (items.size() / rows), 1, rows);
+      if constexpr (std::is_arithmetic_v<Item>) {
+        const std::size_t count = chunks.rows * (items.size() / rows), bytes = count * sizeof(Item);
+        const std::string_view all(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item));
+        for (std::size_t start = 0; start < all.size(); start += bytes) {
+          pieces.push_back({all.substr(start, bytes), sizeof(Item), count, datasets.size() - 1, chunks.filtered.size()});
+          chunks.filtered.emplace_back();
+        }
+      }
+    };
+    std::visit(cut, array.values);
+  }
+  parallel_for(pieces.size(), [&](std::size_t i) {
+    const Piece& piece = pieces[i];
+    datasets[piece.dataset].filtered[piece.position] = filtered_chunk(piece.values, piece.width, piece.count);
+  });
+  return datasets;
+}
+
+void write(hid_t file, const std::string& key, const Array& array, const Chunks& chunks) {
   const std::string what = "cannot encode " + key;
   const Packed packed = pack(array.values);
   const Handle type(packed.type, what);
@@ -102,15 +141,20 @@ void write(hid_t file, const std::string& key, const Array& array) {
   const Handle options(H5Pcreate(H5P_DATASET_CREATE), what);
   H5Pset_obj_track_times(options, false);
   const auto count = static_cast<hsize_t>(H5Sget_simple_extent_npoints(space));
-  if (!shape.empty() && count > 0) {
-    shape[0] = std::clamp<hsize_t>(values_in_chunk / (count / shape[0]), 1, shape[0]);
+  if (chunks.rows > 0) {
+    shape[0] = chunks.rows;
     checked(H5Pset_chunk(options, static_cast<int>(shape.size()), shape.data()), what);
     checked(H5Pset_shuffle(options), what);
     checked(H5Pset_deflate(options, deflate_level), what);
     checked(H5Pset_fletcher32(options), what);
   }
   const Handle dataset(H5Dcreate2(file, key.c_str(), type, space, H5P_DEFAULT, options, H5P_DEFAULT), what);
-  if (count > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data), what);
+  std::vector<hsize_t> start(shape.size());
+  for (const std::string& chunk : chunks.filtered) {
+    checked(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()), what);
+    start[0] += chunks.rows;
+  }
+  if (count > 0 && chunks.filtered.empty()) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data), what);
 }
 
 using Reader = std::function<herr_t(hid_t type, void* data)>;
@@ -209,6 +253,7 @@ H5FD_file_image_callbacks_t callbacks_into(std::string& image) {
 }  // namespace
 
 std::string encode(const Archive& archive) {
+  const std::vector<Chunks> datasets = chunks_of(archive);
   const auto lock = enter_library();
   const std::string what = "cannot make an HDF5 file in memory";
   std::string image;
@@ -220,9 +265,10 @@ std::string encode(const Archive& archive) {
     checked(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110), what);  // Its metadata have checksums.
     H5Pset_obj_track_times(options, false);
     const Handle file(H5Fcreate("rbmo-image-in-memory", H5F_ACC_TRUNC, options, access), what);
+    auto chunks = datasets.begin();
     for (const auto& [key, array] : archive) {
       throw_if_cancelled();
-      write(file, key, array);
+      write(file, key, array, *chunks++);
     }
     checked(H5Fflush(file, H5F_SCOPE_GLOBAL), what);
   }

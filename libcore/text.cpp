@@ -1,9 +1,9 @@
 #include "libcore/text.hpp"
 
 #include <fmt/format.h>
+#include <lzma.h>
 
 #include <algorithm>
-#include <boost/crc.hpp>
 #include <cctype>
 #include <charconv>
 #include <cmath>
@@ -34,9 +34,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::uint64_t checksum(std::string_view bytes) {
-  boost::crc_optimal<64, 0x42F0E1EBA9EA3693ULL, ~0ULL, ~0ULL, true, true> crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return crc.checksum();
+  return lzma_crc64(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), 0);
 }
 
 std::string digest(std::string_view bytes) { return fmt::format("{:016x}", checksum(bytes)); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <memory>
 #include <optional>
@@ -15,6 +16,8 @@ namespace rbmo::inspection {
 /// The probability of detection (POD) as a function of the crack size.
 class Pod {
  public:
+  enum class Shape { perfect, lognormal, log_logistic, exponential, table };
+
   /// A perfect inspection.
   Pod() = default;
   /// `table` serves the curve "table": sizes and their POD. Throws `KeyError`.
@@ -26,8 +29,13 @@ class Pod {
   /// The smallest size found with this probability (0.9 gives a90); infinite if the curve never gets there.
   [[nodiscard]] double size_found_with(double probability) const;
 
+  [[nodiscard]] Shape shape() const { return shape_; }
+  /// Any curve but a perfect one or a table is its ceiling times a function of (ln size - location) / scale.
+  [[nodiscard]] double log_location() const { return shape_ == Shape::exponential ? std::log(scale_) : location_; }
+  [[nodiscard]] double log_scale() const { return shape_ == Shape::exponential ? 1 : scale_; }
+  [[nodiscard]] double ceiling() const { return ceiling_; }
+
  private:
-  enum class Shape { perfect, lognormal, log_logistic, exponential, table };
   /// The probability of finding the crack, or else of missing it, before the ceiling is applied.
   [[nodiscard]] double probability_of(double size, bool to_find) const;
 

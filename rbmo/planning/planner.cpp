@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "libcore/parallel.hpp"
 #include "rbmo/planning/slip.hpp"
 #include "rbmo/planning/thresholds.hpp"
 #include "rbmo/risk/flight_spike.hpp"
@@ -19,9 +20,9 @@ using Designs = ByPopulation<sampling::Proposal>;
 /// The search and the verification usually agree in two or three rounds. After this many they are taken not to.
 constexpr std::size_t most_search_rounds = 12;
 /// Of each population. More would slow the search and not change its plan; slip windows need far fewer still.
-constexpr std::size_t most_searched_samples = 65536, window_samples = 3072;
+constexpr std::size_t most_searched_samples = 65536, window_samples = 1024;
 /// A verified plan's proposals add this many samples to the search's. A single flight's risk rests on few of them.
-constexpr std::size_t pooled_samples = 4096, pooled_samples_with_flights = 8192;
+constexpr std::size_t pooled_samples = 2048, pooled_samples_with_flights = 8192;
 /// A given plan's windows are found on the study's grid if that has 50 to 400 steps, and else on one of 250. Fewer
 /// would blur the windows, and more would cost memory.
 constexpr double least_window_steps = 50, most_window_steps = 400, usual_window_steps = 250;
@@ -62,8 +63,9 @@ class Planner {
     }
     Assessment result = evaluate(plan, options_.accuracy);
     if (plan.empty() || (!options_.extras && fine.slip == 0)) return result;
-    take_samples(options_.verify && fine.slip == 0 ? window_samples : most_searched_samples);
-    pool_verified_proposals();
+    const bool is_for_windows = options_.verify && fine.slip == 0;
+    take_samples(is_for_windows ? window_samples : most_searched_samples);
+    pool_verified_proposals(is_for_windows ? window_samples : pooled_count());
     build_grid_evaluator(fine);
     add_slips(result, options_.accuracy);
     if (options_.extras) result.slip_windows = slip_windows(*grid_evaluator_, plan);
@@ -103,7 +105,7 @@ class Planner {
         break;
       }
       if (agrees) continue;
-      pool_verified_proposals();
+      pool_verified_proposals(pooled_count());
       if (rounds_at_count > 0) thinning_ = std::max<std::size_t>(thinning_ / 2, 1);
     }
     if (!grid_evaluator_) build_grid_evaluator(wanted);
@@ -256,16 +258,20 @@ class Planner {
     return true;
   }
 
+  [[nodiscard]] std::size_t pooled_count() const {
+    return samples::least_samples(problem_.fails_in_single_flights() ? pooled_samples_with_flights : pooled_samples,
+                                  options_.accuracy);
+  }
+
   /// Adds samples from the proposals of the latest verifications to those that the search works on.
-  void pool_verified_proposals() {
+  void pool_verified_proposals(std::size_t count) {
     for (const Designs& proposals : proposals_) {
-      const std::size_t count = samples::least_samples(
-          problem_.service.flight ? pooled_samples_with_flights : pooled_samples, options_.accuracy);
       const RandomStream random = random_.child("feedback").child(poolings_++);
-      samples::pool(sets_.original, {sampled_, samples::Population::Kind::original}, proposals.original, count,
-                    random.child(0));
-      for (std::size_t p = 1; p < proposals.size(); ++p)
-        samples::pool(sets_[p], samples::Population::of_repair(sampled_, p - 1), proposals[p], count, random.child(p));
+      parallel_for(proposals.size(), [&](std::size_t p) {
+        const samples::Population population = p == 0 ? samples::Population(sampled_, samples::Population::Kind::original)
+                                                      : samples::Population::of_repair(sampled_, p - 1);
+        samples::pool(sets_[p], population, proposals[p], count, random.child(p));
+      });
       grid_evaluator_.reset();
     }
     proposals_.clear();

@@ -71,8 +71,8 @@ class PlanSampler {
   /// Rounds are sized for an error this many times below the allowed one. Stopping at the first interval that happens
   /// to be narrow enough would favour luck.
   static constexpr double error_margin = 1.15;
-  /// A round adds at most so many times the samples so far. With flights it is less, since a refit discards them all.
-  static constexpr double most_growth = 7, most_growth_with_flights = 3;
+  /// A round adds at most so many times the samples so far. Even points often gain more than the root of their count.
+  static constexpr double most_growth = 3;
   /// Sampling gives up at a variance of 1000 times the squared mean for one sample. Whatever the accuracy, it goes on
   /// to a count that takes seconds, and stops at one that takes minutes.
   static constexpr double worst_relative_variance = 1000, least_sample_limit = 2e6, greatest_sample_limit = 3e7;
@@ -143,7 +143,7 @@ class PlanSampler {
     const sampling::RoundOptions rounds{
         .most_samples = sampling::whole_batches(
             std::clamp(worst_relative_variance * samples_per_variance, least_sample_limit, greatest_sample_limit)),
-        .most_growth = follows_flights() ? most_growth_with_flights : most_growth,
+        .most_growth = most_growth,
         .batch = sampling::batch_count,
  .fills_nets = true};
     bool needs_refit = false;

@@ -69,7 +69,7 @@ sampling::Integrands empty_integrands(bool pof_only, bool draws_histories) {
   // The figures are the risk, the finds, the uninspected risk, the sum of the weights, the peaks and their shoulders.
   // The shares are empirical. The peaks get most, since each rests on the failures of a single cell.
   sampling::Integrands integrands{.figure = std::vector<std::size_t>(At::count + (draws_histories ? miss_bands : 0)),
-                                  .figure_shares = {1, 0.3, 0.4, 0.3, 3, 1}};
+                                  .figure_shares = {1, 0.2, 0.3, 0.3, 3, 1}};
   if (pof_only) integrands.figure_shares = {1, 0, 0, 0.2, 0, 0};
   integrands.figure[At::finds] = 1;
   integrands.figure[At::uninspected] = 2;

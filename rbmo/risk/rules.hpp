@@ -23,7 +23,8 @@ namespace rbmo::risk {
 /// The probability of failing while the cumulative hazard grows from a to b.
 [[nodiscard]] inline double failing_between(double a, double b) {
   if (!(a < b)) return 0;
-  return a == 0 && b == infinity ? 1 : -std::exp(-a) * std::expm1(a - b);
+  constexpr double unlikely = 0.5;  // Up to this hazard, the complement of its probability keeps its digits.
+  return (a < unlikely ? 1 - samples::probability_of_hazard(a) : std::exp(-a)) * samples::probability_of_hazard(b - a);
 }
 
 /// A probability of failure, given that the part has not failed before, which it has with the probability `pof`.

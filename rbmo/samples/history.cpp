@@ -11,6 +11,8 @@ namespace {
 
 /// The relative error at the middle of a stretch that halves it. `find_knots` leaves a quarter of it, or 0.1%.
 constexpr double size_tolerance = 0.004;
+/// Binary digits. They round a size by 0.003% at most.
+constexpr int size_digits = 14;
 /// Sizes are stored as floats, which end at 3.4e38.
 constexpr double largest_stored_size = 1e38;
 
@@ -44,9 +46,12 @@ StoredCurve stored_curve(const damage::Growth& growth, damage::Dimension dimensi
   };
   const Points knots =
       find_knots(length, last_age(growth.life(), horizon), 2, [](double left, double middle, double right) {
-        return std::abs(interpolate_size(left, right, 0.5) - middle) > size_tolerance * std::abs(middle);
+        const double straight = left > 0 && right > 0 ? std::sqrt(left * right) : (left + right) / 2;
+        return std::abs(straight - middle) > size_tolerance * std::abs(middle);
       });
-  return {{knots.x.begin(), knots.x.end()}, {knots.y.begin(), knots.y.end()}};
+  StoredCurve curve{{knots.x.begin(), knots.x.end()}, std::vector<float>(knots.y.size())};
+  for (std::size_t i = 0; i < knots.y.size(); ++i) curve.lengths[i] = static_cast<float>(with_digits(knots.y[i], size_digits));
+  return curve;
 }
 
 }  // namespace
@@ -57,6 +62,23 @@ double StoredCurve::at(double age) const {
   if (i == ages.size()) return lengths.back();
   return interpolate_size(lengths[i - 1], lengths[i],
                           (age - ages[i - 1]) / (static_cast<double>(ages[i]) - ages[i - 1]));
+}
+
+void StoredCurve::logs_at(std::span<const double> rising_ages, float* logs, std::size_t stride) const {
+  const auto log_of = [](double length) { return length > 0 ? std::log(static_cast<float>(length)) : -HUGE_VALF; };
+  std::size_t next = 0;
+  for (std::size_t k = 0; k < rising_ages.size();) {
+    while (next < ages.size() && ages[next] <= rising_ages[k]) ++next;
+    if (next == 0 || next == ages.size() || lengths[next - 1] <= 0 || lengths[next] <= 0) {
+      logs[k * stride] = log_of(at(rising_ages[k]));
+      ++k;
+      continue;
+    }
+    const double from = ages[next - 1], to = ages[next], first = log_of(lengths[next - 1]);
+    const double slope = (log_of(lengths[next]) - first) / (to - from);
+    for (; k < rising_ages.size() && rising_ages[k] < to; ++k)
+      logs[k * stride] = static_cast<float>(first + slope * (rising_ages[k] - from));
+  }
 }
 
 History::History(double life, StoredCurve sizes, StoredCurve depths)

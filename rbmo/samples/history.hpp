@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "rbmo/damage/model.hpp"
@@ -12,6 +13,8 @@ struct StoredCurve {
   std::vector<float> ages, lengths;
 
   [[nodiscard]] double at(double age) const;
+  /// Writes the logarithm of the length at each age, `stride` apart. It is -infinity where there is no crack.
+  void logs_at(std::span<const double> rising_ages, float* logs, std::size_t stride) const;
 };
 
 /// A history as it is stored. It has the depth only if a method needs that.

@@ -1,6 +1,7 @@
 #include "rbmo/samples/pooling.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 #include "libcore/parallel.hpp"
 #include "sampling/asis.hpp"
@@ -25,8 +26,8 @@ void pool(SampleSet& set, const Population& population, const sampling::Proposal
   if (population.dimension() == 0) return;
   const std::size_t predecessors = std::max<std::size_t>(set.samples.front().predecessors.size(), 1),
                     old = set.samples.size();
-  const SampleSet more = population.draw_set(proposal, count, predecessors - 1, random);
-  set.samples.insert(set.samples.end(), more.samples.begin(), more.samples.end());
+  SampleSet more = population.draw_set(proposal, count, predecessors - 1, random);
+  std::ranges::move(more.samples, std::back_inserter(set.samples));
   parallel_for(set.samples.size(), [&](std::size_t i) {
     Sample& sample = set.samples[i];
     const double other = i < old ? static_cast<double>(count) * proposal.density_ratio(sample.u)

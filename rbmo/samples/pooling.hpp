@@ -4,8 +4,8 @@
 
 namespace rbmo::samples {
 
-/// A systematic subsample of at most `most` samples, with weights that make up for the rest. Samples are in the order
-/// of their strata, so it keeps the stratification.
+/// As many whole batches as fit in `most` samples, and at least one, with weights that make up for the rest. Each batch
+/// is spread evenly over the design.
 [[nodiscard]] SampleSet thinned(const SampleSet& set, std::size_t most);
 
 /// Adds `count` samples of another proposal, and weights old and new alike against the mixture of both (the balance

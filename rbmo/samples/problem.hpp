@@ -71,6 +71,11 @@ struct PlanningProblem {
   /// How many of the repairs have a population. The ideal one needs none, unless its part can have a false call or its
   /// inspections must be counted.
   [[nodiscard]] std::size_t repair_populations() const;
+  /// Whether there are flights, and each sample fails in one of them alone. A single flight's risk then rests on few
+  /// samples. Random peak loads spread each over many flights.
+  [[nodiscard]] bool fails_in_single_flights() const {
+    return service.flight && (!service.peak_load || service.peak_load->is_constant());
+  }
   [[nodiscard]] bool has_costs() const;
   /// What a payment at this time is worth now, for each unit.
   [[nodiscard]] double discount(double time) const;

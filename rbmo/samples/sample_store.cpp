@@ -164,14 +164,20 @@ void write_population(const StoreWriter& out, const StoredPopulation& stored) {
   std::vector<double> weights, lives, hazard_ages, hazard_rates;
   CurveList sizes, depths;
   Offsets hazard_offsets = {0};
+  std::size_t hazard_knots = 0;
+  for (const Sample& sample : samples) hazard_knots += sample.part.survival.knots().size();
+  hazard_ages.reserve(hazard_knots);
+  hazard_rates.reserve(hazard_knots);
   for (const Sample& sample : samples) {
     const auto& history = dynamic_cast<const History&>(*sample.part.growth);
     weights.push_back(sample.weight);
     lives.push_back(sample.part.survival.life());
     sizes.add(history.curve(damage::Dimension::size));
     depths.add(history.curve(damage::Dimension::depth));
-    append(hazard_ages, sample.part.survival.log_rates().x);
-    append(hazard_rates, sample.part.survival.log_rates().y);
+    for (const Survival::Knot& knot : sample.part.survival.knots()) {
+      hazard_ages.push_back(knot.age);
+      hazard_rates.push_back(knot.log_rate);
+    }
     hazard_offsets.push_back(hazard_ages.size());
   }
   out.one("@fingerprint", stored.fingerprint);
@@ -210,6 +216,7 @@ StoredPopulation read_population(const StoreReader& in) {
                                                                               : CurveList{Offsets(weights.size() + 1)};
   const auto &hazard_ages = in.list<double>("/hazards/ages"), &rates = in.list<double>("/hazards/log_rates");
   stored.samples.set.design = read_design(in, normals.at(0).size());
+  stored.samples.set.samples.reserve(weights.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const auto knots = [&](const auto& items, const Offsets& offsets) {
       return StoreReader::slice(items, offsets.at(i), offsets.at(i + 1));

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "libcore/memory.hpp"
@@ -35,11 +36,39 @@ constexpr double stage_one_neyman_share = 0.6;
 /// A sample's history has some 60 knots, which the store copies, and each of its inputs is kept in several forms.
 constexpr double bytes_per_history = 1500, bytes_per_input = 48;
 
+/// The pilot's branches, each turned to the surrogate's mean gradient at its failures. For a plane that is its very
+/// normal, where the chains' centre is off by some degrees, which blurs the boundary across the strata.
+std::vector<Branch> along_gradients(const sampling::PilotResult& pilot, const sampling::LimitState& surrogate) {
+  constexpr std::size_t most_points = 64;
+  constexpr double step = 0.05;  // In standard deviations.
+  std::vector<Branch> branches = pilot.branches;
+  std::vector<sampling::Point> descents(branches.size(), sampling::Point(surrogate.dimension));
+  for (std::size_t i = 0; i < pilot.failures.size() && !branches.empty(); i += pilot.failures.size() / most_points + 1) {
+    const double here = surrogate.g(pilot.failures[i]);
+    sampling::Point descent(surrogate.dimension);
+    for (std::size_t axis = 0; axis < descent.size(); ++axis) {
+      sampling::Point beside = pilot.failures[i];
+      beside[axis] += step;
+      descent[axis] = here - surrogate.g(beside);
+    }
+    add_scaled(descents[pilot.branch_of[i]], 1, unit(descent));
+  }
+  for (std::size_t k = 0; k < branches.size(); ++k) {
+    if (dot(unit(descents[k]), branches[k].direction) > same_branch_cosine) branches[k].direction = unit(descents[k]);
+  }
+  return branches;
+}
+
 /// The surrogate's branches, and any more that a short pilot on the true model finds.
 std::vector<Branch> find_branches(const Population& population, const sampling::LimitState& surrogate,
                                   RandomStream random) {
-  std::vector<Branch> branches = sampling::find_failure_regions(surrogate, {}, random.child("surrogate")).branches;
-  for (const Branch& found : short_pilot(population, random.child("truth")).branches) {
+  std::array<sampling::PilotResult, 2> pilots;
+  parallel_for(pilots.size(), [&](std::size_t i) {
+    pilots[i] = i == 0 ? sampling::find_failure_regions(surrogate, {}, random.child("surrogate"))
+                       : short_pilot(population, random.child("truth"));
+  });
+  std::vector<Branch> branches = along_gradients(pilots[0], surrogate);
+  for (const Branch& found : pilots[1].branches) {
     const auto same = [&](const Branch& known) { return dot(known.direction, found.direction) > same_branch_cosine; };
     if (std::ranges::none_of(branches, same)) branches.push_back(found);
   }
@@ -58,13 +87,11 @@ sampling::Proposal first_design(const std::vector<Branch>& branches, std::size_t
       .mixed_with(sampling::Proposal::normal(dimension, defensive_scale), defensive_share);
 }
 
-bool has_random_peaks(const maintenance::Service& service) { return service.peak_load && !service.peak_load->is_constant(); }
-
 sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t dimension, const Accuracy& accuracy) {
   if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
   const double samples_per_variance = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
   return {accuracy,
-          least_samples(problem.service.flight && !has_random_peaks(problem.service) ? least_search_samples_with_flights : least_search_samples, accuracy),
+          least_samples(problem.fails_in_single_flights() ? least_search_samples_with_flights : least_search_samples, accuracy),
           static_cast<std::size_t>(std::clamp(worst_stage_one_variance * samples_per_variance, least_stage_one_limit,
                                               greatest_stage_one_limit)),
           stage_one_neyman_share};
@@ -129,6 +156,7 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
       }
       Sample& sample = samples[first + i] = source.draw(points[i], 0, random);
       sample.part.growth = std::make_shared<History>(History::of(*sample.part.growth, problem.horizon(), with_depth));
+      sample.part.survival = sample.part.survival.rounded();
       failures[i] = failure_of(sample);
     });
     return failures;

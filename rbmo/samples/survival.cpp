@@ -21,10 +21,14 @@ constexpr double minor_log_hazard = 21, coarse_log_hazard_tolerance = 0.2;
 constexpr double bound_clearance = 7;
 /// A typical life is followed to so many service lives, so that safe parts still show the way towards failure.
 constexpr double typical_life_reach = 100;
+/// These place a life to 5e-13 of the ages searched, and a typical one, which only guides the sampling, to 5e-7.
+constexpr int exact_halvings = 36, typical_halvings = 16;
 
-/// The integral of a rate whose logarithm runs straight from a to b.
-double integral(double length, double a, double b) {
-  return length * std::exp(a) * (std::abs(b - a) < 1e-9 ? 1 : std::expm1(b - a) / (b - a));
+/// The integral of a rate over a stretch in which its logarithm rises straight by `rise`, from `first` to `last`.
+double integral(double length, double first, double last, double rise) {
+  constexpr double slight_rise = 1e-3;  // Below it the difference would lose digits, and the series loses none.
+  if (std::abs(rise) > slight_rise) return length * (last - first) / rise;
+  return length * first * (1 + rise * (1.0 / 2 + rise * (1.0 / 6 + rise * (1.0 / 24))));
 }
 
 Distribution peak_load_for(std::span<const double> inputs, const maintenance::Service& service) {
@@ -36,11 +40,10 @@ Distribution peak_load_for(std::span<const double> inputs, const maintenance::Se
 }
 
 /// The first age up to `end` at which the load breaks the part, or else the life.
-double age_broken_by(const damage::Growth& growth, double load, double end) {
+double age_broken_by(const damage::Growth& growth, double load, double end, int halvings) {
   if (growth.life() <= 0 || growth.strength(0) <= load) return std::min(growth.life(), 0.0);
-  // The strength may rise again, so the first crossing is bracketed in steps. Bisection then places it to 5e-13 of
-  // `end`.
-  constexpr int steps = 32, halvings = 36;
+  // The strength may rise again, so the first crossing is bracketed in steps. Bisection then places it.
+  constexpr int steps = 32;
   for (int step = 1; step <= steps; ++step) {
     double safe = end * (step - 1) / steps, broken = std::min(end, end * step / steps);
     if (growth.strength(broken) > load) continue;
@@ -55,33 +58,47 @@ double age_broken_by(const damage::Growth& growth, double load, double end) {
 
 }  // namespace
 
-Survival::Survival(double life, Points log_rates) : life_(life), log_rates_(std::move(log_rates)) {
-  const auto& [x, y] = log_rates_;
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    hazards_.push_back(i == 0 ? 0 : hazards_.back() + integral(x[i] - x[i - 1], y[i - 1], y[i]));
+Survival::Survival(double life, const Points& log_rates) : life_(life), count_(log_rates.x.size()) {
+  if (count_ == 0) return;
+  const auto& [x, y] = log_rates;
+  std::shared_ptr<Knot[]> knots(new Knot[count_]);
+  Knot* const all = knots.get();
+  for (std::size_t i = 0; i < count_; ++i) all[i] = {x[i], y[i], std::exp(y[i]), 0};
+  for (std::size_t i = 1; i < count_; ++i)
+    all[i].hazard = all[i - 1].hazard + integral(x[i] - x[i - 1], all[i - 1].rate, all[i].rate, y[i] - y[i - 1]);
+  knots_ = std::move(knots);
+}
+
+Survival Survival::rounded() const {
+  constexpr int age_digits = 25;  // The shortest stretch is 2^-21 of the last age.
+  constexpr double log_rate_step = 0x1p-10;
+  Points log_rates{std::vector<double>(count_), std::vector<double>(count_)};
+  for (std::size_t i = 0; i < count_; ++i) {
+    log_rates.x[i] = with_digits(knots()[i].age, age_digits);
+    log_rates.y[i] = std::rint(knots()[i].log_rate / log_rate_step) * log_rate_step;
   }
+  return Survival(life_, log_rates);
 }
 
-double Survival::hazard(double age) const {
-  if (age >= life_) return infinity;
-  if (age <= onset()) return 0;
-  const auto& [x, y] = log_rates_;
-  if (age >= x.back()) return hazards_.back();
-  const auto i = static_cast<std::size_t>(std::ranges::upper_bound(x, age) - x.begin()) - 1;
-  return hazards_[i] + integral(age - x[i], y[i], std::lerp(y[i], y[i + 1], (age - x[i]) / (x[i + 1] - x[i])));
+double Survival::hazard_of_peaks(double age) const {
+  if (age >= knots().back().age) return knots().back().hazard;
+  // A bisection with no branch to mispredict.
+  const Knot* from = knots_.get();
+  for (std::size_t length = count_; length > 1; length -= length / 2) from += from[length / 2].age <= age ? length / 2 : 0;
+  const Knot& to = from[1];
+  const double rise = (to.log_rate - from->log_rate) * ((age - from->age) / (to.age - from->age));
+  return from->hazard + integral(age - from->age, from->rate, std::exp(from->log_rate + rise), rise);
 }
-
-double Survival::failed_by(double age) const { return -std::expm1(-hazard(age)); }
 
 double Survival::age_of(double probability) const {
   const double wanted = -std::log1p(-probability);
-  const auto after = static_cast<std::size_t>(std::ranges::upper_bound(hazards_, wanted) - hazards_.begin());
-  if (after == hazards_.size()) return life_;
-  const auto& [x, y] = log_rates_;
-  const std::size_t i = after - 1;
-  const double slope = (y[after] - y[i]) / (x[after] - x[i]), at_first_rate = (wanted - hazards_[i]) / std::exp(y[i]);
-  const double growth = std::max(slope * at_first_rate, -1 + 1e-16);
-  return std::min(x[after], x[i] + (std::abs(growth) < 1e-9 ? at_first_rate : std::log1p(growth) / slope));
+  const std::span<const Knot> all = knots();
+  const auto to = std::ranges::upper_bound(all, wanted, {}, &Knot::hazard);
+  if (to == all.end()) return life_;
+  const Knot& from = *(to - 1);
+  const double slope = (to->log_rate - from.log_rate) / (to->age - from.age);
+  const double at_first_rate = (wanted - from.hazard) / from.rate, growth = std::max(slope * at_first_rate, -1 + 1e-16);
+  return std::min(to->age, from.age + (std::abs(growth) < 1e-9 ? at_first_rate : std::log1p(growth) / slope));
 }
 
 double last_age(double life, double horizon) { return std::min(horizon, life * (1 - 1e-9)); }
@@ -91,10 +108,10 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   if (!service.peak_load || growth.life() <= 0) return Survival(growth.life());
   const Distribution peak = peak_load_for(inputs, service);
   const double end = last_age(growth.life(), service.life);
-  if (peak.is_constant()) return Survival(age_broken_by(growth, peak.from_normal(0), end));
+  if (peak.is_constant()) return Survival(age_broken_by(growth, peak.from_normal(0), end, exact_halvings));
 
   const auto log_hazard = [&](double age) {
-    return std::clamp(std::log(-peak.log_cdf(growth.strength(age))), least_log_hazard, most_log_hazard);
+    return std::clamp(-peak.reduced_variate(growth.strength(age)), least_log_hazard, most_log_hazard);
   };
   double largest = log_hazard(end);
   Points knots = find_knots(log_hazard, end, 4, [&](double left, double middle, double right) {
@@ -113,15 +130,16 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   const std::ptrdiff_t idle = std::max<std::ptrdiff_t>(0, first - knots.y.begin() - 1);
   knots.x.erase(knots.x.begin(), knots.x.begin() + idle);
   knots.y.erase(knots.y.begin(), knots.y.begin() + idle);
-  for (double& value : knots.y) value -= std::log(*service.flight);
-  return Survival(growth.life(), std::move(knots));
+  const double log_flight = std::log(*service.flight);
+  for (double& value : knots.y) value -= log_flight;
+  return Survival(growth.life(), knots);
 }
 
 double typical_life(const damage::Growth& growth, std::span<const double> inputs, const maintenance::Service& service) {
   if (!service.peak_load) return growth.life();
   const double one_flight = std::min(0.5, service.flight.value_or(service.life) / service.life);
   const double load = peak_load_for(inputs, service).from_normal(-normal_quantile(one_flight));
-  return age_broken_by(growth, load, last_age(growth.life(), typical_life_reach * service.life));
+  return age_broken_by(growth, load, last_age(growth.life(), typical_life_reach * service.life), typical_halvings);
 }
 
 }  // namespace rbmo::samples

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -8,27 +10,45 @@
 
 namespace rbmo::samples {
 
+/// 1 - exp(-hazard). Most hazards are so small that a short series has all its digits.
+[[nodiscard]] inline double probability_of_hazard(double hazard) {
+  constexpr double small_hazard = 1e-4;
+  if (hazard < small_hazard) return hazard * (1 - hazard * (1.0 / 2 - hazard * (1.0 / 6 - hazard * (1.0 / 24))));
+  return hazard == infinity ? 1 : -std::expm1(-hazard);
+}
+
 /// When one part fails if it is left alone: surely at its life, and before that at the rate of the peak loads.
 class Survival {
  public:
+  /// An age, with the failure rate there and the integral of that rate so far.
+  struct Knot {
+    double age, log_rate, rate, hazard;
+  };
+
   Survival() = default;
   /// `log_rates` holds ages and the logarithm of the failure rate there, which is linear between them and 0 outside.
-  explicit Survival(double life, Points log_rates = {});
+  explicit Survival(double life, const Points& log_rates = {});
 
   [[nodiscard]] double life() const { return life_; }
-  [[nodiscard]] const Points& log_rates() const { return log_rates_; }
+  [[nodiscard]] std::span<const Knot> knots() const { return {knots_.get(), count_}; }
+  /// The same with the few digits that are stored. They change the rate by 0.05% at most, and with no bias.
+  [[nodiscard]] Survival rounded() const;
   /// The age before which peak loads do nothing.
-  [[nodiscard]] double onset() const { return log_rates_.x.empty() ? infinity : log_rates_.x.front(); }
+  [[nodiscard]] double onset() const { return count_ == 0 ? infinity : knots_[0].age; }
   /// The integral of the failure rate; infinite from the life on.
-  [[nodiscard]] double hazard(double age) const;
-  [[nodiscard]] double failed_by(double age) const;
+  [[nodiscard]] double hazard(double age) const {
+    return age >= life_ ? infinity : age <= onset() ? 0 : hazard_of_peaks(age);
+  }
+  [[nodiscard]] double failed_by(double age) const { return probability_of_hazard(hazard(age)); }
   /// The age by which the part has failed with this probability.
   [[nodiscard]] double age_of(double probability) const;
 
  private:
+  [[nodiscard]] double hazard_of_peaks(double age) const;
+
   double life_ = infinity;
-  Points log_rates_;
-  std::vector<double> hazards_;
+  std::shared_ptr<const Knot[]> knots_;  // Copies share them.
+  std::size_t count_ = 0;
 };
 
 /// The survival of a part with these inputs, up to the end of service.

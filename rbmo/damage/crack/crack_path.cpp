@@ -197,10 +197,9 @@ class CrackPath::Integrator {
   void slopes(const State& state, State& slope, double log_size) {
     const double aspect = std::clamp(state[1], -largest_aspect, largest_aspect);
     const CrackState now = state_of(log_size, aspect, is_through_);
-    const Tips k =
-        crack_.geometry.toe && !is_through_
-            ? crack_.geometry.at_toe(now.lengths, {log_size + aspect, log_size - aspect}, crack_.stress, branch_depth_)
-            : crack_.intensity(now, crack_.stress, branch_depth_);
+    const Tips k = is_through_ ? crack_.intensity(now, crack_.stress)
+                               : crack_.geometry.part_through(now.lengths, {log_size + aspect, log_size - aspect},
+                                                              crack_.stress, branch_depth_);
     const auto relative_rate = [&](double tip_k, double length) {
       return tip_k <= 0 ? 0 : std::min(rate_(tip_k, length) / length, largest_relative_rate);
     };

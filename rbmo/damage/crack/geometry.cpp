@@ -156,7 +156,11 @@ double Geometry::through(double size, Stress stress) const {
 }
 
 Tips Geometry::part_through(Tips lengths, Stress stress, double branch_depth) const {
-  if (toe) return at_toe(lengths, {std::log(lengths.depth), std::log(lengths.surface)}, stress, branch_depth);
+  return part_through(lengths, {std::log(lengths.depth), std::log(lengths.surface)}, stress, branch_depth);
+}
+
+Tips Geometry::part_through(Tips lengths, Tips logs, Stress stress, double branch_depth) const {
+  if (toe) return at_toe(lengths, logs, stress, branch_depth);
   const bool buried = is_buried(branch_depth), is_corner = shape == Shape::corner || shape == Shape::hole_corner;
   const Ellipse e =
       buried ? Ellipse({lengths.depth / 2, lengths.surface}, centre_depth()) : Ellipse(lengths, dimensions.thickness);
@@ -164,10 +168,11 @@ Tips Geometry::part_through(Tips lengths, Stress stress, double branch_depth) co
                        : !is_corner             ? surface_factors(e)
                        : shape == Shape::corner ? corner_factors(e, dimensions)
                                                 : hole_corner_factors(e, dimensions);
+  const double log_aspect = logs.depth - logs.surface - (buried ? std::numbers::ln2 : 0);
   const Tips h = stress.bending == 0 ? Tips{} : bending_factors(e, is_corner ? 0.64 : 0.55);
   return e.intensity({(stress.tension + h.depth * stress.bending) * factors.depth,
                       (stress.tension + h.surface * stress.bending) * factors.surface},
-                     std::pow(e.x, shape_power), is_corner ? infinity : dimensions.width);
+                     std::exp(-shape_power * std::abs(log_aspect)), is_corner ? infinity : dimensions.width);
 }
 
 Tips Geometry::at_toe(Tips lengths, Tips logs, Stress stress, double branch_depth) const {

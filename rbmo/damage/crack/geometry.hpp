@@ -48,8 +48,8 @@ struct Geometry {
   }
   /// The same by the formulas that hold at `branch_depth`, so that K is smooth across a kink in the depth.
   [[nodiscard]] Tips part_through(Tips lengths, Stress stress, double branch_depth) const;
-  /// The same for a crack at a weld's toe, given the logarithms of its lengths too, which spare it the costly powers.
-  [[nodiscard]] Tips at_toe(Tips lengths, Tips logs, Stress stress, double branch_depth) const;
+  /// The same, given the logarithms of the lengths too, which spare it the costly powers.
+  [[nodiscard]] Tips part_through(Tips lengths, Tips logs, Stress stress, double branch_depth) const;
 
   /// From the centre of an embedded crack to the nearer surface.
   [[nodiscard]] double centre_depth() const;
@@ -67,6 +67,9 @@ struct Geometry {
   [[nodiscard]] double next_kink(double size) const;
   /// The next depth above this one at which K under this stress has a kink or a jump.
   [[nodiscard]] double next_depth_kink(double depth, Stress stress) const;
+
+  /// K at a weld's toe, as `part_through` takes it.
+  [[nodiscard]] Tips at_toe(Tips lengths, Tips logs, Stress stress, double branch_depth) const;
 };
 
 }  // namespace rbmo::damage

@@ -36,7 +36,9 @@ bool GrowthLaw::is_power() const {
 }
 
 double GrowthLaw::scale(double k) const {
-  return (kind_ == LawKind::forman ? constants_.C / constants_.Kc : constants_.C) * std::pow(k, constants_.n);
+  // Codes and handbooks mostly give these exponents, for which products are several times as fast.
+  const double n = constants_.n, raised = n == 3 ? k * k * k : n == 4 ? k * k * (k * k) : std::pow(k, n);
+  return (kind_ == LawKind::forman ? constants_.C / constants_.Kc : constants_.C) * raised;
 }
 
 DrivingForce GrowthLaw::driving_force(double k, double relative_length) const {

@@ -189,9 +189,10 @@ GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
   }
   using Kind = samples::Population::Kind;
   const Kind repair_kind = problem.is_linked() ? Kind::linked : Kind::repaired;
-  const std::vector<Column> original = columns_of(problem, *sets.original, Kind::original, random.child(0));
-  std::vector<Column> repaired;
-  if (!sets.repairs.empty()) repaired = columns_of(problem, *sets.repairs[0], repair_kind, random.child(1));
+  std::vector<Column> original, repaired;
+  parallel_for(sets.repairs.empty() ? 1 : 2, [&](std::size_t p) {
+    (p == 0 ? original : repaired) = columns_of(problem, *sets[p], p == 0 ? Kind::original : repair_kind, random.child(p));
+  });
   const std::size_t predecessors = repaired.empty() ? 0 : repaired.front().sample->predecessors.size();
   const double bytes = MissTable::bytes(grid_, original.size() + (1 + predecessors) * repaired.size());
   check_memory(bytes, "the search's tables", "take a larger plan.step or fewer methods");

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
+
+#include "rbmo/inspection/pod.hpp"
 
 namespace rbmo::risk {
 
@@ -22,6 +25,15 @@ struct RowProduct {
   float* missed = nullptr;  // Where the remainder is kept. It may be `weights`.
 };
 
+/// The PODs of some columns of a table, which have one shape: lognormal, log-logistic or exponential.
+struct ColumnPods {
+  static constexpr std::size_t count = 4 * lane_multiple;
+  using Values = std::array<float, count>;
+
+  inspection::Pod::Shape shape{};
+  Values log_locations{}, inverse_log_scales{}, ceilings{};
+};
+
 /// The vector loops of RPI.
 struct VectorKernel {
   /// Multiplies the weights by each row in turn. Returns the remainder times the scale if that is summed, and else 0.
@@ -35,6 +47,8 @@ struct VectorKernel {
   double (*dot)(const float* weights, const float* row, std::size_t length);
   /// Adds the weights times the row to `sums`, which count as 0 if `are_new`. A null row counts as 1.
   void (*add_product)(const float* weights, const float* row, std::size_t length, float* sums, bool are_new);
+  /// Turns the logarithms of those columns' sizes into their chances of a miss, to a relative 1e-5.
+  void (*miss)(const ColumnPods& pods, float* row);
 };
 
 /// The most rows that `multiply` takes at once.

@@ -4,11 +4,13 @@
 #include <cmath>
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "libcore/parallel.hpp"
 #include "rbmo/risk/grid/kernel.hpp"
 #include "rbmo/risk/outcomes.hpp"
 #include "rbmo/risk/rules.hpp"
+#include "rbmo/samples/history.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -31,7 +33,11 @@ constexpr std::size_t sizes_per_band = 12;
 
 std::size_t rounded_up(std::size_t count, std::size_t multiple) { return (count + multiple - 1) / multiple * multiple; }
 
-void add_columns(const samples::Sample& sample, double horizon, RandomStream random, std::vector<Column>& columns) {
+bool is_smooth(const inspection::Pod& pod) {
+  return pod.shape() != inspection::Pod::Shape::perfect && pod.shape() != inspection::Pod::Shape::table;
+}
+
+void add_columns(const samples::Sample& sample, double horizon, RandomStream& random, std::vector<Column>& columns) {
   const samples::Survival& survival = sample.part.survival;
   double broken = survival.failed_by(samples::last_age(survival.life(), horizon));
   if (fails_at_renewal(survival.life()) ||
@@ -49,11 +55,11 @@ void add_columns(const samples::Sample& sample, double horizon, RandomStream ran
 
 }  // namespace
 
-AlignedFloats::AlignedFloats(std::size_t count) : values_(nullptr, std::free) {
+AlignedFloats::AlignedFloats(std::size_t count, bool will_be_filled) : values_(nullptr, std::free) {
   const std::size_t bytes = rounded_up(count + 1, lane_multiple) * sizeof(float);
   values_.reset(static_cast<float*>(std::aligned_alloc(lane_multiple * sizeof(float), bytes)));
   if (!values_) throw std::bad_alloc();
-  std::memset(values_.get(), 0, bytes);
+  if (!will_be_filled) std::memset(values_.get(), 0, bytes);
 }
 
 std::vector<Column> columns_of(const samples::PlanningProblem& problem, const samples::SampleSet& set,
@@ -61,7 +67,7 @@ std::vector<Column> columns_of(const samples::PlanningProblem& problem, const sa
   std::vector<Column> columns;
   double total_weight = 0;
   for (std::size_t i = 0; i < set.samples.size(); ++i) {
-    add_columns(set.samples[i], problem.horizon(), random.child(i), columns);
+    add_columns(set.samples[i], problem.horizon(), random, columns);
     total_weight += set.samples[i].weight;
   }
   std::erase_if(columns, [](const Column& column) { return !(column.weight > least_weight); });
@@ -123,15 +129,30 @@ MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& gr
       lives_(columns.size()),
       masses_{0} {
   weights_ = AlignedFloats(block_count() * block_size_);
-  misses_ = AlignedFloats(block_count() * methods_ * ages_ * outcomes_ * stride_);
+  misses_ = AlignedFloats(block_count() * methods_ * ages_ * outcomes_ * stride_, true);
   std::vector<double> times;
   for (int age = 0; age <= grid.last(); ++age) times.push_back(grid.time_of(age));
 
-  parallel_for(columns.size(), [&](std::size_t j) {
-    const samples::Part& part = predecessor ? columns[j].sample->predecessors[*predecessor] : columns[j].sample->part;
-    lives_[j] = predecessor ? part.survival.age_of(random.child(j).uniform()) : columns[j].life;
-    weights_.data()[j] = static_cast<float>(columns[j].weight * weight_scale);
-    fill_column(problem, part, times, j);
+  static_assert(block_multiple % ColumnPods::count == 0);
+  parallel_for(block_count() * block_size_ / ColumnPods::count, [&](std::size_t tile) {
+    const std::size_t first = tile * ColumnPods::count;
+    std::vector<const samples::Part*> parts;
+    for (std::size_t j = first; j < std::min(first + ColumnPods::count, columns.size()); ++j) {
+      parts.push_back(predecessor ? &columns[j].sample->predecessors[*predecessor] : &columns[j].sample->part);
+      lives_[j] = predecessor ? parts.back()->survival.age_of(random.child(j).uniform()) : columns[j].life;
+      weights_.data()[j] = static_cast<float>(columns[j].weight * weight_scale);
+    }
+    const bool only_misses = outcomes_ == 1 && problem.repairs_every_find() &&
+                             std::ranges::all_of(parts, [](const samples::Part* part) { return part->growth != nullptr; });
+    for (std::size_t m = 0; m < methods_; ++m) {
+      const inspection::Method& method = problem.methods[m];
+      float* const entries = misses_.data() + (first / block_size_ * methods_ + m) * ages_ * outcomes_ * stride_ + first % block_size_;
+      if (only_misses && !parts.empty() && is_smooth(method.pod_for(parts[0]->inputs))) {
+        fill_misses(method, parts, first, times, entries);
+      } else {
+        fill_outcomes(problem, method, parts, first, times, entries);
+      }
+    }
   });
 
   if (predecessor) return;
@@ -159,31 +180,56 @@ MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& gr
   failed_by_.push_back(lives_.size());
 }
 
-void MissTable::fill_column(const samples::PlanningProblem& problem, const samples::Part& part,
-                            std::span<const double> times, std::size_t column) {
-  std::array<std::vector<double>, 2> by_dimension;  // Each is filled for the first method that sees it.
-  const bool only_misses = outcomes_ == 1 && part.growth && problem.repairs_every_find();
-  float* entry = misses_.data() + column / block_size_ * methods_ * ages_ * outcomes_ * stride_ + column % block_size_;
-  for (const inspection::Method& method : std::span(problem.methods).first(methods_)) {
-    std::vector<double>& sizes = by_dimension.at(static_cast<std::size_t>(method.sees));
-    sizes.reserve(ages_);
-    while (sizes.size() < ages_ && !has_failed(lives_[column], times[sizes.size()]))
-      sizes.push_back(part.growth ? part.growth->measure(method.sees, times[sizes.size()]) : 0);
+std::span<const double> MissTable::in_service(std::span<const double> times, std::size_t column) const {
+  return {times.begin(), std::ranges::partition_point(times, [&](double time) { return !has_failed(lives_[column], time); })};
+}
+
+void MissTable::fill_misses(const inspection::Method& method, std::span<const samples::Part* const> parts,
+                            std::size_t first, std::span<const double> times, float* entries) const {
+  // A failed part passes like one without a crack.
+  for (std::size_t age = 0; age < ages_; ++age) std::fill_n(entries + age * stride_, ColumnPods::count, -HUGE_VALF);
+  ColumnPods pods;
+  pods.inverse_log_scales.fill(1);
+  for (std::size_t j = 0; j < parts.size(); ++j) {
+    const inspection::Pod pod = method.pod_for(parts[j]->inputs);
+    pods.shape = pod.shape();
+    pods.log_locations[j] = static_cast<float>(pod.log_location());
+    pods.inverse_log_scales[j] = static_cast<float>(std::clamp(1 / pod.log_scale(), 1e-30, 1e30));
+    pods.ceilings[j] = static_cast<float>(pod.ceiling());
+    const std::span<const double> ages = in_service(times, first + j);
+    const auto* history = dynamic_cast<const samples::History*>(parts[j]->growth.get());
+    if (history != nullptr && !history->curve(method.sees).ages.empty()) {
+      history->curve(method.sees).logs_at(ages, entries + j, stride_);
+      continue;
+    }
+    for (std::size_t age = 0; age < ages.size(); ++age)
+      entries[age * stride_ + j] = static_cast<float>(std::log(std::max(parts[j]->growth->measure(method.sees, ages[age]), 0.0)));
+  }
+  const VectorKernel kernel = best_kernel();
+  const FlushDenormals flush;
+  for (std::size_t age = 0; age < ages_; ++age) kernel.miss(pods, entries + age * stride_);
+}
+
+void MissTable::fill_outcomes(const samples::PlanningProblem& problem, const inspection::Method& method,
+                              std::span<const samples::Part* const> parts, std::size_t first,
+                              std::span<const double> times, float* entries) const {
+  for (std::size_t row = 0; row < ages_ * outcomes_; ++row)
+    std::fill_n(entries + row * stride_, ColumnPods::count, row % outcomes_ == 0 ? 1.0F : 0.0F);
+  for (std::size_t j = 0; j < parts.size(); ++j) {
+    const samples::Part& part = *parts[j];
     const inspection::Pod pod = part.growth ? method.pod_for(part.inputs) : inspection::Pod();
     Outcomes outcomes = outcomes_without_crack(method);
-    for (std::size_t age = 0; age < ages_; ++age, entry += outcomes_ * stride_) {
-      if (age >= sizes.size() || only_misses) {
-        *entry = age < sizes.size() ? static_cast<float>(pod.missed(sizes[age])) : 1;
-        continue;
-      }
-      if (part.growth) find_outcomes(method, pod, problem.responses, sizes[age], outcomes);
+    float* entry = entries + j;
+    for (const double age : in_service(times, first + j)) {
+      if (part.growth) find_outcomes(method, pod, problem.responses, part.growth->measure(method.sees, age), outcomes);
       *entry = static_cast<float>(outcomes.passed);
+      entry += stride_;
+      const auto add_row = [&](double probability) { *std::exchange(entry, entry + stride_) = static_cast<float>(probability); };
       if (outcomes_ == 1) continue;
-      std::size_t row = 0;
       for (std::size_t repair = 0; repair < problem.repairs.size(); ++repair)
-        entry[++row * stride_] = static_cast<float>(repair_probability(outcomes, problem.responses, repair));
+        add_row(repair_probability(outcomes, problem.responses, repair));
       for (std::size_t r = 0; r < problem.responses.size(); ++r) {
-        if (!problem.responses[r].repair) entry[++row * stride_] = static_cast<float>(outcomes.responses[r]);
+        if (!problem.responses[r].repair) add_row(outcomes.responses[r]);
       }
     }
   }

@@ -12,10 +12,10 @@
 
 namespace rbmo::risk {
 
-/// Floats that start at 0 and are aligned for vectors.
+/// Floats that are aligned for vectors. They start at 0, unless they are to be filled.
 class AlignedFloats {
  public:
-  explicit AlignedFloats(std::size_t count = 0);
+  explicit AlignedFloats(std::size_t count = 0, bool will_be_filled = false);
   [[nodiscard]] float* data() const { return values_.get(); }
 
  private:
@@ -107,8 +107,14 @@ class MissTable {
   }
 
  private:
-  void fill_column(const samples::PlanningProblem& problem, const samples::Part& part, std::span<const double> times,
-                   std::size_t column);
+  /// These fill one method's rows for the parts, which are the columns from `first` on: at most `ColumnPods::count`.
+  void fill_misses(const inspection::Method& method, std::span<const samples::Part* const> parts, std::size_t first,
+                   std::span<const double> times, float* entries) const;
+  void fill_outcomes(const samples::PlanningProblem& problem, const inspection::Method& method,
+                     std::span<const samples::Part* const> parts, std::size_t first, std::span<const double> times,
+                     float* entries) const;
+  /// The times before the column's part fails.
+  [[nodiscard]] std::span<const double> in_service(std::span<const double> times, std::size_t column) const;
 
   std::size_t methods_, ages_, outcomes_, block_size_, stride_;
   AlignedFloats weights_, misses_;
