@@ -71,7 +71,7 @@ class PooledRounds {
 /// What the points so far say of one integrand.
 struct IntegrandFit {
   double mean = 0, earlier_mean = 0;
-  double effective_count = 0;
+  double effective_count = 0, fitted_count = 0;  // Now, and when the mixture was fitted.
   Proposal mixture;        // Without components if no point has hit the integrand.
   double next_share = 0;   // Of the next round's samples.
   double final_share = 0;  // Of the result.
@@ -86,6 +86,8 @@ double enough_points(std::size_t dimension) {
 
 /// A rough fit makes do with this many times fewer points.
 constexpr double rough_fit = 3;
+/// A mixture that had enough points is fitted again only if their effective count falls, or grows by this factor.
+constexpr double worth_refitting = 2;
 
 /// Sets each fit's shares, and returns whether every integrand that matters has enough points.
 bool allocate(std::vector<IntegrandFit>& fits, const Integrands& integrands, std::size_t round, double enough) {
@@ -149,6 +151,10 @@ FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
       fit.earlier_mean = std::exchange(fit.mean, 0);
       for (const WeightedPoint& point : points) fit.mean += point.weight;
       fit.effective_count = effective_count(points);
+      const bool is_settled = fit.fitted_count >= enough && fit.effective_count >= fit.fitted_count &&
+                              fit.effective_count < worth_refitting * fit.fitted_count;
+      if (is_settled) return;
+      fit.fitted_count = fit.effective_count;
       fit.mixture = Proposal(dimension, fit_gaussians(points, enough / rough_fit, random.child(round).child(k)));
     });
     // The first round follows the starting proposal, so it cannot show that a fitted one works.

@@ -131,7 +131,7 @@ AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOpt
   until_accurate({.first_round = whole_batches(static_cast<double>(options.least_samples)),
                   .most_samples = options.most_samples / batch_count * batch_count,
                   .batch = batch_count,
-                  .fills_nets = true},
+                  .has_even_points = true},
                  draw, check, result.points.size());
   if (result.points.empty()) result.pof = {0, 0, 1};
   result.converged = result.pof.value > 0 && result.pof.relative_error() / options.accuracy.error <= 1;

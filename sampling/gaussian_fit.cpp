@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
+#include <tuple>
 #include <utility>
 
 #include "libcore/matrix.hpp"
@@ -36,44 +36,69 @@ Vector mean_of(const Cluster& cluster) {
 }
 
 /// The cluster with its largest weights lowered to a common cap, which becomes 1.
-Cluster capped(const Cluster& cluster, double least_effective) {
+Cluster capped(Cluster cluster, double least_effective) {
   const double wanted = std::min(least_effective, static_cast<double>(cluster.size()) / 2);
-  Cluster result = cluster;
-  for (std::size_t rank = 0; rank < cluster.size(); rank += rank / 2 + 1) {
-    for (std::size_t i = 0; i < cluster.size(); ++i)
-      result[i].weight = std::min(1.0, cluster[i].weight / cluster[rank].weight);
-    if (effective_count(result) >= wanted) break;
+  // From each rank on, the sums of the weights and of their squares, in units of the weight at that rank.
+  std::vector<std::array<double, 2>> sums(cluster.size(), {1, 1});
+  for (std::size_t i = cluster.size() - 1; i-- > 0;) {
+    const double ratio = cluster[i + 1].weight / cluster[i].weight;
+    sums[i] = {1 + ratio * sums[i + 1][0], 1 + ratio * ratio * sums[i + 1][1]};
   }
-  return result;
+  double cap = 0;
+  for (std::size_t rank = 0; rank < cluster.size(); rank += rank / 2 + 1) {
+    cap = cluster[rank].weight;
+    const double sum = static_cast<double>(rank) + sums[rank][0];
+    if (sum * sum >= wanted * (static_cast<double>(rank) + sums[rank][1])) break;
+  }
+  for (WeightedPoint& point : cluster) point.weight = std::min(1.0, point.weight / cap);
+  return cluster;
 }
 
-/// k-means with two centres, of which one starts at a random far point. It sets each point's side, and returns the
-/// squared distance between the centres, less what sampling noise explains.
-double try_split(const Cluster& cluster, RandomStream random, std::vector<int>& sides) {
-  constexpr int passes = 6;  // Modes that are worth a split lie far apart, so the sides stop changing within a few.
-  constexpr double noise_margin = 6;  // Added to the dimension, since k-means picks the direction of the most noise.
-  std::array<Vector, 2> centres = {mean_of(cluster), Vector()};
-  double farthest = -1;
-  for (const WeightedPoint& point : cluster) {
-    const double score =
-        std::sqrt(point.weight) * std::pow((vector_of(point) - centres[0]).squaredNorm(), 2) * random.uniform();
-    if (score > farthest) centres[1] = vector_of(point);
-    farthest = std::max(farthest, score);
-  }
-  double noise = 0;
-  for (int pass = 0; pass < passes; ++pass) {
-    std::array<Cluster, 2> halves;
-    for (std::size_t i = 0; i < cluster.size(); ++i) {
-      sides[i] =
-          (vector_of(cluster[i]) - centres[1]).squaredNorm() < (vector_of(cluster[i]) - centres[0]).squaredNorm();
-      halves[sides[i]].push_back(cluster[i]);
+/// A cluster as k-means takes it: with its weights flattened, and a row for each variable, from the weighted mean.
+class CentredPoints {
+ public:
+  CentredPoints(const Cluster& cluster, double least_effective)
+      : points_(vector_of(cluster.front()).size(), std::ssize(cluster)), weights_(std::ssize(cluster)) {
+    Eigen::Index i = 0;
+    for (const WeightedPoint& point : capped(cluster, least_effective)) {
+      points_.col(i) = vector_of(point);
+      weights_[i++] = point.weight;
     }
-    if (halves[0].empty() || halves[1].empty()) return 0;
-    centres = {mean_of(halves[0]), mean_of(halves[1])};
-    noise = 1 / effective_count(halves[0]) + 1 / effective_count(halves[1]);
+    weights_ = (tempering * weights_.log()).exp();
+    points_.colwise() -= points_ * weights_.matrix() / weights_.sum();
+    remoteness_ = weights_.sqrt() * points_.colwise().squaredNorm().transpose().array().square();
   }
-  return (centres[0] - centres[1]).squaredNorm() - noise * (static_cast<double>(centres[0].size()) + noise_margin);
-}
+
+  /// k-means with two centres, of which one starts at a random far point. It sets each point's side to 0 or 1, and
+  /// returns the squared distance between the centres, less what sampling noise explains.
+  double try_split(RandomStream random, Eigen::ArrayXd& sides) const {
+    constexpr int passes = 6;  // Modes that are worth a split lie far apart, so the sides stop changing within a few.
+    constexpr double noise_margin = 6;  // Added to the dimension, since k-means picks the direction of the most noise.
+    Eigen::Index start = 0;
+    double farthest = -1;
+    for (Eigen::Index i = 0; i < weights_.size(); ++i) {
+      if (remoteness_[i] <= farthest) continue;
+      if (const double score = remoteness_[i] * random.uniform(); score > farthest) std::tie(start, farthest) = std::pair(i, score);
+    }
+    std::array<Vector, 2> centres = {Vector::Zero(points_.rows()), points_.col(start)};
+    std::array<Vector, 2> halves;  // The weights of the points on each side.
+    for (int pass = 0; pass < passes; ++pass) {
+      const double border = (centres[1].squaredNorm() - centres[0].squaredNorm()) / 2;
+      sides = points_.transpose() * (centres[1] - centres[0]);
+      for (double& side : sides) side = side > border;
+      halves = {weights_ * (1 - sides), weights_ * sides};
+      const std::array masses = {halves[0].sum(), halves[1].sum()};
+      if (masses[0] == 0 || masses[1] == 0) return 0;
+      centres = {points_ * halves[0] / masses[0], points_ * halves[1] / masses[1]};
+    }
+    const double noise = (halves[0] / halves[0].sum()).squaredNorm() + (halves[1] / halves[1].sum()).squaredNorm();
+    return (centres[0] - centres[1]).squaredNorm() - noise * (static_cast<double>(points_.rows()) + noise_margin);
+  }
+
+ private:
+  Matrix points_;
+  Eigen::ArrayXd weights_, remoteness_;
+};
 
 void find_clusters(const Cluster& cluster, double least_effective, int depth, RandomStream random,
                    std::vector<Cluster>& found) {
@@ -81,20 +106,20 @@ void find_clusters(const Cluster& cluster, double least_effective, int depth, Ra
   constexpr double least_separation = 5;
   constexpr int most_depth = 3;        // Up to eight clusters. Each costs time in every density ratio.
   constexpr std::size_t attempts = 3;  // k-means can miss a split from a poor start.
+  if (depth == most_depth) return found.push_back(cluster);
   double best = least_separation;
-  std::vector<int> sides(cluster.size()), best_sides;
-  Cluster flattened = capped(cluster, least_effective);
-  for (WeightedPoint& point : flattened) point.weight = std::pow(point.weight, tempering);
-  for (std::size_t attempt = 0; depth < most_depth && attempt < attempts; ++attempt) {
-    const double separation = try_split(flattened, random.child(attempt), sides);
+  Eigen::ArrayXd sides, best_sides;
+  const CentredPoints points(cluster, least_effective);
+  for (std::size_t attempt = 0; attempt < attempts; ++attempt) {
+    const double separation = points.try_split(random.child(attempt), sides);
     if (separation > best) best_sides = sides;
     best = std::max(best, separation);
   }
-  if (best_sides.empty()) return found.push_back(cluster);
+  if (best_sides.size() == 0) return found.push_back(cluster);
   for (const int side : {0, 1}) {
     Cluster half;
     for (std::size_t i = 0; i < cluster.size(); ++i) {
-      if (best_sides[i] == side) half.push_back(cluster[i]);
+      if (best_sides[static_cast<Eigen::Index>(i)] == side) half.push_back(cluster[i]);
     }
     find_clusters(half, least_effective, depth + 1, random.child("half").child(side), found);
   }
@@ -126,11 +151,12 @@ Gaussian fit_one(const Cluster& cluster) {
   if (count < least_count) return gaussian;
 
   if (count > count_per_variable * dimension && dimension <= most_variables) {
-    Matrix covariance = Matrix::Zero(mean.size(), mean.size());
-    for (const WeightedPoint& point : cluster) {
-      const Vector offset = vector_of(point) - mean;
-      covariance.noalias() += (point.weight / mass * offset) * offset.transpose();
+    Matrix offsets(mean.size(), std::ssize(cluster));
+    for (Eigen::Index i = 0; i < offsets.cols(); ++i) {
+      const WeightedPoint& point = cluster[static_cast<std::size_t>(i)];
+      offsets.col(i) = std::sqrt(point.weight / mass) * (vector_of(point) - mean);
     }
+    const Matrix covariance = offsets.lazyProduct(offsets.transpose());
     const Eigenpairs axes = eigenpairs(covariance);
     // A standard normal's sample has its standard deviations within this of 1 (Marchenko and Pastur).
     const double noise = std::sqrt(dimension / count) + least_sd_change;
@@ -167,8 +193,9 @@ double effective_count(const std::vector<WeightedPoint>& points) {
   for (const WeightedPoint& point : points) largest = std::max(largest, point.weight);
   if (largest == 0) return 0;
   for (const WeightedPoint& point : points) {
-    sum += point.weight / largest;
-    squares += (point.weight / largest) * (point.weight / largest);
+    const double relative = point.weight / largest;
+    sum += relative;
+    squares += relative * relative;
   }
   return sum * sum / squares;
 }
@@ -182,15 +209,26 @@ std::vector<Component> fit_gaussians(std::vector<WeightedPoint> points, double l
 
   std::erase_if(points, [](const WeightedPoint& point) { return !(point.weight > 1e-300); });
   if (points.empty()) return {};
-  std::ranges::stable_sort(points, std::greater(), &WeightedPoint::weight);
+  const auto heavier = [](const WeightedPoint& a, const WeightedPoint& b) { return a.weight > b.weight; };
   // Dropping light points would narrow the fit, so they are thinned by Russian roulette, which keeps their weight.
   const std::size_t most = base_points + static_cast<std::size_t>(points_per_effective * least_effective);
   if (points.size() > 2 * most) {
-    const double light = mass_of({points.begin() + static_cast<std::ptrdiff_t>(most), points.end()});
-    const double floor = std::min(points[most].weight, light / static_cast<double>(most));
-    std::erase_if(points, [&](const WeightedPoint& point) { return point.weight < floor * random.uniform(); });
+    Cluster ranked = points;
+    const auto first_light = ranked.begin() + static_cast<std::ptrdiff_t>(most);
+    std::ranges::nth_element(ranked, first_light, heavier);
+    const double floor = std::min(first_light->weight, mass_of({first_light, ranked.end()}) / static_cast<double>(most));
+    // The roulette is systematic: a light point is kept whenever their running sum passes another multiple of the floor.
+    double running = floor * random.uniform();
+    std::erase_if(points, [&](const WeightedPoint& point) {
+      if (point.weight >= floor) return false;
+      if ((running += point.weight) < floor) return true;
+      running -= floor;
+      return false;
+    });
     for (WeightedPoint& point : points) point.weight = std::max(point.weight, floor);
   }
+
+  std::ranges::sort(points, heavier);
 
   std::vector<Cluster> clusters;
   find_clusters(points, least_effective, 0, random.child("clusters"), clusters);

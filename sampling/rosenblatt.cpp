@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
@@ -17,50 +16,6 @@ namespace {
 constexpr std::size_t main_axis_count = 3;
 /// The coordinate that chooses a component comes after those of the main axes.
 constexpr std::size_t choosing_coordinate = main_axis_count;
-
-/// One normal of a mixture on a line.
-struct LineNormal {
-  double weight, mean, sd;
-};
-
-/// The quantile of a mixture whose weights sum to 1, by Halley's method within a bracket.
-double mixture_quantile(std::span<const LineNormal> mixture, double probability) {
-  constexpr int most_steps = 80;
-  constexpr double last_residual = 2e-3;  // Of the normal score. The step after it leaves about its cube.
-  constexpr double least_weight = 1e-12;  // A component with less would never be drawn.
-  // The upper half is mirrored, so that both tails keep their digits.
-  const double side = probability > 0.5 ? -1 : 1, score = normal_quantile(std::min(probability, 1 - probability));
-  double low = infinity, high = -infinity, mean = 0, square = 0;
-  for (const LineNormal& part : mixture) {
-    if (part.weight < least_weight) continue;
-    low = std::min(low, side * part.mean + part.sd * score);
-    high = std::max(high, side * part.mean + part.sd * score);
-    mean += part.weight * side * part.mean;
-    square += part.weight * (part.mean * part.mean + part.sd * part.sd);
-  }
-  double x = std::clamp(mean + std::sqrt(std::max(square - mean * mean, 0.0)) * score, low, high);
-  for (int step = 0; step < most_steps && low < high; ++step) {
-    double below = 0, density = 0, slope = 0;  // The last two lack the factor 1 / sqrt(2 pi).
-    for (const LineNormal& part : mixture) {
-      if (part.weight < least_weight) continue;
-      const double inverse_sd = 1 / part.sd, z = (x - side * part.mean) * inverse_sd;
-      const double own = part.weight * inverse_sd * std::exp(-z * z / 2);
-      below += part.weight * normal_cdf(z);
-      density += own;
-      slope -= own * z * inverse_sd;
-    }
-    // The equation is solved in the normal score of x, which is nearly straight.
-    const double reached = normal_quantile(below), residual = reached - score;
-    const double first = density * std::exp(reached * reached / 2), newton = residual / first;
-    const double bend = newton * (slope / density + reached * first) / 2;
-    const double next = x - newton / (1 - std::clamp(bend, -0.5, 0.5));
-    (residual > 0 ? high : low) = x;
-    const bool is_inside = next >= low && next <= high;
-    x = is_inside ? next : (low + high) / 2;
-    if (is_inside && std::abs(residual) < last_residual && std::abs(bend) < last_residual) break;
-  }
-  return side * x;
-}
 
 void remove_along(Point& vector, const Point& axis) { add_scaled(vector, -dot(vector, axis), axis); }
 
@@ -131,6 +86,9 @@ RosenblattMap::RosenblattMap(const Proposal& proposal) : proposal_(proposal), ax
     if (axes_.size() > 1) frame.slope = columns[1][0];
     normal_share_ += component.share;
   }
+  first_axis_.reset(normals_.size());
+  for (std::size_t c = 0; c < normals_.size(); ++c)
+    first_axis_.set(c, normals_[c].component->share / normal_share_, normals_[c].mean[0], std::abs(normals_[c].sd[0]));
 }
 
 Point RosenblattMap::point(std::span<const double> uniforms) const {
@@ -151,37 +109,27 @@ Point RosenblattMap::point(std::span<const double> uniforms) const {
 }
 
 Point RosenblattMap::point_of_normals(double first, std::span<const double> uniforms, Point z) const {
-  thread_local std::vector<LineNormal> line;
-  line.clear();
-  for (const Frame& frame : normals_)
-    line.push_back({frame.component->share / normal_share_, frame.mean[0], std::abs(frame.sd[0])});
-  // Gives each component its probability, given that a point lies at x.
-  const auto condition_on = [&](double x) {
-    double nearest = infinity, total = 0;
-    const auto squared_score = [&](const LineNormal& part) { return std::pow((x - part.mean) / part.sd, 2); };
-    for (const LineNormal& part : line) nearest = std::min(nearest, part.weight > 0 ? squared_score(part) : infinity);
-    for (LineNormal& part : line)
-      total += part.weight *= std::exp(std::min(nearest - squared_score(part), 0.0) / 2) / part.sd;
-    for (LineNormal& part : line) part.weight /= total;
-  };
-  const double along = mixture_quantile(line, first);
+  thread_local LineMixture line;
+  line = first_axis_;
+  const double along = line.quantile(first);
   if (z.size() == 1) return scaled(axes_[0], along);
 
-  condition_on(along);
+  line.condition_on(along);
   const auto first_score = [&](const Frame& frame) { return (along - frame.mean[0]) / frame.sd[0]; };
-  for (std::size_t c = 0; c < line.size(); ++c) {
-    line[c].mean = normals_[c].mean[1] + normals_[c].slope * first_score(normals_[c]);
-    line[c].sd = std::abs(normals_[c].sd[1]);
+  for (std::size_t c = 0; c < normals_.size(); ++c) {
+    const Frame& frame = normals_[c];
+    line.set(c, line.weight(c), frame.mean[1] + frame.slope * first_score(frame), std::abs(frame.sd[1]));
   }
-  const double across = mixture_quantile(line, uniforms[1]);
+  const double across = line.quantile(uniforms[1]);
   if (z.size() == 2) return moved(scaled(axes_[0], along), across, axes_[1]);
 
-  condition_on(across);
+  line.condition_on(across);
   double choice = uniforms[choosing_coordinate];
-  const std::size_t chosen = choose(line, [](const LineNormal& part) { return part.weight; }, choice);
+  const std::size_t chosen =
+      choose(normals_, [&](const Frame& frame) { return line.weight(static_cast<std::size_t>(&frame - normals_.data())); }, choice);
   const Frame& frame = normals_[chosen];
   z[0] = first_score(frame);
-  z[1] = (across - line[chosen].mean) / frame.sd[1];
+  z[1] = (across - line.mean(chosen)) / frame.sd[1];
   Point u = rotated(std::move(z), frame.reflections);
   std::get<Gaussian>(frame.component->shape).place(u);
   return u;

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "sampling/line_mixture.hpp"
 #include "sampling/proposal.hpp"
 #include "sampling/sobol.hpp"
 
@@ -40,6 +41,7 @@ class RosenblattMap {
   std::vector<Point> axes_;
   std::vector<Frame> normals_, strata_;
   double normal_share_ = 0;
+  LineMixture first_axis_;  // The normals along it.
 };
 
 /// `count` points of the proposal, from one scrambled Sobol sequence. They are even all together, and so is each batch

@@ -10,12 +10,12 @@ bool is_accurate(const ErrorCheck& check) { return check.reliable && check.ratio
 
 std::size_t next_round(const RoundOptions& options, std::size_t drawn, double ratio) {
   const double growth = std::isfinite(ratio)
-                            ? std::clamp(options.margin * ratio * ratio - 1, options.least_growth, options.most_growth)
+                            ? std::clamp(options.margin * (options.has_even_points ? ratio * std::sqrt(ratio) : ratio * ratio) - 1, options.least_growth, options.most_growth)
                             : options.most_growth;
   const auto batch = static_cast<double>(options.batch);
   double count = growth * static_cast<double>(drawn);
   count = std::min(std::max(count, static_cast<double>(options.least_round)), static_cast<double>(options.most_round));
-  if (options.fills_nets) {
+  if (options.has_even_points) {
     const double half_net = batch * std::max(1.0, std::exp2(std::floor(std::log2(count / batch)) - 1));
     count = std::ceil(count / half_net) * half_net;
   }

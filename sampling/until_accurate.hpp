@@ -23,8 +23,9 @@ struct RoundOptions {
   /// Bounds on a later round, in samples. They overrule the two above.
   std::size_t least_round = 1, most_round = unlimited;
   std::size_t batch = 1;  // A later round is rounded up to a multiple of this.
-  /// Whether it is rounded up further, to 2 or 3 times a power of two in each batch. Sobol's points are most even so.
-  bool fills_nets = false;
+  /// For quasi-Monte Carlo, whose error is taken to fall with the power 2/3 of the count. A later round is then rounded
+  /// up further, to 2 or 3 times a power of two in each batch, where Sobol's points are most even.
+  bool has_even_points = false;
   /// How many samples the budget of model runs allows now. It is asked before each round, and may be empty.
   std::function<std::size_t()> room = {};
 };

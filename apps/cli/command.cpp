@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "libcore/files.hpp"
+#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/io/load_study.hpp"
 #include "rbmo/report/description.hpp"
@@ -190,7 +191,7 @@ Report execute(const Command& command, Invocation& call) {
   } catch (const OptionError& error) {
     throw InputError(flag_of(error.option()) + " " + error.problem());
   }
-  if (writes) report.value().write(call.out());
+  if (writes) with_threads(threads.threads, [&] { report.value().write(call.out()); });
   return report.value();
 }
 

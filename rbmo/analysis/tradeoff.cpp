@@ -9,6 +9,7 @@
 #include "rbmo/analysis/detail/plan_figures.hpp"
 #include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/analysis/detail/structure_analyses.hpp"
+#include "rbmo/analysis/detail/tradeoff_rows.hpp"
 #include "rbmo/analysis/fingerprint.hpp"
 
 namespace rbmo {
@@ -150,7 +151,7 @@ class TradeoffTable {
     } else if (!limits.limits_a_rate()) {  // With one count, "fewest" seeks the widest margin to the limit.
       study.plan.objective = planning::ObjectiveKind::pof;
     }
-    std::optional<planning::Assessment> uninspected;
+    std::vector<RowCase> cases;
     for (const std::string& repair : study.plan.responses.empty() ? options_.repairs : std::vector{limits.repair}) {
       study.plan.repair = repair;
       set_responses(study, planned.problem);
@@ -159,13 +160,14 @@ class TradeoffTable {
         check_method(study, planned.problem.methods[0]);
         for (std::size_t count = 0; count <= *options_.inspections; ++count) {
           study.plan.least_count = study.plan.most_count = count;
-          const auto solve = [&] {
-            return planned.solve(study, {.verify = options_.verify, .extras = false}, context_);
-          };
-          if (count == 0 && !uninspected) uninspected = solve();
-          add_row(planned, count == 0 ? *uninspected : solve(), limits, value);
+          cases.push_back({planned.problem, study.plan});
         }
       }
+    }
+    const std::vector<planning::Assessment> best = solve_rows(study, cases, options_.verify, planned, context_);
+    for (std::size_t i = 0; i < cases.size(); ++i) {
+      planned.problem = cases[i].problem;
+      add_row(planned, best[i], limits, value);
     }
   }
 

@@ -18,6 +18,7 @@ constexpr int even_reach = 10;          // In steps: how far each fine pass goes
 
 GridPlan even_plan(std::size_t inspections, int first, int interval, std::size_t method) {
   GridPlan plan;
+  plan.reserve(inspections);
   for (int time = first; plan.size() < inspections; time += interval) plan.push_back(slot_at(time, method));
   return plan;
 }
@@ -27,17 +28,18 @@ GridPlan shifted(GridPlan plan, std::size_t from, std::size_t to, int steps) {
   return plan;
 }
 
-/// Scores the plans that the grid allows, and keeps the best if it beats `best`. Returns them, the best first.
+/// Scores the plans that the grid allows, and keeps the best if it beats `best`. Returns them.
 std::vector<Candidate> score_allowed(Objective& objective, std::vector<GridPlan> plans, Candidate& best) {
   std::erase_if(plans, [&](const GridPlan& plan) { return !objective.evaluator().grid().allows(plan); });
-  std::vector<Candidate> candidates = objective.score(plans);
-  std::ranges::sort(candidates, better);
-  if (!candidates.empty() && candidates.front().score < best.score) best = candidates.front();
+  std::vector<Candidate> candidates = objective.score(std::move(plans));
+  const auto least = std::ranges::min_element(candidates, better);
+  if (least != candidates.end() && least->score < best.score) best = *least;
   return candidates;
 }
 
 /// Plans that make several of the helpful moves at once, which saves a long plan hundreds of rounds.
-std::vector<GridPlan> joint_moves(const Candidate& start, const std::vector<Candidate>& moves) {
+std::vector<GridPlan> joint_moves(const Candidate& start, std::vector<Candidate> moves) {
+  std::ranges::sort(moves, better);
   std::vector<GridPlan> plans;
   GridPlan joint = start.plan;
   for (std::size_t rank = 1; rank <= moves.size() && moves[rank - 1].score < start.score; ++rank) {
@@ -97,10 +99,9 @@ std::optional<Candidate> best_even_plan(Objective& objective, std::size_t inspec
   const int gaps = static_cast<int>(inspections) - 1, longest = gaps == 0 ? grid.gap() : (grid.last() - 1) / gaps;
   const auto plans_within = [&](int first, int interval, int reach, int first_stride, int interval_stride) {
     std::vector<GridPlan> plans;
-    for (int step = std::max(grid.gap(), interval - reach); step <= std::min(longest, interval + reach);
-         step += interval_stride) {
-      for (int time = std::max(1, first - reach); time <= std::min(grid.last() - gaps * step, first + reach);
-           time += first_stride) {
+    for (int time = std::max(1, first - reach); time <= std::min(grid.last(), first + reach); time += first_stride) {
+      for (int step = std::max(grid.gap(), interval - reach);
+           step <= std::min(longest, interval + reach) && time + gaps * step <= grid.last(); step += interval_stride) {
         for (std::size_t method = 0; method < grid.methods(); ++method)
           plans.push_back(even_plan(inspections, time, step, method));
       }
@@ -143,7 +144,7 @@ Candidate random_search(Objective& objective, std::size_t inspections, std::size
   std::vector<GridPlan> plans;
   for (std::size_t i = 0; i < count; ++i)
     plans.push_back(objective.evaluator().grid().random_plan(inspections, random.child(i)));
-  std::vector<Candidate> candidates = objective.score(plans);
+  std::vector<Candidate> candidates = objective.score(std::move(plans));
   std::ranges::sort(candidates, better);
   candidates.erase(std::unique(candidates.begin(), candidates.end(),
                                [](const Candidate& a, const Candidate& b) { return a.plan == b.plan; }),

@@ -1,7 +1,12 @@
 #include "rbmo/planning/objective.hpp"
 
-#include <algorithm>
+#include <tbb/parallel_sort.h>
+#include <tbb/task_arena.h>
 
+#include <algorithm>
+#include <iterator>
+
+#include "libcore/parallel.hpp"
 #include "rbmo/planning/slip.hpp"
 #include "rbmo/risk/life_cycle_cost.hpp"
 
@@ -23,8 +28,8 @@ Score Objective::score_of(const Totals& totals) const {
 }
 
 /// Slipping can only make a score worse, so it is not tried for a plan that is worse than `incumbent` even on time.
-std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Score& incumbent) const {
-  const std::vector<GridResult> results = evaluator_.evaluate(plans, needs_failure_times());
+std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Score& incumbent, risk::Threads threads) const {
+  const std::vector<GridResult> results = evaluator_.evaluate(plans, needs_failure_times(), threads);
   std::vector<Candidate> candidates(plans.size());
   std::vector<GridPlan> variants;
   std::vector<std::size_t> owners;
@@ -37,7 +42,7 @@ std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Sc
       owners.push_back(i);
     }
   }
-  const std::vector<GridResult> slips = evaluator_.evaluate(variants, options_.limits_a_rate());
+  const std::vector<GridResult> slips = evaluator_.evaluate(variants, options_.limits_a_rate(), threads);
   for (std::size_t v = 0; v < slips.size(); ++v) {
     Candidate& owner = candidates[owners[v]];
     owner.totals.pof = std::max(owner.totals.pof, slips[v].whole.pof);
@@ -48,25 +53,57 @@ std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Sc
   return candidates;
 }
 
-std::vector<Candidate> Objective::score(const std::vector<GridPlan>& plans) {
+std::size_t Objective::PlanHash::operator()(const GridPlan& plan) const {
+  constexpr std::size_t odd_factor = 0x9E3779B97F4A7C15;
+  std::size_t hash = 0;
+  for (const Slot& slot : plan) hash = (hash + 1 + (std::size_t{slot.method} << 16 | slot.time)) * odd_factor;
+  return hash;
+}
+
+std::vector<Candidate> Objective::score(std::vector<GridPlan> plans) {
   std::vector<GridPlan> fresh;
-  for (const GridPlan& plan : plans) {
-    if (cache_.try_emplace(plan).second) fresh.push_back(plan);
+  std::vector<Totals*> entries, fresh_entries;
+  for (GridPlan& plan : plans) {
+    const auto [entry, is_new] = cache_.try_emplace(plan);
+    entries.push_back(&entry->second);
+    if (!is_new) continue;
+    fresh.push_back(std::move(plan));
+    fresh_entries.push_back(entries.back());
   }
-  for (const Candidate& candidate : evaluate(std::move(fresh), Score())) cache_[candidate.plan] = candidate.totals;
-  std::vector<Candidate> all;
-  for (const GridPlan& plan : plans) all.push_back({plan, cache_[plan], score_of(cache_[plan])});
+  std::vector<Candidate> evaluated = evaluate(std::move(fresh), Score(), risk::Threads::all), all;
+  all.reserve(plans.size());
+  for (std::size_t i = 0, next = 0; i < plans.size(); ++i) {
+    if (next < evaluated.size() && entries[i] == fresh_entries[next]) {
+      *entries[i] = all.emplace_back(std::move(evaluated[next++])).totals;
+    } else {
+      all.push_back({std::move(plans[i]), *entries[i], score_of(*entries[i])});
+    }
+  }
   return all;
 }
 
-void Objective::keep_best(std::vector<GridPlan> plans, Candidate& best) {
-  std::erase_if(plans, [&](const GridPlan& plan) { return cache_.contains(plan); });
-  enumerated_count_ += plans.size();
-  const Score incumbent = best.score;
-  for (Candidate& candidate : evaluate(std::move(plans), incumbent)) {
-    if (better(candidate, best)) best = candidate;
-    const bool complete = options_.slip == 0 || candidate.score <= incumbent;
-    if (complete && candidate.score <= worst_kept_) enumerated_.push_back(std::move(candidate));
+void Objective::keep_best(std::size_t lists, const std::function<std::vector<GridPlan>(std::size_t)>& list,
+                          Candidate& best) {
+  struct Found {
+    std::size_t count = 0;
+    Candidate best;
+    std::vector<Candidate> kept;
+  };
+  std::vector<Found> found(lists);
+  parallel_for(lists, [&](std::size_t k) {
+    std::vector<GridPlan> plans = list(k);
+    std::erase_if(plans, [&](const GridPlan& plan) { return cache_.contains(plan); });
+    Found& own = found[k] = {plans.size(), best};
+    for (Candidate& candidate : evaluate(std::move(plans), best.score, lists > 1 ? risk::Threads::one : risk::Threads::all)) {
+      if (better(candidate, own.best)) own.best = candidate;
+      const bool complete = options_.slip == 0 || candidate.score <= best.score;
+      if (keeps_plans_ && complete && candidate.score <= worst_kept_) own.kept.push_back(std::move(candidate));
+    }
+  });
+  for (Found& own : found) {
+    enumerated_count_ += own.count;
+    if (better(own.best, best)) best = own.best;
+    std::ranges::move(own.kept, std::back_inserter(enumerated_));
   }
   if (enumerated_.size() > 2 * most_kept) drop_worst();
 }
@@ -95,10 +132,15 @@ std::vector<Score> Objective::bounds(const std::vector<GridPlan>& prefixes, std:
 }
 
 std::vector<Candidate> Objective::take_candidates() {
+  if (!keeps_plans_) return {};
   drop_worst();
   std::vector<Candidate> candidates = std::move(enumerated_);
-  for (const auto& [plan, totals] : cache_) candidates.push_back({plan, totals, score_of(totals)});
-  std::ranges::sort(candidates, better);
+  candidates.reserve(candidates.size() + cache_.size());
+  while (!cache_.empty()) {
+    auto entry = cache_.extract(cache_.begin());
+    candidates.push_back({std::move(entry.key()), entry.mapped(), score_of(entry.mapped())});
+  }
+  tbb::this_task_arena::isolate([&] { tbb::parallel_sort(candidates, [](const Candidate& a, const Candidate& b) { return better(a, b); }); });
   return candidates;
 }
 

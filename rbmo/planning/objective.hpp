@@ -1,7 +1,8 @@
 #pragma once
 
 #include <compare>
-#include <map>
+#include <functional>
+#include <unordered_map>
 #include <vector>
 
 #include "rbmo/planning/grid_evaluator.hpp"
@@ -27,12 +28,15 @@ class Objective {
   /// An exhaustive search tries millions of plans. Of those, this many of the best are kept for the report.
   static constexpr std::size_t most_kept = 200'000;
 
-  Objective(const GridEvaluator& evaluator, const PlanOptions& options) : evaluator_(evaluator), options_(options) {}
+  /// Without `keeps_plans`, `take_candidates` gives none.
+  Objective(const GridEvaluator& evaluator, const PlanOptions& options, bool keeps_plans = true)
+      : evaluator_(evaluator), options_(options), keeps_plans_(keeps_plans) {}
 
   /// Scores each plan. One that was scored before is not evaluated again.
-  std::vector<Candidate> score(const std::vector<GridPlan>& plans);
-  /// Replaces `best` by a better one among these plans, which must be distinct.
-  void keep_best(std::vector<GridPlan> plans, Candidate& best);
+  std::vector<Candidate> score(std::vector<GridPlan> plans);
+  /// Replaces `best` by a better one among the plans of all these lists, which must be distinct. Each list is made and
+  /// scored on one thread.
+  void keep_best(std::size_t lists, const std::function<std::vector<GridPlan>(std::size_t)>& list, Candidate& best);
   /// For each plan, a score that no longer plan with this prefix and `more` further inspections can beat.
   [[nodiscard]] std::vector<Score> bounds(const std::vector<GridPlan>& prefixes, std::size_t more) const;
   /// A score that no plan with this many inspections, or more, can beat.
@@ -47,13 +51,19 @@ class Objective {
   [[nodiscard]] std::vector<Candidate> take_candidates();
 
  private:
+  struct PlanHash {
+    std::size_t operator()(const GridPlan& plan) const;
+  };
+
   [[nodiscard]] Score score_of(const Totals& totals) const;
-  [[nodiscard]] std::vector<Candidate> evaluate(std::vector<GridPlan> plans, const Score& incumbent) const;
+  [[nodiscard]] std::vector<Candidate> evaluate(std::vector<GridPlan> plans, const Score& incumbent,
+ risk::Threads threads) const;
   void drop_worst();
 
   const GridEvaluator& evaluator_;
   PlanOptions options_;
-  std::map<GridPlan, Totals> cache_;
+  bool keeps_plans_;
+  std::unordered_map<GridPlan, Totals, PlanHash> cache_;
   std::vector<Candidate> enumerated_;
   std::size_t enumerated_count_ = 0;
   Score worst_kept_;

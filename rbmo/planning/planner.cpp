@@ -111,6 +111,7 @@ class Planner {
     if (!grid_evaluator_) build_grid_evaluator(wanted);
     if (options_.extras) add_extras(record.last, result);
     result.search = std::move(record);
+    if (poolings_ > 0 && !options_.extras) result.pooled = std::make_shared<SampleSet>(std::move(sets_.original));
     return result;
   }
 
@@ -130,7 +131,7 @@ class Planner {
     };
     const auto search_at = [&](const Thresholds& thresholds, const std::vector<GridPlan>& starts) {
       take(thresholds);
-      return search(*grid_evaluator_, wanted, starts, random_.child("search"), context_);
+      return search(*grid_evaluator_, wanted, starts, random_.child("search"), context_, options_.extras);
     };
     ThresholdSearchResult found = search_thresholds(wanted, thresholds_of(problem_.responses), warm_starts, search_at);
     take(found.thresholds);
@@ -270,7 +271,7 @@ class Planner {
       parallel_for(proposals.size(), [&](std::size_t p) {
         const samples::Population population = p == 0 ? samples::Population(sampled_, samples::Population::Kind::original)
                                                       : samples::Population::of_repair(sampled_, p - 1);
-        samples::pool(sets_[p], population, proposals[p], count, random.child(p));
+        samples::pool(sets_[p], population.compact(inspection::any_sees(problem_.methods, damage::Dimension::depth)), proposals[p], count, random.child(p));
       });
       grid_evaluator_.reset();
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,6 +35,8 @@ struct Assessment : EvaluatedPlan {
   std::optional<SearchRecord> search;
   std::vector<risk::Round> rounds;  // Of its verification.
   RiskMap map;
+  /// The original part's samples with those that the search has added, if it added any and had no `extras`.
+  std::shared_ptr<const samples::SampleSet> pooled;
 
   /// The figures that a limit applies to: the worst within the slip.
   [[nodiscard]] Estimate worst_pof() const;
@@ -47,7 +50,7 @@ struct PlannerOptions {
   PlanOptions plan;
   Accuracy accuracy;
   bool verify = true;  // Or else take the quick figures from the samples at hand.
-  bool extras = true;  // The best even plan, the slip windows and the map.
+  bool extras = true;  // The best even plan, the slip windows, the map and the list of plans tried.
 };
 
 /// The figures of a given plan.

@@ -24,8 +24,8 @@ constexpr std::size_t patience_for_cost = 3;
 class Search {
  public:
   Search(const GridEvaluator& evaluator, const PlanOptions& options, const std::vector<GridPlan>& warm_starts,
-         RandomStream random, Context& context)
-      : objective_(evaluator, options),
+         RandomStream random, Context& context, bool keeps_plans)
+      : objective_(evaluator, options, keeps_plans),
         options_(options),
         warm_starts_(warm_starts),
         random_(random),
@@ -150,8 +150,8 @@ class Search {
 }  // namespace
 
 SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options,
-                    const std::vector<GridPlan>& warm_starts, RandomStream random, Context& context) {
-  return Search(evaluator, options, warm_starts, random, context).run();
+                    const std::vector<GridPlan>& warm_starts, RandomStream random, Context& context, bool keeps_plans) {
+  return Search(evaluator, options, warm_starts, random, context, keeps_plans).run();
 }
 
 }  // namespace rbmo::planning

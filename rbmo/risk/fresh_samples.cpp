@@ -145,7 +145,7 @@ class PlanSampler {
             std::clamp(worst_relative_variance * samples_per_variance, least_sample_limit, greatest_sample_limit)),
         .most_growth = most_growth,
         .batch = sampling::batch_count,
- .fills_nets = true};
+ .has_even_points = true};
     bool needs_refit = false;
     const auto check = [&] {
       estimates_ = estimate_metrics(problem_, timeline_, batches(), accuracy.confidence);

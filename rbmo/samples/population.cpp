@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "libcore/parallel.hpp"
+#include "rbmo/samples/history.hpp"
 #include "sampling/rosenblatt.hpp"
 
 namespace rbmo::samples {
@@ -70,7 +71,7 @@ std::size_t Population::redrawn_dimension(std::size_t repair) const {
 
 Part Population::grown(Part part) const {
   part.growth = problem_->model->grow(part.inputs);
-  part.survival = survival_of(*part.growth, part.inputs, problem_->service);
+  part.survival = survival_of(*part.growth, part.inputs, problem_->service, resolution_);
   return part;
 }
 
@@ -98,12 +99,30 @@ Part Population::part_in_service(sampling::Point u, double& factor) const {
   if (const double age = problem_->age_now(); age > 0) {
     factor *= std::exp(-part.survival.hazard(age));
     part.growth = std::make_shared<RemainingGrowth>(part.growth, age);
-    part.survival = survival_of(*part.growth, part.inputs, remaining_service(*problem_));
+    part.survival = survival_of(*part.growth, part.inputs, remaining_service(*problem_), resolution_);
   }
   return part;
 }
 
+Population Population::compact(bool with_depth) const {
+  Population copy = *this;
+  copy.resolution_ = Resolution::stored;
+  copy.keeps_depth_ = with_depth;
+  return copy;
+}
+
 Sample Population::draw(sampling::Point u, std::size_t earlier_repairs, RandomStream random) const {
+  Sample sample = full_sample(std::move(u), earlier_repairs, random);
+  if (resolution_ == Resolution::verified) return sample;
+  const auto shrink = [&](Part& part) {
+    if (part.growth) part.growth = std::make_shared<History>(History::of(*part.growth, problem_->horizon(), keeps_depth_));
+  };
+  shrink(sample.part);
+  std::ranges::for_each(sample.predecessors, shrink);
+  return sample;
+}
+
+Sample Population::full_sample(sampling::Point u, std::size_t earlier_repairs, RandomStream random) const {
   Sample sample{.u = std::move(u)};
   if (kind_ == Kind::original) {
     sample.part = part_in_service(sample.u, sample.factor);

@@ -50,6 +50,10 @@ class Population {
   /// The population that stands for one of the problem's repairs in a search.
   static Population of_repair(const PlanningProblem& problem, std::size_t repair);
 
+  /// The same with samples that take little memory, as stage 1 and the search keep them. Their growth is a `History`,
+  /// with its depth if `with_depth`, and their survival has the coarser `Resolution::stored`.
+  [[nodiscard]] Population compact(bool with_depth) const;
+
   [[nodiscard]] Kind kind() const { return kind_; }
   [[nodiscard]] std::size_t repair() const { return repair_; }
   /// The distributions of its parts' inputs; null for the ideal repair.
@@ -78,12 +82,15 @@ class Population {
  private:
   /// Runs the model on a part that has its scores and inputs.
   [[nodiscard]] Part grown(Part part) const;
+  [[nodiscard]] Sample full_sample(sampling::Point u, std::size_t earlier_repairs, RandomStream random) const;
   [[nodiscard]] Part new_part(const Joint& joint, std::span<const double> u) const;
   [[nodiscard]] Part part_in_service(sampling::Point u, double& factor) const;
 
   const PlanningProblem* problem_;
   Kind kind_;
   std::size_t repair_;
+  Resolution resolution_ = Resolution::verified;
+  bool keeps_depth_ = false;
   std::vector<std::optional<Redraw>> redraws_;  // For each repair but the ideal one, if this population is linked.
 };
 

@@ -142,6 +142,7 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
     asis.failures.push_back(failure_of(sample));
   }
 
+  const Population compact = source.compact(with_depth);
   const auto run_round = [&](const std::vector<sampling::Point>& points) {
     const std::size_t first = samples.size();
     const double sample_bytes =
@@ -154,10 +155,8 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
       if (i % 256 == 0 && i < points.size() / thread_count()) {  // One thread's share stands for the whole.
         context.progress("sampling", static_cast<double>(i * thread_count()) / static_cast<double>(points.size()));
       }
-      Sample& sample = samples[first + i] = source.draw(points[i], 0, random);
-      sample.part.growth = std::make_shared<History>(History::of(*sample.part.growth, problem.horizon(), with_depth));
-      sample.part.survival = sample.part.survival.rounded();
-      failures[i] = failure_of(sample);
+      samples[first + i] = compact.draw(points[i], 0, random);
+      failures[i] = failure_of(samples[first + i]);
     });
     return failures;
   };

@@ -13,8 +13,8 @@ namespace {
 
 // Bounds on the logarithm of a flight's hazard: 1e-30 is nothing, and at 55 the part is gone within the flight.
 constexpr double least_log_hazard = -69, most_log_hazard = 4;
-/// A stretch is halved if its log hazard is this far from straight, which leaves a ripple of 0.4% at most.
-constexpr double log_hazard_tolerance = 0.012;
+/// A stretch is halved if its log hazard is this far from straight, which leaves a ripple of a third of it.
+constexpr double log_hazard_tolerance = 0.012, stored_log_hazard_tolerance = 0.048;
 /// Where the hazard is under e^-21, or 1e-9, of the part's largest, it adds little, and the coarse tolerance is enough.
 constexpr double minor_log_hazard = 21, coarse_log_hazard_tolerance = 0.2;
 /// Within this of the least log hazard, a bend comes from the bound and is not followed.
@@ -56,6 +56,14 @@ double age_broken_by(const damage::Growth& growth, double load, double end, int 
   return growth.life();
 }
 
+/// The zeros that this leaves take no room in the store.
+void drop_digits(Points& log_rates) {
+  constexpr int age_digits = 25;  // The shortest stretch is 2^-21 of the last age.
+  constexpr double log_rate_step = 0x1p-8;
+  for (double& age : log_rates.x) age = with_digits(age, age_digits);
+  for (double& log_rate : log_rates.y) log_rate = std::rint(log_rate / log_rate_step) * log_rate_step;
+}
+
 }  // namespace
 
 Survival::Survival(double life, const Points& log_rates) : life_(life), count_(log_rates.x.size()) {
@@ -67,17 +75,6 @@ Survival::Survival(double life, const Points& log_rates) : life_(life), count_(l
   for (std::size_t i = 1; i < count_; ++i)
     all[i].hazard = all[i - 1].hazard + integral(x[i] - x[i - 1], all[i - 1].rate, all[i].rate, y[i] - y[i - 1]);
   knots_ = std::move(knots);
-}
-
-Survival Survival::rounded() const {
-  constexpr int age_digits = 25;  // The shortest stretch is 2^-21 of the last age.
-  constexpr double log_rate_step = 0x1p-10;
-  Points log_rates{std::vector<double>(count_), std::vector<double>(count_)};
-  for (std::size_t i = 0; i < count_; ++i) {
-    log_rates.x[i] = with_digits(knots()[i].age, age_digits);
-    log_rates.y[i] = std::rint(knots()[i].log_rate / log_rate_step) * log_rate_step;
-  }
-  return Survival(life_, log_rates);
 }
 
 double Survival::hazard_of_peaks(double age) const {
@@ -104,7 +101,7 @@ double Survival::age_of(double probability) const {
 double last_age(double life, double horizon) { return std::min(horizon, life * (1 - 1e-9)); }
 
 Survival survival_of(const damage::Growth& growth, std::span<const double> inputs,
-                     const maintenance::Service& service) {
+                     const maintenance::Service& service, Resolution resolution) {
   if (!service.peak_load || growth.life() <= 0) return Survival(growth.life());
   const Distribution peak = peak_load_for(inputs, service);
   const double end = last_age(growth.life(), service.life);
@@ -113,11 +110,12 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   const auto log_hazard = [&](double age) {
     return std::clamp(-peak.reduced_variate(growth.strength(age)), least_log_hazard, most_log_hazard);
   };
+  const double fine_tolerance = resolution == Resolution::stored ? stored_log_hazard_tolerance : log_hazard_tolerance;
   double largest = log_hazard(end);
   Points knots = find_knots(log_hazard, end, 4, [&](double left, double middle, double right) {
     largest = std::max(largest, middle);
     const double top = std::max({left, middle, right});
-    const double tolerance = top < largest - minor_log_hazard ? coarse_log_hazard_tolerance : log_hazard_tolerance;
+    const double tolerance = top < largest - minor_log_hazard ? coarse_log_hazard_tolerance : fine_tolerance;
     return top > least_log_hazard + bound_clearance && std::abs(middle - (left + right) / 2) > tolerance;
   });
   // Chords err to one side. Simpson's rule moves each middle so that they leave no bias.
@@ -132,6 +130,7 @@ Survival survival_of(const damage::Growth& growth, std::span<const double> input
   knots.y.erase(knots.y.begin(), knots.y.begin() + idle);
   const double log_flight = std::log(*service.flight);
   for (double& value : knots.y) value -= log_flight;
+  if (resolution == Resolution::stored) drop_digits(knots);
   return Survival(growth.life(), knots);
 }
 

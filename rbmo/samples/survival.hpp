@@ -31,8 +31,6 @@ class Survival {
 
   [[nodiscard]] double life() const { return life_; }
   [[nodiscard]] std::span<const Knot> knots() const { return {knots_.get(), count_}; }
-  /// The same with the few digits that are stored. They change the rate by 0.05% at most, and with no bias.
-  [[nodiscard]] Survival rounded() const;
   /// The age before which peak loads do nothing.
   [[nodiscard]] double onset() const { return count_ == 0 ? infinity : knots_[0].age; }
   /// The integral of the failure rate; infinite from the life on.
@@ -51,9 +49,13 @@ class Survival {
   std::size_t count_ = 0;
 };
 
+/// How closely the rate of failure by peak loads is followed: to 0.4% for a verified figure, and to 1.6%, with half the
+/// knots and few digits, for the samples that are kept. Neither error has a bias.
+enum class Resolution { verified, stored };
+
 /// The survival of a part with these inputs, up to the end of service.
 [[nodiscard]] Survival survival_of(const damage::Growth& growth, std::span<const double> inputs,
-                                   const maintenance::Service& service);
+                                   const maintenance::Service& service, Resolution resolution = Resolution::verified);
 
 /// The life, or the earlier age at which a peak load as large as a service life's largest would break the part.
 /// It is smooth in the inputs, and tells a search for failures where to look.

@@ -3,6 +3,22 @@
 namespace rbmo::analysis {
 namespace {
 
+/// Evaluates the schedule, or else finds the best one, with the samples that the cache has.
+planning::Assessment assess_or_optimize(const Study& study, const samples::PlanningProblem& problem,
+                                        const std::optional<maintenance::Schedule>& schedule, const PlanRequest& request,
+                                        risk::Evaluator& evaluator, const SampleCache& cache, Context& context) {
+  planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
+  options.plan.now = problem.now;
+  const RandomStream random = RandomStream(study.seed).child(request.is_comparison ? "comparison" : "stage 2");
+  const bool with_repairs = schedule ? !schedule->empty() : study.plan.most_count > 0;
+  risk::ByPopulation<samples::SampleSet> sets = cache.sets(evaluator.problem_to_sample(problem), with_repairs);
+  if (request.original) sets.original = *request.original;
+  return schedule ? planning::assess(problem, evaluator, sets, *schedule, options, random, context)
+                  : planning::optimize(problem, evaluator, sets, options, random, context);
+}
+
+}  // namespace
+
 void check_search(const Study& study, const samples::PlanningProblem& problem) {
   if (problem.methods.empty() && study.plan.most_count > 0) {
     study.reject("methods", "is missing: a plan needs a method, such as [methods.eddy] with a pod");
@@ -12,8 +28,6 @@ void check_search(const Study& study, const samples::PlanningProblem& problem) {
                  "is 'cost', but nothing has one: give service.failure_cost, or a method's or a repair's cost");
   }
 }
-
-}  // namespace
 
 PlanningCase planning_case(const Study& study, samples::PlanningProblem problem, const Samples& given,
                            const SampleStorage& storage, Context& context) {
@@ -48,15 +62,13 @@ planning::Assessment PlanningCase::solve(const Study& study, const PlanRequest& 
   const bool more_plans = !request.extras && !schedule;
   if (surrogate) surrogate->prepare(problem, with_repairs, more_plans, context);
   const std::shared_ptr<risk::Evaluator> chosen = evaluator();
-  const samples::PlanningProblem sampled = chosen->problem_to_sample(problem);
-  cache.provide(study, sampled, with_repairs);
+  cache.provide(study, chosen->problem_to_sample(problem), with_repairs);
+  return assess_or_optimize(study, problem, schedule, request, *chosen, cache, context);
+}
 
-  planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
-  options.plan.now = problem.now;
-  const RandomStream random = RandomStream(study.seed).child(request.is_comparison ? "comparison" : "stage 2");
-  const risk::ByPopulation<samples::SampleSet> sets = cache.sets(sampled, with_repairs);
-  return schedule ? planning::assess(problem, *chosen, sets, *schedule, options, random, context)
-                  : planning::optimize(problem, *chosen, sets, options, random, context);
+planning::Assessment PlanningCase::optimize_variant(const Study& study, const samples::PlanningProblem& variant,
+                                                    const PlanRequest& request, Context& context) const {
+  return assess_or_optimize(study, variant, {}, request, *evaluator(), cache, context);
 }
 
 }  // namespace rbmo::analysis

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "libcore/parallel.hpp"
 #include "rbmo/analysis/fingerprint.hpp"
 #include "sampling/asis.hpp"
 
@@ -86,24 +87,29 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
   // A problem without methods is sampled for whatever the study may plan later.
   const bool with_depth =
       inspection::any_sees(problem.methods.empty() ? study.methods : problem.methods, damage::Dimension::depth);
-  bool has_grown = false;
-  const auto fill = [&](samples::StoredPopulation& population, const samples::Population& source, RandomStream stream) {
-    has_grown |=
-        samples::sample_population(problem, source, study.accuracy, stream, *context_, population.samples, with_depth);
-    for (samples::Sample& sample : population.samples.set.samples) {
-      if (sample.part.scores.empty()) sample.part.scores = source.inputs()->scores(sample.u);
-    }
+  struct Job {
+    samples::SampledPopulation& population;
+    samples::Population source;
+    RandomStream random;
+    bool has_grown = false;
   };
-  fill(store.original, {problem, PopulationKind::original}, random.child("original"));
+  std::vector<Job> jobs = {{store.original.samples, {problem, PopulationKind::original}, random.child("original")}};
   for (std::size_t k = 0; with_repairs && k < problem.repairs.size(); ++k) {
     const std::optional<std::string> name = repair_name(problem, problem.repairs[k]);
     if (!name) continue;
     const std::string fingerprint = repair_fingerprint(study, *name);
     samples::StoredPopulation& population = store.repairs[*name];
     if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
-    fill(population, {problem, PopulationKind::repaired, k}, random.child("repair").child(*name));
+    jobs.push_back({population.samples, {problem, PopulationKind::repaired, k}, random.child("repair").child(*name)});
   }
-  if (!has_grown) return;
+  parallel_for(jobs.size(), [&](std::size_t j) {
+    Job& job = jobs[j];
+    job.has_grown = samples::sample_population(problem, job.source, study.accuracy, job.random, *context_, job.population, with_depth);
+    for (samples::Sample& sample : job.population.set.samples) {
+      if (sample.part.scores.empty()) sample.part.scores = job.source.inputs()->scores(sample.u);
+    }
+  });
+  if (std::ranges::none_of(jobs, &Job::has_grown)) return;
 
   is_reused_ = false;
   store.seed = study.seed;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 
 namespace rbmo::report {
@@ -47,17 +48,23 @@ std::string render_csv(const Table& table) {
   }
   if (text.empty()) return text;
   text.back() = '\n';
-  const auto add_line = [&](const std::vector<Cell>& row) {
+  const auto add_line = [&](const std::vector<Cell>& row, std::string& lines) {
     for (std::size_t i = 0; i < table.columns.size(); ++i) {
       for (std::size_t part = 0; part < table.columns[i].csv.size(); ++part) {
-        text += csv_value(cell_at(row, i), part);
-        text += ',';
+        lines += csv_value(cell_at(row, i), part);
+        lines += ',';
       }
     }
-    text.back() = '\n';
+    lines.back() = '\n';
   };
-  for (const std::vector<Cell>& row : table.rows) add_line(row);
-  for (std::size_t i = 0; i < table.generated_rows; ++i) add_line(table.generate_row(i));
+  for (const std::vector<Cell>& row : table.rows) add_line(row, text);
+  constexpr std::size_t rows_in_piece = 1024;
+  std::vector<std::string> pieces((table.generated_rows + rows_in_piece - 1) / rows_in_piece);
+  parallel_for(pieces.size(), [&](std::size_t k) {
+    for (std::size_t i = k * rows_in_piece; i < std::min((k + 1) * rows_in_piece, table.generated_rows); ++i)
+      add_line(table.generate_row(i), pieces[k]);
+  });
+  for (const std::string& piece : pieces) text += piece;
   return text;
 }
 

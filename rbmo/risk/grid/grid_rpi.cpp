@@ -211,7 +211,7 @@ double GridRpi::work(std::size_t inspections) const {
          (repaired_ ? repair_rows * static_cast<double>(repaired_->lives().size()) : 0);
 }
 
-std::vector<GridResult> GridRpi::evaluate(std::span<const GridPlan> plans, bool over_time) const {
+std::vector<GridResult> GridRpi::evaluate(std::span<const GridPlan> plans, bool over_time, Threads threads) const {
   // In sorted order, neighbours share their first rows, which then stay in the first-level cache.
   std::vector<std::size_t> order(plans.size());
   std::iota(order.begin(), order.end(), 0);
@@ -223,11 +223,11 @@ std::vector<GridResult> GridRpi::evaluate(std::span<const GridPlan> plans, bool 
     std::ranges::sort(order, {}, [&](std::size_t i) -> const GridPlan& { return plans[i]; });
   }
 
-  const std::size_t threads = thread_count();
+  const std::size_t used = threads == Threads::all ? thread_count() : 1;
   const std::size_t largest = by_response_ ? by_response_->largest_chunk()
                               : over_time  ? largest_chunk_over_time
                                            : largest_chunk;
-  const std::size_t chunks = std::min(plans.size(), (plans.size() / (largest * threads) + 1) * threads);
+  const std::size_t chunks = std::min(plans.size(), (plans.size() / (largest * used) + 1) * used);
   const std::size_t run = plans.size() / ((by_response_ ? long_runs_per_chunk : runs_per_chunk) * chunks + 1) + 1;
   std::vector<GridResult> results(plans.size());
   parallel_for(chunks, [&](std::size_t c) {

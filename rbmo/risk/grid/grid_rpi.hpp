@@ -11,6 +11,9 @@
 
 namespace rbmo::risk {
 
+/// Whether some plans are divided among the threads, or left to the calling one.
+enum class Threads { all, one };
+
 /// The fast form of RPI, in single precision, for plans on a grid. It refers to its problem, which must outlive it.
 /// Where an inspection either passes a part or gives it one repair, a plan is a product of rows of one table. Any other
 /// problem is left to `ResponseRpi`.
@@ -20,9 +23,9 @@ class GridRpi {
   GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
           const ByPopulation<const samples::SampleSet*>& sets, RandomStream random, std::size_t thinning = 1);
 
-  /// Evaluates the plans on all cores. Without `over_time`, which is slower, it gives only `whole.pof`.
+  /// Evaluates the plans. Without `over_time`, which is slower, it gives only `whole.pof`.
   /// A plan's times must not fall, but they may repeat.
-  [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan> plans, bool over_time) const;
+  [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan> plans, bool over_time, Threads threads = Threads::all) const;
 
   [[nodiscard]] const samples::PlanningProblem& problem() const { return *problem_; }
   /// Whether it leaves its plans to `ResponseRpi`, which makes each far more work.

@@ -7,13 +7,15 @@
 #define HWY_TARGET_INCLUDE "rbmo/risk/grid/kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-#include <hwy/highway.h>
+// This must come after foreach_target.h.
+#include "libcore/vector_normal.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace rbmo::risk::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+using rbmo::HWY_NAMESPACE::exponential;
+using rbmo::HWY_NAMESPACE::normal_tail;
 using Tag = hn::CappedTag<float, lane_multiple>;
 using Vector = hn::Vec<Tag>;
 
@@ -123,35 +125,15 @@ void add_product(const float* weights, const float* row, std::size_t length, flo
   }
 }
 
-/// e^x, or 0 where that is below the least normal float.
-HWY_INLINE Vector exponential(Vector x) {
-  const Vector least = hn::Set(Tag(), -87), most = hn::Set(Tag(), 87);
-  return hn::IfThenZeroElse(hn::Lt(x, least), hn::Exp(Tag(), hn::Min(hn::Max(x, least), most)));
-}
-
-/// The standard normal's probability above z. It is the Chebyshev fit to erfc of Press and others (1992), whose
-/// relative error is 1.2e-7.
-HWY_INLINE Vector normal_tail(Vector z) {
-  constexpr std::array fit = {0.17087277F, -0.82215223F, 1.48851587F, -1.13520398F, 0.27886807F,
-                              -0.18628806F, 0.09678418F, 0.37409196F, 1.00002368F,  -1.26551223F};
-  const Vector one = hn::Set(Tag(), 1), half = hn::Set(Tag(), 0.5F);
-  const Vector x = hn::Min(hn::Mul(hn::Abs(z), hn::Set(Tag(), 0.70710678F)), hn::Set(Tag(), 10));
-  const Vector t = hn::Div(one, hn::MulAdd(half, x, one));
-  Vector sum = hn::Zero(Tag());
-  for (const float coefficient : fit) sum = hn::MulAdd(sum, t, hn::Set(Tag(), coefficient));
-  const Vector tail = hn::Mul(hn::Mul(half, t), exponential(hn::NegMulAdd(x, x, sum)));
-  return hn::IfThenElse(hn::Lt(z, hn::Zero(Tag())), hn::Sub(one, tail), tail);
-}
-
 void miss(const ColumnPods& pods, float* row) {
   using Shape = inspection::Pod::Shape;
   const Vector one = hn::Set(Tag(), 1);
   for (std::size_t j = 0; j < ColumnPods::count; j += hn::Lanes(Tag())) {
     const auto at = [j](const ColumnPods::Values& values) HWY_ATTR { return hn::LoadU(Tag(), &values[j]); };
     const Vector z = hn::Mul(hn::Sub(hn::Load(Tag(), row + j), at(pods.log_locations)), at(pods.inverse_log_scales));
-    const Vector missed = pods.shape == Shape::lognormal     ? normal_tail(z)
-                          : pods.shape == Shape::exponential ? exponential(hn::Neg(exponential(z)))
-                                                             : hn::Div(one, hn::Add(one, exponential(z)));
+    const Vector missed = pods.shape == Shape::lognormal     ? normal_tail(Tag(), z)
+                          : pods.shape == Shape::exponential ? exponential(Tag(), hn::Neg(exponential(Tag(), z)))
+                                                             : hn::Div(one, hn::Add(one, exponential(Tag(), z)));
     hn::Store(hn::MulAdd(at(pods.ceilings), missed, hn::Sub(one, at(pods.ceilings))), Tag(), row + j);
   }
 }
