@@ -22,7 +22,7 @@ constexpr std::size_t most_search_rounds = 12;
 /// Of each population. More would slow the search and not change its plan; slip windows need far fewer still.
 constexpr std::size_t most_searched_samples = 65536, window_samples = 1024;
 /// A verified plan's proposals add this many samples to the search's. A single flight's risk rests on few of them.
-constexpr std::size_t pooled_samples = 2048, pooled_samples_with_flights = 8192;
+constexpr std::size_t pooled_samples = 4096, pooled_samples_with_flights = 8192;
 /// A given plan's windows are found on the study's grid if that has 50 to 400 steps, and else on one of 250. Fewer
 /// would blur the windows, and more would cost memory.
 constexpr double least_window_steps = 50, most_window_steps = 400, usual_window_steps = 250;
@@ -32,6 +32,8 @@ constexpr double near_miss_factor = 1.15;
 constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
+/// If the samples of stage 1 give the chosen plan's risk a larger relative error, the search gets more of its failures.
+constexpr double sparse_error = 0.1;
 /// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
 /// samples of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk
 /// in one flight rests on few of them, and starts with more.
@@ -93,7 +95,9 @@ class Planner {
       if (!repeated) result = evaluate_against_limits(grid_evaluator_->grid().plan_of(best.plan));
       if (!options_.verify) break;
 
-      const bool agrees = repeated || agree(best.totals, result, rounds_at_count, record.last.has_totals);
+      // Samples that hardly reach a plan's failures rank it poorly among its neighbours, even if they agree by chance.
+      const bool is_sparse = poolings_ == 0 && stored_error_ > std::max(sparse_error, options_.accuracy.error);
+      const bool agrees = repeated || (!is_sparse && agree(best.totals, result, rounds_at_count, record.last.has_totals));
       const bool infeasible = best.score.excess > 0;
       const bool fails = !result.meets(options_.plan) && !infeasible;
       if (agrees && (!fails || !tighten(wanted, best, result))) break;
@@ -156,6 +160,7 @@ class Planner {
     sampled_.model = evaluator_.problem_to_sample(problem_).model;
     if (verification.shortfall.empty())
       verification.shortfall = risk::find_flight_spike(sampled_, plan, verification.metrics, stored_.original);
+    stored_error_ = plan.empty() || verification.metrics.pof.value < samples::least_risk ? 0 : verification.stored_error;
     result.metrics = std::move(verification.metrics);
     result.verified = true;
     result.fresh_samples = verification.samples;
@@ -305,6 +310,7 @@ class Planner {
   std::optional<GridEvaluator> grid_evaluator_;
   std::vector<Designs> proposals_;  // Of the verifications whose samples the search has not had yet.
   std::size_t verifications_ = 0, poolings_ = 0;
+  double stored_error_ = 0;  // Of the latest verification.
 };
 
 Estimate higher(const Estimate& a, const Estimate& b) {

@@ -39,7 +39,7 @@ class PlanSampler {
           p < 2 ? random.child(p == 0 ? "original" : "repairs") : random.child("repairs").child("other").child(p);
       samplers_.push_back({populations[p], extended[p], extended[p], Batches(problem, timeline_, populations[p]), own});
       if (options.stored != nullptr && !timeline_.draws_histories())
-        samplers_.back().stored = samples::thinned((*options.stored)[p], most_stored_samples).samples;
+        samplers_.back().stored = samples::thinned((*options.stored)[p].samples, most_stored_samples);
     }
     run_pilot();
   }
@@ -53,7 +53,8 @@ class PlanSampler {
     Verification verification{.metrics = estimates_.metrics,
                               .proposals = {samplers_[0].proposal},
                               .samples = rounds_.back().samples,
-                              .rounds = rounds_};
+                              .rounds = rounds_,
+ .stored_error = stored_error_};
     for (std::size_t p = 1; p < samplers_.size(); ++p) verification.proposals.repairs.push_back(samplers_[p].proposal);
     return verification;
   }
@@ -97,13 +98,21 @@ class PlanSampler {
     pilot_ = {.repairs = std::vector<double>(count),
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only};
-    if (samplers_.size() == 1 || samplers_[1].population.kind() == samples::Population::Kind::linked) return;
+    const bool weighs_repairs = samplers_.size() > 1 && samplers_[1].population.kind() != samples::Population::Kind::linked;
+    const bool has_stored = !samplers_[0].stored.empty();
+    if (!weighs_repairs && !has_stored) return;
     parallel_for(samplers_.size(), [&](std::size_t p) {
       PopulationSampler& sampler = samplers_[p];
       if (sampler.stored.empty())
         return sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));
-      sampler.batches.count(samples::thinned({{}, sampler.stored}, pilot_samples).samples);
+      sampler.batches.count(samples::thinned(sampler.stored, pilot_samples));
     });
+    if (has_stored) {
+      const Estimate pof = estimate_metrics(problem_, timeline_, batches(), Accuracy().confidence).metrics.pof;
+      const auto counted = static_cast<double>(samplers_[0].batches.sample_count());
+      stored_error_ = pof.relative_error() * std::sqrt(counted / static_cast<double>(options_.stored->original.samples.size()));
+    }
+    if (!weighs_repairs) return;
     ByPopulation<Tally> totals{samplers_[0].batches.total()};
     for (std::size_t p = 1; p < samplers_.size(); ++p) totals.repairs.push_back(samplers_[p].batches.total());
     pilot_.repairs = integrate(totals).repaired;
@@ -267,6 +276,7 @@ class PlanSampler {
   RiskEstimates estimates_;  // After the latest round.
   std::vector<Round> rounds_;
   std::size_t fits_ = 0, moves_ = 0;
+  double stored_error_ = 0;
 };
 
 }  // namespace

@@ -28,6 +28,7 @@ struct Verification {
   std::size_t samples = 0;
   std::string shortfall;  // The figures that missed the accuracy, with what they reached.
   std::vector<Round> rounds;
+  double stored_error = 0;  // The relative error that the options' stored samples give this plan's risk; 0 if unknown.
 };
 
 /// The plan's figures from fresh importance samples of its own failures, added until each figure has the accuracy.

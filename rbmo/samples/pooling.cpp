@@ -8,17 +8,18 @@
 
 namespace rbmo::samples {
 
-SampleSet thinned(const SampleSet& set, std::size_t most) {
+std::vector<Sample> thinned(const std::vector<Sample>& samples, std::size_t most) {
   using sampling::batch_count;
-  const std::size_t count = set.samples.size();
-  if (count <= most) return set;
+  const std::size_t count = samples.size();
+  if (count <= most) return samples;
   const std::size_t batches = std::max<std::size_t>(most * batch_count / count, 1);
-  SampleSet thin{set.design};
+  std::vector<Sample> kept;
+  kept.reserve(batches * (count / batch_count + 1));
   for (std::size_t i = 0; i < count; ++i) {
-    if (i % batch_count < batches) thin.samples.push_back(set.samples[i]);
+    if (i % batch_count < batches) kept.push_back(samples[i]);
   }
-  for (Sample& sample : thin.samples) sample.weight *= static_cast<double>(count) / static_cast<double>(thin.samples.size());
-  return thin;
+  for (Sample& sample : kept) sample.weight *= static_cast<double>(count) / static_cast<double>(kept.size());
+  return kept;
 }
 
 void pool(SampleSet& set, const Population& population, const sampling::Proposal& proposal, std::size_t count,
