@@ -6,38 +6,27 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "benchmarks/spent.hpp"
-#include "libcore/files.hpp"
-
-namespace {
+#include "benchmarks/jobs.hpp"
 
 namespace fs = std::filesystem;
 
-constexpr int variants = 10;  // Of the inspection, at each level of stress.
-
-}  // namespace
-
 int main(int count, char** words) {
-  const int locations = count > 1 ? std::max(std::atoi(words[1]), variants) : 1000;
+  const int locations = count > 1 ? std::max(std::atoi(words[1]), pods_of_level) : 1000;
   const std::string rbmo = fs::path(words[0]).parent_path() / "rbmo";
-  const fs::path folder = fs::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
-  const std::string common = "data/plate.toml --quiet --set accuracy.error=0.2";
+  const fs::path folder = scratch_folder();
+  const std::string common = fmt::format("{} --quiet", batch_study);
 
-  std::string table = "name,variables.lnA.mean,methods.magnetic.pod.mean\n";
   Spent alone;
   int sampled = 0;
-  for (int i = 0; i < locations; ++i) {
-    const int level = i / variants;
-    const double stress = 2.1 + 0.3 * level * variants / locations, pod = 0.6 + 0.1 * (i % variants);
-    table += fmt::format("L{},{},{}\n", i, stress, pod);
-    if (i % 37 != 0) continue;
+  for (int i = 0; i < locations; i += 37) {
+    const auto [stress, pod] = batch_location(i, locations);
     const Spent one = spent_by(
         fmt::format("'{}' run {} --set variables.lnA.mean={} --set methods.magnetic.pod.mean={} --out '{}/alone/{}'",
                     rbmo, common, stress, pod, folder.string(), i));
     alone = {alone.wall + one.wall, alone.cpu + one.cpu};
     ++sampled;
   }
-  rbmo::write_atomically(folder / "locations.csv", table);
+  rbmo::write_atomically(folder / "locations.csv", table_of_locations(locations));
   const std::string line =
       fmt::format("'{0}' batch {1} --table '{2}/locations.csv' --out '{2}/batch'", rbmo, common, folder.string());
   const Spent batch = spent_by(line), again = spent_by(line);

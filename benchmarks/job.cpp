@@ -1,53 +1,11 @@
 // Time and memory of whole jobs. Each group's first job is the baseline of the others.
 
-#include <fmt/format.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <chrono>
-#include <filesystem>
 #include <string>
 #include <vector>
 
-#include "libcore/files.hpp"
+#include "benchmarks/jobs.hpp"
 
 namespace {
-
-namespace fs = std::filesystem;
-
-struct Job {
-  std::string name, arguments;
-};
-
-struct Spent {
-  double processor, wall, megabytes, model_runs, plans;
-};
-
-double field(const std::string& json, const std::string& name) {
-  const std::string key = fmt::format("\"{}\": ", name);
-  return std::stod(json.substr(json.find(key) + key.size(), 30));
-}
-
-Spent measure(const fs::path& program, const Job& job) {
-  const fs::path out = fs::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
-  const std::string line =
-      fmt::format("exec '{}' {} --quiet --out '{}'", program.string(), job.arguments, out.string());
-  const auto start = std::chrono::steady_clock::now();
-  const pid_t child = ::fork();
-  if (child == 0) ::_exit(::execl("/bin/sh", "sh", "-c", line.c_str(), nullptr));
-  int status = 0;
-  rusage usage{};
-  if (::wait4(child, &status, 0, &usage) < 0 || status != 0) throw std::runtime_error("failed: " + line);
-  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - start;
-  const std::string results = rbmo::read_bytes(out / "results.json");
-  fs::remove_all(out);
-  const auto seconds = [](timeval time) {
-    return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
-  };
-  return {seconds(usage.ru_utime) + seconds(usage.ru_stime), wall.count(), static_cast<double>(usage.ru_maxrss) / 1024,
-          field(results, "model_runs"), field(results, "plans_evaluated")};
-}
 
 std::string even_times(int count) {
   std::string times;
@@ -74,12 +32,12 @@ int main(int /*count*/, char** words) {
        {"evaluate 50 inspections", "evaluate " + poor + loose + "--at " + even_times(50)}}};
   fmt::print("| job | model runs | plans | wall s | processor s | ratio | peak MB | ratio |\n");
   for (const std::vector<Job>& group : groups) {
-    Spent base{};
+    JobSpent base;
     for (const Job& job : group) {
-      const Spent spent = measure(fs::path(words[0]).replace_filename("rbmo"), job);
+      const JobSpent spent = spent_on(std::filesystem::path(words[0]).replace_filename("rbmo"), job.arguments);
       if (&job == &group.front()) base = spent;
-      fmt::print("| {} | {} | {} | {:.1f} | {:.1f} | {:.1f} | {:.0f} | {:.1f} |\n", job.name, spent.model_runs,
-                 spent.plans, spent.wall, spent.processor, spent.processor / base.processor, spent.megabytes,
+      fmt::print("| {} | {} | {} | {:.2f} | {:.2f} | {:.1f} | {:.0f} | {:.1f} |\n", job.name, spent.model_runs,
+                 spent.plans, spent.wall, spent.cpu, spent.cpu / base.cpu, spent.megabytes,
                  spent.megabytes / base.megabytes);
       std::fflush(stdout);
     }

@@ -1,24 +1,15 @@
 // A policy for the plate on a yearly grid, as a ratio to the plate's own `run`. Each is the whole command, with
 // stage 1.
 
-#include <algorithm>
-
-#include "benchmarks/spent.hpp"
+#include "benchmarks/jobs.hpp"
 
 namespace {
 
-/// The least of several wall times, since other work on the machine can only add to one.
 double seconds_of(const std::filesystem::path& program, const std::string& command, const std::string& settings) {
-  const std::filesystem::path folder =
-      std::filesystem::temp_directory_path() / fmt::format("rbmo-policy-{}", ::getpid());
-  const std::string line = fmt::format("'{}' {} data/plate.toml {} --out '{}' >/dev/null 2>&1", program.string(),
-                                       command, settings, folder.string());
-  double least = 1e300;
-  for (int repeat = 0; repeat < 3; ++repeat) {
-    least = std::min(least, spent_by(line).wall);
-    std::filesystem::remove_all(folder);
-  }
-  return least;
+  JobSpent least;
+  for (int repeat = 0; repeat < 3; ++repeat)
+    keep_faster(least, spent_on(program, fmt::format("{} data/plate.toml {} 2>/dev/null", command, settings)));
+  return least.wall;
 }
 
 }  // namespace

@@ -148,6 +148,13 @@ std::vector<Prediction> GaussianProcess::predictions(const std::vector<Point>& p
   return result;
 }
 
+std::vector<double> GaussianProcess::leave_one_out_errors() const {
+  std::vector<double> errors = precisions(*system_);
+  errors.resize(size());
+  for (std::size_t i = 0; i < errors.size(); ++i) errors[i] = output_.spread * system_->weights[i] / errors[i];
+  return errors;
+}
+
 double GaussianProcess::noise_variance() const {
   return system_->hyperparameters.noise * system_->residual_squares / system_->freedom * output_.spread *
          output_.spread;

@@ -47,6 +47,8 @@ class GaussianProcess {
   [[nodiscard]] std::vector<double> means(const std::vector<sampling::Point>& points) const;
   [[nodiscard]] std::vector<Prediction> predictions(const std::vector<sampling::Point>& points) const;
 
+  /// For each point, its value less what the other points predict there with the same length scales.
+  [[nodiscard]] std::vector<double> leave_one_out_errors() const;
   /// The variance of the noise (the nugget), which a new value has on top of a prediction's variance.
   [[nodiscard]] double noise_variance() const;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iterator>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "libcore/normal.hpp"
@@ -67,6 +68,49 @@ Proposal reallocated(const AsisResult& result, const std::vector<double>& weight
   return {result.design.dimension(), std::move(components)};
 }
 
+/// The mixture of two designs with the same strata, in which the second has this part.
+Proposal blended(const Proposal& first, const Proposal& second, double part) {
+  std::vector<Component> components = first.components();
+  for (std::size_t c = 0; c < components.size(); ++c) {
+    auto* strata = std::get_if<Strata>(&components[c].shape);
+    for (std::size_t h = 0; strata != nullptr && h < strata->shares.size(); ++h)
+      strata->shares[h] = std::lerp(strata->shares[h], std::get<Strata>(second.components()[c].shape).shares[h], part);
+  }
+  return {first.dimension(), std::move(components)};
+}
+
+/// `next_design` gives that of a round after the first, from the points so far and their weights.
+AsisResult sample_strata(AsisResult result, const FailureOfPoints& failure, const AsisOptions& options,
+                         const std::function<Proposal(const AsisResult&, const std::vector<double>&)>& next_design,
+                         RandomStream random) {
+  constexpr double least_pof = 1e-22;  // The strata end here, so no accuracy is sought below it.
+  std::vector<double> weights;
+  const auto check = [&](std::size_t total) {
+    weights.resize(total);
+    parallel_for(total, [&](std::size_t i) { weights[i] = result.weight(i); });
+    result.pof = estimate_pof(result, weights, options.accuracy.confidence);
+    return ErrorCheck{.ratio = result.pof.relative_error() / options.accuracy.error,
+                      .no_failure = !(result.pof.value > least_pof)};
+  };
+  const auto draw = [&](std::size_t first, std::size_t count) {
+    const Proposal round = first == 0 ? result.design : next_design(result, weights);
+    std::vector<Point> points = even_points(round, count, random.child(first));
+    const std::vector<double> failures = failure(points);
+    // The pooled design is the mixture of the old one and this round's, by their counts.
+    result.design = blended(result.design, round, static_cast<double>(count) / static_cast<double>(first + count));
+    std::ranges::move(points, std::back_inserter(result.points));
+    result.failures.insert(result.failures.end(), failures.begin(), failures.end());
+  };
+  until_accurate({.first_round = whole_batches(static_cast<double>(options.least_samples)),
+                  .most_samples = options.most_samples / batch_count * batch_count,
+                  .batch = batch_count,
+                  .has_even_points = true},
+                 draw, check, result.points.size());
+  if (result.points.empty()) result.pof = {0, 0, 1};
+  result.converged = result.pof.value > 0 && result.pof.relative_error() / options.accuracy.error <= 1;
+  return result;
+}
+
 }  // namespace
 
 std::size_t whole_batches(double count) {
@@ -108,34 +152,20 @@ double AsisResult::weight(std::size_t index) const {
 }
 
 AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options, RandomStream random) {
-  constexpr double least_pof = 1e-22;  // The strata end here, so no accuracy is sought below it.
-  AsisResult result = std::move(so_far);
-  std::vector<double> weights;
-  const auto check = [&](std::size_t total) {
-    weights.resize(total);
-    parallel_for(total, [&](std::size_t i) { weights[i] = result.weight(i); });
-    result.pof = estimate_pof(result, weights, options.accuracy.confidence);
-    return ErrorCheck{.ratio = result.pof.relative_error() / options.accuracy.error,
-                      .no_failure = !(result.pof.value > least_pof)};
+  std::optional<Proposal> later;
+  const auto next_design = [&](const AsisResult& result, const std::vector<double>& /*weights*/) {
+    if (!later) later = options.later_design ? options.later_design() : result.design;
+    return *later;
   };
-  const auto draw = [&](std::size_t first, std::size_t count) {
-    const Proposal round = reallocated(result, weights, options.neyman_share);
-    std::vector<Point> points = even_points(round, count, random.child(first));
-    const std::vector<double> failures = failure(points);
-    // The pooled design is the mixture of the old one and this round's, by their counts.
-    result.design = reallocated(result, weights,
-                                options.neyman_share * static_cast<double>(count) / static_cast<double>(first + count));
-    std::ranges::move(points, std::back_inserter(result.points));
-    result.failures.insert(result.failures.end(), failures.begin(), failures.end());
+  return sample_strata(std::move(so_far), failure, options, next_design, random);
+}
+
+Proposal allocated(Proposal design, const FailureOfPoints& failure, const AsisOptions& options, double neyman_share,
+                   RandomStream random) {
+  const auto next_design = [&](const AsisResult& result, const std::vector<double>& weights) {
+    return reallocated(result, weights, neyman_share);
   };
-  until_accurate({.first_round = whole_batches(static_cast<double>(options.least_samples)),
-                  .most_samples = options.most_samples / batch_count * batch_count,
-                  .batch = batch_count,
-                  .has_even_points = true},
-                 draw, check, result.points.size());
-  if (result.points.empty()) result.pof = {0, 0, 1};
-  result.converged = result.pof.value > 0 && result.pof.relative_error() / options.accuracy.error <= 1;
-  return result;
+  return sample_strata({.design = std::move(design)}, failure, options, next_design, random).design;
 }
 
 }  // namespace rbmo::sampling

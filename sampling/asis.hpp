@@ -25,9 +25,9 @@ struct AsisOptions {
   Accuracy accuracy;
   std::size_t least_samples = 2048;
   std::size_t most_samples = 1 << 20;
-  /// The share of each round that Neyman's rule allocates. The rest keeps the first design, which covers the whole
-  /// space.
-  double neyman_share = 0.75;
+  /// Gives the design of the rounds after the first, if there are any: the same strata with other shares. It must not
+  /// depend on the samples, or their weights would be biased. If it is empty, the first design stays.
+  std::function<Proposal()> later_design = {};
 };
 
 struct AsisResult {
@@ -48,5 +48,10 @@ using FailureOfPoints = std::function<std::vector<double>(const std::vector<Poin
 /// `so_far` is a design of `stratify`'s strata with no points, or an earlier result to extend.
 [[nodiscard]] AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options,
                               RandomStream random);
+
+/// The design with its strata's shares moved towards Neyman's allocation, on points that serve for nothing else. They
+/// come in rounds as for `asis`. Each gives `neyman_share` to that rule, and the rest covers the whole space as before.
+[[nodiscard]] Proposal allocated(Proposal design, const FailureOfPoints& failure, const AsisOptions& options,
+                                 double neyman_share, RandomStream random);
 
 }  // namespace rbmo::sampling

@@ -74,7 +74,7 @@ class JointSearch {
     context_.progress("comparing policies on simulated lives", 0);
     const double lives = std::clamp(compared_part_lives / static_cast<double>(problem_.parts.size()),
                                     least_compared_lives, most_compared_lives);
-    return verify(problem_, {&policy}, {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives)},
+    return verify(problem_, {&policy}, {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives), .kept = &compared_lives_},
                   random_.child("comparison"), context_)
         .metrics[0];
   }
@@ -139,6 +139,7 @@ class JointSearch {
   /// For each limit, the verified risk, with a margin, over that of the compared lives.
   std::vector<double> corrections_;
   TuningOptions tuning_;
+  mutable KeptLives compared_lives_{problem_};
 };
 
 }  // namespace

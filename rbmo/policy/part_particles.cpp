@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "rbmo/risk/rules.hpp"
+#include "rbmo/samples/history.hpp"
 
 namespace rbmo::policy {
 namespace {
@@ -68,6 +69,16 @@ PartParticles::PartParticles(const PartKind& kind, std::span<const double> param
   log_likelihood += std::log(likelihood / weights);
   normalise();
   find_critical();
+}
+
+void PartParticles::store_histories() {
+  const bool with_depth = inspection::any_sees(kind_->problem->methods, damage::Dimension::depth);
+  for (Particle& particle : particles_) {
+    std::shared_ptr<const damage::Growth>& growth = (*parts_)[static_cast<std::size_t>(particle.part - parts_->data())].growth;
+    const double oldest = kind_->problem->horizon() - particle.renewed_at;
+    if (growth) growth = std::make_shared<samples::History>(samples::History::of(*growth, oldest, with_depth));
+    particle.origin = nullptr;
+  }
 }
 
 void PartParticles::find_critical() {

@@ -30,6 +30,10 @@ class PartParticles {
   /// The part now. `log_likelihood` gains that of what is known of it.
   PartParticles(const PartKind& kind, std::span<const double> parameters, RandomStream& random, double& log_likelihood);
 
+  /// Replaces the samples' histories by stored ones, which take a tenth of the memory and are right to 0.1%. It must
+  /// come before any copy is made.
+  void store_histories();
+
   /// The probability that it has failed, and has not been repaired since.
   [[nodiscard]] double failed() const { return failed_; }
   /// That probability at a later time, if nothing is done.

@@ -96,12 +96,19 @@ class Verifier {
  private:
   using Sums = std::vector<Eigen::ArrayXd>;  // A record for each policy.
 
+  [[nodiscard]] std::shared_ptr<const LifeStart> start_of(std::size_t life, std::size_t stratum, std::size_t strata,
+                                                          RandomStream random) const {
+    const auto draw = [&] { return LifeStart(problem_, stratum, strata, random); };
+    return options_.kept != nullptr ? options_.kept->at(life, draw) : std::make_shared<LifeStart>(draw());
+  }
+
   /// It finds the scale of the weights, and how many results a life has. None of its lives is counted.
   void run_pilot() {
     std::vector<double> log_weights(pilot_lives), inspections(pilot_lives);
     parallel_for(pilot_lives, [&](std::size_t i) {
       const RandomStream own = random_.child("pilot").child(i);
-      const LifeStart start(problem_, i, pilot_lives, own);
+      const std::shared_ptr<const LifeStart> drawn = start_of(i, i, pilot_lives, own);
+      const LifeStart& start = *drawn;
       Eigen::ArrayXd record = Eigen::ArrayXd::Zero(width_);
       log_weights[i] = start.log_weight;
       simulate_life(problem_, cells_, *policies_[0], start, start.log_weight > -infinity ? 1 : 0, 0,
@@ -121,10 +128,10 @@ class Verifier {
       for (std::size_t stratum = 0; stratum < each; ++stratum) {
         throw_if_cancelled();
         const RandomStream own = random_.child(first + batch * each + stratum);
-        const LifeStart start(problem_, stratum, each, own);
-        const double weight = start.weight(log_scale_);
+        const std::shared_ptr<const LifeStart> start = start_of(pilot_lives + first + batch * each + stratum, stratum, each, own);
+        const double weight = start->weight(log_scale_);
         for (std::size_t k = 0; k < policies_.size(); ++k)
-          simulate_life(problem_, cells_, *policies_[k], start, weight, least_chance_, own.child("results"),
+          simulate_life(problem_, cells_, *policies_[k], *start, weight, least_chance_, own.child("results"),
                         batches_[batch][k]);
       }
     });
@@ -250,13 +257,30 @@ class Verifier {
 
 }  // namespace
 
+KeptLives::KeptLives(const PolicyProblem& problem) {
+  constexpr std::size_t most_samples = 500'000;  // Each takes about 700 bytes.
+  std::size_t samples = 1;
+  for (const std::size_t kind : problem.parts) samples += problem.kinds[kind].samples;
+  starts_.resize(most_samples / samples);
+}
+
+std::shared_ptr<const LifeStart> KeptLives::at(std::size_t life, const std::function<LifeStart()>& draw) {
+  if (life < starts_.size() && starts_[life]) return starts_[life];
+  auto start = std::make_shared<LifeStart>(draw());
+  if (life >= starts_.size()) return start;
+  for (PartParticles& part : start->parts) part.store_histories();
+  return starts_[life] = std::move(start);
+}
+
 PolicyVerification verify(const PolicyProblem& problem, const std::vector<const Policy*>& policies,
                           const PolicyVerificationOptions& options, RandomStream random, Context& context) {
   if (problem.parts.size() > 1 || problem.common) return Verifier(problem, policies, options, random).run(context);
   const auto in_full = static_cast<std::ptrdiff_t>(std::min(options.in_full, policies.size()));
   const PolicyProblem fitted =
       with_fitted_proposals(problem, {policies.begin(), policies.begin() + in_full}, random.child("proposals"));
-  return Verifier(fitted, policies, options, random).run(context);
+  PolicyVerificationOptions unkept = options;  // These proposals serve these policies alone.
+  unkept.kept = nullptr;
+  return Verifier(fitted, policies, unkept, random).run(context);
 }
 
 }  // namespace rbmo::policy

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "libcore/memory.hpp"
 #include "libcore/parallel.hpp"
@@ -93,8 +94,18 @@ sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t d
   return {accuracy,
           least_samples(problem.fails_in_single_flights() ? least_search_samples_with_flights : least_search_samples, accuracy),
           static_cast<std::size_t>(std::clamp(worst_stage_one_variance * samples_per_variance, least_stage_one_limit,
-                                              greatest_stage_one_limit)),
-          stage_one_neyman_share};
+                                              greatest_stage_one_limit))};
+}
+
+/// The design with Neyman's allocation for the surrogate's failures. The samples' own would bias their weights.
+sampling::Proposal allocated_on(const sampling::LimitState& surrogate, const sampling::Proposal& design, RandomStream random) {
+  constexpr std::size_t first_points = 1024, most_points = 4096;
+  const auto failure = [&](const std::vector<sampling::Point>& points) {
+    std::vector<double> values = sampling::evaluate(surrogate, points);
+    for (double& value : values) value = value <= 0 ? 1 : 0;
+    return values;
+  };
+  return sampling::allocated(design, failure, {{.error = 1e-3}, first_points, most_points}, stage_one_neyman_share, random);
 }
 
 /// Returns whether any history lacked its depth. Lives and sizes stay as they are, so other plans keep their digits.
@@ -121,7 +132,7 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
   std::vector<Sample>& samples = population.set.samples;
   const std::size_t before = samples.size();
   const bool gains_depths = with_depth && add_depths(source, problem.horizon(), samples);
-  const sampling::AsisOptions options = asis_options(problem, dimension, accuracy);
+  sampling::AsisOptions options = asis_options(problem, dimension, accuracy);
 
   sampling::AsisResult asis{.design = population.set.design};
   if (samples.empty() && dimension == 0) {
@@ -132,7 +143,9 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
     context.progress("finding the failure region", 0.2);
     asis.design = first_design(find_branches(source, population.surrogate.surrogate, random.child("pilot")), dimension);
     asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(*source.inputs()));
-    population.surrogate.surrogate = {};
+    options.later_design = [surrogate = std::exchange(population.surrogate.surrogate, {}), design = asis.design, random] {
+      return allocated_on(surrogate, design, random.child("allocation"));
+    };
   }
   const auto failure_of = [&](const Sample& sample) {
     return sample.factor * sample.part.survival.failed_by(problem.horizon());

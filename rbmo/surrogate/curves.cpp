@@ -19,7 +19,6 @@ constexpr std::size_t curve_steps = 96;
 constexpr std::size_t most_components = 10;
 /// A minor component may be all noise, and is not worth a long search for its length scales.
 const kriging::FitOptions component_fit{.max_noise = 1, .max_steps = 25};
-constexpr double last_fraction = 1 - 1e-6;  // A model may not be asked at the life itself.
 constexpr double largest_value = 1e30;      // An infinite strength is held to this.
 
 // The knots crowd at both ends: a long-lived part serves only the start of its history, and a crack grows fastest at
@@ -43,6 +42,14 @@ double scale_for(const std::vector<Point>& rows) {
   return values[values.size() / 2] / 100;
 }
 
+/// Between the knots, up to the last thousandth of the life.
+double root_mean_square(const Curve& curve) {
+  constexpr std::size_t midpoints = curve_steps - 3;
+  double sum = 0;
+  for (std::size_t knot = 0; knot < midpoints; ++knot) sum += std::pow(curve(fraction_at(static_cast<double>(knot) + 0.5)), 2);
+  return std::sqrt(sum / midpoints);
+}
+
 double mean_square(const std::vector<Point>& rows) {
   double sum = 0;
   for (const Point& row : rows) sum += dot(row, row);
@@ -50,6 +57,10 @@ double mean_square(const std::vector<Point>& rows) {
 }
 
 }  // namespace
+
+double log_error(const Curve& predicted, const Curve& truth) {
+  return root_mean_square([&](double fraction) { return std::log(predicted(fraction) / truth(fraction)); });
+}
 
 std::vector<double> variances_at(const kriging::GaussianProcess& process, const std::vector<Point>& points) {
   std::vector<double> variances;
@@ -125,14 +136,8 @@ std::vector<double> Curves::variances(const std::vector<Point>& points) const {
 }
 
 double Curves::error(const Point& point, const Curve& truth) const {
-  constexpr std::size_t midpoints = curve_steps - 3;  // Up to the last thousandth of the life.
   const std::vector<double> own = coefficients(point);
-  double sum = 0;
-  for (std::size_t knot = 0; knot < midpoints; ++knot) {
-    const double fraction = fraction_at(static_cast<double>(knot) + 0.5);
-    sum += std::pow(level(own, fraction) - level_of(truth(fraction)), 2);
-  }
-  return std::sqrt(sum / midpoints);
+  return root_mean_square([&](double fraction) { return level(own, fraction) - level_of(truth(fraction)); });
 }
 
 }  // namespace rbmo::surrogate

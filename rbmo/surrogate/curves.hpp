@@ -11,6 +11,14 @@ namespace rbmo::surrogate {
 /// A size or a strength, against the fraction of a history that has passed.
 using Curve = std::function<double(double)>;
 
+/// A model may not be asked at the life itself.
+inline constexpr double last_fraction = 1 - 1e-6;
+/// For a single number of each run. Noise may take a tenth of the variance, as at a corner of the model.
+inline const kriging::FitOptions scalar_fit{.max_noise = 0.1};
+
+/// The root mean square of the logarithm of the ratio of two curves, up to the last thousandth of the life.
+[[nodiscard]] double log_error(const Curve& predicted, const Curve& truth);
+
 /// The variance of a new value at each point, the noise included.
 [[nodiscard]] std::vector<double> variances_at(const kriging::GaussianProcess& process,
                                                const std::vector<sampling::Point>& points);

@@ -5,8 +5,10 @@
 #include <memory>
 
 #include "rbmo/damage/model.hpp"
+#include "rbmo/surrogate/competing_modes.hpp"
 #include "rbmo/surrogate/coordinates.hpp"
 #include "rbmo/surrogate/curves.hpp"
+#include "rbmo/surrogate/master_curve.hpp"
 
 namespace rbmo::surrogate {
 
@@ -54,6 +56,7 @@ class HistoryFit : public std::enable_shared_from_this<HistoryFit> {
   /// The curves of parts that fail, over their life, or of parts that never do, over the service life.
   struct Family {
     std::optional<Curves> sizes, strengths, depths;
+    std::optional<MasterCurve> master;  // In place of those, if the runs follow one.
     bool scarce = true;  // Its runs are too few to show their own scatter.
   };
   class PredictedGrowth;
@@ -65,12 +68,15 @@ class HistoryFit : public std::enable_shared_from_this<HistoryFit> {
   }
   [[nodiscard]] Curve curve_of(const damage::Growth& growth, std::size_t output) const;
   void fit_family(Regime regime, Family& family);
-  void add_deviations(Regime regime, const std::vector<sampling::Point>& points,
+  /// Of a part with a finite life.
+  [[nodiscard]] double life_at(std::span<const double> inputs, const sampling::Point& point) const;
+  void add_deviations(Regime regime, const std::vector<Inputs>& parts, const std::vector<sampling::Point>& points,
                       std::vector<ByOutput>& deviations) const;
 
   FitSettings settings_;
   TrainingRuns runs_;
-  std::optional<kriging::GaussianProcess> log_life_, has_zero_life_, has_infinite_life_;
+  std::optional<CompetingModes> log_life_;  // With a master curve, over the life that is left of that.
+  std::optional<kriging::GaussianProcess> has_zero_life_, has_infinite_life_;
   Family finite_life_, infinite_life_;
 };
 

@@ -11,7 +11,7 @@ namespace rbmo::damage {
 namespace {
 
 /// The integrator's tolerance for a smooth rate. It is fine enough for FORM's finite differences of the life.
-constexpr double smooth_tolerance = 1e-6;
+constexpr double smooth_tolerance = 1e-7;
 /// A rate that is summed over the cycles has a kink for each kind of cycle, and a finer tolerance would resolve them
 /// all.
 constexpr double summed_tolerance = 1e-5;
