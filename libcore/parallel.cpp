@@ -23,6 +23,9 @@ thread_local const Context* current_context = nullptr;
 /// Not null while that context gathers calls.
 thread_local CallGatherer* current_gatherer = nullptr;
 
+/// Whether this thread is within the body of a loop.
+thread_local bool is_in_loop = false;
+
 class ContextScope {
  public:
   explicit ContextScope(const Context* context, CallGatherer* gatherer = nullptr)
@@ -95,10 +98,14 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   } else {
     const auto run_range = [&, context = current_context](const tbb::blocked_range<std::size_t>& range) {
       const ContextScope scope(context);
+      const bool was_in_loop = std::exchange(is_in_loop, true);
       run_indices(range.begin(), range.end());
+      is_in_loop = was_in_loop;
     };
-    // Isolation keeps a waiting thread from taking up work of an outer loop, whose locks it may hold.
-    tbb::this_task_arena::isolate([&] { tbb::parallel_for(tbb::blocked_range<std::size_t>(0, count), run_range); });
+    const auto run_all = [&] { tbb::parallel_for(tbb::blocked_range<std::size_t>(0, count), run_range); };
+    // Isolation keeps a waiting thread from taking up work of an outer loop, whose locks it may hold. The outermost
+    // loop does without, so that its thread helps with the inner loops of the last bodies.
+    is_in_loop ? tbb::this_task_arena::isolate(run_all) : run_all();
   }
   if (fault) std::rethrow_exception(fault);
 }

@@ -3,7 +3,7 @@ rbmo_layer(rbmo_damage damage PUBLIC rbmo_core PRIVATE Boost::headers Threads::T
 rbmo_layer(rbmo_inspection inspection PUBLIC rbmo_damage)
 rbmo_layer(rbmo_maintenance maintenance PUBLIC rbmo_inspection)
 rbmo_layer(rbmo_samples samples PUBLIC rbmo_damage rbmo_kriging rbmo_maintenance)
-rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples PRIVATE PkgConfig::hwy TBB::tbb)
+rbmo_layer(rbmo_risk risk PUBLIC rbmo_samples Boost::headers PRIVATE PkgConfig::hwy TBB::tbb)
 rbmo_layer(rbmo_surrogate surrogate PUBLIC rbmo_risk)
 rbmo_layer(rbmo_planning planning PUBLIC rbmo_risk PRIVATE TBB::tbb)
 rbmo_layer(rbmo_inference inference PUBLIC rbmo_samples PRIVATE Boost::headers)

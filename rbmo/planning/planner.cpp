@@ -115,14 +115,23 @@ class Planner {
     if (!grid_evaluator_) build_grid_evaluator(wanted);
     if (options_.extras) add_extras(record.last, result);
     result.search = std::move(record);
-    if (poolings_ > 0 && !options_.extras) result.pooled = std::make_shared<SampleSet>(std::move(sets_.original));
+    if (poolings_ > 0 && !options_.extras) result.pooled = std::make_shared<SampleSet>(std::move(copies_->original));
     return result;
   }
 
  private:
+  /// The stored samples serve as they are, until there are too many or the search adds to them.
   void take_samples(std::size_t most) {
-    sets_.original = samples::thinned(stored_.original, most);
-    for (const SampleSet& set : stored_.repairs) sets_.repairs.push_back(samples::thinned(set, most));
+    most_samples_ = most;
+    for (std::size_t p = 0; p < stored_.size(); ++p) {
+      if (stored_[p].samples.size() > most) return copy_samples();
+    }
+  }
+
+  void copy_samples() {
+    if (copies_) return;
+    copies_ = {{}, std::vector<SampleSet>(stored_.repairs.size())};
+    for (std::size_t p = 0; p < stored_.size(); ++p) (*copies_)[p] = samples::thinned(stored_[p], most_samples_);
   }
 
   /// Leaves the problem and the grid's tables with the thresholds of the best plan.
@@ -144,7 +153,7 @@ class Planner {
 
   void build_grid_evaluator(const PlanOptions& plan) {
     context_.progress("tabulating the probabilities of a miss", 0);
-    grid_evaluator_.emplace(sampled_, Grid(plan, problem_.horizon(), problem_.methods.size()), sets_,
+    grid_evaluator_.emplace(sampled_, Grid(plan, problem_.horizon(), problem_.methods.size()), copies_ ? *copies_ : stored_,
                             random_.child("tables"), thinning_);
   }
 
@@ -272,11 +281,12 @@ class Planner {
   /// Adds samples from the proposals of the latest verifications to those that the search works on.
   void pool_verified_proposals(std::size_t count) {
     for (const Designs& proposals : proposals_) {
+      copy_samples();
       const RandomStream random = random_.child("feedback").child(poolings_++);
       parallel_for(proposals.size(), [&](std::size_t p) {
         const samples::Population population = p == 0 ? samples::Population(sampled_, samples::Population::Kind::original)
                                                       : samples::Population::of_repair(sampled_, p - 1);
-        samples::pool(sets_[p], population.compact(inspection::any_sees(problem_.methods, damage::Dimension::depth)), proposals[p], count, random.child(p));
+        samples::pool((*copies_)[p], population.compact(inspection::any_sees(problem_.methods, damage::Dimension::depth)), proposals[p], count, random.child(p));
       });
       grid_evaluator_.reset();
     }
@@ -301,7 +311,8 @@ class Planner {
   risk::Evaluator& evaluator_;
   samples::PlanningProblem sampled_;  // The problem with the model that the search samples.
   const ByPopulation<SampleSet>& stored_;
-  ByPopulation<SampleSet> sets_;  // What the search works on.
+  std::optional<ByPopulation<SampleSet>> copies_;  // What the search works on, if not the stored samples.
+  std::size_t most_samples_ = 0;
   Designs starts_;
   const PlannerOptions& options_;
   RandomStream random_;

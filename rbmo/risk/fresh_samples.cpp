@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "libcore/parallel.hpp"
 #include "rbmo/risk/plan_proposal.hpp"
@@ -20,7 +19,6 @@ struct PopulationSampler {
   sampling::Proposal start, proposal;
   Batches batches;
   RandomStream random;
-  std::vector<samples::Sample> stored;  // Of `start`. There may be none.
 };
 
 class PlanSampler {
@@ -38,8 +36,6 @@ class PlanSampler {
       const RandomStream own =
           p < 2 ? random.child(p == 0 ? "original" : "repairs") : random.child("repairs").child("other").child(p);
       samplers_.push_back({populations[p], extended[p], extended[p], Batches(problem, timeline_, populations[p]), own});
-      if (options.stored != nullptr && !timeline_.draws_histories())
-        samplers_.back().stored = samples::thinned((*options.stored)[p].samples, most_stored_samples);
     }
     run_pilot();
   }
@@ -86,6 +82,8 @@ class PlanSampler {
   /// A refit starts from the last proposal, with this share left to the earlier start, which covers the whole space.
   static constexpr double kept_start_share = 0.6;
 
+  /// Drawn histories have axes that the stored samples lack.
+  [[nodiscard]] bool has_stored() const { return options_.stored != nullptr && !timeline_.draws_histories(); }
   [[nodiscard]] bool follows_flights() const { return problem_.service.flight && !options_.pof_only; }
   [[nodiscard]] ByPopulation<const Batches*> batches() const {
     ByPopulation<const Batches*> all{&samplers_[0].batches};
@@ -99,15 +97,14 @@ class PlanSampler {
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only};
     const bool weighs_repairs = samplers_.size() > 1 && samplers_[1].population.kind() != samples::Population::Kind::linked;
-    const bool has_stored = !samplers_[0].stored.empty();
-    if (!weighs_repairs && !has_stored) return;
+    if (!weighs_repairs && !has_stored()) return;
     parallel_for(samplers_.size(), [&](std::size_t p) {
       PopulationSampler& sampler = samplers_[p];
-      if (sampler.stored.empty())
+      if (!has_stored())
         return sampler.batches.draw(sampler.population, sampler.start, pilot_samples, sampler.random.child("rough"));
-      sampler.batches.count(samples::thinned(sampler.stored, pilot_samples));
+      sampler.batches.count(samples::thinned((*options_.stored)[p], pilot_samples).samples);
     });
-    if (has_stored) {
+    if (has_stored()) {
       const Estimate pof = estimate_metrics(problem_, timeline_, batches(), Accuracy().confidence).metrics.pof;
       const auto counted = static_cast<double>(samplers_[0].batches.sample_count());
       stored_error_ = pof.relative_error() * std::sqrt(counted / static_cast<double>(options_.stored->original.samples.size()));
@@ -134,8 +131,10 @@ class PlanSampler {
         timeline_.draws_histories() ? first_samples_of_histories : first_samples, options_.accuracy);
     parallel_for(samplers_.size(), [&](std::size_t p) {
       PopulationSampler& sampler = samplers_[p];
+      std::vector<const samples::Sample*> stored;  // A refit has another start, of which they are no samples.
+      if (has_stored() && fits_ == 1) stored = samples::subsample((*options_.stored)[p], most_stored_samples);
       sampler.proposal = fit_plan_proposal(problem_, timeline_, sampler.population, pilot_, sampler.start,
-                                           std::exchange(sampler.stored, {}), sampler.random.child(fits_).child("aim"));
+                                           stored, sampler.random.child(fits_).child("aim"));
       sampler.batches = Batches(problem_, timeline_, sampler.population);
       draw(sampler, is_exact(sampler) ? sampling::batch_count : count);
     });

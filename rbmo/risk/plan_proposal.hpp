@@ -22,7 +22,7 @@ struct PilotEstimates {
 /// `stored` are samples of `start`, which save the first round's runs of the model. There may be none.
 [[nodiscard]] sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
                                                    const samples::Population& population, const PilotEstimates& pilot,
-                                                   const sampling::Proposal& start, std::span<const samples::Sample> stored,
+                                                   const sampling::Proposal& start, std::span<const samples::Sample* const> stored,
  RandomStream random);
 
 /// Where histories are drawn, a repair fails only if the part before it leads to that repair and the repaired part is

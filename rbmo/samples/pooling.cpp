@@ -8,18 +8,23 @@
 
 namespace rbmo::samples {
 
-std::vector<Sample> thinned(const std::vector<Sample>& samples, std::size_t most) {
+std::vector<const Sample*> subsample(const SampleSet& set, std::size_t most) {
   using sampling::batch_count;
-  const std::size_t count = samples.size();
-  if (count <= most) return samples;
-  const std::size_t batches = std::max<std::size_t>(most * batch_count / count, 1);
-  std::vector<Sample> kept;
-  kept.reserve(batches * (count / batch_count + 1));
+  const std::size_t count = set.samples.size();
+  const std::size_t batches = count <= most ? batch_count : std::max<std::size_t>(most * batch_count / count, 1);
+  std::vector<const Sample*> kept;
   for (std::size_t i = 0; i < count; ++i) {
-    if (i % batch_count < batches) kept.push_back(samples[i]);
+    if (i % batch_count < batches) kept.push_back(&set.samples[i]);
   }
-  for (Sample& sample : kept) sample.weight *= static_cast<double>(count) / static_cast<double>(kept.size());
   return kept;
+}
+
+SampleSet thinned(const SampleSet& set, std::size_t most) {
+  const std::vector<const Sample*> kept = subsample(set, most);
+  SampleSet thin{set.design, std::vector<Sample>(kept.size())};
+  const double factor = static_cast<double>(set.samples.size()) / static_cast<double>(kept.size());
+  parallel_for(kept.size(), [&](std::size_t i) { (thin.samples[i] = *kept[i]).weight *= factor; });
+  return thin;
 }
 
 void pool(SampleSet& set, const Population& population, const sampling::Proposal& proposal, std::size_t count,

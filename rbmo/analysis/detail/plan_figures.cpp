@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 
+#include "libcore/parallel.hpp"
 #include "libcore/number_text.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/analysis/detail/plan_charts.hpp"
@@ -33,20 +33,22 @@ SearchSummary search_summary(const samples::PlanningProblem& problem, const plan
                         .has_cost = last.has_totals && problem.has_costs(),
                         .has_max_sfpof = last.has_totals && problem.service.flight};
   for (const inspection::Method& method : problem.methods) summary.methods.push_back(method.name);
-  std::unordered_map<int, double> times;  // An exact search repeats a few grid times in up to 200,000 plans.
-  summary.tried.reserve(last.tried.size());
+  std::vector<double> times;  // An exact search repeats a few grid times in up to 200,000 plans.
   for (const planning::Candidate& candidate : last.tried) {
-    SearchSummary::TriedPlan plan{{}, {}, candidate.totals.pof, candidate.totals.cost, candidate.totals.sfpof};
-    plan.times.reserve(candidate.plan.size());
-    plan.methods.reserve(candidate.plan.size());
-    for (const auto& inspection : candidate.plan) {
-      const auto [entry, is_new] = times.try_emplace(inspection.time);
-      if (is_new) entry->second = service_time(problem, inspection.time * search.step);
-      plan.times.push_back(entry->second);
-      plan.methods.push_back(inspection.method);
+    for (const planning::Slot& slot : candidate.plan) {
+      while (times.size() <= slot.time) times.push_back(service_time(problem, static_cast<double>(times.size()) * search.step));
     }
-    summary.tried.push_back(std::move(plan));
   }
+  summary.tried.resize(last.tried.size());
+  parallel_for(last.tried.size(), [&](std::size_t i) {
+    const auto& [slots, totals, score] = last.tried[i];
+    SearchSummary::TriedPlan& plan = summary.tried[i] = {
+        std::vector<double>(slots.size()), std::vector<std::size_t>(slots.size()), totals.pof, totals.cost, totals.sfpof};
+    for (std::size_t k = 0; k < slots.size(); ++k) {
+      plan.times[k] = times[slots[k].time];
+      plan.methods[k] = slots[k].method;
+    }
+  });
   return summary;
 }
 

@@ -5,6 +5,7 @@
 
 #include "libcore/parallel.hpp"
 #include "rbmo/analysis/fingerprint.hpp"
+#include "rbmo/samples/pooling.hpp"
 #include "sampling/asis.hpp"
 
 namespace rbmo::analysis {
@@ -37,6 +38,9 @@ bool gives_stored_histories(const Study& study, const samples::SampleStore& stor
   }
   return true;
 }
+
+/// Unlike a plain copy, it is made in parallel.
+samples::SampleSet copy_of(const samples::SampleSet& set) { return samples::thinned(set, set.samples.size()); }
 
 PopulationSummary population_summary(const samples::SampledPopulation& population) {
   const kriging::RamResult& surrogate = population.surrogate;
@@ -127,7 +131,7 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
 
 risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem,
                                                          bool with_repairs) const {
-  risk::ByPopulation<samples::SampleSet> sets{store_->original.samples.set};
+  risk::ByPopulation<samples::SampleSet> sets{copy_of(store_->original.samples.set)};
   for (std::size_t k = 0; with_repairs && k < problem.repair_populations(); ++k) {
     const samples::Population population = samples::Population::of_repair(problem, k);
     const RandomStream linked = RandomStream(store_->seed).child("linked"),
@@ -142,7 +146,7 @@ risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::Planning
     } else if (population.inputs() == nullptr) {
       sets.repairs.push_back(population.draw_set(sampling::Proposal::normal(0), sampling::batch_count, 0, random));
     } else {
-      sets.repairs.push_back(repaired);
+      sets.repairs.push_back(copy_of(repaired));
     }
   }
   return sets;

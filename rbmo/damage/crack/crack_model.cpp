@@ -12,6 +12,8 @@ namespace {
 
 /// The integrator's tolerance for a smooth rate. It is fine enough for FORM's finite differences of the life.
 constexpr double smooth_tolerance = 1e-7;
+/// A plain power of K has no threshold or asymptote to upset the steps, and its life is as smooth with this.
+constexpr double power_tolerance = 1e-6;
 /// A rate that is summed over the cycles has a kink for each kind of cycle, and a finer tolerance would resolve them
 /// all.
 constexpr double summed_tolerance = 1e-5;
@@ -204,7 +206,7 @@ CrackModel::History CrackModel::under_cycles(const GrowthLaw& law, const Values&
   const Crack crack = crack_of(values, 1);
   const bool is_summed = own_pass && own_pass->size() > Pass::few_blocks && !is_power;
   return {crack,
-          {crack, std::cref(rate), condition_of(values), is_summed ? summed_tolerance : smooth_tolerance},
+          {crack, std::cref(rate), condition_of(values), is_power ? power_tolerance : is_summed ? summed_tolerance : smooth_tolerance},
           root_length * (1 - std::max(values.load.ratio, 0.0))};
 }
 

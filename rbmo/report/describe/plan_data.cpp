@@ -1,6 +1,11 @@
 #include "rbmo/report/describe/plan_data.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <memory>
+#include <span>
+
+#include "libcore/parallel.hpp"
 
 namespace rbmo::report {
 namespace {
@@ -56,17 +61,27 @@ Table tried_plans_table(const SearchSummary& search) {
     for (std::size_t i = 1; i <= longest; ++i) table.columns.push_back({.csv = {name + std::to_string(i)}});
   }
   table.generated_rows = search.tried.size();
-  table.generate_row = [search, first_method](std::size_t index) {
-    const SearchSummary::TriedPlan& plan = search.tried[index];
+  // The table outlives the result. Its numbers are copied side by side, since there may be 200,000 plans.
+  const std::size_t width = table.columns.size();
+  std::vector<double> numbers(search.tried.size() * width, NAN);
+  parallel_for(search.tried.size(), [&](std::size_t i) {
+    const SearchSummary::TriedPlan& plan = search.tried[i];
+    double* next = &numbers[i * width];
+    *next++ = static_cast<double>(plan.times.size());
+    *next++ = plan.pof;
+    if (search.has_cost) *next++ = plan.cost;
+    if (search.has_max_sfpof) *next++ = plan.max_sfpof;
+    std::ranges::copy(plan.times, next);
+    std::ranges::copy(plan.methods, next + longest);
+  });
+  table.generate_row = [all = std::make_shared<const std::vector<double>>(std::move(numbers)), methods = search.methods,
+                        width, first_method](std::size_t index) {
+    const std::span<const double> own = std::span(*all).subspan(index * width, width);
     std::vector<Cell> row;
-    row.reserve(first_method + plan.methods.size());
-    row.emplace_back(plan.times.size());
-    row.emplace_back(plan.pof);
-    if (search.has_cost) row.emplace_back(plan.cost);
-    if (search.has_max_sfpof) row.emplace_back(plan.max_sfpof);
-    for (const double time : plan.times) row.emplace_back(time);
-    row.resize(first_method);
-    for (const std::size_t method : plan.methods) row.emplace_back(search.methods.at(method));
+    row.reserve(width);
+    row.assign(own.begin(), own.begin() + static_cast<std::ptrdiff_t>(first_method));
+    for (const double method : own.subspan(first_method, static_cast<std::size_t>(own[0])))
+      row.emplace_back(methods.at(static_cast<std::size_t>(method)));
     return row;
   };
   return table;

@@ -7,6 +7,14 @@
 
 #include "rbmo/maintenance/schedule.hpp"
 
+// GCC 12 takes a small vector's copy of a long plan for a read beyond its own room.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wstringop-overread"
+#endif
+#include <boost/container/small_vector.hpp>
+#pragma GCC diagnostic pop
+
 namespace rbmo::risk {
 
 /// An inspection on the grid. It is small, since an exact search holds millions.
@@ -16,7 +24,8 @@ struct Slot {
   auto operator<=>(const Slot&) const = default;
 };
 
-using GridPlan = std::vector<Slot>;
+/// Most plans are short enough to need no memory of their own, whose allocation would be much of a search's time.
+using GridPlan = boost::container::small_vector<Slot, 6>;
 
 [[nodiscard]] inline Slot slot_at(int time, std::size_t method) {
   return {static_cast<std::uint16_t>(time), static_cast<std::uint16_t>(method)};

@@ -337,8 +337,9 @@ TEST_CASE("The search's lower bounds are reached but not passed", "[rpi]") {
 TEST_CASE("The interval of a plain mean is Student's, in the logarithm", "[rpi]") {
   std::vector<double> weights;
   for (int i = 0; i < 64; ++i) weights.push_back(i % 2 == 0 ? 0.01 : 0.03);
-  // The mean is 0.02, and each value lies 0.01 from it. Student's t for 63 degrees of freedom is 1.99834.
-  const double factor = std::exp(1.99834 * 0.01 / std::sqrt(63) / 0.02);
+  // The mean is 0.02, and each value lies 0.01 from it. So do the 32 replicates, each of two batches that are
+  // alike. Student's t for 31 degrees of freedom is 2.03951.
+  const double factor = std::exp(2.03951 * 0.01 / std::sqrt(31) / 0.02);
   const samples::PlanningProblem problem = linear_problem();
   const samples::SampleSet varied = batch_set(weights);
 
@@ -352,7 +353,7 @@ TEST_CASE("The interval of a plain mean is Student's, in the logarithm", "[rpi]"
   CHECK(repaired.metrics.pof.low == near(0.02 / factor, 1e-5));
   CHECK(repaired.metrics.pof.high == near(0.02 * factor, 1e-5));
   CHECK(repaired.targets.front().variances[0] < 1e-20);
-  CHECK(repaired.targets.front().variances[1] == near(1e-4 / 63, 1e-9));
+  CHECK(repaired.targets.front().variances[1] == near(1e-4 / 31, 1e-9));
 }
 
 TEST_CASE("The lower bound of a peak allows for each cell that may hold it", "[rpi][flights]") {

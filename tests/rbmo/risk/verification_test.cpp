@@ -104,7 +104,7 @@ TEST_CASE("A verification's intervals follow the confidence and the posterior's 
   };
   const risk::Verification narrow = verify(0.3, 0.8), wide = verify(0.3, 0.99);
   REQUIRE(narrow.samples == wide.samples);
-  CHECK(log_half_width(wide) / log_half_width(narrow) == near(2.656 / 1.295, 0.01));  // Student's t for 64 batches.
+  CHECK(log_half_width(wide) / log_half_width(narrow) == near(2.744 / 1.309, 0.01));  // Student's t for 32 replicates.
 
   study.problem.evidence_error = 0.1;
   const risk::Verification uncertain = verify(0.05, 0.95);

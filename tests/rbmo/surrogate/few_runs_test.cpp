@@ -196,7 +196,7 @@ TEST_CASE("An ample budget goes to the true model and a surrogate takes over if 
   CHECK(ample.status == 0);
   CHECK_FALSE(ample.has("stand_in"));
   const test::Run spent =
-      run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=200000", "accuracy.error=0.004"});
+      run_with({"evaluate", "--at", "5"}, {"accuracy.max_model_runs=200000", "accuracy.error=0.0002"});
   CHECK(spent.has("stand_in"));
   CHECK(spent.number("model_runs") <= 200000);
   check_holds(spent.estimate("pof"), inspected_risk(), 0.02);
