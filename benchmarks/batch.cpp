@@ -40,5 +40,4 @@ int main(int count, char** words) {
   show("batch", batch);
   show("batch again, with all finished", again);
   fmt::print("{:.0f} MB on disk, {:.0f} MB of memory at most\n", megabytes_in(folder / "batch"), batch.megabytes);
-  fs::remove_all(folder);
 }

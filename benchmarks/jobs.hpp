@@ -14,14 +14,24 @@ struct JobSpent : Spent {
   double model_runs = 0, plans = 0;  // 0 where the results do not give them.
 };
 
+/// A new name in a folder that goes when the benchmark ends. Deleting many files sooner would slow the next job's.
 inline std::filesystem::path scratch_folder() {
-  return std::filesystem::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
+  static struct Root {
+    std::filesystem::path path = std::filesystem::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
+    int count = 0;
+    ~Root() { std::filesystem::remove_all(path); }
+  } root;
+  return root.path / std::to_string(root.count++);
+}
+
+inline std::string command_line(const std::filesystem::path& program, const std::string& arguments, const std::filesystem::path& out) {
+  return fmt::format("'{}' {} --quiet --out '{}'", program.string(), arguments, out.string());
 }
 
 /// Throws if the command leaves no results.
 inline JobSpent spent_on(const std::filesystem::path& program, const std::string& arguments) {
   const std::filesystem::path out = scratch_folder();
-  JobSpent spent{spent_by(fmt::format("exec '{}' {} --quiet --out '{}'", program.string(), arguments, out.string()))};
+  JobSpent spent{spent_by("exec " + command_line(program, arguments, out))};
   const std::string results = rbmo::read_bytes(out / "results.json");
   const auto field = [&](const std::string& name) {
     const std::string key = fmt::format("\"{}\": ", name);
@@ -31,7 +41,6 @@ inline JobSpent spent_on(const std::filesystem::path& program, const std::string
   spent.disk = megabytes_in(out);
   spent.model_runs = field("model_runs");
   spent.plans = field("plans_evaluated");
-  std::filesystem::remove_all(out);
   return spent;
 }
 

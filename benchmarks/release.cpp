@@ -43,5 +43,4 @@ int main(int count, char** words) {
                cell(&Spent::megabytes, 0), cell(&JobSpent::disk, 1), cell(&JobSpent::model_runs, 0));
     std::fflush(stdout);
   }
-  std::filesystem::remove(table);
 }

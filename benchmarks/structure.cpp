@@ -3,7 +3,7 @@
 // it from the root of the checkout.
 #include <boost/algorithm/string/replace.hpp>
 
-#include "benchmarks/spent.hpp"
+#include "benchmarks/jobs.hpp"
 #include "libcore/files.hpp"
 
 namespace {
@@ -25,7 +25,7 @@ std::string table_of(int locations) {
 
 int main(int count, char** words) {
   const std::string rbmo = fs::path(words[0]).parent_path() / "rbmo", baseline = count > 1 ? words[1] : rbmo;
-  const fs::path folder = fs::temp_directory_path() / fmt::format("rbmo-bench-{}", ::getpid());
+  const fs::path folder = scratch_folder();
   std::string study = rbmo::read_bytes("data/plate.toml");
   boost::replace_first(study, "[variables]",
                        "[parameters]\nload = { distribution = \"lognormal\", median = 1, log_sd = 0.1 }\n[variables]");
@@ -61,5 +61,4 @@ int main(int count, char** words) {
   plan(1000, "least cost", cheapest);
   plan(10'000, "least cost", cheapest);
   plan(1000, "under an annual limit", cheapest + " --set service.year=1 --set plan.max_annual_pof=1e-5");
-  fs::remove_all(folder);
 }

@@ -158,7 +158,7 @@ FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
       fit.mixture = Proposal(dimension, fit_gaussians(points, enough / rough_fit, random.child(round).child(k)));
     });
     // The first round follows the starting proposal, so it cannot show that a fitted one works.
-    const bool converged = allocate(fits, integrands, round, enough) && round > 0;
+    const bool converged = allocate(fits, integrands, round, options.point_factor * enough) && round > 0;
     ++round;
     return ErrorCheck{.reliable = converged};
   };

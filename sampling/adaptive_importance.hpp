@@ -28,6 +28,7 @@ struct ImportanceOptions {
   /// If it is fewer, the first fitted round has this many, and each later one twice as many up to `round_samples`.
   std::size_t least_round_samples = unlimited;
   std::size_t most_rounds = 12;
+  double point_factor = 1;  // On the effective points that a fit waits for. Fewer give a rougher proposal sooner.
   double defensive_share = 0.12;  // What the starting proposal keeps in the result.
 };
 

@@ -32,7 +32,8 @@ constexpr double near_miss_factor = 1.15;
 constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
-/// If the samples of stage 1 give the chosen plan's risk a larger relative error, the search gets more of its failures.
+/// If the samples of stage 1 give the chosen plan's risk a larger relative error than this, and than twice the allowed
+/// one, the search gets more of its failures. Their interval is on the wide side, since their batches complete each other.
 constexpr double sparse_error = 0.1;
 /// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
 /// samples of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk
@@ -96,7 +97,7 @@ class Planner {
       if (!options_.verify) break;
 
       // Samples that hardly reach a plan's failures rank it poorly among its neighbours, even if they agree by chance.
-      const bool is_sparse = poolings_ == 0 && stored_error_ > std::max(sparse_error, options_.accuracy.error);
+      const bool is_sparse = poolings_ == 0 && stored_error_ > std::max(sparse_error, 2 * options_.accuracy.error);
       const bool agrees = repeated || (!is_sparse && agree(best.totals, result, rounds_at_count, record.last.has_totals));
       const bool infeasible = best.score.excess > 0;
       const bool fails = !result.meets(options_.plan) && !infeasible;

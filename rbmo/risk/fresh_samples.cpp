@@ -60,6 +60,8 @@ class PlanSampler {
   static constexpr std::size_t pilot_samples = 2048;
   /// A find may be too rare for the pilot to see. This chance keeps the repairs after it in the proposal.
   static constexpr double least_find_probability = 1e-30;
+  /// From this accuracy on, the first round is smaller than the rounds that would fit a proposal closely.
+  static constexpr double rough_error = 0.15;
   /// More stored samples than these would take time, and fit no better proposal.
   static constexpr std::size_t most_stored_samples = 8192;
   /// The first round gives each replicate 64 points at the usual accuracy, so that their scatter is a sound guide to
@@ -95,7 +97,8 @@ class PlanSampler {
     const std::size_t count = timeline_.visits().size() * problem_.repairs.size();
     pilot_ = {.repairs = std::vector<double>(count),
               .risk_after_repair = std::vector<double>(count),
-              .pof_only = options_.pof_only};
+              .pof_only = options_.pof_only,
+ .is_rough = has_stored() && options_.accuracy.error >= rough_error};
     const bool weighs_repairs = samplers_.size() > 1 && samplers_[1].population.kind() != samples::Population::Kind::linked;
     if (!weighs_repairs && !has_stored()) return;
     parallel_for(samplers_.size(), [&](std::size_t p) {

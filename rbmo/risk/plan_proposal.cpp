@@ -134,7 +134,10 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
   // The risk alone has fewer integrands, so half the usual samples serve.
   sampling::ImportanceOptions options;
   if (pilot.pof_only) options = {.first_samples = 2048, .round_samples = 1024};
-  if (!timeline.draws_histories()) options.least_round_samples = least_fitted_round;
+  if (!timeline.draws_histories()) {
+    options.least_round_samples = least_fitted_round;
+    if (pilot.is_rough) options.point_factor = 0.5;
+  }
   return sampling::fit_proposal(integrands, start, options, random, std::move(known)).proposal;
 }
 

@@ -16,6 +16,7 @@ struct PilotEstimates {
   std::vector<std::size_t> peak_cells;
   std::vector<std::size_t> shoulder_cells;  // Next to those: lower, but not significantly.
   bool pof_only = false;
+  bool is_rough = false;  // The accuracy is so loose that a close fit would cost more than the samples that it saves.
 };
 
 /// A proposal that serves each figure of the plan, and above all its own failures: failing *and* being missed.

@@ -114,7 +114,7 @@ TEST_CASE("Sampling exits 1 if a repair's risk misses the accuracy", "[commands]
   const Folder folder;
   // A repaired part fails only in a band of a0 so thin that few samples fall in it.
   const Run run = folder.run({"sample", "s.toml", "--set", "variables.thin=0", "--set", "repairs.poor.variables.thin=1",
-                              "--set", "model.life='if(thin, if(abs(a0 - 0.5) < 1e-5, 1, 100), ln(10 / a0) / r)'"});
+                              "--set", "model.life='if(thin, if(abs(a0 - 0.5) < 3e-4, 1, 100), ln(10 / a0) / r)'"});
   CHECK(run.status == 1);
   CHECK_THAT(run.err, says("the risk after the repair poor") && !says("pof_without_inspection"));
 }
