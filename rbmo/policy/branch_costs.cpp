@@ -1,7 +1,10 @@
 #include "rbmo/policy/branch_costs.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <mutex>
 #include <numeric>
+#include <shared_mutex>
 
 #include "libcore/normal.hpp"
 #include "libcore/parallel.hpp"
@@ -36,8 +39,12 @@ class BranchCosts::Tables {
     std::iota(targets_.begin(), targets_.end(), 0);
     std::ranges::stable_sort(targets_, std::greater(), [&](std::size_t step) { return chances[step]; });
     targets_.resize(std::min(targets_.size(), most_targets));
-    add_branches(GridRule::end, {{Situation(), owner.belief_}});
-    for (std::size_t step = 0; step < steps_.size(); ++step) add_branches(step, evaluation.arrivals[step]);
+    std::vector<std::vector<Branch>> by_step(1 + steps_.size());
+    parallel_for(by_step.size(), [&](std::size_t k) {
+      by_step[k] = k == 0 ? branches_of(GridRule::end, {{Situation(), owner.belief_}})
+                          : branches_of(k - 1, evaluation.arrivals[k - 1]);
+    });
+    for (std::vector<Branch>& own : by_step) std::ranges::move(own, std::back_inserter(branches));
   }
 
   std::vector<Branch> branches;
@@ -61,7 +68,10 @@ class BranchCosts::Tables {
 
   /// The same when the step is due.
   const Costs& extra_cost(std::size_t position, const Situation& situation) {
-    if (const auto known = extra_costs_.find({position, situation}); known != extra_costs_.end()) return known->second;
+    {
+      const std::shared_lock lock(guard_);
+      if (const auto known = extra_costs_.find({position, situation}); known != extra_costs_.end()) return known->second;
+    }
     const auto& [epoch, action, next] = steps_[position];
     const std::size_t now = PolicyProblem::step_of(epoch);
     Costs costs =
@@ -79,11 +89,11 @@ class BranchCosts::Tables {
       costs += in_double(model_.before_repair(situation, action.which, later.cast<float>().matrix().transpose())) -
                owner_.idle(now, situation);
     }
-    return extra_costs_[{position, situation}] = std::move(costs);
+    const std::lock_guard lock(guard_);  // Another thread may have found the same costs meanwhile.
+    return extra_costs_.try_emplace({position, situation}, std::move(costs)).first->second;
   }
 
-  void add_branches(std::size_t step, const std::map<Situation, Vector>& arrivals) {
-    throw_if_cancelled();
+  std::vector<Branch> branches_of(std::size_t step, const std::map<Situation, Vector>& arrivals) {
     const bool is_start = step == GridRule::end;
     const Action action = is_start ? Action() : steps_[step].action;
     const std::size_t now = is_start ? 0 : PolicyProblem::step_of(steps_[step].epoch);
@@ -109,12 +119,14 @@ class BranchCosts::Tables {
       for (std::size_t k = 0; k < targets.size(); ++k)
         costs.col(Index(k)) += beliefs.transpose() * extra_cost(targets[k], now, situation).matrix();
     }
+    std::vector<Branch> own;
     for (std::size_t z = 0; z < present.size(); ++z) {
-      Branch& branch = branches.emplace_back(Branch{step, z, present[z], {{0, GridRule::end}}});
+      Branch& branch = own.emplace_back(Branch{step, z, present[z], {{0, GridRule::end}}});
       for (std::size_t k = 0; k < targets.size(); ++k)
         branch.targets.push_back({costs(Index(z), Index(k)), targets[k]});
       std::ranges::sort(branch.targets);
     }
+    return own;
   }
 
   const BranchCosts& owner_;
@@ -122,6 +134,7 @@ class BranchCosts::Tables {
   const std::vector<GridRule::Step>& steps_;
   std::vector<std::size_t> targets_;
   std::map<std::pair<std::size_t, Situation>, Costs> extra_costs_;
+  std::shared_mutex guard_;
 };
 
 BranchCosts::BranchCosts(const PartModel& model, const Prices& prices, const Vector& belief)

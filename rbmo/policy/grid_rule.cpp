@@ -108,12 +108,25 @@ RuleEvaluation evaluate(const GridRule& rule, const PartModel& model, const Pric
   Waiting waiting{{{steps.empty() ? GridRule::end : 0, Situation()}, belief}};
   for (std::size_t e = 0; e < model.epochs.size(); ++e) {
     Waiting later;
-    for (const auto& [key, arriving] : waiting) {
-      const auto& [step, situation] = key;
-      const bool is_due = step != GridRule::end && steps[step].epoch == e;
-      const Action action = is_due ? steps[step].action : Action();
-      if (is_due) result.arrivals[step][situation] = arriving;
-      if (is_due) result.work += prices.work(model, e, situation, action) * arriving.sum();
+    for (auto entry = waiting.begin(); entry != waiting.end();) {
+      const auto [step, situation] = entry->first;
+      // Most parts just wait for their next step, and their beliefs are carried on in place.
+      if (step == GridRule::end || steps[step].epoch != e) {
+        auto node = waiting.extract(entry++);
+        Vector& carried = node.mapped();
+        if (model.epochs[e].advances) {
+          result.failing[e] += carried.dot(model.failing(e, situation));
+          result.risk += carried.dot(prices.risk(model, e, situation));
+          carried = model.advanced(e, situation, carried);
+        }
+        node.key().second = model.after(e, situation, {});
+        if (const auto joined = later.insert(std::move(node)); !joined.inserted) joined.position->second += joined.node.mapped();
+        continue;
+      }
+      const Vector& arriving = entry++->second;
+      const Action action = steps[step].action;
+      result.arrivals[step][situation] = arriving;
+      result.work += prices.work(model, e, situation, action) * arriving.sum();
       Prediction next = model.predict(e, situation, action, arriving);
       if (model.epochs[e].advances) {
         result.failing[e] += next.worked.row(0).dot(model.failing(e, next.during));
@@ -121,9 +134,8 @@ RuleEvaluation evaluate(const GridRule& rule, const PartModel& model, const Pric
       }
       next.after.rest = 0;
       for (std::size_t z = 0; z < next.arriving.size(); ++z) {
-        const auto [entry, is_new] =
-            later.try_emplace({is_due ? steps[step].next[z] : step, next.after}, next.arriving[z]);
-        if (!is_new) entry->second += next.arriving[z];
+        const auto [joined, is_new] = later.try_emplace({steps[step].next[z], next.after}, next.arriving[z]);
+        if (!is_new) joined->second += next.arriving[z];
       }
     }
     waiting = std::move(later);

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <array>
 
+#include "libcore/parallel.hpp"
 #include "rbmo/risk/event_tree.hpp"
+#include "sampling/asis.hpp"
 
 namespace rbmo::risk {
 namespace {
@@ -26,19 +28,25 @@ std::string find_flight_spike(const samples::PlanningProblem& problem, const mai
   const std::optional<Estimate>& claimed = metrics.max_sfpof;
   if (!claimed || problem.inputs.dimension() == 0) return "";
   const Timeline timeline(problem, plan);
-  EventTree event_tree(problem, timeline);
-  std::vector<std::pair<double, double>> failures;  // Each time and probability.
-  double mass = 0;
-  for (const samples::Sample& sample : original.samples) {
-    mass += sample.weight;
-    for (const Event& event : event_tree.of(sample, samples::Population::Kind::original)) {
+  using Failures = std::vector<std::pair<double, double>>;  // Each time and probability.
+  std::vector<Failures> by_batch(sampling::batch_count);
+  parallel_for(by_batch.size(), [&](std::size_t batch) {
+    EventTree event_tree(problem, timeline);
+    for (std::size_t i = batch; i < original.samples.size(); i += by_batch.size()) {
+      const samples::Sample& sample = original.samples[i];
       // A failure by a random peak load has no time of its own, and makes no spike.
-      if (event.kind != Event::Kind::failed || event.time != sample.part.survival.life()) continue;
-      if (!problem.service.peak_load || problem.service.peak_load->is_constant() || event.probability > 0.5) {
-        failures.emplace_back(event.time, sample.weight * event.probability);
+      if (!has_failed(sample.part.survival.life(), problem.horizon())) continue;
+      for (const Event& event : event_tree.of(sample, samples::Population::Kind::original)) {
+        if (event.kind != Event::Kind::failed || event.time != sample.part.survival.life()) continue;
+        if (problem.fails_in_single_flights() || event.probability > 0.5)
+          by_batch[batch].emplace_back(event.time, sample.weight * event.probability);
       }
     }
-  }
+  });
+  Failures failures;
+  for (const Failures& own : by_batch) failures.insert(failures.end(), own.begin(), own.end());
+  double mass = 0;
+  for (const samples::Sample& sample : original.samples) mass += sample.weight;
   std::ranges::sort(failures);
 
   double highest = 0, when = 0;

@@ -85,7 +85,10 @@ class PlanSampler {
   static constexpr double kept_start_share = 0.6;
 
   /// Drawn histories have axes that the stored samples lack.
-  [[nodiscard]] bool has_stored() const { return options_.stored != nullptr && !timeline_.draws_histories(); }
+  [[nodiscard]] bool has_stored() const {
+    return options_.stored != nullptr && !timeline_.draws_histories() &&
+           std::ranges::none_of(options_.stored->repairs, [](const samples::SampleSet& set) { return set.samples.empty(); });
+  }
   [[nodiscard]] bool follows_flights() const { return problem_.service.flight && !options_.pof_only; }
   [[nodiscard]] ByPopulation<const Batches*> batches() const {
     ByPopulation<const Batches*> all{&samplers_[0].batches};

@@ -8,6 +8,7 @@
 #include "libcore/error.hpp"
 #include "libcore/files.hpp"
 #include "libcore/hdf5.hpp"
+#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/samples/history.hpp"
 
@@ -288,15 +289,19 @@ void save(const SampleStore& store, const std::filesystem::path& path) {
   out.list("overrides", store.overrides);
   out.list("variable_names", store.variable_names);
   for (const auto& [quantity, unit] : store.units) out.one("units@" + quantity, unit);
-  if (store.designs.empty()) write_population({archive, "original"}, store.original);
+  std::vector<std::pair<std::string, const StoredPopulation*>> populations;
+  if (store.designs.empty()) populations.emplace_back("original", &store.original);
   for (const auto& [fingerprint, design] : store.designs) {
     out.one("designs/" + fingerprint + "@dimension", std::uint64_t{design.dimension()});
     write_design({archive, "designs/" + fingerprint}, design);
   }
   for (const auto& [name, population] : store.repairs) {
     out.one(repair_group(name) + "@name", name);
-    write_population({archive, repair_group(name)}, population);
+    populations.emplace_back(repair_group(name), &population);
   }
+  std::vector<Archive> groups(populations.size());
+  parallel_for(groups.size(), [&](std::size_t p) { write_population({groups[p], populations[p].first}, *populations[p].second); });
+  for (Archive& group : groups) archive.merge(group);
   const bool has_depths =
       std::ranges::any_of(archive, [](const auto& entry) { return entry.first.ends_with("/depths/offsets"); });
   out.one("@format_version", has_depths              ? format_with_depths

@@ -14,7 +14,7 @@ namespace {
 using PopulationKind = samples::Population::Kind;
 
 // The search's samples of a repair that keeps inputs. They only rank the plans: the verification draws its own.
-constexpr std::size_t least_linked_samples = 12288;
+constexpr std::size_t least_linked_samples = 8192;
 // In the search, repairs this many inspections apart share a draw. More would cost model runs for a rare chain.
 constexpr std::size_t searched_predecessors = 3;
 
@@ -130,7 +130,7 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
 }
 
 risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem,
-                                                         bool with_repairs) const {
+                                                         bool with_repairs, bool draws_linked) const {
   risk::ByPopulation<samples::SampleSet> sets{copy_of(store_->original.samples.set)};
   for (std::size_t k = 0; with_repairs && k < problem.repair_populations(); ++k) {
     const samples::Population population = samples::Population::of_repair(problem, k);
@@ -140,9 +140,10 @@ risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::Planning
     const samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : sets.original;
     if (problem.is_linked()) {
       // What a repair keeps may change without making the store stale, so linked samples are drawn when needed.
-      sets.repairs.push_back(population.draw_set(population.adopt(repaired.design),
-                                                 std::max(least_linked_samples, repaired.samples.size()),
-                                                 searched_predecessors * problem.repair_populations(), random));
+      const std::size_t count = draws_linked ? std::max(least_linked_samples, repaired.samples.size()) : 0;
+      sets.repairs.push_back(population.compact(inspection::any_sees(problem.methods, damage::Dimension::depth))
+                                 .draw_set(population.adopt(repaired.design), count,
+                                           searched_predecessors * problem.repair_populations(), random));
     } else if (population.inputs() == nullptr) {
       sets.repairs.push_back(population.draw_set(sampling::Proposal::normal(0), sampling::batch_count, 0, random));
     } else {

@@ -21,9 +21,10 @@ class SampleCache {
 
   /// Draws what the problem lacks, and saves it. The study must have the fingerprint of the one that made this cache.
   void provide(const Study& study, const samples::PlanningProblem& problem, bool with_repairs);
-  /// The sets for a problem that was provided for.
+  /// The sets for a problem that was provided for. Without `draws_linked`, those of linked repairs have their designs
+  /// alone, which is all that a verification needs.
   [[nodiscard]] risk::ByPopulation<samples::SampleSet> sets(const samples::PlanningProblem& problem,
-                                                            bool with_repairs) const;
+                                                            bool with_repairs, bool draws_linked = true) const;
 
   /// A copy that saves nothing.
   [[nodiscard]] SampleCache without_storage() const;

@@ -64,6 +64,9 @@ std::string render_csv(const Table& table) {
     for (std::size_t i = k * rows_in_piece; i < std::min((k + 1) * rows_in_piece, table.generated_rows); ++i)
       add_line(table.generate_row(i), pieces[k]);
   });
+  std::size_t length = text.size();
+  for (const std::string& piece : pieces) length += piece.size();
+  text.reserve(length);
   for (const std::string& piece : pieces) text += piece;
   return text;
 }
