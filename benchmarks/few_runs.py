@@ -6,6 +6,7 @@ import re
 import statistics
 import subprocess
 import tempfile
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -49,6 +50,12 @@ CASES = [
         "fastener hole", ["data/fastener_hole.toml", "--at", "5000,7500"] + changed("plan.max_sfpof=1e-5"), [(400, 0.1)]
     ),
 ]
+CP7 = Path("../shared/acceptance/studies/cp7.toml")
+if CP7.exists():
+    CASES += [
+        Case("CP7, peak loads", [str(CP7), "--at", "4615,6923"], [(400, 0.1)]),
+        Case("CP7, low toughness", [str(CP7), "--at", "4615,6923"] + changed("variables.Kc.mean=45"), [(400, 0.1)]),
+    ]
 FIGURES = ["pof", "pof_without_inspection", "expected_repairs", "cost", "max_sfpof"]
 
 

@@ -24,7 +24,8 @@ inline std::filesystem::path scratch_folder() {
   return root.path / std::to_string(root.count++);
 }
 
-inline std::string command_line(const std::filesystem::path& program, const std::string& arguments, const std::filesystem::path& out) {
+inline std::string command_line(const std::filesystem::path& program, const std::string& arguments,
+                                const std::filesystem::path& out) {
   return fmt::format("'{}' {} --quiet --out '{}'", program.string(), arguments, out.string());
 }
 

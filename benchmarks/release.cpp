@@ -11,7 +11,8 @@ int main(int count, char** words) {
     fmt::print("usage: bench_release PROGRAM\n");
     return 2;
   }
-  const std::array<std::filesystem::path, 2> programs = {words[1], std::filesystem::path(words[0]).replace_filename("rbmo")};
+  const std::array<std::filesystem::path, 2> programs = {words[1],
+                                                         std::filesystem::path(words[0]).replace_filename("rbmo")};
   const std::filesystem::path table = scratch_folder().concat(".csv");
   rbmo::write_atomically(table, table_of_locations(1000));
   struct Row {
@@ -19,11 +20,12 @@ int main(int count, char** words) {
     int repeats;
   };
   const std::string cp7 = "../shared/acceptance/studies/cp7.toml";
-  std::vector<Row> rows = {{{"CP7, one plan on one thread", "evaluate " + cp7 + " --at 4615,6923 --threads 1"}, 5},
-                           {{"fastener hole", "run data/fastener_hole.toml"}, 3},
-                           {{"trade-off of the corner crack", "tradeoff data/corner_crack.toml"}, 2},
-                           {{"plate", "run data/plate.toml"}, 5},
-                           {{"batch of 1,000 locations", fmt::format("batch {} --table '{}'", batch_study, table.string())}, 1}};
+  std::vector<Row> rows = {
+      {{"CP7, one plan on one thread", "evaluate " + cp7 + " --at 4615,6923 --threads 1"}, 5},
+      {{"fastener hole", "run data/fastener_hole.toml"}, 3},
+      {{"trade-off of the corner crack", "tradeoff data/corner_crack.toml"}, 2},
+      {{"plate", "run data/plate.toml"}, 5},
+      {{"batch of 1,000 locations", fmt::format("batch {} --table '{}'", batch_study, table.string())}, 1}};
   if (!std::filesystem::exists(cp7)) {
     fmt::print("Skipping CP7: {} is absent.\n", cp7);
     rows.erase(rows.begin());

@@ -10,7 +10,6 @@
 #include "libcore/parallel.hpp"
 #include "rbmo/analysis/detail/planning_case.hpp"
 #include "rbmo/io/load_study.hpp"
-#include "rbmo/samples/history.hpp"
 #include "tests/support/plain_rpi.hpp"
 
 namespace {
@@ -32,12 +31,7 @@ double seconds_of(const Work& work, int repeats = 9) {
 
 samples::SampleSet stored_set(const samples::PlanningProblem& problem, samples::Population::Kind kind,
                               const sampling::Proposal& design, std::size_t count) {
-  samples::SampleSet set = samples::Population(problem, kind).draw_set(design, count, 0, RandomStream(1));
-  parallel_for(count, [&](std::size_t i) {
-    samples::Part& part = set.samples[i].part;
-    part.growth = std::make_shared<samples::History>(samples::History::of(*part.growth, problem.horizon()));
-  });
-  return set;
+  return samples::Population(problem, kind).compact(false).draw_set(design, count, 0, RandomStream(1));
 }
 
 template <class Item>

@@ -106,7 +106,8 @@ std::vector<Chunks> chunks_of(const Archive& archive) {
         const std::size_t count = chunks.rows * (items.size() / rows), bytes = count * sizeof(Item);
         const std::string_view all(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item));
         for (std::size_t start = 0; start < all.size(); start += bytes) {
-          pieces.push_back({all.substr(start, bytes), sizeof(Item), count, datasets.size() - 1, chunks.filtered.size()});
+          pieces.push_back(
+              {all.substr(start, bytes), sizeof(Item), count, datasets.size() - 1, chunks.filtered.size()});
           chunks.filtered.emplace_back();
         }
       }

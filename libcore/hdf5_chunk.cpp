@@ -15,7 +15,9 @@ namespace {
 std::uint32_t fletcher32(std::string_view bytes) {
   constexpr std::size_t bytes_between_reductions = 1 << 20;
   const auto reduced = [](std::uint64_t sum) { return sum == 0 ? 0 : (sum - 1) % 65535 + 1; };
-  const auto byte = [&](std::size_t i) -> std::uint64_t { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0; };
+  const auto byte = [&](std::size_t i) -> std::uint64_t {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0;
+  };
   std::uint64_t first = 0, second = 0;
   for (std::size_t start = 0; start < bytes.size(); start += bytes_between_reductions) {
     for (std::size_t i = start; i < std::min(start + bytes_between_reductions, bytes.size()); i += 2) {
@@ -41,7 +43,8 @@ std::string filtered_chunk(std::string_view values, std::size_t width, std::size
       libdeflate_alloc_compressor(level), libdeflate_free_compressor);
   if (!compressor) throw std::bad_alloc();
   std::string chunk(libdeflate_zlib_compress_bound(compressor.get(), shuffled.size()), '\0');
-  chunk.resize(libdeflate_zlib_compress(compressor.get(), shuffled.data(), shuffled.size(), chunk.data(), chunk.size()));
+  chunk.resize(
+      libdeflate_zlib_compress(compressor.get(), shuffled.data(), shuffled.size(), chunk.data(), chunk.size()));
   const std::uint32_t sum = fletcher32(chunk);
   for (int shift = 0; shift < 32; shift += 8) chunk += static_cast<char>(sum >> shift & 0xFF);
   chunk.shrink_to_fit();

@@ -27,8 +27,8 @@ HWY_INLINE Vector exponential(Tag tag, Vector x) {
 template <class Tag, class Vector>
 HWY_INLINE Vector normal_tail(Tag tag, Vector z) {
   namespace hn = hwy::HWY_NAMESPACE;
-  constexpr std::array fit = {0.17087277, -0.82215223, 1.48851587, -1.13520398, 0.27886807,
-                              -0.18628806, 0.09678418, 0.37409196, 1.00002368,  -1.26551223};
+  constexpr std::array fit = {0.17087277,  -0.82215223, 1.48851587, -1.13520398, 0.27886807,
+                              -0.18628806, 0.09678418,  0.37409196, 1.00002368,  -1.26551223};
   const auto all = [tag](double value) HWY_ATTR { return hn::Set(tag, static_cast<hn::TFromD<Tag>>(value)); };
   const Vector x = hn::Min(hn::Mul(hn::Abs(z), all(0.7071067811865476)), all(30));
   const Vector t = hn::Div(all(1), hn::MulAdd(all(0.5), x, all(1)));

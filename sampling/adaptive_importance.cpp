@@ -72,9 +72,9 @@ class PooledRounds {
 struct IntegrandFit {
   double mean = 0, earlier_mean = 0;
   double effective_count = 0, fitted_count = 0;  // Now, and when the mixture was fitted.
-  Proposal mixture;        // Without components if no point has hit the integrand.
-  double next_share = 0;   // Of the next round's samples.
-  double final_share = 0;  // Of the result.
+  Proposal mixture;                              // Without components if no point has hit the integrand.
+  double next_share = 0;                         // Of the next round's samples.
+  double final_share = 0;                        // Of the result.
 };
 
 /// The effective count of points that a mixture is fitted from. A covariance takes more in more variables, up to the

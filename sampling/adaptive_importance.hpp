@@ -28,7 +28,7 @@ struct ImportanceOptions {
   /// If it is fewer, the first fitted round has this many, and each later one twice as many up to `round_samples`.
   std::size_t least_round_samples = unlimited;
   std::size_t most_rounds = 12;
-  double point_factor = 1;  // On the effective points that a fit waits for. Fewer give a rougher proposal sooner.
+  double point_factor = 1;        // On the effective points that a fit waits for. Fewer give a rougher proposal sooner.
   double defensive_share = 0.12;  // What the starting proposal keeps in the result.
 };
 
@@ -49,6 +49,7 @@ struct FittedProposal {
 /// Fits a mixture to the integrands by rounds of importance sampling, each weighted against all rounds so far.
 /// Any `known` points take the place of the first round.
 [[nodiscard]] FittedProposal fit_proposal(const Integrands& integrands, const Proposal& start,
-                                          const ImportanceOptions& options, RandomStream random, KnownPoints known = {});
+                                          const ImportanceOptions& options, RandomStream random,
+                                          KnownPoints known = {});
 
 }  // namespace rbmo::sampling

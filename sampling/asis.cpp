@@ -55,7 +55,7 @@ std::vector<double> neyman_scores(const Strata& strata, const AsisResult& result
 }
 
 /// The design with this part of its strata's shares allocated by Neyman's rule.
-Proposal reallocated(const AsisResult& result, const std::vector<double>& weights, double part) {
+Proposal by_neyman(const AsisResult& result, const std::vector<double>& weights, double part) {
   std::vector<Component> components = result.design.components();
   for (Component& component : components) {
     auto* strata = std::get_if<Strata>(&component.shape);
@@ -160,10 +160,16 @@ AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOpt
   return sample_strata(std::move(so_far), failure, options, next_design, random);
 }
 
+Proposal reallocated(const AsisResult& result, double neyman_share) {
+  std::vector<double> weights(result.points.size());
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = result.weight(i);
+  return by_neyman(result, weights, neyman_share);
+}
+
 Proposal allocated(Proposal design, const FailureOfPoints& failure, const AsisOptions& options, double neyman_share,
                    RandomStream random) {
   const auto next_design = [&](const AsisResult& result, const std::vector<double>& weights) {
-    return reallocated(result, weights, neyman_share);
+    return by_neyman(result, weights, neyman_share);
   };
   return sample_strata({.design = std::move(design)}, failure, options, next_design, random).design;
 }

@@ -49,8 +49,11 @@ using FailureOfPoints = std::function<std::vector<double>(const std::vector<Poin
 [[nodiscard]] AsisResult asis(AsisResult so_far, const FailureOfPoints& failure, const AsisOptions& options,
                               RandomStream random);
 
-/// The design with its strata's shares moved towards Neyman's allocation, on points that serve for nothing else. They
-/// come in rounds as for `asis`. Each gives `neyman_share` to that rule, and the rest covers the whole space as before.
+/// The result's design with `neyman_share` of its strata's shares allocated by Neyman's rule. The rest covers the whole
+/// space as before. The result's points must not be weighted by it.
+[[nodiscard]] Proposal reallocated(const AsisResult& result, double neyman_share);
+
+/// The design after rounds as for `asis`, each of which is reallocated on the points before it.
 [[nodiscard]] Proposal allocated(Proposal design, const FailureOfPoints& failure, const AsisOptions& options,
                                  double neyman_share, RandomStream random);
 

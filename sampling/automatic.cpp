@@ -190,11 +190,11 @@ Reliability stratified(const LimitState& state, const AutomaticOptions& options,
   const std::size_t most =
       std::min(options.surrogate ? unlimited : budget.left() / 3, most_doubles / (state.dimension + overhead));
   constexpr double neyman_share = 0.75;
-  const Proposal strata = allocated(Proposal(state.dimension, components), failure,
-                                    {.accuracy = {.error = allocation_error}, .most_samples = most}, neyman_share, random.child("strata"));
-  const Proposal design =
-      with_strata(strata.mixed_with(wide_normal(state.dimension, pilot.branches[0].distance), wide_share),
-                  options.strata);
+  const Proposal strata =
+      allocated(Proposal(state.dimension, components), failure,
+                {.accuracy = {.error = allocation_error}, .most_samples = most}, neyman_share, random.child("strata"));
+  const Proposal design = with_strata(
+      strata.mixed_with(wide_normal(state.dimension, pilot.branches[0].distance), wide_share), options.strata);
   Reliability result = importance_sampling(model, design, rest(), random.child("samples"));
   result.estimator = "asis";
   return with_pilot(std::move(result), budget, pilot);

@@ -78,7 +78,8 @@ class CentredPoints {
     double farthest = -1;
     for (Eigen::Index i = 0; i < weights_.size(); ++i) {
       if (remoteness_[i] <= farthest) continue;
-      if (const double score = remoteness_[i] * random.uniform(); score > farthest) std::tie(start, farthest) = std::pair(i, score);
+      if (const double score = remoteness_[i] * random.uniform(); score > farthest)
+        std::tie(start, farthest) = std::pair(i, score);
     }
     std::array<Vector, 2> centres = {Vector::Zero(points_.rows()), points_.col(start)};
     std::array<Vector, 2> halves;  // The weights of the points on each side.
@@ -216,8 +217,10 @@ std::vector<Component> fit_gaussians(std::vector<WeightedPoint> points, double l
     Cluster ranked = points;
     const auto first_light = ranked.begin() + static_cast<std::ptrdiff_t>(most);
     std::ranges::nth_element(ranked, first_light, heavier);
-    const double floor = std::min(first_light->weight, mass_of({first_light, ranked.end()}) / static_cast<double>(most));
-    // The roulette is systematic: a light point is kept whenever their running sum passes another multiple of the floor.
+    const double floor =
+        std::min(first_light->weight, mass_of({first_light, ranked.end()}) / static_cast<double>(most));
+    // The roulette is systematic: a light point is kept whenever their running sum passes another multiple of the
+    // floor.
     double running = floor * random.uniform();
     std::erase_if(points, [&](const WeightedPoint& point) {
       if (point.weight >= floor) return false;

@@ -33,7 +33,8 @@ void sum_at(double x, double side, const double* weights, const double* means, c
   for (std::size_t c = 0; c < count; c += hn::Lanes(tag)) {
     const Vector weight = hn::LoadU(tag, weights + c), inverse_sd = hn::LoadU(tag, inverse_sds + c);
     const Vector z = hn::Mul(hn::NegMulAdd(hn::Set(tag, side), hn::LoadU(tag, means + c), hn::Set(tag, x)), inverse_sd);
-    const Vector own = hn::Mul(hn::Mul(weight, inverse_sd), exponential(tag, hn::Mul(hn::Mul(z, z), hn::Set(tag, -0.5))));
+    const Vector own =
+        hn::Mul(hn::Mul(weight, inverse_sd), exponential(tag, hn::Mul(hn::Mul(z, z), hn::Set(tag, -0.5))));
     below = hn::MulAdd(weight, normal_tail(tag, hn::Neg(z)), below);
     density = hn::Add(density, own);
     slope = hn::NegMulAdd(own, hn::Mul(z, inverse_sd), slope);
@@ -106,7 +107,8 @@ double LineMixture::quantile(double probability) const {
   double x = std::clamp(mean + std::sqrt(std::max(square - mean * mean, 0.0)) * score, low, high);
   for (int step = 0; step < most_steps && low < high; ++step) {
     std::array<double, 3> sums{};
-    HWY_DYNAMIC_DISPATCH(sum_at)(x, side, weights_.data(), means_.data(), inverse_sds_.data(), weights_.size(), sums.data());
+    HWY_DYNAMIC_DISPATCH(sum_at)
+    (x, side, weights_.data(), means_.data(), inverse_sds_.data(), weights_.size(), sums.data());
     const auto [below, density, slope] = sums;
     // The equation is solved in the normal score of x, which is nearly straight.
     const double reached = normal_quantile(below), residual = reached - score;

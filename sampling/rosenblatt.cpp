@@ -101,7 +101,8 @@ Point RosenblattMap::point(std::span<const double> uniforms) const {
     return point_of_normals(strata_.empty() ? first : first / normal_share_, uniforms, std::move(z));
 
   first -= normal_share_;
-  const Frame& frame = strata_[choose(strata_, [](const Frame& each) { return each.component->share; }, first)];
+  const Frame& frame = strata_[choose(
+      strata_, [](const Frame& each) { return each.component->share; }, first)];
   if (dimension > 1) z[1] = normal_quantile(uniforms[1]);
   Point u = rotated(std::move(z), frame.reflections);
   std::get<Strata>(frame.component->shape).place(first, u);
@@ -125,8 +126,9 @@ Point RosenblattMap::point_of_normals(double first, std::span<const double> unif
 
   line.condition_on(across);
   double choice = uniforms[choosing_coordinate];
-  const std::size_t chosen =
-      choose(normals_, [&](const Frame& frame) { return line.weight(static_cast<std::size_t>(&frame - normals_.data())); }, choice);
+  const std::size_t chosen = choose(
+      normals_, [&](const Frame& frame) { return line.weight(static_cast<std::size_t>(&frame - normals_.data())); },
+      choice);
   const Frame& frame = normals_[chosen];
   z[0] = first_score(frame);
   z[1] = (across - line.mean(chosen)) / frame.sd[1];
@@ -147,8 +149,10 @@ std::vector<Point> even_points(const Proposal& proposal, std::size_t count, Rand
   const ScrambledSobol sequence(map.uniforms(), random);
   std::vector<Point> points(count);
   parallel_for(count, [&](std::size_t i) {
-    const std::size_t batch = i % batch_count;  // It takes a run of the sequence. The first ones may have one more point.
-    points[i] = map.point(sequence, batch * (count / batch_count) + std::min(batch, count % batch_count) + i / batch_count);
+    const std::size_t batch =
+        i % batch_count;  // It takes a run of the sequence. The first ones may have one more point.
+    points[i] =
+        map.point(sequence, batch * (count / batch_count) + std::min(batch, count % batch_count) + i / batch_count);
   });
   return points;
 }

@@ -30,7 +30,8 @@ class RosenblattMap {
   struct Frame {
     const Component* component;
     std::vector<Point> reflections;  // Householder's unit vectors.
-    /// For a normal: a point is at mean[0] + sd[0] z0 on the first axis, and at mean[1] + slope z0 + sd[1] z1 on the next.
+    /// For a normal: a point is at mean[0] + sd[0] z0 on the first axis, and at mean[1] + slope z0 + sd[1] z1 on the
+    /// next.
     std::array<double, 2> mean{}, sd{};
     double slope = 0;
   };

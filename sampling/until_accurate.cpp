@@ -9,9 +9,11 @@ namespace {
 bool is_accurate(const ErrorCheck& check) { return check.reliable && check.ratio <= 1; }
 
 std::size_t next_round(const RoundOptions& options, std::size_t drawn, double ratio) {
-  const double growth = std::isfinite(ratio)
-                            ? std::clamp(options.margin * (options.has_even_points ? ratio * std::sqrt(ratio) : ratio * ratio) - 1, options.least_growth, options.most_growth)
-                            : options.most_growth;
+  const double growth =
+      std::isfinite(ratio)
+          ? std::clamp(options.margin * (options.has_even_points ? ratio * std::sqrt(ratio) : ratio * ratio) - 1,
+                       options.least_growth, options.most_growth)
+          : options.most_growth;
   const auto batch = static_cast<double>(options.batch);
   double count = growth * static_cast<double>(drawn);
   count = std::min(std::max(count, static_cast<double>(options.least_round)), static_cast<double>(options.most_round));

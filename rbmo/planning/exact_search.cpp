@@ -39,8 +39,10 @@ struct BranchAndBound {
         continue;
       }
       const GridPlan& last = *lists.back().back();
-      context.progress("trying every plan", last.empty() ? 1 : 1.0 * last.front().time / objective.evaluator().grid().last());
-      objective.keep_best(lists.size(), [&](std::size_t k) { return extended(lists[k]); }, best);
+      context.progress("trying every plan",
+                       last.empty() ? 1 : 1.0 * last.front().time / objective.evaluator().grid().last());
+      objective.keep_best(
+          lists.size(), [&](std::size_t k) { return extended(lists[k]); }, best);
     }
   }
 
@@ -69,7 +71,8 @@ struct BranchAndBound {
 Candidate exact_search(Objective& objective, std::size_t inspections, Candidate best, Context& context) {
   BranchAndBound search{objective, inspections, std::move(best), context};
   if (inspections == 0) {
-    objective.keep_best(1, [](std::size_t /*list*/) { return std::vector<GridPlan>(1); }, search.best);
+    objective.keep_best(
+        1, [](std::size_t /*list*/) { return std::vector<GridPlan>(1); }, search.best);
   } else {
     search.descend({GridPlan()});
   }

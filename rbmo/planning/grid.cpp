@@ -36,9 +36,8 @@ double Grid::plan_count(std::size_t inspections) const {
 bool Grid::allows(const GridPlan& plan) const {
   for (std::size_t i = 0; i < plan.size(); ++i) {
     const bool is_open = std::ssize(times_) == last() ? plan[i].time >= 1 && plan[i].time <= last()
-                                                       : std::ranges::binary_search(times_, plan[i].time);
-    if (!is_open || (i > 0 && plan[i].time < plan[i - 1].time + gap_))
-      return false;
+                                                      : std::ranges::binary_search(times_, plan[i].time);
+    if (!is_open || (i > 0 && plan[i].time < plan[i - 1].time + gap_)) return false;
   }
   return true;
 }

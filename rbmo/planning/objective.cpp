@@ -28,7 +28,8 @@ Score Objective::score_of(const Totals& totals) const {
 }
 
 /// Slipping can only make a score worse, so it is not tried for a plan that is worse than `incumbent` even on time.
-std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Score& incumbent, risk::Threads threads) const {
+std::vector<Candidate> Objective::evaluate(std::vector<GridPlan> plans, const Score& incumbent,
+                                           risk::Threads threads) const {
   const std::vector<GridResult> results = evaluator_.evaluate(plans, needs_failure_times(), threads);
   std::vector<Candidate> candidates(plans.size());
   std::vector<GridPlan> variants;
@@ -94,7 +95,8 @@ void Objective::keep_best(std::size_t lists, const std::function<std::vector<Gri
     std::vector<GridPlan> plans = list(k);
     std::erase_if(plans, [&](const GridPlan& plan) { return cache_.contains(plan); });
     Found& own = found[k] = {plans.size(), best};
-    for (Candidate& candidate : evaluate(std::move(plans), best.score, lists > 1 ? risk::Threads::one : risk::Threads::all)) {
+    for (Candidate& candidate :
+         evaluate(std::move(plans), best.score, lists > 1 ? risk::Threads::one : risk::Threads::all)) {
       if (better(candidate, own.best)) own.best = candidate;
       const bool complete = options_.slip == 0 || candidate.score <= best.score;
       if (keeps_plans_ && complete && candidate.score <= worst_kept_) own.kept.push_back(std::move(candidate));
@@ -140,7 +142,8 @@ std::vector<Candidate> Objective::take_candidates() {
     auto entry = cache_.extract(cache_.begin());
     candidates.push_back({std::move(entry.key()), entry.mapped(), score_of(entry.mapped())});
   }
-  tbb::this_task_arena::isolate([&] { tbb::parallel_sort(candidates, [](const Candidate& a, const Candidate& b) { return better(a, b); }); });
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_sort(candidates, [](const Candidate& a, const Candidate& b) { return better(a, b); }); });
   return candidates;
 }
 

@@ -57,7 +57,7 @@ class Objective {
 
   [[nodiscard]] Score score_of(const Totals& totals) const;
   [[nodiscard]] std::vector<Candidate> evaluate(std::vector<GridPlan> plans, const Score& incumbent,
- risk::Threads threads) const;
+                                                risk::Threads threads) const;
   void drop_worst();
 
   const GridEvaluator& evaluator_;

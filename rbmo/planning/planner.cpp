@@ -33,7 +33,8 @@ constexpr double near_limit_refinement = 2.5;
 /// The relative scatter of the search's figures. Each round at one count of inspections allows this much more.
 constexpr double search_pof_scatter = 0.08, search_sfpof_scatter = 0.15;
 /// If the samples of stage 1 give the chosen plan's risk a larger relative error than this, and than twice the allowed
-/// one, the search gets more of its failures. Their interval is on the wide side, since their batches complete each other.
+/// one, the search gets more of its failures. Their interval is on the wide side, since their batches complete each
+/// other.
 constexpr double sparse_error = 0.1;
 /// Several responses make a plan tens of times dearer to evaluate, so the search then starts on one in this many
 /// samples of a repair. It takes twice as many whenever pooling has not made it agree with the verification. The risk
@@ -98,7 +99,8 @@ class Planner {
 
       // Samples that hardly reach a plan's failures rank it poorly among its neighbours, even if they agree by chance.
       const bool is_sparse = poolings_ == 0 && stored_error_ > std::max(sparse_error, 2 * options_.accuracy.error);
-      const bool agrees = repeated || (!is_sparse && agree(best.totals, result, rounds_at_count, record.last.has_totals));
+      const bool agrees =
+          repeated || (!is_sparse && agree(best.totals, result, rounds_at_count, record.last.has_totals));
       const bool infeasible = best.score.excess > 0;
       const bool fails = !result.meets(options_.plan) && !infeasible;
       if (agrees && (!fails || !tighten(wanted, best, result))) break;
@@ -154,8 +156,8 @@ class Planner {
 
   void build_grid_evaluator(const PlanOptions& plan) {
     context_.progress("tabulating the probabilities of a miss", 0);
-    grid_evaluator_.emplace(sampled_, Grid(plan, problem_.horizon(), problem_.methods.size()), copies_ ? *copies_ : stored_,
-                            random_.child("tables"), thinning_);
+    grid_evaluator_.emplace(sampled_, Grid(plan, problem_.horizon(), problem_.methods.size()),
+                            copies_ ? *copies_ : stored_, random_.child("tables"), thinning_);
   }
 
   Assessment evaluate(const maintenance::Schedule& plan, const Accuracy& accuracy) {
@@ -166,11 +168,13 @@ class Planner {
       risk::widen(result.metrics, coverage_factor(accuracy.confidence) * problem_.evidence_error);
       return result;
     }
-    risk::Verification verification = evaluator_.verify(problem_, plan, starts_, {.accuracy = accuracy, .stored = &stored_}, random, context_);
+    risk::Verification verification =
+        evaluator_.verify(problem_, plan, starts_, {.accuracy = accuracy, .stored = &stored_}, random, context_);
     sampled_.model = evaluator_.problem_to_sample(problem_).model;
     if (verification.shortfall.empty())
       verification.shortfall = risk::find_flight_spike(sampled_, plan, verification.metrics, stored_.original);
-    stored_error_ = plan.empty() || verification.metrics.pof.value < samples::least_risk ? 0 : verification.stored_error;
+    stored_error_ =
+        plan.empty() || verification.metrics.pof.value < samples::least_risk ? 0 : verification.stored_error;
     result.metrics = std::move(verification.metrics);
     result.verified = true;
     result.fresh_samples = verification.samples;
@@ -285,9 +289,12 @@ class Planner {
       copy_samples();
       const RandomStream random = random_.child("feedback").child(poolings_++);
       parallel_for(proposals.size(), [&](std::size_t p) {
-        const samples::Population population = p == 0 ? samples::Population(sampled_, samples::Population::Kind::original)
-                                                      : samples::Population::of_repair(sampled_, p - 1);
-        samples::pool((*copies_)[p], population.compact(inspection::any_sees(problem_.methods, damage::Dimension::depth)), proposals[p], count, random.child(p));
+        const samples::Population population = p == 0
+                                                   ? samples::Population(sampled_, samples::Population::Kind::original)
+                                                   : samples::Population::of_repair(sampled_, p - 1);
+        samples::pool((*copies_)[p],
+                      population.compact(inspection::any_sees(problem_.methods, damage::Dimension::depth)),
+                      proposals[p], count, random.child(p));
       });
       grid_evaluator_.reset();
     }

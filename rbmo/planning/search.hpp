@@ -20,6 +20,7 @@ struct SearchResult {
 /// The best plan for the evaluator's samples, over the options' counts of inspections. `warm_starts` are good plans
 /// to begin with. Throws `InputError` if the inspections do not fit on the grid, or an exact search would take hours.
 [[nodiscard]] SearchResult search(const GridEvaluator& evaluator, const PlanOptions& options,
-                                  const std::vector<GridPlan>& warm_starts, RandomStream random, Context& context, bool keeps_plans = true);
+                                  const std::vector<GridPlan>& warm_starts, RandomStream random, Context& context,
+                                  bool keeps_plans = true);
 
 }  // namespace rbmo::planning

@@ -70,7 +70,8 @@ class BranchCosts::Tables {
   const Costs& extra_cost(std::size_t position, const Situation& situation) {
     {
       const std::shared_lock lock(guard_);
-      if (const auto known = extra_costs_.find({position, situation}); known != extra_costs_.end()) return known->second;
+      if (const auto known = extra_costs_.find({position, situation}); known != extra_costs_.end())
+        return known->second;
     }
     const auto& [epoch, action, next] = steps_[position];
     const std::size_t now = PolicyProblem::step_of(epoch);

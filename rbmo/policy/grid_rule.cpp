@@ -120,7 +120,8 @@ RuleEvaluation evaluate(const GridRule& rule, const PartModel& model, const Pric
           carried = model.advanced(e, situation, carried);
         }
         node.key().second = model.after(e, situation, {});
-        if (const auto joined = later.insert(std::move(node)); !joined.inserted) joined.position->second += joined.node.mapped();
+        if (const auto joined = later.insert(std::move(node)); !joined.inserted)
+          joined.position->second += joined.node.mapped();
         continue;
       }
       const Vector& arriving = entry++->second;

@@ -74,7 +74,8 @@ class JointSearch {
     context_.progress("comparing policies on simulated lives", 0);
     const double lives = std::clamp(compared_part_lives / static_cast<double>(problem_.parts.size()),
                                     least_compared_lives, most_compared_lives);
-    return verify(problem_, {&policy}, {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives), .kept = &compared_lives_},
+    return verify(problem_, {&policy},
+                  {.accuracy = options_.accuracy, .lives = sampling::whole_batches(lives), .kept = &compared_lives_},
                   random_.child("comparison"), context_)
         .metrics[0];
   }

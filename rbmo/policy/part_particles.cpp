@@ -74,7 +74,8 @@ PartParticles::PartParticles(const PartKind& kind, std::span<const double> param
 void PartParticles::store_histories() {
   const bool with_depth = inspection::any_sees(kind_->problem->methods, damage::Dimension::depth);
   for (Particle& particle : particles_) {
-    std::shared_ptr<const damage::Growth>& growth = (*parts_)[static_cast<std::size_t>(particle.part - parts_->data())].growth;
+    std::shared_ptr<const damage::Growth>& growth =
+        (*parts_)[static_cast<std::size_t>(particle.part - parts_->data())].growth;
     const double oldest = kind_->problem->horizon() - particle.renewed_at;
     if (growth) growth = std::make_shared<samples::History>(samples::History::of(*growth, oldest, with_depth));
     particle.origin = nullptr;

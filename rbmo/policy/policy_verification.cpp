@@ -128,7 +128,8 @@ class Verifier {
       for (std::size_t stratum = 0; stratum < each; ++stratum) {
         throw_if_cancelled();
         const RandomStream own = random_.child(first + batch * each + stratum);
-        const std::shared_ptr<const LifeStart> start = start_of(pilot_lives + first + batch * each + stratum, stratum, each, own);
+        const std::shared_ptr<const LifeStart> start =
+            start_of(pilot_lives + first + batch * each + stratum, stratum, each, own);
         const double weight = start->weight(log_scale_);
         for (std::size_t k = 0; k < policies_.size(); ++k)
           simulate_life(problem_, cells_, *policies_[k], *start, weight, least_chance_, own.child("results"),

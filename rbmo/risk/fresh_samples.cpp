@@ -50,7 +50,7 @@ class PlanSampler {
                               .proposals = {samplers_[0].proposal},
                               .samples = rounds_.back().samples,
                               .rounds = rounds_,
- .stored_error = stored_error_};
+                              .stored_error = stored_error_};
     for (std::size_t p = 1; p < samplers_.size(); ++p) verification.proposals.repairs.push_back(samplers_[p].proposal);
     return verification;
   }
@@ -87,7 +87,8 @@ class PlanSampler {
   /// Drawn histories have axes that the stored samples lack.
   [[nodiscard]] bool has_stored() const {
     return options_.stored != nullptr && !timeline_.draws_histories() &&
-           std::ranges::none_of(options_.stored->repairs, [](const samples::SampleSet& set) { return set.samples.empty(); });
+           std::ranges::none_of(options_.stored->repairs,
+                                [](const samples::SampleSet& set) { return set.samples.empty(); });
   }
   [[nodiscard]] bool follows_flights() const { return problem_.service.flight && !options_.pof_only; }
   [[nodiscard]] ByPopulation<const Batches*> batches() const {
@@ -101,8 +102,9 @@ class PlanSampler {
     pilot_ = {.repairs = std::vector<double>(count),
               .risk_after_repair = std::vector<double>(count),
               .pof_only = options_.pof_only,
- .is_rough = has_stored() && options_.accuracy.error >= rough_error};
-    const bool weighs_repairs = samplers_.size() > 1 && samplers_[1].population.kind() != samples::Population::Kind::linked;
+              .is_rough = has_stored() && options_.accuracy.error >= rough_error};
+    const bool weighs_repairs =
+        samplers_.size() > 1 && samplers_[1].population.kind() != samples::Population::Kind::linked;
     if (!weighs_repairs && !has_stored()) return;
     parallel_for(samplers_.size(), [&](std::size_t p) {
       PopulationSampler& sampler = samplers_[p];
@@ -113,7 +115,8 @@ class PlanSampler {
     if (has_stored()) {
       const Estimate pof = estimate_metrics(problem_, timeline_, batches(), Accuracy().confidence).metrics.pof;
       const auto counted = static_cast<double>(samplers_[0].batches.sample_count());
-      stored_error_ = pof.relative_error() * std::sqrt(counted / static_cast<double>(options_.stored->original.samples.size()));
+      stored_error_ =
+          pof.relative_error() * std::sqrt(counted / static_cast<double>(options_.stored->original.samples.size()));
     }
     if (!weighs_repairs) return;
     ByPopulation<Tally> totals{samplers_[0].batches.total()};
@@ -139,8 +142,8 @@ class PlanSampler {
       PopulationSampler& sampler = samplers_[p];
       std::vector<const samples::Sample*> stored;  // A refit has another start, of which they are no samples.
       if (has_stored() && fits_ == 1) stored = samples::subsample((*options_.stored)[p], most_stored_samples);
-      sampler.proposal = fit_plan_proposal(problem_, timeline_, sampler.population, pilot_, sampler.start,
-                                           stored, sampler.random.child(fits_).child("aim"));
+      sampler.proposal = fit_plan_proposal(problem_, timeline_, sampler.population, pilot_, sampler.start, stored,
+                                           sampler.random.child(fits_).child("aim"));
       sampler.batches = Batches(problem_, timeline_, sampler.population);
       draw(sampler, is_exact(sampler) ? sampling::batch_count : count);
     });
@@ -159,7 +162,7 @@ class PlanSampler {
             std::clamp(worst_relative_variance * samples_per_variance, least_sample_limit, greatest_sample_limit)),
         .most_growth = most_growth,
         .batch = sampling::batch_count,
- .has_even_points = true};
+        .has_even_points = true};
     bool needs_refit = false;
     const auto check = [&] {
       estimates_ = estimate_metrics(problem_, timeline_, batches(), accuracy.confidence);

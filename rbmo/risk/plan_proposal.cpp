@@ -83,7 +83,8 @@ sampling::Integrands empty_integrands(bool pof_only, bool draws_histories) {
 
 sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
                                      const samples::Population& population, const PilotEstimates& pilot,
-                                     const sampling::Proposal& start, std::span<const samples::Sample* const> stored, RandomStream random) {
+                                     const sampling::Proposal& start, std::span<const samples::Sample* const> stored,
+                                     RandomStream random) {
   using At = IntegrandIndex;
   constexpr std::size_t unused = At::count;
   const samples::Population::Kind kind = population.kind();
@@ -129,7 +130,8 @@ sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, co
     add_values(population.draw(u, std::min(timeline.earlier_repairs(), most_pilot_repairs), noise), values);
   };
   if (start.dimension() == 0 && timeline.draws_histories()) return start;
-  sampling::KnownPoints known{.evaluate = [&](std::size_t i, std::span<double> values) { add_values(*stored[i], values); }};
+  sampling::KnownPoints known{
+      .evaluate = [&](std::size_t i, std::span<double> values) { add_values(*stored[i], values); }};
   for (const samples::Sample* sample : stored) known.points.push_back(sample->u);
   // The risk alone has fewer integrands, so half the usual samples serve.
   sampling::ImportanceOptions options;

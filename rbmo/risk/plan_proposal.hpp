@@ -23,8 +23,8 @@ struct PilotEstimates {
 /// `stored` are samples of `start`, which save the first round's runs of the model. There may be none.
 [[nodiscard]] sampling::Proposal fit_plan_proposal(const samples::PlanningProblem& problem, const Timeline& timeline,
                                                    const samples::Population& population, const PilotEstimates& pilot,
-                                                   const sampling::Proposal& start, std::span<const samples::Sample* const> stored,
- RandomStream random);
+                                                   const sampling::Proposal& start,
+                                                   std::span<const samples::Sample* const> stored, RandomStream random);
 
 /// Where histories are drawn, a repair fails only if the part before it leads to that repair and the repaired part is
 /// bad, and both may be rare. This adds to each repair's start where both hold: after the original part, and after each

@@ -50,7 +50,8 @@ StoredCurve stored_curve(const damage::Growth& growth, damage::Dimension dimensi
         return std::abs(straight - middle) > size_tolerance * std::abs(middle);
       });
   StoredCurve curve{{knots.x.begin(), knots.x.end()}, std::vector<float>(knots.y.size())};
-  for (std::size_t i = 0; i < knots.y.size(); ++i) curve.lengths[i] = static_cast<float>(with_digits(knots.y[i], size_digits));
+  for (std::size_t i = 0; i < knots.y.size(); ++i)
+    curve.lengths[i] = static_cast<float>(with_digits(knots.y[i], size_digits));
   return curve;
 }
 

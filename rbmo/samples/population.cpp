@@ -115,7 +115,8 @@ Sample Population::draw(sampling::Point u, std::size_t earlier_repairs, RandomSt
   Sample sample = full_sample(std::move(u), earlier_repairs, random);
   if (resolution_ == Resolution::verified) return sample;
   const auto shrink = [&](Part& part) {
-    if (part.growth) part.growth = std::make_shared<History>(History::of(*part.growth, problem_->horizon(), keeps_depth_));
+    if (part.growth)
+      part.growth = std::make_shared<History>(History::of(*part.growth, problem_->horizon(), keeps_depth_));
   };
   shrink(sample.part);
   std::ranges::for_each(sample.predecessors, shrink);

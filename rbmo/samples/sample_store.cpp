@@ -300,7 +300,9 @@ void save(const SampleStore& store, const std::filesystem::path& path) {
     populations.emplace_back(repair_group(name), &population);
   }
   std::vector<Archive> groups(populations.size());
-  parallel_for(groups.size(), [&](std::size_t p) { write_population({groups[p], populations[p].first}, *populations[p].second); });
+  parallel_for(groups.size(), [&](std::size_t p) {
+    write_population({groups[p], populations[p].first}, *populations[p].second);
+  });
   for (Archive& group : groups) archive.merge(group);
   const bool has_depths =
       std::ranges::any_of(archive, [](const auto& entry) { return entry.first.ends_with("/depths/offsets"); });

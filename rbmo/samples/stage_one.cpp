@@ -34,6 +34,10 @@ constexpr std::size_t least_search_samples = 4096, least_search_samples_with_fli
 constexpr double worst_stage_one_variance = 30, least_stage_one_limit = 1e5, greatest_stage_one_limit = 2e6;
 /// Neyman's rule serves the uninspected risk alone, so it gets less than usual and leaves more for the plans.
 constexpr double stage_one_neyman_share = 0.6;
+/// Where the first samples have no failure at all, there are this many times as many before the risk counts as none.
+constexpr std::size_t blind_sample_factor = 4;
+/// If they leave the risk a larger relative error than this, their design is poor.
+constexpr double poor_design_error = 0.2;
 /// A sample's history has some 60 knots, which the store copies, and each of its inputs is kept in several forms.
 constexpr double bytes_per_history = 1500, bytes_per_input = 48;
 
@@ -44,7 +48,8 @@ std::vector<Branch> along_gradients(const sampling::PilotResult& pilot, const sa
   constexpr double step = 0.05;  // In standard deviations.
   std::vector<Branch> branches = pilot.branches;
   std::vector<sampling::Point> descents(branches.size(), sampling::Point(surrogate.dimension));
-  for (std::size_t i = 0; i < pilot.failures.size() && !branches.empty(); i += pilot.failures.size() / most_points + 1) {
+  for (std::size_t i = 0; i < pilot.failures.size() && !branches.empty();
+       i += pilot.failures.size() / most_points + 1) {
     const double here = surrogate.g(pilot.failures[i]);
     sampling::Point descent(surrogate.dimension);
     for (std::size_t axis = 0; axis < descent.size(); ++axis) {
@@ -92,20 +97,23 @@ sampling::AsisOptions asis_options(const PlanningProblem& problem, std::size_t d
   if (dimension == 0) return {accuracy, sampling::batch_count, sampling::batch_count};
   const double samples_per_variance = std::pow(coverage_factor(accuracy.confidence) / accuracy.error, 2);
   return {accuracy,
-          least_samples(problem.fails_in_single_flights() ? least_search_samples_with_flights : least_search_samples, accuracy),
+          least_samples(problem.fails_in_single_flights() ? least_search_samples_with_flights : least_search_samples,
+                        accuracy),
           static_cast<std::size_t>(std::clamp(worst_stage_one_variance * samples_per_variance, least_stage_one_limit,
                                               greatest_stage_one_limit))};
 }
 
 /// The design with Neyman's allocation for the surrogate's failures. The samples' own would bias their weights.
-sampling::Proposal allocated_on(const sampling::LimitState& surrogate, const sampling::Proposal& design, RandomStream random) {
+sampling::Proposal allocated_on(const sampling::LimitState& surrogate, const sampling::Proposal& design,
+                                RandomStream random) {
   constexpr std::size_t first_points = 1024, most_points = 4096;
   const auto failure = [&](const std::vector<sampling::Point>& points) {
     std::vector<double> values = sampling::evaluate(surrogate, points);
     for (double& value : values) value = value <= 0 ? 1 : 0;
     return values;
   };
-  return sampling::allocated(design, failure, {{.error = 1e-3}, first_points, most_points}, stage_one_neyman_share, random);
+  return sampling::allocated(design, failure, {{.error = 1e-3}, first_points, most_points}, stage_one_neyman_share,
+                             random);
 }
 
 /// Returns whether any history lacked its depth. Lives and sizes stay as they are, so other plans keep their digits.
@@ -143,9 +151,8 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
     context.progress("finding the failure region", 0.2);
     asis.design = first_design(find_branches(source, population.surrogate.surrogate, random.child("pilot")), dimension);
     asis.design = sampling::with_strata(asis.design, sampling::mixture_strata(*source.inputs()));
-    options.later_design = [surrogate = std::exchange(population.surrogate.surrogate, {}), design = asis.design, random] {
-      return allocated_on(surrogate, design, random.child("allocation"));
-    };
+    options.later_design = [surrogate = std::exchange(population.surrogate.surrogate, {}), design = asis.design,
+                            random] { return allocated_on(surrogate, design, random.child("allocation")); };
   }
   const auto failure_of = [&](const Sample& sample) {
     return sample.factor * sample.part.survival.failed_by(problem.horizon());
@@ -173,7 +180,22 @@ bool sample_population(const PlanningProblem& problem, const Population& source,
     });
     return failures;
   };
-  asis = sampling::asis(std::move(asis), run_round, options, random.child("asis"));
+  RandomStream stream = random.child("asis");
+  if (before == 0 && dimension > 0) {
+    const auto sample_up_to = [&](std::size_t count) {
+      asis = sampling::asis(std::move(asis), run_round, {accuracy, count, count}, stream);
+    };
+    sample_up_to(options.least_samples);
+    if (asis.pof.value == 0) sample_up_to(blind_sample_factor * options.least_samples);
+    if (asis.pof.value > least_risk && asis.pof.relative_error() > std::max(poor_design_error, accuracy.error)) {
+      // The surrogate has missed where these failures lie. They show it, and are then dropped like any pilot's.
+      asis = {.design = sampling::reallocated(asis, stage_one_neyman_share)};
+      samples.clear();
+      options.later_design = {};
+      stream = random.child("reallocated");
+    }
+  }
+  asis = sampling::asis(std::move(asis), run_round, options, stream);
 
   population.set.design = asis.design;
   population.pof = asis.pof;

@@ -81,7 +81,8 @@ double Survival::hazard_of_peaks(double age) const {
   if (age >= knots().back().age) return knots().back().hazard;
   // A bisection with no branch to mispredict.
   const Knot* from = knots_.get();
-  for (std::size_t length = count_; length > 1; length -= length / 2) from += from[length / 2].age <= age ? length / 2 : 0;
+  for (std::size_t length = count_; length > 1; length -= length / 2)
+    from += from[length / 2].age <= age ? length / 2 : 0;
   const Knot& to = from[1];
   const double rise = (to.log_rate - from->log_rate) * ((age - from->age) / (to.age - from->age));
   return from->hazard + integral(age - from->age, from->rate, std::exp(from->log_rate + rise), rise);
@@ -100,8 +101,8 @@ double Survival::age_of(double probability) const {
 
 double last_age(double life, double horizon) { return std::min(horizon, life * (1 - 1e-9)); }
 
-Survival survival_of(const damage::Growth& growth, std::span<const double> inputs,
-                     const maintenance::Service& service, Resolution resolution) {
+Survival survival_of(const damage::Growth& growth, std::span<const double> inputs, const maintenance::Service& service,
+                     Resolution resolution) {
   if (!service.peak_load || growth.life() <= 0) return Survival(growth.life());
   const Distribution peak = peak_load_for(inputs, service);
   const double end = last_age(growth.life(), service.life);

@@ -27,7 +27,9 @@ std::optional<std::size_t> method_at(const risk::GridPlan& schedule, int time) {
 }  // namespace
 
 risk::GridPlan with_inspection(risk::GridPlan schedule, int time, std::optional<std::size_t> method) {
-  schedule.erase(std::remove_if(schedule.begin(), schedule.end(), [&](const risk::Slot& slot) { return slot.time == time; }), schedule.end());
+  schedule.erase(
+      std::remove_if(schedule.begin(), schedule.end(), [&](const risk::Slot& slot) { return slot.time == time; }),
+      schedule.end());
   if (method)
     schedule.insert(std::ranges::lower_bound(schedule, time, {}, &risk::Slot::time), risk::slot_at(time, *method));
   return schedule;

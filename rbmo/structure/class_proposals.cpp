@@ -75,7 +75,8 @@ class ClassFit {
         importance_(importance),
         parameters_(problem.parameter_dimension()),
         delays_(problem.whole.time_sd > 0 ? campaigns.size() : 0) {
-    if (classes.members.size() > many_classes) options_ = {.first_samples = 2048, .round_samples = 1024, .point_factor = 0.5};
+    if (classes.members.size() > many_classes)
+      options_ = {.first_samples = 2048, .round_samples = 1024, .most_rounds = 5, .point_factor = 0.5};
     options_.least_round_samples = options_.round_samples / 4;
     for (const std::size_t g : classes.members[of_class]) {
       const PartGroup& group = classes.groups[g];

@@ -66,7 +66,8 @@ std::optional<Modes> modes_of_planes(const std::vector<Point>& points, const std
   const std::optional<Point> plane = plane_of(rows, values, Modes(rows.size()), 0);
   if (!plane) return {};
   double least = 0;
-  for (std::size_t i = 0; i < rows.size(); ++i) least += split_error_share * std::pow(dot(*plane, rows[i]) - values[i], 2);
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    least += split_error_share * std::pow(dot(*plane, rows[i]) - values[i], 2);
   std::optional<Modes> best;
   for (std::size_t axis = 0; axis < centre.size(); ++axis) {
     std::vector<double> sorted;

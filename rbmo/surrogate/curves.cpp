@@ -19,7 +19,7 @@ constexpr std::size_t curve_steps = 96;
 constexpr std::size_t most_components = 10;
 /// A minor component may be all noise, and is not worth a long search for its length scales.
 const kriging::FitOptions component_fit{.max_noise = 1, .max_steps = 25};
-constexpr double largest_value = 1e30;      // An infinite strength is held to this.
+constexpr double largest_value = 1e30;  // An infinite strength is held to this.
 
 // The knots crowd at both ends: a long-lived part serves only the start of its history, and a crack grows fastest at
 // the end.
@@ -46,7 +46,8 @@ double scale_for(const std::vector<Point>& rows) {
 double root_mean_square(const Curve& curve) {
   constexpr std::size_t midpoints = curve_steps - 3;
   double sum = 0;
-  for (std::size_t knot = 0; knot < midpoints; ++knot) sum += std::pow(curve(fraction_at(static_cast<double>(knot) + 0.5)), 2);
+  for (std::size_t knot = 0; knot < midpoints; ++knot)
+    sum += std::pow(curve(fraction_at(static_cast<double>(knot) + 0.5)), 2);
   return std::sqrt(sum / midpoints);
 }
 

@@ -12,7 +12,7 @@ namespace {
 using sampling::Point;
 
 constexpr double shortest_life = 1e-9, longest_life = 1e6;  // In service lives. Beyond them a life is 0 or infinite.
-constexpr double widest_log_life = 200;  // It keeps a wild prediction finite.
+constexpr double widest_log_life = 200;                     // It keeps a wild prediction finite.
 /// The standard deviation of the margin of a regime that no run has taken. Its first run is then off by ten of them.
 constexpr double unseen_deviation = 0.2;
 /// A classifier's margin is never taken to be known better than this variance.
@@ -189,13 +189,15 @@ void HistoryFit::add_deviations(Regime regime, const std::vector<Inputs>& parts,
     const double least = own.scarce ? 1 : std::pow(settings_.tolerance / tolerance_per_least_deviation, 2);
     for (std::size_t i = 0; i < members.size(); ++i) deviations[members[i]][output] = std::sqrt(variances[i] + least);
   };
-  const std::vector<double> of_life = regime == Regime::finite_life ? log_life_->variances(their_points) : std::vector<double>();
+  const std::vector<double> of_life =
+      regime == Regime::finite_life ? log_life_->variances(their_points) : std::vector<double>();
   if (!of_life.empty()) put(Output::life, of_life);
   if (own.master) {
     std::vector<double> of_size(members.size()), of_strength(members.size());
     parallel_for(members.size(), [&](std::size_t i) {
       const Inputs& inputs = parts[members[i]];
-      const MasterCurve::Stretch stretch = own.master->stretch_of(inputs, their_points[i], life_at(inputs, their_points[i]));
+      const MasterCurve::Stretch stretch =
+          own.master->stretch_of(inputs, their_points[i], life_at(inputs, their_points[i]));
       const auto [size, strength] = own.master->deviations(stretch, their_points[i], of_life[i]);
       of_size[i] = size * size;
       of_strength[i] = strength * strength;

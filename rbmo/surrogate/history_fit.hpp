@@ -57,7 +57,7 @@ class HistoryFit : public std::enable_shared_from_this<HistoryFit> {
   struct Family {
     std::optional<Curves> sizes, strengths, depths;
     std::optional<MasterCurve> master;  // In place of those, if the runs follow one.
-    bool scarce = true;  // Its runs are too few to show their own scatter.
+    bool scarce = true;                 // Its runs are too few to show their own scatter.
   };
   class PredictedGrowth;
 

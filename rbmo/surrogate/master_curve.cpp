@@ -63,7 +63,8 @@ std::optional<MasterCurve> MasterCurve::of(const std::vector<Run>& runs, const s
     if (!with_strength) continue;
     stretch.strength_factor = growth->strength(age) / curve.strength(stretch, measured_fraction);
     const auto strengths = [&](double fraction) { return curve.strength(stretch, fraction); };
-    if (!(log_error(strengths, [&, &run = *growth](double fraction) { return run.strength(fraction * life); }) < tolerance))
+    if (!(log_error(strengths, [&, &run = *growth](double fraction) { return run.strength(fraction * life); }) <
+          tolerance))
       return {};
     log_factors.push_back(std::log(stretch.strength_factor));
   }
@@ -96,7 +97,8 @@ double MasterCurve::size_at(double age) const {
 
 double MasterCurve::age_of(double size) const {
   constexpr double least_ratio = 1e-30;  // A part without a crack belongs to another regime, but may be asked about.
-  if (!(size > first_size_)) return box_cox(std::log(std::max(size / first_size_, least_ratio)), exponent_) / first_rate_;
+  if (!(size > first_size_))
+    return box_cox(std::log(std::max(size / first_size_, least_ratio)), exponent_) / first_rate_;
   if (size >= last_size_) return last_age_;
   return find_root([&](double age) { return std::log(master_->size(age) / size); }, 0, last_age_);
 }
@@ -122,8 +124,9 @@ double MasterCurve::size(const Stretch& stretch, double fraction) const {
 
 double MasterCurve::strength(const Stretch& stretch, double fraction) const {
   const double age = stretch.start + fraction * stretch.length;
-  return stretch.strength_factor * (age >= 0 ? master_->strength(std::min(age, last_age_))
-                                             : master_->strength(0) * std::pow(size_at(age) / first_size_, strength_exponent_));
+  return stretch.strength_factor *
+         (age >= 0 ? master_->strength(std::min(age, last_age_))
+                   : master_->strength(0) * std::pow(size_at(age) / first_size_, strength_exponent_));
 }
 
 MasterCurve::Deviations MasterCurve::deviations(const Stretch& stretch, const sampling::Point& point,
@@ -131,7 +134,8 @@ MasterCurve::Deviations MasterCurve::deviations(const Stretch& stretch, const sa
   Deviations deviations;
   Stretch shorter = stretch;
   if (log_speed_) {
-    shorter.length *= std::exp(-std::sqrt(life_variance + log_speed_->predict(point).variance + log_speed_->noise_variance()));
+    shorter.length *=
+        std::exp(-std::sqrt(life_variance + log_speed_->predict(point).variance + log_speed_->noise_variance()));
     deviations.size = log_error([&](double fraction) { return size(shorter, fraction); },
                                 [&](double fraction) { return size(stretch, fraction); });
   }

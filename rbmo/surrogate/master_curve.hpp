@@ -55,8 +55,8 @@ class MasterCurve {
   std::shared_ptr<const damage::Growth> master_;
   std::optional<std::size_t> size_input_;  // None if every part starts where the master does.
   double last_age_ = 0, first_size_ = 0, last_size_ = 0;
-  /// Before the age 0, the size to the power `exponent_` is straight in the age, as under a power law of growth, and the
-  /// strength is a power of the size.
+  /// Before the age 0, the size to the power `exponent_` is straight in the age, as under a power law of growth, and
+  /// the strength is a power of the size.
   double exponent_ = 0, first_rate_ = 0, strength_exponent_ = 0;
   std::optional<kriging::GaussianProcess> log_speed_;  // None if every run ends where the master does.
   std::optional<kriging::GaussianProcess> log_strength_factor_;

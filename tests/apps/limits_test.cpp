@@ -140,7 +140,8 @@ TEST_CASE("Memory is estimated before a large table is made", "[limits]") {
   }
   const Scratch folder;
   folder.write("s.toml", simple_crack);
-  check_refusal(folder, {"run", "s.toml", "--set", "plan.step=0.001", "--set", "accuracy.error=0.002"}, "the search's tables would need");
+  check_refusal(folder, {"run", "s.toml", "--set", "plan.step=0.001", "--set", "accuracy.error=0.002"},
+                "the search's tables would need");
   check_refusal(folder, {"run", "s.toml", "--search", "random", "--set", "plan.plans=10000000"}, "plans would need");
   check_refusal(folder, {"sample", "s.toml", "--set", "accuracy.error=1e-5"}, "samples would need");
 }

@@ -114,7 +114,7 @@ TEST_CASE("Sampling exits 1 if a repair's risk misses the accuracy", "[commands]
   const Folder folder;
   // A repaired part fails only in a band of a0 so thin that few samples fall in it.
   const Run run = folder.run({"sample", "s.toml", "--set", "variables.thin=0", "--set", "repairs.poor.variables.thin=1",
-                              "--set", "model.life='if(thin, if(abs(a0 - 0.5) < 3e-4, 1, 100), ln(10 / a0) / r)'"});
+                              "--set", "model.life='if(thin, if(abs(a0 - 0.5) < 6e-5, 1, 100), ln(10 / a0) / r)'"});
   CHECK(run.status == 1);
   CHECK_THAT(run.err, says("the risk after the repair poor") && !says("pof_without_inspection"));
 }
@@ -139,4 +139,16 @@ TEST_CASE("Exceedance says when its plan is over a limit", "[commands]") {
   CHECK_THAT(searched.err, says("no plan meets the limit"));
   CHECK(given.status == 0);
   CHECK_THAT(given.text("warnings"), says("does not meet plan.max_pof"));
+}
+
+TEST_CASE("No digit of a trade-off depends on the threads, though its rows share samples", "[commands]") {
+  const Folder folder;
+  // With a steep POD the search adds samples, which the rows of the other repairs then take.
+  const auto on = [&](const char* threads) {
+    return folder.run(
+        {"tradeoff", "s.toml", "--set", "methods.fine.pod.a90=1.2", "--fresh", "--json", "--threads", threads});
+  };
+  const Run one = on("1"), five = on("5");
+  CHECK(one.status == 0);
+  for (const char* field : {"rows", "model_runs", "warnings"}) CHECK((one.text(field) == five.text(field)));
 }

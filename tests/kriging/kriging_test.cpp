@@ -103,6 +103,16 @@ TEST_CASE("The leave-one-out score is that of solving without each point in turn
   CHECK(FitCriterion(data, importance)(at).value == Approx(10 * std::log(squares)).margin(1e-5));
 }
 
+TEST_CASE("A leave-one-out error shows the one value that is off", "[kriging]") {
+  const std::vector<Point> points = design(80, 4);
+  std::vector<double> values;
+  for (const Point& point : points) values.push_back(100 + 20 * point[0] - 5 * point[2]);
+  values[7] += 0.5;
+  const std::vector<double> errors = GaussianProcess(points, values).leave_one_out_errors();
+  REQUIRE(errors.size() == points.size());
+  CHECK(errors[7] == near(0.5, 1e-3));  // The others lie on a plane, which the trend follows exactly.
+}
+
 TEST_CASE("Repeated and nearly repeated points do not break kriging", "[kriging]") {
   const double gap = GENERATE(0.0, 1e-13, 1e-7);
   auto points = design(40, 5);

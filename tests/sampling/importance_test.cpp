@@ -25,14 +25,19 @@ Mean importance_mean(const Proposal& proposal, std::size_t count, const std::fun
   return {sum, std::sqrt((squares - sum * sum) / count)};
 }
 
-AsisResult asis_on_plane(double beta, const Point& direction, double error, std::uint64_t seed) {
+AsisResult asis_on_plane(double beta, const Point& direction, double error, std::uint64_t seed,
+                         std::size_t most = 1 << 20) {
   const auto failure = [&](const std::vector<Point>& points) {
     std::vector<double> failed;
     for (const Point& u : points) failed.push_back(u[0] >= beta ? 1 : 0);
     return failed;
   };
-  return asis({.design = Proposal(2, {{1, stratify(direction, beta)}})}, failure, {.accuracy = {.error = error}},
-              RandomStream(seed));
+  const Proposal design(2, {{1, stratify(direction, beta)}});
+  const auto by_neyman = [&] {
+    return allocated(design, failure, {.most_samples = 4096}, 0.6, RandomStream(seed).child("pilot"));
+  };
+  return asis({.design = design}, failure,
+              {.accuracy = {.error = error}, .most_samples = most, .later_design = by_neyman}, RandomStream(seed));
 }
 
 }  // namespace
@@ -56,14 +61,21 @@ TEST_CASE("ASIS reaches its accuracy at 1e-19 and with a direction that is 30 de
   CHECK(result.pof.value == near(normal_cdf(-beta), 0.06));  // Four standard errors.
 }
 
-TEST_CASE("ASIS intervals hold at their stated rate", "[importance]") {
+TEST_CASE("ASIS has no bias and its intervals hold, even with a direction that is 30 degrees off", "[importance]") {
+  const auto [beta, direction] = GENERATE(table<double, Point>({{3.0, {0.96, 0.28}}, {2.5, {std::sqrt(0.75), 0.5}}}));
   int held = 0;
+  double errors = 0, squares = 0;
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
-    const Estimate pof = asis_on_plane(3, {0.96, 0.28}, 0.06, seed).pof;
+    const Estimate pof = asis_on_plane(beta, direction, 0.06, seed).pof;
     REQUIRE(pof.relative_error() <= 0.06);
-    held += pof.low <= normal_cdf(-3) && normal_cdf(-3) <= pof.high;
+    held += pof.low <= normal_cdf(-beta) && normal_cdf(-beta) <= pof.high;
+    // The count is fixed here, since stopping once an interval is narrow has a slight bias of its own.
+    const double error = asis_on_plane(beta, direction, 1e-4, seed, 8192).pof.value / normal_cdf(-beta) - 1;
+    errors += error;
+    squares += error * error;
   }
   CHECK(held >= 87);  // A true 95% falls short of this once in 2,000 trials.
+  CHECK(std::abs(errors) < 4 * std::sqrt(squares));
 }
 
 TEST_CASE("A fitted proposal covers two far modes among many variables", "[importance]") {

@@ -47,7 +47,9 @@ TEST_CASE("The pooled design of ASIS is the distribution of the points of all it
   AsisResult result{.design = Proposal(2, {{1, stratify({0.96, 0.28}, 3)}})};
   const std::vector<std::size_t> totals{2048, 4096, 5120};
   for (const std::size_t total : totals) {
-    const auto other_shares = [&] { return Proposal(2, {{1, stratify({0.96, 0.28}, static_cast<double>(total) / 2000)}}); };
+    const auto other_shares = [&] {
+      return Proposal(2, {{1, stratify({0.96, 0.28}, static_cast<double>(total) / 2000)}});
+    };
     result = asis(result, beyond_three, {.least_samples = total, .most_samples = total, .later_design = other_shares},
                   RandomStream(1));
   }

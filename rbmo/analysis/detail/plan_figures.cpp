@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libcore/parallel.hpp"
 #include "libcore/number_text.hpp"
+#include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/analysis/detail/plan_charts.hpp"
 
@@ -36,14 +36,16 @@ SearchSummary search_summary(const samples::PlanningProblem& problem, const plan
   std::vector<double> times;  // An exact search repeats a few grid times in up to 200,000 plans.
   for (const planning::Candidate& candidate : last.tried) {
     for (const planning::Slot& slot : candidate.plan) {
-      while (times.size() <= slot.time) times.push_back(service_time(problem, static_cast<double>(times.size()) * search.step));
+      while (times.size() <= slot.time)
+        times.push_back(service_time(problem, static_cast<double>(times.size()) * search.step));
     }
   }
   summary.tried.resize(last.tried.size());
   parallel_for(last.tried.size(), [&](std::size_t i) {
     const auto& [slots, totals, score] = last.tried[i];
-    SearchSummary::TriedPlan& plan = summary.tried[i] = {
-        std::vector<double>(slots.size()), std::vector<std::size_t>(slots.size()), totals.pof, totals.cost, totals.sfpof};
+    SearchSummary::TriedPlan& plan =
+        summary.tried[i] = {std::vector<double>(slots.size()), std::vector<std::size_t>(slots.size()), totals.pof,
+                            totals.cost, totals.sfpof};
     for (std::size_t k = 0; k < slots.size(); ++k) {
       plan.times[k] = times[slots[k].time];
       plan.methods[k] = slots[k].method;

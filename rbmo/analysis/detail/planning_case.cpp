@@ -5,14 +5,16 @@ namespace {
 
 /// Evaluates the schedule, or else finds the best one, with the samples that the cache has.
 planning::Assessment assess_or_optimize(const Study& study, const samples::PlanningProblem& problem,
-                                        const std::optional<maintenance::Schedule>& schedule, const PlanRequest& request,
-                                        risk::Evaluator& evaluator, const SampleCache& cache, Context& context) {
+                                        const std::optional<maintenance::Schedule>& schedule,
+                                        const PlanRequest& request, risk::Evaluator& evaluator,
+                                        const SampleCache& cache, Context& context) {
   planning::PlannerOptions options{study.plan, study.accuracy, request.verify, request.extras};
   options.plan.now = problem.now;
   const RandomStream random = RandomStream(study.seed).child(request.is_comparison ? "comparison" : "stage 2");
   const bool with_repairs = schedule ? !schedule->empty() : study.plan.most_count > 0;
   const bool uses_samples = !schedule || request.extras || !request.verify || study.plan.slip > 0;
-  risk::ByPopulation<samples::SampleSet> sets = cache.sets(evaluator.problem_to_sample(problem), with_repairs, uses_samples);
+  risk::ByPopulation<samples::SampleSet> sets =
+      cache.sets(evaluator.problem_to_sample(problem), with_repairs, uses_samples);
   if (request.original) sets.original = *request.original;
   return schedule ? planning::assess(problem, evaluator, sets, *schedule, options, random, context)
                   : planning::optimize(problem, evaluator, sets, options, random, context);

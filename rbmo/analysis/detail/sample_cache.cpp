@@ -108,7 +108,8 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
   }
   parallel_for(jobs.size(), [&](std::size_t j) {
     Job& job = jobs[j];
-    job.has_grown = samples::sample_population(problem, job.source, study.accuracy, job.random, *context_, job.population, with_depth);
+    job.has_grown = samples::sample_population(problem, job.source, study.accuracy, job.random, *context_,
+                                               job.population, with_depth);
     for (samples::Sample& sample : job.population.set.samples) {
       if (sample.part.scores.empty()) sample.part.scores = job.source.inputs()->scores(sample.u);
     }
@@ -129,8 +130,8 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
   storage_.save(Samples(store_));
 }
 
-risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem,
-                                                         bool with_repairs, bool draws_linked) const {
+risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem, bool with_repairs,
+                                                         bool draws_linked) const {
   risk::ByPopulation<samples::SampleSet> sets{copy_of(store_->original.samples.set)};
   for (std::size_t k = 0; with_repairs && k < problem.repair_populations(); ++k) {
     const samples::Population population = samples::Population::of_repair(problem, k);

@@ -23,8 +23,8 @@ class SampleCache {
   void provide(const Study& study, const samples::PlanningProblem& problem, bool with_repairs);
   /// The sets for a problem that was provided for. Without `draws_linked`, those of linked repairs have their designs
   /// alone, which is all that a verification needs.
-  [[nodiscard]] risk::ByPopulation<samples::SampleSet> sets(const samples::PlanningProblem& problem,
-                                                            bool with_repairs, bool draws_linked = true) const;
+  [[nodiscard]] risk::ByPopulation<samples::SampleSet> sets(const samples::PlanningProblem& problem, bool with_repairs,
+                                                            bool draws_linked = true) const;
 
   /// A copy that saves nothing.
   [[nodiscard]] SampleCache without_storage() const;

@@ -206,7 +206,10 @@ CrackModel::History CrackModel::under_cycles(const GrowthLaw& law, const Values&
   const Crack crack = crack_of(values, 1);
   const bool is_summed = own_pass && own_pass->size() > Pass::few_blocks && !is_power;
   return {crack,
-          {crack, std::cref(rate), condition_of(values), is_power ? power_tolerance : is_summed ? summed_tolerance : smooth_tolerance},
+          {crack, std::cref(rate), condition_of(values),
+           is_power    ? power_tolerance
+           : is_summed ? summed_tolerance
+                       : smooth_tolerance},
           root_length * (1 - std::max(values.load.ratio, 0.0))};
 }
 

@@ -191,7 +191,8 @@ GridRpi::GridRpi(const samples::PlanningProblem& problem, const TimeGrid& grid,
   const Kind repair_kind = problem.is_linked() ? Kind::linked : Kind::repaired;
   std::vector<Column> original, repaired;
   parallel_for(sets.repairs.empty() ? 1 : 2, [&](std::size_t p) {
-    (p == 0 ? original : repaired) = columns_of(problem, *sets[p], p == 0 ? Kind::original : repair_kind, random.child(p));
+    (p == 0 ? original : repaired) =
+        columns_of(problem, *sets[p], p == 0 ? Kind::original : repair_kind, random.child(p));
   });
   const std::size_t predecessors = repaired.empty() ? 0 : repaired.front().sample->predecessors.size();
   const double bytes = MissTable::bytes(grid_, original.size() + (1 + predecessors) * repaired.size());

@@ -25,7 +25,8 @@ class GridRpi {
 
   /// Evaluates the plans. Without `over_time`, which is slower, it gives only `whole.pof`.
   /// A plan's times must not fall, but they may repeat.
-  [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan> plans, bool over_time, Threads threads = Threads::all) const;
+  [[nodiscard]] std::vector<GridResult> evaluate(std::span<const GridPlan> plans, bool over_time,
+                                                 Threads threads = Threads::all) const;
 
   [[nodiscard]] const samples::PlanningProblem& problem() const { return *problem_; }
   /// Whether it leaves its plans to `ResponseRpi`, which makes each far more work.

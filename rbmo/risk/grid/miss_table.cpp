@@ -142,11 +142,13 @@ MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& gr
       lives_[j] = predecessor ? parts.back()->survival.age_of(random.child(j).uniform()) : columns[j].life;
       weights_.data()[j] = static_cast<float>(columns[j].weight * weight_scale);
     }
-    const bool only_misses = outcomes_ == 1 && problem.repairs_every_find() &&
-                             std::ranges::all_of(parts, [](const samples::Part* part) { return part->growth != nullptr; });
+    const bool only_misses =
+        outcomes_ == 1 && problem.repairs_every_find() &&
+        std::ranges::all_of(parts, [](const samples::Part* part) { return part->growth != nullptr; });
     for (std::size_t m = 0; m < methods_; ++m) {
       const inspection::Method& method = problem.methods[m];
-      float* const entries = misses_.data() + (first / block_size_ * methods_ + m) * ages_ * outcomes_ * stride_ + first % block_size_;
+      float* const entries =
+          misses_.data() + (first / block_size_ * methods_ + m) * ages_ * outcomes_ * stride_ + first % block_size_;
       if (only_misses && !parts.empty() && is_smooth(method.pod_for(parts[0]->inputs))) {
         fill_misses(method, parts, first, times, entries);
       } else {
@@ -181,7 +183,8 @@ MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& gr
 }
 
 std::span<const double> MissTable::in_service(std::span<const double> times, std::size_t column) const {
-  return {times.begin(), std::ranges::partition_point(times, [&](double time) { return !has_failed(lives_[column], time); })};
+  return {times.begin(),
+          std::ranges::partition_point(times, [&](double time) { return !has_failed(lives_[column], time); })};
 }
 
 void MissTable::fill_misses(const inspection::Method& method, std::span<const samples::Part* const> parts,
@@ -203,7 +206,8 @@ void MissTable::fill_misses(const inspection::Method& method, std::span<const sa
       continue;
     }
     for (std::size_t age = 0; age < ages.size(); ++age)
-      entries[age * stride_ + j] = static_cast<float>(std::log(std::max(parts[j]->growth->measure(method.sees, ages[age]), 0.0)));
+      entries[age * stride_ + j] =
+          static_cast<float>(std::log(std::max(parts[j]->growth->measure(method.sees, ages[age]), 0.0)));
   }
   const VectorKernel kernel = best_kernel();
   const FlushDenormals flush;
@@ -224,7 +228,9 @@ void MissTable::fill_outcomes(const samples::PlanningProblem& problem, const ins
       if (part.growth) find_outcomes(method, pod, problem.responses, part.growth->measure(method.sees, age), outcomes);
       *entry = static_cast<float>(outcomes.passed);
       entry += stride_;
-      const auto add_row = [&](double probability) { *std::exchange(entry, entry + stride_) = static_cast<float>(probability); };
+      const auto add_row = [&](double probability) {
+        *std::exchange(entry, entry + stride_) = static_cast<float>(probability);
+      };
       if (outcomes_ == 1) continue;
       for (std::size_t repair = 0; repair < problem.repairs.size(); ++repair)
         add_row(repair_probability(outcomes, problem.responses, repair));

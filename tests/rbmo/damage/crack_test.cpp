@@ -279,7 +279,8 @@ TEST_CASE("A crack's life is smooth in its inputs", "[crack]") {
   for (const Words& overrides :
        {Words{"model.load.max=100*x"},
         Words{"model.geometry={kind='corner', width=0.06, thickness=0.005}", "model.load.max=100*x"},
-        Words{"model.geometry={kind='corner', width=0.06, thickness=0.02}", "model.load.bending=60*x", "model.initial_size=0.001*x"},
+        Words{"model.geometry={kind='corner', width=0.06, thickness=0.02}", "model.load.bending=60*x",
+              "model.initial_size=0.001*x"},
         Words{nasgro, "model.geometry={kind='corner', width=0.06, thickness=0.005}", "model.load.max=100*x"},
         Words{nasgro, spectrum_of(random_loads()), "model.load.scale=x"}}) {
     const Study study = test::study_of(wide_plate, overrides);

@@ -273,6 +273,24 @@ TEST_CASE("A structure's policy has its verified figures when it is followed wit
   CHECK(errors_apart(verified.expected_repairs, repairs.estimate()) < 4);
 }
 
+TEST_CASE("Kept lives give a policy the figures of lives that are drawn anew, and run the model less", "[policy]") {
+  const PlainStructure structure{{{3, 0.3, {}}, {1, 0.4, {}}}, 0, 0.2};
+  Prepared prepared(study_of(structure.study(), every_second_year));
+  const policy::PolicyProblem& problem = prepared.planned.problem();
+  const TwoCampaigns fixed;
+  policy::KeptLives kept(problem);
+  const auto cost_and_runs = [&](policy::KeptLives* lives) {
+    const std::size_t before = problem.kinds[0].problem->model->runs();
+    const auto verified =
+        policy::verify(problem, {&fixed}, {.lives = 256, .kept = lives}, RandomStream(1), prepared.context);
+    return std::pair(verified.metrics[0].cost.value().total.value, problem.kinds[0].problem->model->runs() - before);
+  };
+  const auto anew = cost_and_runs(nullptr), first = cost_and_runs(&kept), again = cost_and_runs(&kept);
+  CHECK(first.first == near(anew.first, 0.002));
+  CHECK(again.first == first.first);
+  CHECK(again.second < first.second);
+}
+
 TEST_CASE("Asking 'next' after every campaign costs what the structure's policy says", "[policy]") {
   const PlainStructure structure{{{1, 0.35, {}}, {1, 0.45, {}}}, 0, 0.2, 6};
   const Study study = study_of(structure.study(),

@@ -76,7 +76,7 @@ TEST_CASE("A verification agrees with quadrature for each kind of repair", "[ris
 }
 
 TEST_CASE("A verification's intervals hold at their stated rate", "[risk]") {
-  const Sampled study(simple_crack);
+  const Sampled study(simple_crack, {GENERATE("accuracy.error=0.05", "accuracy.error=0.2")});
   const maintenance::Schedule plan = plan_at({2, 5});
   const double exact = by_quadrature(plan, "poor", 1, 0.3, 200'000).pof;
   int held = 0;
