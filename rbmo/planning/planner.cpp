@@ -238,8 +238,8 @@ class Planner {
     return result;
   }
 
-  /// Whether the search's figures lie within the verification's intervals. Once the search has had samples for plans
-  /// like this one, the search's own scatter is allowed for too.
+  /// Whether the search's figures lie within the allowed error of the verification's intervals. Once the search has had
+  /// samples for plans like this one, the search's own scatter is allowed for too.
   [[nodiscard]] bool agree(const Totals& searched, const Assessment& result, std::size_t earlier_rounds,
                            bool has_totals) const {
     const auto within = [&](double value, const Estimate& interval, double scatter) {

@@ -216,7 +216,9 @@ SurrogateErrorBound::SurrogateErrorBound(const samples::PlanningProblem& problem
                                          const risk::Verification& verification,
                                          const std::shared_ptr<const HistoryFit>& fit, const ErrorBounds& bounds,
                                          std::size_t samples, RandomStream random)
-    : slope_error_(bounds.slope) {
+    : slope_error_(bounds.slope),
+      has_ideal_repairs_only_(std::ranges::none_of(
+          problem.repairs, [](const maintenance::Repair& repair) { return repair.inputs.has_value(); })) {
   const risk::Timeline timeline(problem, plan);
   const std::vector<risk::PlanPopulation> planned = risk::plan_populations(problem, timeline);
   std::deque<CommonSamples> populations;
@@ -290,6 +292,9 @@ void SurrogateErrorBound::widen(RiskMetrics& metrics) const {
     estimate.high = std::min(
         ceiling, estimate.high + rise * (base > 0 ? std::clamp(estimate.high / base, 1.0, most_rise_scale) : 1));
   });
+  // Inspections then cannot add to the risk, however far off the sizes are.
+  if (has_ideal_repairs_only_ && metrics.pof.relative_error() > 1)
+    metrics.pof.high = std::max(metrics.pof.value, std::min(metrics.pof.high, metrics.pof_without_inspection.high));
   const auto allow_for_slope = [&](std::optional<Estimate>& risk) {
     if (risk) risk = {risk->value, risk->low / (1 + slope_error_), std::min(1.0, risk->high * (1 + slope_error_))};
   };

@@ -28,6 +28,7 @@ class SurrogateErrorBound {
   void add(const risk::RiskMetrics& raised, const risk::RiskMetrics& lowered, double gain);
 
   double slope_error_;
+  bool has_ideal_repairs_only_;
   risk::RiskMetrics base_;
   std::vector<double> rises_, falls_;  // Squared, for each estimate of the base.
   std::vector<TrainingCandidate> candidates_;
