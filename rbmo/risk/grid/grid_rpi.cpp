@@ -61,37 +61,61 @@ class GridRpi::Chunk {
   double* failed_at_renewal(std::size_t p) { return finds(p) + longest_; }
   double* failed(std::size_t p) { return failed_at_renewal(p) + Renewal::count(longest_); }
 
+  /// One renewal of one plan.
+  struct Pass {
+    std::size_t p;
+    Renewal renewal;
+    int start;
+    double probability;
+    double* found;
+    bool knows_first;  // What its first inspection finds has been added for all blocks.
+  };
+
   void follow_all(Renewal renewal) {
     const MissTable& table = renewal.is_original() ? *rpi_.original_ : *rpi_.repaired_;
+    std::vector<std::pair<Pass, std::size_t>> passes;  // Each with the number of columns that it must visit.
+    for (std::size_t p = 0; p < plans_.size(); ++p) {
+      const GridPlan& plan = *plans_[p];
+      if (renewal.number >= Renewal::count(plan.size())) continue;
+      const double probability = renewal.probability({finds(p), longest_});
+      if (!(probability > 0)) continue;
+      const int start = renewal.time(plan);
+      const std::size_t next = renewal.first_inspection(), left = plan.size() - next, failing = table.failing(start);
+      if (left == 0 && steps_ == 0) {
+        pof(p) += probability * table.mass(failing);
+        continue;
+      }
+      const bool knows_first = left > 0 && table.detectable(start) >= table.lives().size();
+      if (knows_first)
+        finds(p)[next] += probability * unscale * table.first_find(plan[next].method, plan[next].time - start);
+      const bool needs_finds = left > (knows_first ? 1 : 0);
+      passes.emplace_back(Pass{p, renewal, start, probability, finds(p), knows_first},
+                          needs_finds ? std::max(failing, table.detectable(start)) : failing);
+    }
     for (std::size_t block = 0; block < table.block_count(); ++block) {
       throw_if_cancelled();
-      for (std::size_t p = 0; p < plans_.size(); ++p) {
-        if (renewal.number >= Renewal::count(plans_[p]->size())) continue;
-        const double probability = renewal.probability({finds(p), longest_});
-        if (probability > 0) follow(table, block, p, renewal, nullptr, probability, finds(p));
-      }
+      std::erase_if(passes, [&](const auto& pass) { return pass.second <= block * size_; });
+      for (const auto& pass : passes) follow(table, block, pass.first, nullptr);
     }
   }
 
-  /// One renewal of one plan on one block. With `own_weights` in place of the table's, only the failures are complete.
-  void follow(const MissTable& table, std::size_t block, std::size_t p, Renewal renewal, const float* own_weights,
-              double probability, double* found) {
+  /// Follows one block. With `own_weights` in place of the table's, only the failures are complete.
+  void follow(const MissTable& table, std::size_t block, const Pass& pass, const float* own_weights) {
+    const std::size_t p = pass.p, next = pass.renewal.first_inspection(), first = block * size_;
     const GridPlan& plan = *plans_[p];
-    const int start = renewal.time(plan);
-    const std::size_t next = renewal.first_inspection(), first = block * size_;
-    const std::size_t failing = table.within(block, table.failing(start)),
-                      detectable = table.within(block, table.detectable(start));
-    if (failing == 0 && (detectable == 0 || own_weights != nullptr || next == plan.size())) return;
+    const std::size_t failing = table.within(block, table.failing(pass.start)),
+                      detectable = table.within(block, table.detectable(pass.start));
+    if (failing == 0 && own_weights != nullptr) return;
 
     std::size_t count = 0;  // An inspection does nothing once the whole block has failed.
-    for (std::size_t i = next; i < plan.size() && table.failed_by(plan[i].time - start) < first + size_; ++i) {
-      rows_[count++] = table.row(block, plan[i].method, plan[i].time - start);
+    for (std::size_t i = next; i < plan.size() && table.failed_by(plan[i].time - pass.start) < first + size_; ++i) {
+      rows_[count++] = table.row(block, plan[i].method, plan[i].time - pass.start);
     }
     if (count == 0 && own_weights == nullptr) {
       const auto mass = [&](std::size_t from, std::size_t to) {
-        return probability * (table.mass(first + to) - table.mass(first + from));
+        return pass.probability * (table.mass(first + to) - table.mass(first + from));
       };
-      return count_failures(table, block, failing, p, renewal, mass);
+      return count_failures(table, block, failing, p, pass.renewal, mass);
     }
 
     const float* present = own_weights != nullptr ? own_weights : table.weights(block);
@@ -99,10 +123,7 @@ class GridRpi::Chunk {
       std::fill(std::copy_n(present, detectable, missed_.data()), missed_.data() + size_, 0.0F);
       present = missed_.data();
     }
-    const double scale = probability * unscale;
-    const bool knows_first = present == table.weights(block);
-    if (knows_first) found[next] += scale * table.first_find(block, plan[next].method, plan[next].time - start);
-    if (knows_first && count == 1 && failing == 0) return;
+    const double scale = pass.probability * unscale;
     // A block that fails throughout needs only the sum of what is left.
     const bool needs_sum = failing == size_ && steps_ == 0 && count > 0;
     const RowProduct::Remainder last = needs_sum     ? RowProduct::Remainder::summed
@@ -110,12 +131,12 @@ class GridRpi::Chunk {
                                                      : RowProduct::Remainder::dropped;
     for (std::size_t done = 0; done < count; done += rows_at_once) {
       pof(p) += kernel_.multiply({present, &rows_[done], std::min(rows_at_once, count - done), size_, scale,
-                                  found + next + done, knows_first && done == 0,
+                                  pass.found + next + done, pass.knows_first && done == 0,
                                   done + rows_at_once < count ? RowProduct::Remainder::kept : last, missed_.data()});
       present = missed_.data();
     }
     const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
-    if (failing > 0 && !needs_sum) count_failures(table, block, failing, p, renewal, mass);
+    if (failing > 0 && !needs_sum) count_failures(table, block, failing, p, pass.renewal, mass);
   }
 
   /// `mass` gives the undetected weight of a range of the block.
@@ -163,7 +184,7 @@ class GridRpi::Chunk {
         };
         const auto follow_part = [&](Renewal renewal) {
           finds(p)[renewal.cause()] += unscale * kernel_.sum(weights(renewal), size_);
-          follow(table, block, p, renewal, weights(renewal), 1, unused.data());
+          follow(table, block, {p, renewal, renewal.time(plan), 1, unused.data(), false}, weights(renewal));
         };
         std::fill_n(found.data(), plan.size() * size_, 0.0F);
         follow_linked_sample(plan.size(), rpi_.predecessors_.size(), follow_predecessor, follow_part);

@@ -159,11 +159,11 @@ MissTable::MissTable(const samples::PlanningProblem& problem, const TimeGrid& gr
 
   if (predecessor) return;
 
-  first_finds_.resize(block_count() * methods_ * ages_);
-  parallel_for(outcomes_ == 1 ? block_count() : 0, [&, kernel = best_kernel()](std::size_t block) {
+  first_finds_.resize(methods_ * ages_);
+  parallel_for(outcomes_ == 1 ? first_finds_.size() : 0, [&, kernel = best_kernel()](std::size_t i) {
     const FlushDenormals flush;
-    for (std::size_t i = block * methods_ * ages_; i < (block + 1) * methods_ * ages_; ++i) {
-      const float* misses = misses_.data() + i * stride_;
+    for (std::size_t block = 0; block < block_count(); ++block) {
+      const float* misses = row(block, i / ages_, static_cast<int>(i % ages_));
       kernel.multiply({weights(block), &misses, 1, block_size_, 1, &first_finds_[i]});
     }
   });

@@ -74,9 +74,9 @@ class MissTable {
 
   // These hold for the samples' own parts, which are in the order of their lives.
 
-  /// What one row takes away from the block's weights, with the scale.
-  [[nodiscard]] double first_find(std::size_t block, std::size_t method, int age) const {
-    return first_finds_[(block * methods_ + method) * ages_ + static_cast<std::size_t>(age)];
+  /// What one inspection takes away from all the weights, with the scale.
+  [[nodiscard]] double first_find(std::size_t method, int age) const {
+    return first_finds_[method * ages_ + static_cast<std::size_t>(age)];
   }
   /// How many have failed by this age, in steps.
   [[nodiscard]] std::size_t failed_by(int age) const { return failed_by_[static_cast<std::size_t>(age)]; }
