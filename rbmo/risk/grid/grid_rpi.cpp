@@ -23,7 +23,12 @@ constexpr std::size_t runs_per_chunk = 16, long_runs_per_chunk = 2;
 class GridRpi::Chunk {
  public:
   Chunk(const GridRpi& rpi, std::vector<const GridPlan*> plans, bool over_time)
-      : rpi_(rpi), kernel_(rpi.kernel_), plans_(std::move(plans)), size_(rpi.original_->block_size()), missed_(size_) {
+      : rpi_(rpi),
+        kernel_(rpi.kernel_),
+        plans_(std::move(plans)),
+        size_(rpi.original_->block_size()),
+        missed_(size_),
+        after_first_(size_) {
     for (const GridPlan* plan : plans_) longest_ = std::max(longest_, plan->size());
     steps_ = over_time ? static_cast<std::size_t>(rpi.grid_.last()) + 1 : 0;
     width_ = 1 + longest_ + Renewal::count(longest_) + steps_;
@@ -67,58 +72,92 @@ class GridRpi::Chunk {
     Renewal renewal;
     int start;
     double probability;
-    double* found;
-    bool knows_first;  // What its first inspection finds has been added for all blocks.
+    std::span<const Slot> inspections;  // Those that are still to be applied to the weights.
+    double* found;                      // For the first of them.
   };
 
-  void follow_all(Renewal renewal) {
-    const MissTable& table = renewal.is_original() ? *rpi_.original_ : *rpi_.repaired_;
-    std::vector<std::pair<Pass, std::size_t>> passes;  // Each with the number of columns that it must visit.
+  /// A pass over the first `columns` of a table. If it has a `first` inspection, whose time is an age, what that finds
+  /// has been counted.
+  struct TablePass : Pass {
+    std::size_t columns;
+    std::optional<Slot> first;
+  };
+
+  [[nodiscard]] Pass pass_of(std::size_t p, Renewal renewal, double probability, double* found) const {
+    const GridPlan& plan = *plans_[p];
+    const std::size_t next = renewal.first_inspection();
+    return {p, renewal, renewal.time(plan), probability, {plan.data() + next, plan.size() - next}, found + next};
+  }
+
+  /// Counts what the table knows for all its blocks at once, and returns the passes that remain. Those with the same
+  /// first inspection are neighbours.
+  std::vector<TablePass> start_passes(const MissTable& table, Renewal renewal) {
+    std::vector<TablePass> passes;
+    passes.reserve(plans_.size());
     for (std::size_t p = 0; p < plans_.size(); ++p) {
-      const GridPlan& plan = *plans_[p];
-      if (renewal.number >= Renewal::count(plan.size())) continue;
+      if (renewal.number >= Renewal::count(plans_[p]->size())) continue;
       const double probability = renewal.probability({finds(p), longest_});
       if (!(probability > 0)) continue;
-      const int start = renewal.time(plan);
-      const std::size_t next = renewal.first_inspection(), left = plan.size() - next, failing = table.failing(start);
-      if (left == 0 && steps_ == 0) {
+      Pass pass = pass_of(p, renewal, probability, finds(p));
+      const std::size_t failing = table.failing(pass.start), detectable = table.detectable(pass.start);
+      if (pass.inspections.empty() && steps_ == 0) {
         pof(p) += probability * table.mass(failing);
         continue;
       }
-      const bool knows_first = left > 0 && table.detectable(start) >= table.lives().size();
-      if (knows_first)
-        finds(p)[next] += probability * unscale * table.first_find(plan[next].method, plan[next].time - start);
-      const bool needs_finds = left > (knows_first ? 1 : 0);
-      passes.emplace_back(Pass{p, renewal, start, probability, finds(p), knows_first},
-                          needs_finds ? std::max(failing, table.detectable(start)) : failing);
+      std::optional<Slot> first;
+      if (!pass.inspections.empty() && detectable >= table.lives().size()) {
+        first = slot_at(pass.inspections[0].time - pass.start, pass.inspections[0].method);
+        *pass.found++ += probability * unscale * table.first_find(first->method, first->time);
+        pass.inspections = pass.inspections.subspan(1);
+      }
+      passes.push_back({pass, pass.inspections.empty() ? failing : std::max(failing, detectable), first});
+    }
+    std::ranges::sort(passes, {}, &TablePass::first);
+    return passes;
+  }
+
+  void follow_all(Renewal renewal) {
+    const MissTable& table = renewal.is_original() ? *rpi_.original_ : *rpi_.repaired_;
+    std::vector<TablePass> passes = start_passes(table, renewal);
+    // The plans are scattered in memory, and would push the block out of the cache.
+    std::vector<Slot> inspections;
+    inspections.reserve(passes.size() * longest_);
+    for (TablePass& pass : passes) {
+      const auto copy = inspections.insert(inspections.end(), pass.inspections.begin(), pass.inspections.end());
+      pass.inspections = {copy, inspections.end()};
     }
     for (std::size_t block = 0; block < table.block_count(); ++block) {
       throw_if_cancelled();
-      std::erase_if(passes, [&](const auto& pass) { return pass.second <= block * size_; });
-      for (const auto& pass : passes) follow(table, block, pass.first, nullptr);
+      std::optional<Slot> applied;
+      for (const TablePass& pass : passes) {
+        if (pass.columns <= block * size_) continue;
+        const bool has_first = pass.first && !table.has_failed_throughout(block, pass.first->time);
+        if (has_first && pass.first != applied) {
+          applied = pass.first;
+          kernel_.add_product(table.weights(block), table.row(block, applied->method, applied->time), size_,
+                              after_first_.data(), true);
+        }
+        follow(table, block, pass, has_first ? after_first_.data() : table.weights(block));
+      }
     }
   }
 
-  /// Follows one block. With `own_weights` in place of the table's, only the failures are complete.
-  void follow(const MissTable& table, std::size_t block, const Pass& pass, const float* own_weights) {
-    const std::size_t p = pass.p, next = pass.renewal.first_inspection(), first = block * size_;
-    const GridPlan& plan = *plans_[p];
+  /// Follows one block from these weights.
+  void follow(const MissTable& table, std::size_t block, const Pass& pass, const float* present) {
     const std::size_t failing = table.within(block, table.failing(pass.start)),
                       detectable = table.within(block, table.detectable(pass.start));
-    if (failing == 0 && own_weights != nullptr) return;
-
-    std::size_t count = 0;  // An inspection does nothing once the whole block has failed.
-    for (std::size_t i = next; i < plan.size() && table.failed_by(plan[i].time - pass.start) < first + size_; ++i) {
-      rows_[count++] = table.row(block, plan[i].method, plan[i].time - pass.start);
+    std::size_t count = 0;
+    for (const Slot slot : pass.inspections) {
+      if (table.has_failed_throughout(block, slot.time - pass.start)) break;
+      rows_[count++] = table.row(block, slot.method, slot.time - pass.start);
     }
-    if (count == 0 && own_weights == nullptr) {
-      const auto mass = [&](std::size_t from, std::size_t to) {
+    if (count == 0 && present == table.weights(block)) {
+      const auto mass = [&, first = block * size_](std::size_t from, std::size_t to) {
         return pass.probability * (table.mass(first + to) - table.mass(first + from));
       };
-      return count_failures(table, block, failing, p, pass.renewal, mass);
+      return count_failures(table, block, failing, pass.p, pass.renewal, mass);
     }
 
-    const float* present = own_weights != nullptr ? own_weights : table.weights(block);
     if (detectable < size_) {
       std::fill(std::copy_n(present, detectable, missed_.data()), missed_.data() + size_, 0.0F);
       present = missed_.data();
@@ -130,13 +169,13 @@ class GridRpi::Chunk {
                                        : failing > 0 ? RowProduct::Remainder::kept
                                                      : RowProduct::Remainder::dropped;
     for (std::size_t done = 0; done < count; done += rows_at_once) {
-      pof(p) += kernel_.multiply({present, &rows_[done], std::min(rows_at_once, count - done), size_, scale,
-                                  pass.found + next + done, pass.knows_first && done == 0,
-                                  done + rows_at_once < count ? RowProduct::Remainder::kept : last, missed_.data()});
+      pof(pass.p) += kernel_.multiply(
+          {present, &rows_[done], std::min(rows_at_once, count - done), size_, scale, pass.found + done,
+           done + rows_at_once < count ? RowProduct::Remainder::kept : last, missed_.data()});
       present = missed_.data();
     }
     const auto mass = [&](std::size_t from, std::size_t to) { return scale * kernel_.sum(present + from, to - from); };
-    if (failing > 0 && !needs_sum) count_failures(table, block, failing, p, pass.renewal, mass);
+    if (failing > 0 && !needs_sum) count_failures(table, block, failing, pass.p, pass.renewal, mass);
   }
 
   /// `mass` gives the undetected weight of a range of the block.
@@ -184,7 +223,8 @@ class GridRpi::Chunk {
         };
         const auto follow_part = [&](Renewal renewal) {
           finds(p)[renewal.cause()] += unscale * kernel_.sum(weights(renewal), size_);
-          follow(table, block, {p, renewal, renewal.time(plan), 1, unused.data(), false}, weights(renewal));
+          if (table.within(block, table.failing(renewal.time(plan))) > 0)
+            follow(table, block, pass_of(p, renewal, 1, unused.data()), weights(renewal));
         };
         std::fill_n(found.data(), plan.size() * size_, 0.0F);
         follow_linked_sample(plan.size(), rpi_.predecessors_.size(), follow_predecessor, follow_part);
@@ -196,7 +236,7 @@ class GridRpi::Chunk {
   const VectorKernel kernel_;
   std::vector<const GridPlan*> plans_;
   std::size_t size_, longest_ = 0, steps_ = 0, width_ = 0;
-  AlignedFloats missed_;
+  AlignedFloats missed_, after_first_;
   std::vector<double> sums_;
   std::vector<const float*> rows_;
 };

@@ -23,12 +23,12 @@ HWY_INLINE double total(Vector values) { return hn::GetLane(hn::SumOfLanes(Tag()
 
 /// The difference is taken for each sample, since a difference of sums would lose a rare find to rounding.
 HWY_INLINE Vector inspect(Vector present, const float* row, Vector& found) {
-  const Vector missed = hn::Load(Tag(), row);
-  found = hn::Add(found, hn::NegMulAdd(present, missed, present));
-  return hn::Mul(present, missed);
+  const Vector missed = hn::Mul(present, hn::Load(Tag(), row));
+  found = hn::Add(found, hn::Sub(present, missed));
+  return missed;
 }
 
-template <std::size_t Rows, bool SkipsFirst, RowProduct::Remainder Use>
+template <std::size_t Rows, RowProduct::Remainder Use>
 HWY_FLATTEN double multiply_rows(const RowProduct& product) {
   const float *weights = product.weights, *a = product.rows[0], *b = product.rows[1 % Rows],
               *c = product.rows[2 % Rows], *d = product.rows[3 % Rows];
@@ -48,7 +48,7 @@ HWY_FLATTEN double multiply_rows(const RowProduct& product) {
     step(j, a0, b0, c0, d0, left0);
     step(j + hn::Lanes(Tag()), a1, b1, c1, d1, left1);
   }
-  if (!SkipsFirst) product.found[0] += product.scale * total(hn::Add(a0, a1));
+  product.found[0] += product.scale * total(hn::Add(a0, a1));
   if (Rows > 1) product.found[1] += product.scale * total(hn::Add(b0, b1));
   if (Rows > 2) product.found[2] += product.scale * total(hn::Add(c0, c1));
   if (Rows > 3) product.found[3] += product.scale * total(hn::Add(d0, d1));
@@ -57,16 +57,13 @@ HWY_FLATTEN double multiply_rows(const RowProduct& product) {
 
 using Loops = std::array<double (*)(const RowProduct&), rows_at_once>;
 
-template <bool SkipsFirst, RowProduct::Remainder Use>
-constexpr Loops loops = {multiply_rows<1, SkipsFirst, Use>, multiply_rows<2, SkipsFirst, Use>,
-                         multiply_rows<3, SkipsFirst, Use>, multiply_rows<4, SkipsFirst, Use>};
+template <RowProduct::Remainder Use>
+constexpr Loops loops = {multiply_rows<1, Use>, multiply_rows<2, Use>, multiply_rows<3, Use>, multiply_rows<4, Use>};
 
 double multiply(const RowProduct& product) {
   using enum RowProduct::Remainder;
-  static constexpr std::array<std::array<Loops, 3>, 2> all = {
-      {{loops<false, dropped>, loops<false, summed>, loops<false, kept>},
-       {loops<true, dropped>, loops<true, summed>, loops<true, kept>}}};
-  return all[product.skips_first ? 1 : 0][static_cast<std::size_t>(product.remainder)][product.row_count - 1](product);
+  static constexpr std::array all = {loops<dropped>, loops<summed>, loops<kept>};
+  return all[static_cast<std::size_t>(product.remainder)][product.row_count - 1](product);
 }
 
 void multiply_each(float* weights, const float* const* rows, std::size_t row_count, std::size_t length, float* found,

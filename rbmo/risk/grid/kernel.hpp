@@ -19,8 +19,7 @@ struct RowProduct {
   const float* const* rows;
   std::size_t row_count, length;
   double scale;
-  double* found;             // Gains what each row takes away, times `scale`.
-  bool skips_first = false;  // What the first row takes away is known, and is not added.
+  double* found;  // Gains what each row takes away, times `scale`.
   Remainder remainder = Remainder::dropped;
   float* missed = nullptr;  // Where the remainder is kept. It may be `weights`.
 };
