@@ -28,6 +28,9 @@ std::string in_full(double value) {
   // As "{:.10g}", but several times as fast, which counts for the million numbers of an exact search's plans.
   constexpr int digits = 10;
   std::array<char, 24> text{};
+  // Counts and times have few digits. Their shortest form is the same, and is quicker still.
+  if (std::abs(value) < 1e6 && std::round(value * 1e3) / 1e3 == value)
+    return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed).ptr};
   return {text.data(),
           std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr};
 }

@@ -4,6 +4,10 @@
 #include <cstdio>
 #include <new>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "apps/cli/command_line.hpp"
 #include "apps/cli/mpi_pool.hpp"
 #include "apps/cli/terminal.hpp"
@@ -15,6 +19,16 @@ namespace {
 enum Status { done = 0, target_missed = 1, bad_input = 2, internal_fault = 70, interrupted = 130 };
 
 Context program;  // Signals cancel it.
+
+/// By default glibc hands freed memory back at once, and the next study or round then takes a page fault for each 4 kB.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int megabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 8 * megabyte);
+  mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
+  mallopt(M_TOP_PAD, 4 * megabyte);
+#endif
+}
 
 int complain(Status status, std::string_view message) {
   clear_progress();
@@ -63,6 +77,7 @@ int run(const std::vector<std::string>& words) {
 int main(int count, char** words) {
   using namespace rbmo;
   using namespace rbmo::cli;
+  keep_freed_memory();
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     // A signal that the caller ignores, as nohup does, stays ignored.
     if (std::signal(signal, [](int) { program.cancel(); }) == SIG_IGN && signal == SIGHUP) std::signal(signal, SIG_IGN);

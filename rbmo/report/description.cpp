@@ -21,6 +21,10 @@ Json json_of(const Cell& cell) {
 
 void set_field(Json& object, const std::string& dotted_key, const Cell& cell) {
   if (dotted_key.empty() || cell.empty()) return;
+  if (dotted_key.find('.') == std::string::npos) {
+    object[dotted_key] = json_of(cell);
+    return;
+  }
   Json* field = &object;
   for (const std::string& key : split(dotted_key, '.')) field = &(*field)[key];
   *field = json_of(cell);
@@ -35,6 +39,7 @@ void set_fields(Json& object, const std::vector<Figure>& figures) {
 
 Json row_object(const Table& table, const std::vector<Cell>& row) {
   Json object = Json::object();
+  reserve_fields(object, table.columns.size());
   for (std::size_t i = 0; i < table.columns.size(); ++i) set_field(object, table.columns[i].key, cell_at(row, i));
   return object;
 }

@@ -218,7 +218,9 @@ Report describe(const PlanResult& result, const ReportOptions& options) {
   if (result.search && !study.structure) description.add(tried_plans_table(*result.search));
 
   Page& page = description.page.emplace(plan_page("Inspection plan", study.structure ? "structure" : "plan", study));
-  page.chart_data.update(plan_chart_data(result, study.require_service()));
+  Json charts = plan_chart_data(result, study.require_service());
+  reserve_fields(page.chart_data, charts.size());
+  for (const auto& field : charts.items()) page.chart_data[field.key()] = std::move(field.value());
   page.is_signed = true;
   page.instructions = study.structure ? work_lists(result, study) : work_instructions(result, study);
   return finish(std::move(description), result, options);

@@ -92,6 +92,7 @@ Json plan_chart_data(const PlanResult& result, const maintenance::Service& servi
   Json data = {{"pod_curves", Json::array()},
                {"growth_curves", Json::array()},
                {"has_peak_loads", service.peak_load.has_value()}};
+  reserve_fields(data, 3);
   for (const PlanCharts::PodCurve& curve : charts.pod_curves) {
     data["pod_curves"].push_back({{"method", curve.method},
                                   {"a50", curve.a50},

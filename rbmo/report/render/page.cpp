@@ -70,12 +70,15 @@ std::string instruction_sheet(const Description& description) {
 }
 
 std::string chart_scripts(const Description& description) {
-  Json data = description.fields;
+  Json data = Json::object();
+  reserve_fields(data, description.fields.size() + description.page->chart_data.size() + 1);
+  data.update(description.fields);
   data.update(description.page->chart_data);
   data["chart_set"] = description.page->charts;
   // In JSON a '<' can stand only in a string, and without one nothing can end the element or open a comment.
-  std::string json;
-  for (const char c : json_text(data)) c == '<' ? json += "\\u003c" : json += c;
+  std::string json = json_text(data);
+  for (std::size_t at = json.find('<'); at != std::string::npos; at = json.find('<', at))
+    json.replace(at, 1, "\\u003c");
   return fmt::format(
       "<script type=\"application/json\" id=\"data\">{}</script>\n<script>{}</script>\n<script>\n{}</script>\n", json,
       assets::chart_library, assets::charts);

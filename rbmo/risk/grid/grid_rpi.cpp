@@ -83,6 +83,20 @@ class GridRpi::Chunk {
     std::optional<Slot> first;
   };
 
+  /// A counting sort, since comparisons would take as long as the passes over a small table.
+  [[nodiscard]] static std::vector<TablePass> by_first_inspection(const std::vector<TablePass>& passes,
+                                                                  const TimeGrid& grid) {
+    const auto key = [&](const TablePass& pass) -> std::size_t {
+      return pass.first ? pass.first->time * grid.methods() + pass.first->method : 0;
+    };
+    std::vector<std::size_t> places(static_cast<std::size_t>(grid.last() + 1) * grid.methods() + 1);
+    for (const TablePass& pass : passes) ++places[key(pass)];
+    std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
+    std::vector<TablePass> sorted(passes.size());
+    for (const TablePass& pass : passes) sorted[places[key(pass)]++] = pass;
+    return sorted;
+  }
+
   [[nodiscard]] Pass pass_of(std::size_t p, Renewal renewal, double probability, double* found) const {
     const GridPlan& plan = *plans_[p];
     const std::size_t next = renewal.first_inspection();
@@ -112,8 +126,7 @@ class GridRpi::Chunk {
       }
       passes.push_back({pass, pass.inspections.empty() ? failing : std::max(failing, detectable), first});
     }
-    std::ranges::sort(passes, {}, &TablePass::first);
-    return passes;
+    return by_first_inspection(passes, rpi_.grid_);
   }
 
   void follow_all(Renewal renewal) {
@@ -129,13 +142,20 @@ class GridRpi::Chunk {
     for (std::size_t block = 0; block < table.block_count(); ++block) {
       throw_if_cancelled();
       std::optional<Slot> applied;
+      std::optional<double> sum_after_first;
       for (const TablePass& pass : passes) {
         if (pass.columns <= block * size_) continue;
         const bool has_first = pass.first && !table.has_failed_throughout(block, pass.first->time);
         if (has_first && pass.first != applied) {
           applied = pass.first;
+          sum_after_first.reset();
           kernel_.add_product(table.weights(block), table.row(block, applied->method, applied->time), size_,
                               after_first_.data(), true);
+        }
+        if (has_first && pass.inspections.empty() && steps_ == 0 && pass.columns >= (block + 1) * size_) {
+          if (!sum_after_first) sum_after_first = kernel_.sum(after_first_.data(), size_);
+          pof(pass.p) += pass.probability * unscale * *sum_after_first;
+          continue;
         }
         follow(table, block, pass, has_first ? after_first_.data() : table.weights(block));
       }
