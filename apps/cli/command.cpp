@@ -37,11 +37,11 @@ std::string flag_of(std::string option) {
   return "--" + option;
 }
 
-Samples stored_samples(const std::filesystem::path& file) {
+Samples stored_samples(const std::filesystem::path& file, const Invocation::SampleLoader& load) {
   std::error_code unreachable;  // Writing will say why.
   if (!std::filesystem::exists(file, unreachable)) return {};
   try {
-    return Samples::load(file);
+    return load(file);
   } catch (const FileError& error) {
     throw FileError(fmt::format("{}. It is left as it is: give --fresh to replace it, or another folder with --out.",
                                 error.what()));
@@ -122,7 +122,7 @@ SampleStorage Invocation::storage() {
   SampleStorage storage{.save = [file](const Samples& samples) { samples.save(file); }};
   // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
   const bool may_be_stale = function && !study().source.keys.contains("model.version");
-  if (!has("fresh") && !may_be_stale) storage.load = [file] { return stored_samples(file); };
+  if (!has("fresh") && !may_be_stale) storage.load = [file, load = load_samples] { return stored_samples(file, load); };
   if (spread_stage_one && study().structure) storage.distribute = spread_stage_one(study());
   return storage;
 }

@@ -19,6 +19,8 @@ struct Command;
 /// One call of a command.
 class Invocation {
  public:
+  using SampleLoader = std::function<Samples(const std::filesystem::path&)>;
+
   std::vector<std::string> operands;
   std::map<std::string, std::vector<std::string>> options;  // Those that were given; a flag has no values.
   Context context;
@@ -28,6 +30,7 @@ class Invocation {
   std::optional<Study> loaded_study;                                        // See `study`.
   const Command* command = nullptr;                                         // `execute` sets it.
   std::function<SampleStorage::Distribute(const Study&)> spread_stage_one;  // Of a structure; may be empty.
+  SampleLoader load_samples = Samples::load;
 
   [[nodiscard]] bool has(const std::string& option) const { return options.contains(option); }
   [[nodiscard]] std::vector<std::string> all(const std::string& option) const;

@@ -6,6 +6,7 @@
 #include "apps/cli/mpi_pool.hpp"
 #include "apps/cli/planning_options.hpp"
 #include "apps/cli/table_options.hpp"
+#include "libcore/files.hpp"
 #include "rbmo/batch/batch_report.hpp"
 
 namespace rbmo::cli {
@@ -23,6 +24,20 @@ void check_plan_options(const Invocation& call) {
   static_cast<void>(given_times(call));
 }
 
+/// Neighbouring members often share their store, so each thread keeps the last that it has decoded.
+Samples load_shared_store(const std::filesystem::path& file) {
+  constexpr std::uintmax_t largest_kept = 4 << 20;  // In bytes. A larger one would hold too much memory.
+  std::error_code unreadable;                       // Loading will say why.
+  if (std::filesystem::file_size(file, unreadable) > largest_kept) return Samples::load(file);
+  thread_local std::string kept_bytes;
+  thread_local Samples kept;
+  if (std::string bytes = read_bytes(file); kept.empty() || bytes != kept_bytes) {
+    kept = Samples::load(file);
+    kept_bytes = std::move(bytes);
+  }
+  return kept;
+}
+
 Report run_batch(Invocation& call) {
   if (!call.has("out")) call.options["out"] = {"batch.out"};
   batch::BatchOptions options{.out = call.out(), .fresh = call.has("fresh")};
@@ -37,6 +52,7 @@ Report run_batch(Invocation& call) {
     Invocation own{.operands = {member.file}, .options = given, .context = Context(&call.context)};
     own.context.on_progress = nullptr;
     own.context.on_warning = nullptr;
+    own.load_samples = load_shared_store;
     own.options["set"] = member.overrides;
     own.options["out"] = {folder};
     if (fresh) own.options["fresh"] = {};
