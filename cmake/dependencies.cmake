@@ -20,6 +20,13 @@ pkg_check_modules(liblzma REQUIRED IMPORTED_TARGET liblzma)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
+# Debian compiles cpp-httplib and describes it to pkg-config. Elsewhere it is a header with a CMake package.
+pkg_check_modules(cpp_httplib QUIET IMPORTED_TARGET cpp-httplib)
+if(cpp_httplib_FOUND)
+  add_library(httplib::httplib ALIAS PkgConfig::cpp_httplib)
+else()
+  find_package(httplib CONFIG REQUIRED)
+endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 if(RBMO_MPI STREQUAL "AUTO")

@@ -1,6 +1,6 @@
-# Run as a script: writes OUTPUT, which defines the constants of rbmo/report/assets.hpp from lists of files.
-set(source "#include \"rbmo/report/assets.hpp\"\n")
-foreach(name style chart_library charts)
+# Run as a script: writes OUTPUT, which defines each of NAMES in NAMESPACE from the list of files of that name.
+set(source "#include \"${HEADER}\"\n")
+foreach(name ${NAMES})
   set(text "")
   foreach(path ${${name}})
     file(READ ${path} part)
@@ -9,6 +9,6 @@ foreach(name style chart_library charts)
   if(text MATCHES "</[sS][cC][rR][iI][pP][tT]|<!--|\\)asset\"")
     message(FATAL_ERROR "${${name}} cannot be embedded: it holds '${CMAKE_MATCH_0}'")
   endif()
-  string(APPEND source "const std::string_view rbmo::report::assets::${name} = R\"asset(${text})asset\";\n")
+  string(APPEND source "const std::string_view ${NAMESPACE}::${name} = R\"asset(${text})asset\";\n")
 endforeach()
 file(WRITE ${OUTPUT} "${source}")

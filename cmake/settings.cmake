@@ -48,3 +48,19 @@ function(rbmo_optimize_lightly)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endforeach()
 endfunction()
+
+# Gives the target the constants that `header` declares in `namespace`. Each further argument is the name of one, and of
+# the caller's list of the files whose text it holds.
+function(rbmo_embed_assets target header namespace)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
+  foreach(name ${ARGN})
+    list(APPEND files ${${name}})
+    string(REPLACE ";" "$<SEMICOLON>" joined "${${name}}")
+    list(APPEND lists -D${name}=${joined})
+  endforeach()
+  add_custom_command(OUTPUT assets.cpp DEPENDS ${script} ${files} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DOUTPUT=assets.cpp -DHEADER=${header} -DNAMESPACE=${namespace} "-DNAMES=${ARGN}" ${lists}
+      -P ${script})
+  target_sources(${target} PRIVATE assets.cpp)
+  set_source_files_properties(assets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()

@@ -23,9 +23,7 @@ set_source_files_properties(risk/grid/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INC
 
 find_file(RBMO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "The bundle of Chart.js 3")
 set(style ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/page.css)
-set(charts figure.js plan_charts.js policy_charts.js structure_charts.js study_charts.js report.js)
+set(charts figure.js plan_charts.js policy_charts.js structure_charts.js study_charts.js chart_sets.js)
 list(TRANSFORM charts PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/assets/)
-set(embed ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
-add_custom_command(OUTPUT assets.cpp DEPENDS ${embed} ${style} ${charts} ${RBMO_CHART_JS} VERBATIM
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=assets.cpp -Dstyle=${style} "-Dcharts=${charts}" -Dchart_library=${RBMO_CHART_JS} -P ${embed})
-target_sources(rbmo_report PRIVATE assets.cpp)
+set(chart_library ${RBMO_CHART_JS})
+rbmo_embed_assets(rbmo_report rbmo/report/assets.hpp rbmo::report::assets style chart_library charts)

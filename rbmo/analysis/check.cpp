@@ -54,7 +54,7 @@ std::optional<CheckResult::PlanSummary> plan_summary(const Study& study, double 
                                                  plan.least_count, grid.capacity()));
   }
   return {{plan.methods, plan.repair, planning::objective_names[static_cast<std::size_t>(plan.objective)],
-           grid.times().size(), plan.least_count, plan.most_count}};
+           grid.times().size(), plan.least_count, plan.most_count, now}};
 }
 
 CheckResult::EvidenceSummary evidence_summary(const inference::Evidence& evidence) {

@@ -30,6 +30,7 @@ struct CheckResult : Result {
     std::vector<std::string> methods;
     std::string repair, objective;
     std::size_t grid_times = 0, least_inspections = 0, most_inspections = 0;
+    double now = 0;  // The time from which it plans.
   };
   struct EvidenceSummary {
     std::size_t observations = 0;

@@ -42,7 +42,8 @@ PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context&
     analysis::set_repair(run.study, options.repair, options.safe_stays_safe);
     analysis::check_names("methods", options.methods, run.study.method_names());
     analysis::require_fixed_thresholds(run.study);
-    const analysis::PlanRequest request{analysis::GivenPlan{options.at, options.methods}, options.verify};
+    const analysis::PlanRequest request{analysis::GivenPlan{options.at, options.methods}, options.verify,
+                                        options.with_windows};
     return analysis::planned_result(run, request, options.samples, options.storage);
   });
 }

@@ -18,6 +18,8 @@ struct EvaluateOptions {
   SampleStorage storage;
   /// Of a structure, in place of `at`, which inspects every location. `read_plan_table` reads one from a file.
   std::optional<PlanTable> plan;
+  /// Without the slip windows and the risk map, which change no other figure, a quick figure takes milliseconds.
+  bool with_windows = true;
 };
 
 /// The risk and the cost of a given plan.

@@ -35,7 +35,7 @@ struct Plan {
   bool operator==(const Plan&) const = default;
 };
 
-/// "2 inspections at 4.2, 6.9 year by magnetic"
+/// "2 inspections at 4.2, 6.9 years by magnetic"
 [[nodiscard]] std::string plan_in_words(const Plan& plan, const Units& units);
 
 /// One row of a structure's plan.

@@ -35,7 +35,8 @@ SampleResult sampled_on_model(const Study& study, PlanningCase& planned) {
   const auto check = [&](const std::string& figure, const samples::SampledPopulation& population) {
     if (population.converged) return;
     result.miss(fmt::format("accuracy.error = {} was not met in {} samples: {} is {}", study.accuracy.error,
-                            population.set.samples.size(), figure, with_interval(population.pof)));
+                            population.set.samples.size(), figure,
+                            with_interval(population.pof, Notation::scientific)));
   };
   check("pof_without_inspection", store.original.samples);
   for (const auto& repair : result.store->repairs) {

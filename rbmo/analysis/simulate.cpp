@@ -48,7 +48,8 @@ void record_effort(const Study& study, const SimulateOptions& asked, const risk:
   }
   if (!asked.parts && !simulation.converged) {
     result.miss(fmt::format("accuracy.error = {} was not met in {} parts: pof is {}. 'rbmo {}' resolves small risks.",
-                            study.accuracy.error, simulation.parts, with_interval(result.pof), remedy));
+                            study.accuracy.error, simulation.parts, with_interval(result.pof, Notation::scientific),
+                            remedy));
   }
 }
 

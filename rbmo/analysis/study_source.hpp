@@ -36,6 +36,12 @@ struct LoadOptions {
   std::filesystem::path runs_folder;
   /// Their rows follow the study's own observations.
   std::vector<LogSource> logs;
+  /// For a study that is not trusted. It gets each file that the study names before that is read, and may throw
+  /// `FileError` to refuse it.
+  std::function<void(const std::filesystem::path&)> check_file;
+  /// Likewise for each external solver, before any of its files is read. It gets the keys that say what is run, as
+  /// lines of TOML, and may throw `KeyError`.
+  std::function<void(const std::string& keys)> check_solver;
 };
 
 /// Tells whether stored samples are those of a study.

@@ -20,9 +20,9 @@ std::string joined(const std::vector<std::string>& words, std::string_view separ
   return fmt::format("{}", fmt::join(words, separator));
 }
 
-std::string times_of(const Plan& plan, std::string (*format)(double), std::string_view separator) {
+std::string times_of(const Plan& plan, std::string_view separator) {
   std::vector<std::string> times;
-  for (const double time : plan.times) times.push_back(format(time));
+  for (const double time : plan.times) times.push_back(in_full(time));
   return joined(times, separator);
 }
 
@@ -30,7 +30,7 @@ std::string inspections_of(const MemberFigures& figures) {
   std::vector<std::string> methods = figures.plan.methods;
   if (methods.empty()) return "none";
   if (std::ranges::count(methods, methods[0]) == std::ssize(methods)) methods.resize(1);
-  return with_unit(times_of(figures.plan, rounded, ", "), figures.units.time) + " by " + joined(methods, ", ");
+  return with_unit(times_of(figures.plan, ", "), figures.units.time) + " by " + joined(methods, ", ");
 }
 
 std::string remarks_on(const MemberResult& study) {
@@ -92,7 +92,7 @@ report::Table csv_table(const BatchResult& result) {
     if (const auto& figures = study.figures) {
       const Plan& plan = figures->plan;
       row.insert(row.end(), {figures->pof, figures->pof_without_inspection, figures->max_sfpof,
-                             figures->expected_repairs, figures->cost, plan.times.size(), times_of(plan, in_full, " "),
+                             figures->expected_repairs, figures->cost, plan.times.size(), times_of(plan, " "),
                              joined(plan.methods, " "), plan.repair, figures->verified ? "true" : "false"});
     }
     row.resize(usual - 2);
@@ -121,9 +121,11 @@ report::Table ranking(const BatchResult& result, Shown shown) {
     Cell name = study.member.name;
     name.link = study.member.folder + "/report.html";
     table.rows.push_back(
-        {study.rank, name, figures->pof, is_page ? report::reliability_index(figures->pof) : Cell(),
-         figures->max_annual_pof, figures->max_sfpof, is_page ? figures->pof_without_inspection.value : Cell(),
-         is_page && figures->cost ? with_unit(rounded(figures->cost->value), figures->units.cost) : Cell(),
+        {study.rank, name, report::probability(figures->pof),
+         is_page ? report::reliability_index(figures->pof) : Cell(), report::probability(figures->max_annual_pof),
+         report::probability(figures->max_sfpof),
+         is_page ? without_interval(report::probability(figures->pof_without_inspection)) : Cell(),
+         is_page && figures->cost ? with_unit(report::value_text(figures->cost), figures->units.cost) : Cell(),
          inspections_of(*figures), remarks_on(study)});
   }
   return table;
@@ -134,7 +136,8 @@ std::string headline(const BatchResult& result) {
   if (failed == all) return fmt::format("No risk is known for any of {}.", count_of_studies(all));
   const MemberResult& top = result.studies[failed];
   return fmt::format("Of {}{}, {} has the highest probability of failure: {}.", count_of_studies(all - failed),
-                     failed == 0 ? "" : " with a result", top.member.name, with_interval(top.figures->pof));
+                     failed == 0 ? "" : " with a result", top.member.name,
+                     with_interval(top.figures->pof, Notation::scientific));
 }
 
 void list_on_page(const std::string& heading, const std::vector<std::string>& items, report::Description& description) {

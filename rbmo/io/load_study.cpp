@@ -41,6 +41,8 @@ Section<Value> read_section(Value (*read)(const Node&, const Study&), const Node
   return section;
 }
 
+}  // namespace
+
 Study read_study(Document document) {
   const Node root(std::make_shared<Document>(std::move(document)));
   root.check_keys();
@@ -63,7 +65,6 @@ Study read_study(Document document) {
   return study;
 }
 
-}  // namespace
 }  // namespace io
 
 Study load_study(const std::filesystem::path& file, const LoadOptions& options) {

@@ -25,18 +25,6 @@ struct SheetFit {
   std::string fault;  // Why it does not fit.
 };
 
-const Workbook::Entry& named_sheet(const Workbook& workbook, const std::string& file, const std::string& name) {
-  std::vector<std::string> names;
-  for (const Workbook::Entry& entry : workbook.entries()) {
-    if (lower_case(trimmed(entry.name)) == lower_case(trimmed(name))) return entry;
-    names.push_back(entry.name);
-  }
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (name == std::to_string(i + 1)) return workbook.entries()[i];
-  }
-  throw InputError(fmt::format("{} has no sheet '{}': {}", file, name, suggest(name, names)));
-}
-
 template <class Predicate>
 std::vector<std::string> names_of(const std::vector<SheetFit>& fits, const Predicate& is_wanted) {
   std::vector<std::string> names;
@@ -148,7 +136,7 @@ Columns parse_table(std::string_view bytes, const TableSource& source, const Tab
   if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(fmt::format("{} is an xls workbook, or has a password: save it as xlsx or CSV", file));
   }
-  if (!bytes.starts_with("PK\3\4")) {
+  if (!is_workbook(bytes)) {
     if (source.sheet)
       throw InputError(fmt::format("{} is not a workbook, so it has no sheet '{}'", file, *source.sheet));
     return read_sheet(split_text(decode_text(bytes, file), file), source, kind);

@@ -143,4 +143,16 @@ Sheet Workbook::read(const Entry& entry) {
   return sheet;
 }
 
+const Workbook::Entry& named_sheet(const Workbook& workbook, const std::string& file, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Workbook::Entry& entry : workbook.entries()) {
+    if (lower_case(trimmed(entry.name)) == lower_case(trimmed(name))) return entry;
+    names.push_back(entry.name);
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (name == std::to_string(i + 1)) return workbook.entries()[i];
+  }
+  throw InputError(fmt::format("{} has no sheet '{}': {}", file, name, suggest(name, names)));
+}
+
 }  // namespace rbmo::io

@@ -33,4 +33,11 @@ class Workbook {
   WorkbookContext context_;
 };
 
+/// Whether the bytes begin as those of an xlsx file do.
+[[nodiscard]] inline bool is_workbook(std::string_view bytes) { return bytes.starts_with("PK\3\4"); }
+
+/// The sheet with this name, in any letter case, or with this number. `file` stands for the workbook in messages.
+[[nodiscard]] const Workbook::Entry& named_sheet(const Workbook& workbook, const std::string& file,
+                                                 const std::string& name);
+
 }  // namespace rbmo::io

@@ -8,6 +8,21 @@
 #include "libcore/normal.hpp"
 
 namespace rbmo::report {
+namespace {
+
+/// None unless the cell has a known estimate, and no wording of its own.
+std::optional<EstimateText> estimate_text(const Cell& cell) {
+  const auto* estimate = std::get_if<Estimate>(&cell.value);
+  if (estimate == nullptr || cell.wording || std::isnan(estimate->value)) return {};
+  return supported_digits(*estimate, cell.notation);
+}
+
+}  // namespace
+
+Cell probability(Cell cell) {
+  cell.notation = Notation::scientific;
+  return cell;
+}
 
 Cell worded(Cell cell, std::string wording) {
   cell.wording = std::move(wording);
@@ -21,12 +36,27 @@ std::string cell_text(const Cell& cell) {
   if (const auto* flag = std::get_if<bool>(&cell.value)) return *flag ? "yes" : "";
   if (const auto* number = std::get_if<double>(&cell.value)) {
     if (std::isinf(*number)) return *number > 0 ? "infinite" : "-infinite";
-    return std::isnan(*number) ? "-" : rounded(*number);
+    return std::isnan(*number) ? "-" : rounded(*number, cell.notation);
   }
   if (const auto* estimate = std::get_if<Estimate>(&cell.value)) {
-    return std::isnan(estimate->value) ? "not known" : with_interval(*estimate);
+    return std::isnan(estimate->value) ? "not known" : with_interval(*estimate, cell.notation);
   }
   return "";
+}
+
+std::string value_text(const Cell& cell) {
+  const std::optional<EstimateText> text = estimate_text(cell);
+  return text ? text->value : cell_text(cell);
+}
+
+std::string interval_text(const Cell& cell) {
+  const std::optional<EstimateText> text = estimate_text(cell);
+  return text && !text->low.empty() ? text->low + " to " + text->high : "";
+}
+
+Cell without_interval(Cell cell) {
+  if (!cell.empty()) cell.wording = value_text(cell);
+  return cell;
 }
 
 std::string range_text(const Cell& low, const Cell& high) { return cell_text(low) + " to " + cell_text(high); }
@@ -50,6 +80,7 @@ bool is_blank(const Table& table, std::size_t column) {
 
 Figure as_pof(Figure figure) {
   figure.is_pof = true;
+  figure.cell = probability(std::move(figure.cell));
   return figure;
 }
 

@@ -36,13 +36,24 @@ struct Cell {
   Value value;
   std::optional<std::string> wording;  // What people read in place of the value.
   std::string link;                    // A relative address, to which the cell links on the page.
+  Notation notation = Notation::by_size;
 };
+
+/// The cell, marked as a probability.
+[[nodiscard]] Cell probability(Cell cell);
 
 /// A cell that people read as `wording`, and programs as its value.
 [[nodiscard]] Cell worded(Cell cell, std::string wording);
 
 /// What people read: the wording, or else the rounded value. A NaN is a dash, and a flag is "yes" or blank.
 [[nodiscard]] std::string cell_text(const Cell& cell);
+
+/// The same, but of an estimate its value alone, with the digits that its interval supports.
+[[nodiscard]] std::string value_text(const Cell& cell);
+/// "1.95e-3 to 2.01e-3". Empty unless the cell has an estimate with an interval, and no wording.
+[[nodiscard]] std::string interval_text(const Cell& cell);
+/// A cell that people read as `value_text`.
+[[nodiscard]] Cell without_interval(Cell cell);
 
 /// "1.2 to 3.4", as `cell_text` words each end.
 [[nodiscard]] std::string range_text(const Cell& low, const Cell& high);

@@ -83,7 +83,8 @@ Json as_list(const Table& table) {
 
 Json by_name(const Table& table) {
   Json object = Json::object();
-  for (const std::vector<Cell>& row : table.rows) object[cell_text(cell_at(row, 0))] = row_object(table, row);
+  for (const std::vector<Cell>& row : table.rows)
+    object[std::get<std::string>(row.at(0).value)] = row_object(table, row);
   return object;
 }
 

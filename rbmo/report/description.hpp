@@ -18,7 +18,7 @@ inline constexpr const char *fields_file = "results.json", *page_file = "report.
 struct Page {
   std::string kind;                  // What sort of report it is, above the title.
   std::string title;                 // By default the study's, or else the name of its file.
-  std::string charts;                // A set of charts in assets/report.js. Without one the page has no scripts.
+  std::string charts;                // A set of charts in assets/chart_sets.js. Without one the page has no scripts.
   Json chart_data = Json::object();  // What they draw beyond the fields.
   bool is_signed = false;            // Whether it ends with room for signatures.
   std::vector<Block> inputs;         // What the analysis read. `finish` fills in this and the record.
@@ -56,7 +56,7 @@ struct Description {
 [[nodiscard]] Json by_name(const std::vector<Named<double>>& numbers);
 /// A list with an object for each row.
 [[nodiscard]] Json as_list(const Table& table);
-/// An object with an object for each row, under the words in the row's first cell.
+/// An object with an object for each row, under the name that is the value of its first cell.
 [[nodiscard]] Json by_name(const Table& table);
 /// An object with a list for each column.
 [[nodiscard]] Json by_column(const Table& table);

@@ -39,6 +39,7 @@ Json tables_field(const std::vector<TableSummary>& tables) {
 
 Table input_quantiles(const Study& study) {
   Table table{{{.label = "Input"},
+               {.label = "Meaning"},
                {.label = "Distribution"},
                {.label = "1%"},
                {.label = "Median"},
@@ -52,11 +53,19 @@ Table input_quantiles(const Study& study) {
       return input.distribution.is_constant() ? Cell() : Cell(distribution.from_normal(z));
     };
     const auto family = study.source.input_families.find(input.name);
-    table.rows.push_back({input.name, family == study.source.input_families.end() ? "" : family->second, in_tail(-tail),
-                          distribution.from_normal(0), in_tail(tail),
+    table.rows.push_back({input.name, input.label, family == study.source.input_families.end() ? "" : family->second,
+                          in_tail(-tail), distribution.from_normal(0), in_tail(tail),
                           input_note(input.is_parameter, !input.distribution.uses().empty())});
   }
   return table;
+}
+
+Json labels_of(const Joint& inputs) {
+  Json labels = Json::object();
+  for (const Input& input : inputs.inputs()) {
+    if (!input.label.empty()) labels[input.name] = input.label;
+  }
+  return labels;
 }
 
 std::vector<Block> inputs_of(const Result& result) {
@@ -165,6 +174,11 @@ Report finish(Description description, const Result& result, const ReportOptions
   if (auto& page = description.page) {
     page->title = title_of(*page, result.study.get(), options);
     page->inputs = inputs_of(result);
+    if (result.study) {
+      reserve_fields(page->chart_data, 2);
+      page->chart_data["labels"] = labels_of(result.study->inputs);
+      page->chart_data["checksum"] = result.study->source.checksum;
+    }
     page->record = record_of(result, options, fields.contains("model_runs"));
   }
   return Report(std::make_shared<const Description>(std::move(description)));

@@ -119,8 +119,8 @@ risk::Exceedance exceedance(SampledStructure& structure, const StructurePlan& pl
     if (problem.is_conditioned()) all[i].weight = std::exp(known[i].log_weight - largest);
     if (i < count && all[i].weight > 0) result.draws.push_back(all[i]);
     if (!known[i].is_accurate)
-      result.shortfall =
-          fmt::format("accuracy.error = {} was not met: pof is {}", accuracy.error, with_interval(all[i].pof));
+      result.shortfall = fmt::format("accuracy.error = {} was not met: pof is {}", accuracy.error,
+                                     with_interval(all[i].pof, Notation::scientific));
   }
   std::ranges::stable_sort(result.draws, {}, [](const risk::ParameterDraw& draw) { return draw.pof.value; });
   return result;

@@ -12,22 +12,6 @@ namespace {
 constexpr int pod_steps = 60, growth_steps = 30;
 constexpr int failing_curves = 12, surviving_curves = 6;
 
-/// From 0.5% to 99.9% of the POD's ceiling, with a margin of 20% in size, and over at most four decades.
-PlanCharts::PodCurve pod_curve(const inspection::Method& method, const Joint& inputs) {
-  constexpr double margin = 1.2, widest_ratio = 1e4;
-  const inspection::Pod pod = method.pod_for(inputs.medians());
-  const double ceiling = pod.found(1e300);
-  const double low = pod.size_found_with(0.005 * ceiling), high = pod.size_found_with(0.999 * ceiling);
-  PlanCharts::PodCurve curve{method.name, pod.size_found_with(0.5), pod.size_found_with(0.9), {}, {}, method.sees};
-  if (!std::isfinite(high) || high <= 0) return curve;
-  const double from = std::max(low / margin, high / widest_ratio);
-  for (int i = 0; i <= pod_steps; ++i) {
-    curve.size.push_back(from * std::pow(margin * high / from, 1.0 * i / pod_steps));
-    curve.pod.push_back(pod.found(curve.size.back()));
-  }
-  return curve;
-}
-
 /// A part that fails is followed to the median age of its failures, which peak loads may bring before its life ends.
 PlanCharts::GrowthCurve growth_curve(const samples::Part& part, bool fails, const samples::PlanningProblem& problem) {
   const samples::Survival& survival = part.survival;
@@ -70,6 +54,21 @@ std::vector<PlanCharts::GrowthCurve> growth_curves(const samples::SampleSet& set
 }
 
 }  // namespace
+
+PlanCharts::PodCurve pod_curve(const inspection::Method& method, const Joint& inputs) {
+  constexpr double margin = 1.2, widest_ratio = 1e4;
+  const inspection::Pod pod = method.pod_for(inputs.medians());
+  const double ceiling = pod.found(1e300);
+  const double low = pod.size_found_with(0.005 * ceiling), high = pod.size_found_with(0.999 * ceiling);
+  PlanCharts::PodCurve curve{method.name, pod.size_found_with(0.5), pod.size_found_with(0.9), {}, {}, method.sees};
+  if (!std::isfinite(high) || high <= 0) return curve;
+  const double from = std::max(low / margin, high / widest_ratio);
+  for (int i = 0; i <= pod_steps; ++i) {
+    curve.size.push_back(from * std::pow(margin * high / from, 1.0 * i / pod_steps));
+    curve.pod.push_back(pod.found(curve.size.back()));
+  }
+  return curve;
+}
 
 PlanCharts plan_charts(const samples::PlanningProblem& problem, const planning::Assessment& assessment,
                        const samples::SampleSet& set) {

@@ -144,7 +144,8 @@ std::string missed_limits(const Study& study, const Plan& plan, const planning::
   std::vector<std::string> missed;
   const auto check = [&](const char* key, const std::optional<double>& limit, const Estimate& found) {
     if (limit && !(found.high <= *limit)) {
-      missed.push_back(fmt::format("plan.{} = {:g} (it has {})", key, *limit, with_interval(found)));
+      missed.push_back(fmt::format("plan.{} = {} (it has {})", key, limit_text(*limit, Notation::scientific),
+                                   with_interval(found, Notation::scientific)));
     }
   };
   check("max_pof", study.plan.max_pof, assessment.worst_pof());

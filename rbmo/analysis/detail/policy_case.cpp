@@ -99,7 +99,8 @@ std::string missed_policy_limits(const Study& study, const PolicyRisk& risk) {
   std::vector<std::string> missed;
   const auto check = [&](const char* key, const std::optional<double>& limit, const std::optional<Estimate>& found) {
     if (limit && found && !(found->high <= *limit))
-      missed.push_back(fmt::format("{} = {:g} (it has {})", key, *limit, with_interval(*found)));
+      missed.push_back(fmt::format("{} = {} (it has {})", key, limit_text(*limit, Notation::scientific),
+                                   with_interval(*found, Notation::scientific)));
   };
   check("plan.max_pof", study.plan.max_pof, risk.pof);
   check("plan.max_annual_pof", study.plan.max_annual_pof, risk.max_annual_pof);

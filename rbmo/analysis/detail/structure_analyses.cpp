@@ -140,7 +140,7 @@ SimulateResult simulate_structure(AnalysisRun& run, const SimulateOptions& optio
   if (!options.parts && !simulation.converged) {
     result.miss(fmt::format(
         "accuracy.error = {} was not met in {} structures: pof is {}. 'rbmo evaluate' resolves small risks.",
-        study.accuracy.error, simulation.structures, with_interval(result.pof)));
+        study.accuracy.error, simulation.structures, with_interval(result.pof, Notation::scientific)));
   }
   return result;
 }

@@ -63,8 +63,11 @@ PlanRisk structure_risk(const structure::StructureProblem& problem, const struct
 std::string missed_structure_limits(const Study& study, const PlanRisk& risk, bool was_searched) {
   std::vector<std::string> missed;
   const auto check = [&](const char* key, const std::optional<double>& limit, const std::optional<Estimate>& found) {
-    if (limit && found && !(found->high <= *limit))
-      missed.push_back(fmt::format("{} = {:g} (it has {})", key, *limit, with_interval(*found)));
+    if (limit && found && !(found->high <= *limit)) {
+      const Notation notation = std::string_view(key).ends_with("pof") ? Notation::scientific : Notation::by_size;
+      missed.push_back(
+          fmt::format("{} = {} (it has {})", key, limit_text(*limit, notation), with_interval(*found, notation)));
+    }
   };
   check("plan.max_pof", study.plan.max_pof, risk.pof);
   check("plan.max_sfpof", study.plan.max_sfpof, risk.max_sfpof);

@@ -12,6 +12,7 @@ constexpr Key chain_schema[] = {
      .required = true,
      .bounds = non_negative,
      .most_entries = most_states,
+     .measure = Measure::size,
      .help = "What an inspection sees in each condition state. The last state is failure, and needs none."},
     {.path = "model.initial",
      .type = Type::formula,
@@ -32,6 +33,7 @@ constexpr Key chain_schema[] = {
      .kinds = "chain",
      .fallback = 1.0,
      .bounds = positive,
+     .measure = Measure::time,
      .help = "The time that one transition takes."},
 };
 

@@ -119,6 +119,11 @@ constexpr Key form_schema[] = {
     {.path = "<distribution>.weight",
      .type = Type::formula,
      .help = "For a part of a mixture alone: its probability. The weights sum to 1."},
+    {.path = "<distribution>.label",
+     .type = Type::text,
+     .fallback = Derived{"its name"},
+     .shapes = Shapes::nothing,
+     .help = "What reports and charts call a variable or a parameter, such as `\"initial depth (mm)\"`."},
 
     {.path = data_form,
      .type = Type::data,

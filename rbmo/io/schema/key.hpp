@@ -37,6 +37,9 @@ enum class Arity : std::uint8_t { one, list, one_or_list };
 /// Which stored samples go stale when a key changes.
 enum class Shapes : std::uint8_t { samples, repair_samples, nothing };
 
+/// Which of the study's `[units]` a key is in.
+enum class Measure : std::uint8_t { other, time, per_time, size, stress, cost };
+
 struct Bounds {
   double low = -std::numeric_limits<double>::infinity(), high = std::numeric_limits<double>::infinity();
   bool excludes_low = false, excludes_high = false;
@@ -82,6 +85,7 @@ struct Key {
   std::size_t most_entries = 0;  // Of a list or a table; 0 sets no limit.
   /// No key takes this from its table, so one that says nothing is part of the samples' fingerprint.
   Shapes shapes = Shapes::samples;
+  Measure measure = Measure::other;
   std::string_view help;  // Markdown.
 
   [[nodiscard]] std::string_view name() const { return path.substr(path.rfind('.') + 1); }

@@ -38,6 +38,7 @@ constexpr Key structure_schema[] = {
      .fallback = 0.0,
      .bounds = non_negative,
      .shapes = Shapes::nothing,
+     .measure = Measure::time,
      .help = "Its age at the structure's time 0, at which it is whole."},
     {.path = "structure.locations.set",
      .type = Type::any,
@@ -53,6 +54,7 @@ constexpr Key structure_schema[] = {
      .fallback = 0.0,
      .bounds = non_negative,
      .shapes = Shapes::nothing,
+     .measure = Measure::cost,
      .help = "Paid once at each time at which anything is inspected or repaired."},
     {.path = "structure.campaign_capacity",
      .type = Type::whole,
@@ -62,6 +64,7 @@ constexpr Key structure_schema[] = {
     {.path = "structure.budget",
      .bounds = positive,
      .shapes = Shapes::nothing,
+     .measure = Measure::cost,
      .help = "A limit on the expected present cost of the campaigns, inspections and repairs together."},
 };
 

@@ -32,4 +32,7 @@ struct ExternalSolver {
 /// `[model_error]`, which the study must have.
 [[nodiscard]] damage::GrowthError read_model_error(const Node& node, const Study& study);
 
+/// The keys of a model that say what program is run and on what, as lines of TOML. Empty if it has none.
+[[nodiscard]] std::string solver_keys(const Node& model);
+
 }  // namespace rbmo::io

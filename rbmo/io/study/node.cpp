@@ -188,10 +188,16 @@ Formula Node::formula(const std::vector<std::string>& names) const {
   return locate([&] { return Formula(value_->text, names); });
 }
 
+bool Node::names_file() const {
+  return is_text() && is_in_schema() && !path_.starts_with("model.output") &&
+         (key_->type == schema::Type::file || key_->type == schema::Type::data || key_->may_be_data);
+}
+
 // The lowest bit of a checksum is set, since 0 means that no file was read.
 std::filesystem::path Node::file() const {
   std::filesystem::path path = document_->folder / text();
   try {
+    if (document_->options.check_file) document_->options.check_file(path);
     value_->file_checksum = checksum(read_bytes(path)) | 1;
   } catch (const FileError& error) {
     fail(fmt::format("must name a file, relative to the study: {}", error.what()));

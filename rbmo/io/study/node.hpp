@@ -14,6 +14,9 @@
 
 namespace rbmo::io {
 
+struct TableKind;
+struct TableSource;
+
 /// A study's text, parsed and with its overrides applied.
 struct Document {
   /// Throws `InputError`. `name` stands for the text in messages, and paths in it are relative to `folder`.
@@ -24,6 +27,8 @@ struct Document {
   LoadOptions options;
   TomlValue root;
   std::vector<TableSummary> tables;  // Those that were read since a reader last took them.
+  std::function<void(const TableSource&, const TableKind&)>
+      before_table;  // Told of each file of a table; may be empty.
 };
 
 /// A place in a study, whether or not the file has anything there, with the schema's key for it. A value is checked
@@ -82,6 +87,8 @@ class Node {
   [[nodiscard]] std::size_t position_in(const std::vector<std::string>& names) const;
   /// A number, or a formula of these names. The caller checks its bounds.
   [[nodiscard]] Formula formula(const std::vector<std::string>& names) const;
+  /// Whether it is the name of a file to read. A solver's output is none, since it lies in the scratch folder.
+  [[nodiscard]] bool names_file() const;
   /// The file that it names, which must exist. From now on its contents are part of the value's canonical text.
   [[nodiscard]] std::filesystem::path file() const;
   /// Makes this text count as part of the contents of that file.

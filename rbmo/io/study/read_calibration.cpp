@@ -61,7 +61,9 @@ Study read_other_part(const Node& root, const Node& user) {
 
 void read_s_n(const Node& node, const Study& study, CalibrationSettings& settings) {
   const std::filesystem::path file = node["s_n"].file();
-  const Node root(std::make_shared<Document>(read_text(file), file.string(), file.parent_path(), LoadOptions()));
+  const LoadOptions& own = node.document().options;
+  const LoadOptions options{.check_file = own.check_file, .check_solver = own.check_solver};
+  const Node root(std::make_shared<Document>(read_text(file), file.string(), file.parent_path(), options));
   const Study part = read_other_part(root, node["s_n"]);
   if (part.model_kind != "s-n") node["s_n"].fail("must name a study whose model.kind is 's-n'");
   const auto spelled = [](const std::string& unit) {

@@ -18,13 +18,15 @@ struct FormulaScope {
   std::span<const double> medians;
 };
 
+bool is_label(const Node& entry) { return entry.name() == "label" && entry.is_in_schema(); }
+
 /// A distribution or a POD curve: the key `kind` names it, and the other keys are its numbers or its table.
 template <class Spec>
 Spec read_curve_spec(const Node& node, const std::string& kind, const Role& abscissa, const FormulaScope& scope,
                      bool has_weight) {
   if (!node[kind]) {
     for (const Node& entry : node.entries()) {
-      if (entry.is_text() && entry.name() != "table")
+      if (entry.is_text() && entry.name() != "table" && !is_label(entry))
         entry.fail(fmt::format("needs the key '{}' beside it, or in its place", kind));
     }
   }
@@ -36,7 +38,7 @@ Spec read_curve_spec(const Node& node, const std::string& kind, const Role& absc
   for (const Node& entry : is_known ? node.entries() : std::vector<Node>()) {
     if (entry.name() == "table" && name == "table") {
       table = read_points(entry, abscissa, probability_role);
-    } else if (entry.name() != kind && !(has_weight && entry.name() == "weight")) {
+    } else if (entry.name() != kind && !is_label(entry) && !(has_weight && entry.name() == "weight")) {
       keys[entry.name()] = entry.formula(scope.names);
     }
   }
@@ -76,7 +78,8 @@ DistributionSpec read_family(const Node& node, const FormulaScope& scope, bool i
   }
   std::map<std::string, Formula> keys;
   for (const Node& entry : node.entries()) {
-    if (entry.name() != "distribution" && entry.name() != "parts") keys[entry.name()] = entry.formula(scope.names);
+    if (entry.name() != "distribution" && entry.name() != "parts" && !is_label(entry))
+      keys[entry.name()] = entry.formula(scope.names);
   }
   DistributionSpec spec = node.locate([&] {
     DistributionSpec made(parts, weights, keys);

@@ -17,6 +17,8 @@ namespace {
 
 constexpr std::size_t largest_command_file = std::size_t{2} << 30;  // Each is read whole for its checksum.
 
+constexpr const char* keys_of_solver[] = {"command", "template", "output", "files"};
+
 bool is_file(const std::filesystem::path& path) {
   std::error_code unknown;
   return std::filesystem::is_regular_file(path, unknown);
@@ -105,7 +107,16 @@ std::string command_word(const Node& word) {
   return is_relative_program ? folder + "/" + text : text;
 }
 
+std::string solver_keys(const Node& model) {
+  std::string text;
+  for (const std::string key : keys_of_solver) {
+    if (const Node entry = model.descend(key)) text += key + " = " + inline_text(*entry.value()) + "\n";
+  }
+  return text;
+}
+
 ExternalSolver read_external_model(const Node& node, const Study& study) {
+  if (const auto& check = node.document().options.check_solver) node.locate([&] { check(solver_keys(node)); });
   using Values = damage::ExternalValues;
   damage::ExternalOptions options{.definitions = study.definitions};
   options.values = read_expressions<Values>(node, study, {{"critical_size", &Values::critical_size}});
@@ -127,7 +138,7 @@ ExternalSolver read_external_model(const Node& node, const Study& study) {
     // The folder is named for what shapes the solver's output alone: a new time-out or critical size must not cost
     // days of runs.
     std::string solver = command_files;
-    for (const char* key : {"command", "template", "output", "files"}) {
+    for (const char* key : keys_of_solver) {
       solver += (node[key] ? canonical_text(*node[key].value()) : "") + ";";
     }
     options.folder = std::filesystem::absolute(runs / digest(solver));

@@ -88,6 +88,7 @@ Columns read_table(const Node& node, const TableKind& kind) {
   }
   const TableSource source = read_table_source(node);
   static_cast<void>(file_node(node).file());
+  if (node.document().before_table) node.document().before_table(source, kind);
   Columns columns = open_table(source, kind);
   TableSummary summary = columns.summary();
   if (const std::string reading = reading_of(columns, summary); !reading.empty()) {

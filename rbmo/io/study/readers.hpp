@@ -51,4 +51,7 @@ void record_source(const Node& root, const std::string& command_files, Study& st
 [[nodiscard]] PrognosisSettings read_prognosis(const Node& node, const Study& study);
 [[nodiscard]] CalibrationSettings read_calibration(const Node& node, const Study& study);
 
+/// The whole study.
+[[nodiscard]] Study read_study(Document document);
+
 }  // namespace rbmo::io

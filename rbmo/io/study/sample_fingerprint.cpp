@@ -22,7 +22,13 @@ constexpr const char* format_1_lines[] = {"variables",   "parameters",   "correl
 std::optional<TomlValue> shaping_part(const Node& node, schema::Shapes samples) {
   if (!node || !node.is_in_schema()) return {};  // An unknown key is in a section that holds it as its fault.
   const bool shapes = node.key().shapes == samples;
-  if (node.key().type != schema::Type::table) return shapes ? std::optional(*node.value()) : std::nullopt;
+  if (node.key().type != schema::Type::table) {
+    if (!shapes) return {};
+    TomlValue whole = *node.value();
+    if (node.key().type == schema::Type::distribution)
+      std::erase_if(whole.children, [](const TomlValue& entry) { return entry.key == "label"; });
+    return whole;
+  }
   TomlValue part{.kind = node.value()->kind, .key = node.name()};
   for (const Node& child : node.children()) {
     if (auto kept = shaping_part(child, samples)) part.children.push_back(std::move(*kept));

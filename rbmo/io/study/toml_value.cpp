@@ -4,11 +4,13 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cctype>
 #include <sstream>
 #include <tuple>
 
 #include "libcore/error.hpp"
 #include "libcore/text.hpp"
+#include "rbmo/io/quoted_text.hpp"
 
 namespace rbmo::io {
 namespace {
@@ -49,19 +51,6 @@ TomlValue converted_toml(const toml::node& node, std::string key) {
   return value;
 }
 
-/// Where the string or comment that starts here ends.
-std::size_t end_of_text(std::string_view text, std::size_t start) {
-  const char quote = text[start];
-  if (quote == '#') return std::min(text.find('\n', start), text.size()) - 1;
-  const std::string triple(3, quote);
-  const bool is_long = text.substr(start).starts_with(triple);
-  std::size_t at = start + (is_long ? 3 : 1);
-  while (at < text.size() && !(is_long ? text.substr(at).starts_with(triple) : text[at] == quote)) {
-    at += quote == '"' && text[at] == '\\' ? 2 : 1;
-  }
-  return is_long ? std::min(text.find_first_not_of(quote, at), text.size()) - 1 : at;
-}
-
 /// The parser recurses once for each dot of a key and each bracket, and limits only the brackets.
 void check_depth(const std::string& text, const std::string& name) {
   std::size_t dots = 0, brackets = 0;
@@ -99,6 +88,18 @@ TomlValue parse_override_value(const std::string& text) {
 
 }  // namespace
 
+std::size_t end_of_text(std::string_view text, std::size_t start) {
+  const char quote = text[start];
+  if (quote == '#') return std::min(text.find('\n', start), text.size()) - 1;
+  const std::string triple(3, quote);
+  const bool is_long = text.substr(start).starts_with(triple);
+  std::size_t at = start + (is_long ? 3 : 1);
+  while (at < text.size() && !(is_long ? text.substr(at).starts_with(triple) : text[at] == quote)) {
+    at += quote == '"' && text[at] == '\\' ? 2 : 1;
+  }
+  return is_long ? std::min(text.find_first_not_of(quote, at), text.size()) - 1 : at;
+}
+
 TomlValue* TomlValue::find(std::string_view name) {
   const auto found = std::ranges::find(children, name, &TomlValue::key);
   return found == children.end() ? nullptr : &*found;
@@ -121,7 +122,10 @@ TomlValue parse_toml(const std::string& text, const std::string& name) {
 }
 
 void set_value(TomlValue& root, const std::string& dotted_key, TomlValue value) {
-  const std::vector<std::string> keys = split(dotted_key, '.');
+  set_value(root, split(dotted_key, '.'), std::move(value));
+}
+
+void set_value(TomlValue& root, const std::vector<std::string>& keys, TomlValue value) {
   if (keys.size() > deepest_key || std::ranges::count(keys, "") > 0)
     throw KeyError("", "write it as path.to.key=value");
   TomlValue* place = &root;
@@ -169,6 +173,21 @@ std::string describe(const TomlValue& value) {
       break;
   }
   return fmt::format("{}", value.number);
+}
+
+std::string toml_key(const std::string& name) {
+  const auto is_bare = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_' || c == '-'); };
+  return !name.empty() && std::ranges::all_of(name, is_bare) ? name : in_quotes(name);
+}
+
+std::string inline_text(const TomlValue& value) {
+  const bool is_table = value.kind == TomlValue::Kind::table;
+  if (value.kind == TomlValue::Kind::text) return in_quotes(value.text);
+  if (!is_table && value.kind != TomlValue::Kind::array) return describe(value);
+  std::string text;
+  for (const TomlValue& child : value.children)
+    text += (text.empty() ? "" : ", ") + (is_table ? toml_key(child.key) + " = " : "") + inline_text(child);
+  return !is_table ? "[" + text + "]" : text.empty() ? "{}" : "{ " + text + " }";
 }
 
 std::string canonical_text(const TomlValue& value) {

@@ -33,6 +33,15 @@ void apply_override(TomlValue& root, const std::string& assignment);
 /// Puts a value at a dotted key. The tables that this makes get its line and its `set_by`. Throws `KeyError` with no
 /// key.
 void set_value(TomlValue& root, const std::string& dotted_key, TomlValue value);
+/// The same with the keys one by one, which may then have dots in them.
+void set_value(TomlValue& root, const std::vector<std::string>& keys, TomlValue value);
+
+/// A key as TOML writes it: in quotes only if it must be.
+[[nodiscard]] std::string toml_key(const std::string& name);
+/// The value as TOML on one line, in its order.
+[[nodiscard]] std::string inline_text(const TomlValue& value);
+/// The offset of the last character of the string or the comment that starts here.
+[[nodiscard]] std::size_t end_of_text(std::string_view text, std::size_t start);
 
 /// For a message: "a table", "'text'" or the number.
 [[nodiscard]] std::string describe(const TomlValue& value);

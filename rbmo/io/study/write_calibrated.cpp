@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "rbmo/io/quoted_text.hpp"
@@ -12,11 +11,6 @@
 namespace rbmo::io {
 namespace {
 
-std::string toml_key(const Node& node) {
-  const auto is_bare = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_' || c == '-'); };
-  return !node.name().empty() && std::ranges::all_of(node.name(), is_bare) ? node.name() : in_quotes(node.name());
-}
-
 template <class Items, class Write>
 std::string comma_separated(const Items& items, const Write& write) {
   std::string text;
@@ -24,27 +18,19 @@ std::string comma_separated(const Items& items, const Write& write) {
   return text;
 }
 
-/// With each path made absolute, but for the solver's output, which lies in its scratch folder.
-std::string relocated_text(const Node& node) {
-  if (node.path().starts_with("model.command.")) return command_word(node);
-  const bool is_path = node.is_in_schema() && !node.path().starts_with("model.output") &&
-                       (node.key().type == schema::Type::file || node.key().type == schema::Type::data);
-  if (!is_path) return node.text();
-  return std::filesystem::absolute(node.document().folder / node.text()).lexically_normal().string();
+/// With each path made absolute.
+TomlValue relocated(const Node& node) {
+  TomlValue value = *node.value();
+  if (node.path().starts_with("model.command.")) value.text = command_word(node);
+  if (node.names_file()) value.text = std::filesystem::absolute(node.document().folder / value.text).lexically_normal();
+  value.children.clear();
+  for (const Node& child : node.children()) value.children.push_back(relocated(child));
+  return value;
 }
 
-std::string toml_value(const Node& node) {
-  if (node.is_table()) {
-    return "{ " +
-           comma_separated(node.children(),
-                           [](const Node& entry) { return toml_key(entry) + " = " + toml_value(entry); }) +
-           " }";
-  }
-  if (node.is_array()) return "[" + comma_separated(node.children(), toml_value) + "]";
-  return node.is_text() ? in_quotes(relocated_text(node)) : describe(*node.value());
+std::string toml_line(const Node& entry) {
+  return toml_key(entry.name()) + " = " + inline_text(relocated(entry)) + "\n";
 }
-
-std::string toml_line(const Node& entry) { return toml_key(entry) + " = " + toml_value(entry) + "\n"; }
 
 std::string toml_table(const std::string& heading, const Node& table) {
   std::string text = "\n" + heading + "\n";
@@ -65,14 +51,15 @@ std::string calibrated_inputs(const Node& root, const CalibrateResult& result,
   std::string text = "\n[variables]\n";
   for (const Node& entry : root["variables"].entries()) {
     const CalibrateResult::Variable* variable = fitted(entry.name());
+    const std::string label = entry.has("label") ? ", label = " + in_quotes(entry["label"].text()) : "";
     if (variable == nullptr) {
       text += toml_line(entry);
     } else if (variable->distribution == "lognormal") {
-      text += fmt::format("{} = {{ distribution = \"lognormal\", median = {:.8g}, log_sd = {:.8g} }}\n",
-                          toml_key(entry), std::exp(variable->location), variable->scale);
+      text += fmt::format("{} = {{ distribution = \"lognormal\", median = {:.8g}, log_sd = {:.8g}{} }}\n",
+                          toml_key(entry.name()), std::exp(variable->location), variable->scale, label);
     } else {
-      text += fmt::format("{} = {{ distribution = \"normal\", mean = {:.8g}, sd = {:.8g} }}\n", toml_key(entry),
-                          variable->location, variable->scale);
+      text += fmt::format("{} = {{ distribution = \"normal\", mean = {:.8g}, sd = {:.8g}{} }}\n",
+                          toml_key(entry.name()), variable->location, variable->scale, label);
     }
   }
   for (const std::string& name : normals) text += name + " = { distribution = \"normal\", mean = 0, sd = 1 }\n";

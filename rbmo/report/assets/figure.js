@@ -23,8 +23,18 @@ function shown(value, digits = 3, plain = isPlain(value)) {
   return plain || rounded === 0 || rounded === 1 ? String(rounded) : rounded.toExponential().replace("e+", "e");
 }
 
+/** A probability always has its exponent, as in the tables. */
+const shownRisk = (value, digits = 3) => shown(value, digits, false);
+
 /** All the ticks of an axis are in one notation. */
-const tickLabel = (value, ticks) => shown(value, 8, ticks.every(isPlain));
+const tickLabel = (value, ticks, isRisk) => shown(value, 8, !isRisk && ticks.every(isPlain));
+
+/** An estimate and its interval, down to the first digit in doubt, as the tables have it. */
+function shownEstimate(value, low, high, plain = isPlain(value)) {
+  const power = (x) => Math.floor(Math.log10(Math.abs(x) || 1e-300));
+  const digits = Math.min(Math.max(power(value) - power(Math.max(high - value, value - low)) + 1, 2), 4);
+  return `${shown(value, digits, plain)} (${shown(low, digits, plain)} to ${shown(high, digits, plain)})`;
+}
 
 /** The colour at a place from 0 to 1 on a scale from dark blue to yellow, which stays in order when printed in grey. */
 function shade(place) {
@@ -51,7 +61,9 @@ const joined = (label, data, colour, more = {}) => dots(label, data, colour, { s
 const star = (label, point) =>
   dots(label, [point], RED, { pointStyle: "rectRot", pointRadius: 6, borderColor: "#fff", hasBars: false, order: -1, clip: 8 });
 
-// Axes: {label, log, min, max, floor, whole, reverse, names}. `names` label 1, 2 and so on. A range that is not given is that of the data, but not below `floor`.
+// Axes: {label, log, min, max, floor, whole, reverse, names, width, ticks}. `names` label 1, 2 and so on. A range that is not given is that of the data, but not below `floor`.
+
+const isRiskAxis = (axis) => /^(Probability of failure|Risk)/.test(axis.label);
 
 function logTicks(min, max) {
   const decades = Math.log10(max / min), stride = Math.ceil(decades / 8), ticks = [];
@@ -75,8 +87,9 @@ function scaleOf(axis, values) {
     type: axis.log ? "logarithmic" : "linear",
     title: { display: true, text: axis.label },
     grid: { color: "#e8ecf0", borderColor: GREY },
-    ticks: { callback: (value, _, ticks) => tickLabel(value, ticks.map((tick) => tick.value)), maxRotation: 0, maxTicksLimit: axis.log ? 12 : 8, includeBounds: false },
+    ticks: { callback: (value, _, ticks) => tickLabel(value, ticks.map((tick) => tick.value), isRiskAxis(axis)), maxRotation: 0, maxTicksLimit: axis.ticks ?? (axis.log ? 12 : 8), includeBounds: false },
   };
+  if (axis.width) scale.afterFit = (fitted) => (fitted.width = axis.width);
   if (axis.log) {
     const { min, max } = logRange(axis, values);
     const afterBuildTicks = (built) => (built.ticks = logTicks(min, max).map((value) => ({ value })));
@@ -155,7 +168,7 @@ function drawColourBar({ ctx, chartArea: area }, map) {
   const ticks = logTicks(map.min, map.max);
   for (const value of ticks) {
     const place = Math.log(value / map.min) / Math.log(map.max / map.min);
-    ctx.fillText(tickLabel(value, ticks), area.right + 26, area.bottom - place * area.height);
+    ctx.fillText(tickLabel(value, ticks, true), area.right + 26, area.bottom - place * area.height);
   }
 }
 
@@ -187,21 +200,27 @@ function overlays({ rules = [], map }) {
 
 // Figures.
 
+// Where figures go while `drawCharts` runs: {element, pixelRatio, onPick}.
+let chartHost = null;
+
 function frame(id, title, caption, configuration, width = WIDTH, height = HEIGHT) {
   const add = (parent, tag, text = "") => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
-  const figure = Object.assign(add(document.getElementById("charts"), "figure"), { id, className: width > WIDTH ? "wide" : "" });
+  const figure = Object.assign(add(chartHost.element, "figure"), { className: width > WIDTH ? "wide" : "" });
+  figure.dataset.chart = id;
+  if (chartHost.element.id === "charts") figure.id = id; // A report has each chart once, so one can link to it.
   add(figure, "h3", title);
   const canvas = Object.assign(add(figure, "canvas"), { width, height });
   canvas.setAttribute("role", "img");
-  canvas.setAttribute("aria-label", title);
+  canvas.setAttribute("aria-label", title || id);
   add(figure, "figcaption", caption);
-  Object.assign(configuration.options, { responsive: false, animation: false, devicePixelRatio: 2.5 });
+  Object.assign(configuration.options, { responsive: false, animation: false, devicePixelRatio: chartHost.pixelRatio });
   new Chart(canvas, configuration);
 }
 
-function describe({ dataset, raw: { given: p } }) {
-  const interval = finite(p.low) && finite(p.high) ? ` (${shown(p.low)} to ${shown(p.high)})` : "";
-  return p.note ?? `${dataset.label ? dataset.label + ": " : ""}${shown(p.y)}${interval} at ${shown(p.x, 5)}`;
+function describe({ dataset, raw: { given: p } }, yAxis) {
+  const plain = !isRiskAxis(yAxis) && isPlain(p.y);
+  const value = finite(p.low) && finite(p.high) ? shownEstimate(p.y, p.low, p.high, plain) : shown(p.y, 3, plain);
+  return p.note ?? `${dataset.label ? dataset.label + ": " : ""}${value} at ${shown(p.x, 5)}`;
 }
 
 /** A chart of series against two axes. A rule is {x or y, label, colour}. */
@@ -221,6 +240,7 @@ function figure({ id, title, caption, x, y, series, rules = [], map, width, heig
     label: shortened(one.label),
     data: one.data.filter((p) => finite(p.x)).map((p) => ({ ...p, x: place(scales.x, p.x, one), y: place(scales.y, p.y, one), given: p })),
   }));
+  const { onPick } = chartHost;
   const labels = { usePointStyle: true, padding: 8, boxHeight: 8, filter: (item) => item.text, sort: (a, b) => a.datasetIndex - b.datasetIndex };
   frame(id, title, caption, {
     type: "scatter",
@@ -230,7 +250,8 @@ function figure({ id, title, caption, x, y, series, rules = [], map, width, heig
       scales,
       layout: { padding: { top: 4, right: map ? 70 : 8 } },
       interaction: { mode: "nearest", intersect: false },
-      plugins: { legend: { align: "end", labels }, tooltip: { callbacks: { label: describe } } },
+      plugins: { legend: { display: series.some((one) => one.label), align: "end", labels }, tooltip: { callbacks: { label: (item) => describe(item, y) } } },
+      onClick: (_, [hit]) => hit && onPick?.(datasets[hit.datasetIndex].data[hit.index].given),
     },
   }, width, height);
 }
@@ -238,7 +259,7 @@ function figure({ id, title, caption, x, y, series, rules = [], map, width, heig
 function bars({ id, title, caption, label, names, values }) {
   frame(id, title, caption, {
     type: "bar",
-    data: { labels: names.map((name) => shortened(name, 20)), datasets: [{ data: values, backgroundColor: BLUE, maxBarThickness: 24 }] },
+    data: { labels: names.map((name) => shortened(name, 30)), datasets: [{ data: values, backgroundColor: BLUE, maxBarThickness: 24 }] },
     options: {
       indexAxis: "y",
       scales: { x: scaleOf({ label, min: 0 }, values), y: { grid: { display: false }, ticks: { autoSkip: false } } },

@@ -4,19 +4,20 @@ const timeAxis = (r, label = "Time") => ({ label: withUnit(label, r.units.time),
 const sizeAxis = (r, dimension = "size") => ({ label: withUnit(`Crack ${dimension}`, r.units.size), log: true });
 const POF = "Probability of failure", SFPOF = "Probability of failure in one flight", ANNUAL_POF = "Probability of failure in a year";
 const percent = (level) => `${shown(100 * level, 6)}%`;
-const limitRule = (limit) => (finite(limit) ? [{ y: limit, label: `limit, ${shown(limit)}`, colour: RED }] : []);
+const limitRule = (limit) => (finite(limit) ? [{ y: limit, label: `limit, ${shownRisk(limit, 6)}`, colour: RED }] : []);
+const inputLabel = (r, name) => (Object.hasOwn(r.labels ?? {}, name) ? r.labels[name] : name);
 const inspectionRules = (r) => r.plan.times.map((x) => ({ x }));
 const inspectionNote = (r) => (r.plan.times.length > 0 ? ` Dotted lines mark the ${r.campaigns ? "campaigns" : "inspections"}.` : "");
 
-function riskOverTime(r) {
+function riskOverTime(r, { y, ...layout } = {}) {
   const curve = (name) => r.risk_over_time.map((point) => estimateAt(point.time, point[name]));
   const series = [banded("without inspection", curve("pof_without_inspection"), ORANGE)];
   if (r.plan.inspections > 0) series.unshift(banded("with the plan", curve("pof"), BLUE));
   figure({
     id: "risk", title: "Risk over time", series,
     caption: `The chance of having failed by each time, with its ${percent(r.confidence)} interval.${inspectionNote(r)}`,
-    x: timeAxis(r), y: { label: POF, log: true, floor: r.pof.high / 1e3 },
-    rules: [...inspectionRules(r), ...limitRule(r.limits?.max_pof)],
+    x: timeAxis(r), y: { label: POF, log: true, floor: r.pof.high / 1e3, ...y },
+    rules: [...inspectionRules(r), ...limitRule(r.limits?.max_pof)], ...layout,
   });
 }
 
@@ -116,7 +117,7 @@ function riskMap(r) {
   if (!r.risk_map?.pof.flat().some((value) => value > 0)) return;
   const { times, pof } = r.risk_map;
   const cells = pof.flatMap((row, i) => row.map((value, k) => ({ x: times[i], y: times[i + k], value })));
-  for (const cell of cells) cell.note = `${shown(cell.value)} at ${shown(cell.x, 5)} and ${shown(cell.y, 5)}`;
+  for (const cell of cells) cell.note = `${shownRisk(cell.value, 2)} at ${shown(cell.x, 5)} and ${shown(cell.y, 5)}`;
   const range = logRange({ floor: r.pof.high / 10 }, cells.map((cell) => cell.value));
   figure({
     id: "map", title: "Risk for two inspections",
@@ -133,7 +134,7 @@ function shares(r) {
   bars({
     id: "shares", title: "What drives the risk", label: "Share in the risk (%)",
     caption: "Each input's share among the parts that fail under the plan.",
-    names: entries.map(([name]) => name), values: entries.map(([, share]) => 100 * share),
+    names: entries.map(([name]) => inputLabel(r, name)), values: entries.map(([, share]) => 100 * share),
   });
 }
 
@@ -148,7 +149,7 @@ function budgetSurrogateValidation(r) {
   figure({
     id: "surrogate", title: "The surrogate against the model",
     caption: "The latest runs, as it predicted them before it learnt them. Every figure comes from the surrogate or from samples that it chose, and the intervals allow for its error.",
-    x: { label: withUnit("Life, by the model", r.units.time), log: true }, y: { label: "The same, by the surrogate", log: true },
+    x: { label: withUnit("Life, by the model", r.units.time), log: true }, y: { label: withUnit("Life, by the surrogate", r.units.time), log: true },
     series: [dots("", points, BLUE + "c0"), line("", zip(diagonal, diagonal), GREY, { borderWidth: 1 })],
   });
 }

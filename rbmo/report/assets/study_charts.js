@@ -9,7 +9,7 @@ function againstCount(r, name, title, y, limit) {
   const values = [...rows.flatMap((row) => [row[name].value, row[name].high]), limit];
   const range = y.log ? logRange({}, values) : { min: 0, max: 1.05 * most(values) };
   distinct(rows.map((row) => row.method)).forEach((method, index) => {
-    const points = (label) => rows.filter((row) => row.method === method && lineOf(row) === label).map((row) => estimateAt(row.plan.inspections, row[name]));
+    const points = (label) => rows.filter((row) => row.method === method && lineOf(row) === label).map((row) => ({ ...estimateAt(row.plan.inspections, row[name]), row }));
     figure({
       id: `${name}-by-count-${index}`, title: `${title}: ${method}`,
       caption: `The best plan with each count, for each ${r.sweep ? `value of ${r.sweep}` : "repair"}. Bars are ${percent(r.confidence)} intervals.`,
@@ -24,8 +24,8 @@ function costFront(r) {
   const rows = r.rows.filter((row) => row.cost);
   if (rows.length === 0) return;
   const point = (row) => ({
-    ...estimateAt(row.pof.value, row.cost), left: row.pof.low, right: row.pof.high,
-    note: `${row.plan.inspections} by ${row.method}, repair ${row.plan.repair}${r.sweep ? `, ${row.value}` : ""}: risk ${shown(row.pof.value)}, cost ${shown(row.cost.value)}`,
+    ...estimateAt(row.pof.value, row.cost), left: row.pof.low, right: row.pof.high, row,
+    note: `${row.plan.inspections} by ${row.method}, repair ${row.plan.repair}${r.sweep ? `, ${row.value}` : ""}: risk ${shownRisk(row.pof.value)}, cost ${shown(row.cost.value)}`,
   });
   const repairs = distinct(rows.map((row) => row.plan.repair)), methods = distinct(rows.map((row) => row.method));
   const shapes = ["circle", "triangle", "rect", "rectRot", "crossRot"];
@@ -67,9 +67,9 @@ function priorsAndPosteriors(r) {
   const inputs = Object.entries(r.posterior ?? {}).filter(([, input]) => input.curve?.value.length > 1);
   if (inputs.length > MOST_CHARTS) inputs.sort((a, b) => change(b[1].curve) - change(a[1].curve)).length = MOST_CHARTS;
   inputs.forEach(([name, { curve, median, low, high }], index) => figure({
-    id: `posterior-${index}`, title: `Prior and posterior of ${name}`,
+    id: `posterior-${index}`, title: `Prior and posterior of ${inputLabel(r, name)}`,
     caption: [median, low, high].every(finite) ? `The median is ${shown(median, 4)}, with ${percent(r.confidence)} bounds of ${shown(low, 4)} and ${shown(high, 4)}.` : "",
-    x: { label: name, min: curve.value[0], max: curve.value.at(-1) }, y: { label: "Probability density", min: 0 },
+    x: { label: shortened(inputLabel(r, name), 60), min: curve.value[0], max: curve.value.at(-1) }, y: { label: "Probability density", min: 0 },
     series: [
       line("posterior", zip(curve.value, curve.density), BLUE, { fill: "origin", backgroundColor: BLUE + "2e" }),
       line("prior", zip(curve.value, curve.prior_density), ORANGE, { borderDash: [6, 4] }),

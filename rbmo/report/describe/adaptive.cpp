@@ -54,7 +54,7 @@ Table side_by_side(const std::vector<Contender>& contenders, const AdaptiveResul
     add(label, [&](const Contender& one) {
       const std::optional<Estimate> part =
           one.risk.cost_parts ? std::optional<Estimate>(part_of(*one.risk.cost_parts)) : std::nullopt;
-      return part ? Cell(part->value) : Cell();
+      return without_interval(part);
     });
   };
   add(labelled("expected present cost", units.cost), [](const Contender& one) { return one.risk.cost; });
@@ -62,8 +62,8 @@ Table side_by_side(const std::vector<Contender>& contenders, const AdaptiveResul
   add_cost("  of which inspections", [](const CostParts& parts) { return parts.inspection; });
   add_cost("  of which repairs", [](const CostParts& parts) { return parts.repair; });
   add_cost("  of which failure", [](const CostParts& parts) { return parts.failure; });
-  add("probability of failure", [](const Contender& one) { return one.risk.pof; });
-  add("  in the worst year", [](const Contender& one) { return one.risk.max_annual_pof; });
+  add("probability of failure", [](const Contender& one) { return probability(one.risk.pof); });
+  add("  in the worst year", [](const Contender& one) { return probability(one.risk.max_annual_pof); });
   add("expected campaigns", [](const Contender& one) { return one.campaigns; });
   add("expected inspections", [](const Contender& one) { return inspections_of(one.risk); });
   add("expected repairs", [](const Contender& one) { return one.risk.expected_repairs; });
@@ -188,8 +188,7 @@ std::string work_in_words(const std::vector<WorkOrder>& work) {
 }
 
 std::string cost_phrase(const Estimate& cost, const Study& study) {
-  return fmt::format("{} ({} interval {})", with_unit(cell_text(cost.value), study.units.cost),
-                     percent_text(study.accuracy.confidence), range_text(cost.low, cost.high));
+  return estimate_phrase(cost, study.accuracy.confidence, study.units.cost);
 }
 
 void add_work(Description& description, const std::vector<PlannedVisit>& visits, const Study& study) {
@@ -292,8 +291,9 @@ void add_comparison(Description& description, const AdaptiveResult& result, cons
     plan.file = "fixed_plan.csv";
     description.add(std::move(plan));
   }
-  description.say("Without inspection the probability of failure is " + cell_text(result.pof_without_inspection),
-                  Style::plain, Shown::in_text);
+  description.say(
+      "Without inspection the probability of failure is " + cell_text(probability(result.pof_without_inspection)),
+      Style::plain, Shown::in_text);
   description.show(own_risks(result, name, study));
   description.say(limits_line(result.limits), Style::note);
 }

@@ -86,7 +86,7 @@ void add_checked_plan(Description& description, const CheckResult& result, const
   description.skip_line();
   description.say("Service life: " + with_unit(cell_text(result.service_life), units.time));
   if (result.methods.empty()) return;
-  for (const auto& [name, inputs] : result.repairs) description.say(repair_in_words(name, inputs));
+  for (const auto& [name, inputs] : result.repairs) description.say(repair_in_words(name, inputs, study_of(result)));
   description.skip_line();
   if (!result.plan) {
     description.say("The part was observed at or after the end of service, so none is left to plan.");

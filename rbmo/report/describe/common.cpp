@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "libcore/error.hpp"
@@ -50,11 +51,20 @@ std::string joined(const std::vector<std::string>& words, const char* separator)
   return fmt::format("{}", fmt::join(words, separator));
 }
 
-std::string estimate_phrase(const Estimate& estimate, double confidence) {
-  if (std::isnan(estimate.value)) return "not known";
-  if (std::isnan(estimate.low) || std::isnan(estimate.high)) return cell_text(estimate.value) + " (with no interval)";
-  return fmt::format("{} ({} interval {})", cell_text(estimate.value), percent_text(confidence),
-                     range_text(estimate.low, estimate.high));
+std::string estimate_phrase(const Cell& estimate, double confidence, const std::string& unit) {
+  const std::string value = with_unit(value_text(estimate), unit), interval = interval_text(estimate);
+  if (std::isnan(std::get<Estimate>(estimate.value).value)) return "not known";
+  if (interval.empty()) return value + " (with no interval)";
+  return fmt::format("{} ({} interval {})", value, percent_text(confidence), interval);
+}
+
+std::string risk_phrase(const Estimate& pof, double confidence) {
+  return estimate_phrase(probability(pof), confidence);
+}
+
+std::string input_label(const Study& study, const std::string& name) {
+  const auto input = std::ranges::find(study.inputs.inputs(), name, &Input::name);
+  return input == study.inputs.inputs().end() || input->label.empty() ? name : input->label;
 }
 
 Json store_field(const StoreSummary& store) {
@@ -94,7 +104,7 @@ Figure check_figure(const std::vector<Named<SamplingCheck>>& checks, const std::
   for (const auto& [checked, check] : checks) {
     if (checked != name) continue;
     return {.label = "  by importance sampling",
-            .cell = check.pof,
+            .cell = probability(check.pof),
             .page_label = "\u2003by importance sampling",
             .remark = fmt::format("in {} more runs", check.model_runs),
             .is_pof = true};

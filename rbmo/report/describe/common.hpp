@@ -36,7 +36,12 @@ void record_rows(Description& description, const std::string& key, const Table& 
 [[nodiscard]] std::string joined(const std::vector<std::string>& words, const char* separator);
 
 /// "0.0123 (95% interval 0.012 to 0.0126)", for a sentence.
-[[nodiscard]] std::string estimate_phrase(const Estimate& estimate, double confidence);
+[[nodiscard]] std::string estimate_phrase(const Cell& estimate, double confidence, const std::string& unit = "");
+/// The same for a probability of failure.
+[[nodiscard]] std::string risk_phrase(const Estimate& pof, double confidence);
+
+/// The input's label, or else its name.
+[[nodiscard]] std::string input_label(const Study& study, const std::string& name);
 
 /// The field `store`.
 [[nodiscard]] Json store_field(const StoreSummary& store);

@@ -29,13 +29,16 @@ std::string saving_in_words(const PlanResult& result, const DamageToleranceCompa
     if (saving.low > 0) saved.push_back(words);
     if (saving.high < 0) lost.push_back(words);
   };
-  const auto size_of = [](const Estimate& saving) { return rounded(std::abs(saving.value)); };
+  const auto size_of = [](const Cell& saving) {
+    const std::string text = value_text(saving);
+    return text.substr(text.starts_with('-') ? 1 : 0);
+  };
   const auto share_of = [](const Estimate& saving, const Estimate& whole) {
     return saving.value > 0 && whole.value > 0 ? fmt::format(" ({:.0f}%)", std::floor(100 * saving.value / whole.value))
                                                : "";
   };
   const DamageToleranceComparison::Saving& saves = rule.saves;
-  sort(saves.pof, size_of(saves.pof) + " in probability of failure" + share_of(saves.pof, rule.pof));
+  sort(saves.pof, size_of(probability(saves.pof)) + " in probability of failure" + share_of(saves.pof, rule.pof));
   sort(saves.inspections,
        size_of(saves.inspections) + (std::abs(saves.inspections.value) == 1 ? " inspection" : " inspections"));
   if (saves.cost && rule.cost)
@@ -59,7 +62,7 @@ Table comparison_table(const PlanResult& result, const DamageToleranceComparison
                                                                                : rule.saves.inspections;
   const auto add_risk = [&](const char* label, const Cell& own, const Cell& by_rule, const Cell& saving) {
     if (own.empty()) return;
-    table.rows.push_back({label, own, by_rule, saving});
+    table.rows.push_back({label, probability(own), probability(by_rule), probability(saving)});
     table.rows.push_back({"its reliability index", reliability_index(own), reliability_index(by_rule)});
   };
   add_risk("probability of failure", result.pof, rule.pof, rule.saves.pof);

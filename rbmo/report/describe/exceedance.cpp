@@ -18,7 +18,7 @@ Figures exceedance_figures(const ExceedanceResult& result, const Study& study) {
     figures.push_back({fmt::format("quantiles.{}", percent), "not " + belief, pof, "", {}, "Not " + belief});
   }
   figures.push_back({.cell = result.pof_without_inspection, .page_label = "Without inspection, averaged"});
-  for (Figure& figure : figures) figure.is_pof = true;
+  for (Figure& figure : figures) figure = as_pof(figure);
   return {.figures = std::move(figures)};
 }
 
@@ -36,11 +36,11 @@ Table exceedance_curve(const ExceedanceResult& result) {
 std::string exceedance_lead(const ExceedanceResult& result, const Study& study) {
   const double confidence = study.accuracy.confidence;
   const std::string text = fmt::format("With {}, the probability of failure is {} on average over the parameters",
-                                       plan_phrase(result.plan, study.units), estimate_phrase(result.pof, confidence));
+                                       plan_phrase(result.plan, study.units), risk_phrase(result.pof, confidence));
   if (result.quantiles.empty()) return text + ".";
   const ExceedanceResult::Quantile& highest = result.quantiles.back();
   return fmt::format("{}, and with {}% belief it is below {}.", text, highest.percent,
-                     estimate_phrase(highest.pof, confidence));
+                     risk_phrase(highest.pof, confidence));
 }
 
 }  // namespace

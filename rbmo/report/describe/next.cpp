@@ -40,7 +40,7 @@ void add_advice(Description& description, const NextResult& result, const Study&
     description.say("Add each result to the log and ask again at once: a find may call for a repair now.");
   description.say(fmt::format("Present risk: if nothing is done now, the probability of failure by {} is {}.",
                               when(result.present_risk.until),
-                              estimate_phrase(result.present_risk.pof, description.confidence)));
+                              risk_phrase(result.present_risk.pof, description.confidence)));
   if (result.next_visit && !inspects_now(result)) add_limit_left(description, result, result.next_visit->time);
   description.skip_line();
 }
@@ -58,7 +58,7 @@ Table choices_table(const NextResult& result, const Units& units) {
   for (const PolicyChoice& choice : result.choices) {
     table.rows.push_back({work_in_words(choice.work),
                           table.rows.empty() ? worded(choice.extra_cost, "the advice") : Cell(choice.extra_cost),
-                          choice.cost, choice.pof, choice.max_annual_pof,
+                          choice.cost, probability(choice.pof), probability(choice.max_annual_pof),
                           worded(choice.meets_limits, choice.meets_limits ? "yes" : "NO")});
   }
   return table;

@@ -72,12 +72,12 @@ void add_plan_headline(Description& description, const PlanResult& result, const
   description.say(fmt::format("{}: {}\n\n", label, plan_in_words(result.plan, study.units)), Style::plain,
                   Shown::in_text);
   const std::string against =
-      fmt::format(", against {} without inspection", cell_text(result.pof_without_inspection.value));
+      fmt::format(", against {} without inspection", value_text(probability(result.pof_without_inspection)));
   description.say(
       fmt::format("With {}, the probability of failure within the service life of {} is {}{}.",
                   plan_phrase(result.plan, study.units),
                   with_unit(in_full(study.require_service().life), study.units.time),
-                  estimate_phrase(result.pof, description.confidence), result.plan.times.empty() ? "" : against),
+                  risk_phrase(result.pof, description.confidence), result.plan.times.empty() ? "" : against),
       Style::lead, Shown::on_page);
 }
 
@@ -85,7 +85,7 @@ Figures plan_figures(const PlanResult& result, const Study& study) {
   std::vector<Figure> figures = risk_figures(result, study);
   append(figures, slip_figures(result, study));
   if (const auto& even = result.even_plan; even && even->plan != result.plan && !study.structure) {
-    figures.push_back({.cell = even->pof,
+    figures.push_back({.cell = probability(even->pof),
                        .page_label = "Probability of failure with the best evenly spaced plan",
                        .remark = plan_phrase(even->plan, study.units),
                        .is_pof = true});
@@ -100,9 +100,9 @@ Figures plan_figures(const PlanResult& result, const Study& study) {
 std::string slip_line(const std::optional<SlipRisk>& slip, const Units& units) {
   if (!slip) return "";
   return fmt::format("Worst risk within a slip of {}: {}{}{}", with_unit(in_full(slip->within), units.time),
-                     cell_text(slip->pof),
-                     slip->max_annual_pof ? "; in one year " + cell_text(slip->max_annual_pof) : "",
-                     slip->max_sfpof ? "; in one flight " + cell_text(slip->max_sfpof) : "");
+                     cell_text(probability(slip->pof)),
+                     slip->max_annual_pof ? "; in one year " + cell_text(probability(slip->max_annual_pof)) : "",
+                     slip->max_sfpof ? "; in one flight " + cell_text(probability(slip->max_sfpof)) : "");
 }
 
 std::string even_plan_line(const PlanResult& result, const Units& units) {
@@ -112,20 +112,21 @@ std::string even_plan_line(const PlanResult& result, const Units& units) {
   std::string text = fmt::format("Best evenly spaced plan: first at {}, then every {}", in_full(times[0]),
                                  with_unit(in_full(times[1] - times[0]), units.time));
   if (even.plan == result.plan) return text + " (the same plan)";
-  text += fmt::format(" by {}: risk {}", even.plan.methods.at(0), cell_text(even.pof));
-  if (even.max_annual_pof) text += ", worst year " + cell_text(even.max_annual_pof->value);
-  if (even.max_sfpof) text += ", worst flight " + cell_text(even.max_sfpof->value);
-  if (even.cost) text += ", cost " + cell_text(even.cost->value);
+  text += fmt::format(" by {}: risk {}", even.plan.methods.at(0), cell_text(probability(even.pof)));
+  if (even.max_annual_pof) text += ", worst year " + value_text(probability(even.max_annual_pof));
+  if (even.max_sfpof) text += ", worst flight " + value_text(probability(even.max_sfpof));
+  if (even.cost) text += ", cost " + value_text(even.cost);
   return text;
 }
 
-std::string shares_line(std::vector<Named<double>> shares) {
+std::string shares_line(std::vector<Named<double>> shares, const Study& study) {
   std::erase_if(shares, [](const Named<double>& share) { return !(share.value >= least_share_named); });
   std::ranges::stable_sort(shares, std::greater(), &Named<double>::value);
   shares.resize(std::min(shares.size(), most_shares_named));
   std::string text;
   for (const auto& [name, share] : shares) {
-    text += fmt::format("{}{} {:.0f}%", text.empty() ? "Shares in the risk: " : ", ", name, 100 * share);
+    text += fmt::format("{}{} {:.0f}%", text.empty() ? "Shares in the risk: " : ", ", input_label(study, name),
+                        100 * share);
   }
   return text;
 }
@@ -142,7 +143,7 @@ void add_plan_remarks(Description& description, const PlanResult& result, const 
   }
   if (assumptions.uses_evidence) say("The figures are averaged over the posterior of the study's evidence.");
   say(even_plan_line(result, units));
-  say(shares_line(result.importance));
+  say(shares_line(result.importance, study));
   say(repair);
   if (result.plan.restart && !result.plan.times.empty())
     say("A repaired part starts the schedule again. The chances of a find are those of the first part.");

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "libcore/text.hpp"
 #include "rbmo/report/describe/responses.hpp"
@@ -92,10 +93,14 @@ Table inspections_table(const PlanRisk& risk, const std::vector<SlipWindow>& win
     const double time = risk.plan.times[i];
     const Estimate& find = risk.finds.at(i);
     table.rows.push_back(
-        {i + 1, worded(time, in_full(time)), risk.plan.methods.at(i), worded(find, cell_text(find.value))});
+        {i + 1, worded(time, in_full(time)), risk.plan.methods.at(i), without_interval(probability(find))});
     if (i >= windows.size()) continue;
     const auto [earliest, latest] = windows[i];
-    append(table.rows.back(), {earliest, latest, range_text(earliest, latest)});
+    // People read the ends to about a hundredth of the last one, rounded toward the inspection.
+    const double unit = std::pow(10, std::floor(std::log10(std::max(windows.back().latest, 1e-9) / 20)));
+    const std::string from = in_full(std::min(time, unit * std::ceil(earliest / unit - 1e-9))),
+                      to = in_full(std::max(time, unit * std::floor(latest / unit + 1e-9)));
+    append(table.rows.back(), {earliest, latest, range_text(from, to)});
   }
   return table;
 }
@@ -116,11 +121,14 @@ std::string plan_phrase(const Plan& plan, const Units& units) {
                      with_unit(when, units.time), list_words(methods, "and"));
 }
 
-std::string repair_in_words(const std::string& name, const RepairInputs& inputs) {
+std::string repair_in_words(const std::string& name, const RepairInputs& inputs, const Study& study) {
   if (inputs.is_ideal) return fmt::format("Repair {}: a repaired part never fails.", name);
-  return fmt::format("Repair {}: redraws {}{}.", name,
-                     inputs.redrawn.empty() ? "nothing" : list_words(inputs.redrawn, "and"),
-                     inputs.kept.empty() ? "" : "; keeps " + list_words(inputs.kept, "and"));
+  const auto listed = [&](std::vector<std::string> names) {
+    for (std::string& input : names) input = input_label(study, input);
+    return list_words(names, "and");
+  };
+  return fmt::format("Repair {}: redraws {}{}.", name, inputs.redrawn.empty() ? "nothing" : listed(inputs.redrawn),
+                     inputs.kept.empty() ? "" : "; keeps " + listed(inputs.kept));
 }
 
 std::string repairs_in_words(const Plan& plan, const Study& study) {
@@ -128,7 +136,7 @@ std::string repairs_in_words(const Plan& plan, const Study& study) {
   std::string text;
   for (const maintenance::Repair& repair : study.repairs) {
     if (plan.times.empty() || std::ranges::count(responses, repair.name, &PlannedResponse::repair) == 0) continue;
-    text += (text.empty() ? "" : "\n") + repair_in_words(repair.name, inputs_after(repair));
+    text += (text.empty() ? "" : "\n") + repair_in_words(repair.name, inputs_after(repair), study);
   }
   return text;
 }

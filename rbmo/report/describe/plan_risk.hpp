@@ -26,7 +26,7 @@ namespace rbmo::report {
 [[nodiscard]] std::string plan_phrase(const Plan& plan, const Units& units);
 
 /// "Repair as-new: redraws flaw; keeps usage."
-[[nodiscard]] std::string repair_in_words(const std::string& name, const RepairInputs& inputs);
+[[nodiscard]] std::string repair_in_words(const std::string& name, const RepairInputs& inputs, const Study& study);
 
 /// That sentence for each repair that the plan may make, each on a line.
 [[nodiscard]] std::string repairs_in_words(const Plan& plan, const Study& study);

@@ -51,13 +51,13 @@ void add_policy_headline(Description& description, const PolicyResult& result, c
   description.say(what + ".\n\n", Style::plain, Shown::in_text);
   const auto& fixed_cost = result.fixed_plan.cost;
   const std::string against = fixed_cost && !result.follows_fixed_plan
-                                  ? fmt::format(", against {} for the best fixed plan", cell_text(fixed_cost->value))
+                                  ? fmt::format(", against {} for the best fixed plan", value_text(fixed_cost))
                                   : "";
   description.say(fmt::format("{}. Its expected present cost is {}{}. Its probability of failure within the service "
                               "life of {} is {}.",
                               what, cost_phrase(result.cost, study), against,
                               with_unit(in_full(study.require_service().life), study.units.time),
-                              estimate_phrase(result.pof, description.confidence)),
+                              risk_phrase(result.pof, description.confidence)),
                   Style::lead, Shown::on_page);
 }
 

@@ -33,8 +33,8 @@ void add_steps(Description& description, const PrognoseResult& result, const Uni
   Table listed = table;
   const std::size_t stride = result.steps.size() / most_steps_on_page + 1;
   for (const auto& [time, size, life] : result.steps) {
-    table.rows.push_back({worded(time, in_full(time)), size, worded(life, cell_text(life.value)),
-                          range_text(life.low, life.high), result.true_life ? *result.true_life - time : Cell()});
+    table.rows.push_back({worded(time, in_full(time)), size, without_interval(life), interval_text(life),
+                          result.true_life ? *result.true_life - time : Cell()});
     if ((result.steps.size() - table.rows.size()) % stride == 0) listed.rows.push_back(table.rows.back());
   }
   description.fields["steps"] = as_list(table);
@@ -100,11 +100,11 @@ Report describe(const PrognoseResult& result, const ReportOptions& options) {
   description.say(fmt::format("The remaining life after each measurement, by the method '{}'", result.method),
                   Style::plain, Shown::in_text);
   if (!result.steps.empty()) {
-    description.say(fmt::format("After the measurement at {}, the remaining life is {}, with {} bounds of {}.",
-                                with_unit(in_full(result.steps.back().time), units.time),
-                                with_unit(cell_text(life.value), units.time), percent_text(result.level),
-                                range_text(life.low, life.high)),
-                    Style::lead, Shown::on_page);
+    description.say(
+        fmt::format("After the measurement at {}, the remaining life is {}, with {} bounds of {}.",
+                    with_unit(in_full(result.steps.back().time), units.time), with_unit(value_text(life), units.time),
+                    percent_text(result.level), interval_text(life)),
+        Style::lead, Shown::on_page);
   }
   add_posterior_assumptions(description, result.method);
   add_steps(description, result, units);

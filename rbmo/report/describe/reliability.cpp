@@ -52,7 +52,7 @@ Table design_point_table(const ReliabilityResult& result) {
       table.rows.push_back({fmt::format("{} more", order.size() - most_variables_listed)});
       break;
     }
-    table.rows.push_back({result.design_point[k].name, result.design_point[k].value,
+    table.rows.push_back({input_label(study_of(result), result.design_point[k].name), result.design_point[k].value,
                           fmt::format("{:.1f}%", 100 * result.importance.at(k).value)});
   }
   return table;
@@ -67,7 +67,7 @@ Report describe(const ReliabilityResult& result, const ReportOptions& options) {
   const std::string both =
       result.method == result.estimator ? result.method : labelled(result.method, result.estimator);
   const Figure method{"method", "Method", worded(result.method, both)};
-  const Figure pof{"pof", "Probability of failure", result.pof};
+  const Figure pof{"pof", "Probability of failure", probability(result.pof)};
   const Figure beta{"beta", std::isfinite(result.beta) ? "Reliability index" : "", result.beta};
   const Figure runs{"model_runs", "Model runs", result.model_runs};
   const Figure life{.label = "Service life",

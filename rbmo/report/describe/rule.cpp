@@ -143,7 +143,7 @@ std::string repairs_in_words(const PolicyRule& rule, const Study& study) {
   std::vector<std::string> sentences;
   for (const maintenance::Repair& repair : study.repairs) {
     if (std::ranges::count(rule.steps, repair.name, &PolicyStep::repair) > 0)
-      sentences.push_back(repair_in_words(repair.name, inputs_after(repair)));
+      sentences.push_back(repair_in_words(repair.name, inputs_after(repair), study));
   }
   return joined(sentences, "\n");
 }

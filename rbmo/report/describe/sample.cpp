@@ -16,7 +16,7 @@ Table populations_table(const StoreSummary& store) {
                {.label = "its error on independent points"}}};
   const auto add = [&](const std::string& name, const PopulationSummary& population) {
     const PopulationSummary::Surrogate::Validation& validation = population.surrogate.validation;
-    table.rows.push_back({name, population.samples, population.pof, population.surrogate.training_points});
+    table.rows.push_back({name, population.samples, probability(population.pof), population.surrogate.training_points});
     if (validation.truth.empty()) return;
     table.rows.back().emplace_back(fmt::format("{:.2g} in ln life; sign right on {:.0f}% of {}", validation.rms_error,
                                                100 * validation.sign_agreement, validation.truth.size()));
@@ -40,13 +40,13 @@ Report describe(const SampleResult& result, const ReportOptions& options) {
     if (const StoreSummary& store = *result.store; store.classes > 0) {
       description.say(
           fmt::format("Classes of nearly alike parts: {}. Designs that they share: {}.\nRisk without inspection: {}",
-                      store.classes, store.designs, cell_text(result.pof_without_inspection)));
+                      store.classes, store.designs, cell_text(probability(result.pof_without_inspection))));
     } else {
       description.add(populations_table(store));
     }
     if (!options.folder.empty()) runs += " The samples are in " + (options.folder / "samples.h5").string();
   } else {
-    description.say("Risk without inspection: " + cell_text(result.pof_without_inspection));
+    description.say("Risk without inspection: " + cell_text(probability(result.pof_without_inspection)));
     runs += " A surrogate's samples are not stored.";
   }
   description.skip_line();

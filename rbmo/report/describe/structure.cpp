@@ -96,7 +96,7 @@ Table campaigns_table(const PlanRisk& risk, const Units& units) {
   for (std::size_t c = 0; c < risk.campaigns.size(); ++c) {
     const auto& [time, locations, inspections, finds, cost] = risk.campaigns[c];
     table.rows.push_back({c + 1, worded(time, in_full(time)), locations, inspections, risk.plan.methods.at(c),
-                          worded(finds, cell_text(finds.value)), cost ? worded(cost, cell_text(cost->value)) : Cell()});
+                          without_interval(finds), without_interval(cost)});
   }
   return table;
 }
@@ -116,8 +116,9 @@ void add_ranking(Description& description, const std::vector<LocationRisk>& loca
     const std::vector<std::string> times = times_in_full(*location);
     table.rows.push_back({table.rows.size() + 1, location->name,
                           worded(location->count, location->count == 1 ? "" : std::to_string(location->count)),
-                          worded(location->share, fmt::format("{:.1f}%", 100 * location->share)), location->pof,
-                          worded(joined(times, " "), joined(times, ", ")), joined(location->methods, " ")});
+                          worded(location->share, fmt::format("{:.1f}%", 100 * location->share)),
+                          probability(location->pof), worded(joined(times, " "), joined(times, ", ")),
+                          joined(location->methods, " ")});
   }
   description.say("Locations, by their share of the risk", Style::heading, Shown::on_page);
   for (const auto& [shown, most] :

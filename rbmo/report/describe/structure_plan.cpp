@@ -44,8 +44,9 @@ void add_comparisons(Description& description, const PlanResult& result, const S
   const auto add = [&](const char* name, const PlanRisk& risk) {
     std::size_t inspections = 0;
     for (const Campaign& campaign : risk.campaigns) inspections += campaign.inspections;
-    table.rows.push_back({name, risk.campaigns.size(), inspections, risk.pof, risk.max_annual_pof, risk.max_sfpof,
-                          risk.cost, rules_verdict(risk, study)});
+    table.rows.push_back({name, risk.campaigns.size(), inspections, probability(risk.pof),
+                          probability(risk.max_annual_pof), probability(risk.max_sfpof), risk.cost,
+                          rules_verdict(risk, study)});
   };
   add("this plan", result);
   if (result.even_plan) add("everything at even intervals", *result.even_plan);
@@ -68,7 +69,8 @@ void add_parameters(Description& description, const PlanResult& result) {
                {"high"},
                {"", percent_text(description.confidence) + " bounds"}}};
   for (const auto& [name, one] : result.parameters)
-    table.rows.push_back({name, one.mean, one.sd, one.median, one.low, one.high, range_text(one.low, one.high)});
+    table.rows.push_back({worded(name, input_label(study_of(result), name)), one.mean, one.sd, one.median, one.low,
+                          one.high, range_text(one.low, one.high)});
   description.fields["parameters"] = by_name(table);
   description.say("The parameters, given what is known of the structure", Style::heading, Shown::on_page);
   description.add(std::move(table));

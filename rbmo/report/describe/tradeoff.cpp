@@ -60,9 +60,9 @@ Table tradeoff_table(const TradeoffResult& result, const Study& study, bool has_
   for (const TradeoffRow& row : result.rows) {
     const std::string times = joined_times(row.plan, " ");
     table.rows.push_back({row.value, row.plan.repair, joined_thresholds(row.plan), row.method, row.plan.times.size(),
-                          worded(times, joined_times(row.plan, ", ")), row.pof, reliability_index(row.pof),
-                          row.max_annual_pof, row.max_sfpof, row.expected_repairs,
-                          row.cost ? worded(row.cost, cell_text(row.cost->value)) : Cell(), row.on_front,
+                          worded(times, joined_times(row.plan, ", ")), probability(row.pof), reliability_index(row.pof),
+                          probability(row.max_annual_pof), probability(row.max_sfpof), row.expected_repairs,
+                          without_interval(row.cost), row.on_front,
                           worded(row.meets_limits, row.meets_limits ? "met" : "NOT MET"),
                           std::string(row.on_front ? "*" : "") + (row.meets_limits ? "" : "!"), times,
                           row.max_annual_pof, joined_thresholds(row.plan)});
@@ -102,7 +102,7 @@ std::string tradeoff_lead(const TradeoffResult& result, const Study& study, bool
                      sets_ideal_aside ? ", the ideal repair aside" : "", which, plan_phrase(safest.plan, study.units),
                      safest.plan.times.empty() ? "" : " and the repair " + safest.plan.repair,
                      result.sweep.empty() ? "" : fmt::format(" at {} = {}", result.sweep, safest.value),
-                     estimate_phrase(safest.pof, study.accuracy.confidence));
+                     risk_phrase(safest.pof, study.accuracy.confidence));
 }
 
 /// What any row rests on. An age that differs between the rows is left out.

@@ -24,7 +24,7 @@ Table statistics_table(const std::string& label, const std::string& page_label, 
 }
 
 /// `if_infinite` is what people read for an infinite quantile.
-std::vector<Cell> statistics_row(const std::string& name, const Statistics& statistics, const Cell& mode = {},
+std::vector<Cell> statistics_row(const Cell& name, const Statistics& statistics, const Cell& mode = {},
                                  const char* if_infinite = "infinite") {
   const auto quantile = [&](double value) { return std::isinf(value) ? worded(value, if_infinite) : Cell(value); };
   return {name,
@@ -41,7 +41,7 @@ std::vector<Cell> statistics_row(const std::string& name, const Statistics& stat
 void add_posterior(Description& description, const UpdateResult& result) {
   Table all = statistics_table("posterior", "Posterior", result.level), learnt = all;
   for (const auto& [name, marginal] : result.posterior) {
-    all.rows.push_back(statistics_row(name, marginal, marginal.mode));
+    all.rows.push_back(statistics_row(worded(name, input_label(study_of(result), name)), marginal, marginal.mode));
     if (marginal.learnt) learnt.rows.push_back(all.rows.back());
   }
   if (!all.rows.empty()) description.fields["posterior"] = by_name(all);
@@ -164,11 +164,11 @@ void add_diagnostics(Description& description, const UpdateResult& result) {
 std::string update_lead(const UpdateResult& result, double confidence) {
   if (result.pof && result.prior_pof) {
     return fmt::format("The evidence moves the probability of failure, with no further inspection, from {} to {}.",
-                       estimate_phrase(*result.prior_pof, confidence), estimate_phrase(*result.pof, confidence));
+                       risk_phrase(*result.prior_pof, confidence), risk_phrase(*result.pof, confidence));
   }
   const auto about = [&](const std::string& name, const Statistics& statistics) {
-    return fmt::format("After the evidence, {} has a median of {}, with {} bounds of {}.", name,
-                       cell_text(statistics.median), percent_text(result.level),
+    return fmt::format("After the evidence, {} has a median of {}, with {} bounds of {}.",
+                       input_label(study_of(result), name), cell_text(statistics.median), percent_text(result.level),
                        range_text(statistics.low, statistics.high));
   };
   if (!result.predictions.empty()) return about(result.predictions[0].name, result.predictions[0].value);

@@ -2,32 +2,17 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 namespace rbmo::report {
 namespace {
-
-bool has_interval(const Estimate& estimate) { return !std::isnan(estimate.low) && !std::isnan(estimate.high); }
-
-/// The estimate of a cell that has no wording of its own, or else null.
-const Estimate* bare_estimate(const Cell& cell) {
-  const auto* estimate = std::get_if<Estimate>(&cell.value);
-  return estimate == nullptr || cell.wording || std::isnan(estimate->value) ? nullptr : estimate;
-}
 
 std::string html_cell(const Cell& cell) {
   if (!cell.link.empty()) {
     return fmt::format("<td><a href=\"{}\">{}</a></td>", escaped(cell.link), escaped(cell_text(cell)));
   }
-  const Estimate* estimate = bare_estimate(cell);
-  if (estimate == nullptr || !has_interval(*estimate)) return fmt::format("<td>{}</td>", escaped(cell_text(cell)));
+  const std::string interval = interval_text(cell);
+  if (interval.empty()) return fmt::format("<td>{}</td>", escaped(cell_text(cell)));
   // The interval goes below its figure, so that no line breaks inside a number.
-  return fmt::format("<td class=\"number\">{}<br><span class=\"note\">({})</span></td>", cell_text(estimate->value),
-                     range_text(estimate->low, estimate->high));
-}
-
-std::string interval_text(const Estimate& estimate) {
-  return has_interval(estimate) ? range_text(estimate.low, estimate.high) : "none";
+  return fmt::format("<td class=\"number\">{}<br><span class=\"note\">({})</span></td>", value_text(cell), interval);
 }
 
 /// A figure without an interval, or with a NaN in it, does not meet a limit.
@@ -35,17 +20,17 @@ std::string limit_verdict(const Figure& figure) {
   if (!figure.limit) return "";
   const auto* estimate = std::get_if<Estimate>(&figure.cell.value);
   const bool is_met = estimate != nullptr && estimate->high <= *figure.limit;
-  return fmt::format("{:g}, {}", *figure.limit, is_met ? "met" : "NOT MET");
+  return fmt::format("{}, {}", limit_text(*figure.limit, figure.cell.notation), is_met ? "met" : "NOT MET");
 }
 
 void add_figure_rows(Table& table, const std::vector<Figure>& figures, const std::string& prefix) {
   for (const Figure& figure : figures) {
     const std::string label = figure.page_label.value_or(figure.label);
     if (label.empty() || figure.cell.empty()) continue;
-    const Estimate* estimate = bare_estimate(figure.cell);
+    const std::string interval = interval_text(figure.cell);
+    const bool lacks_interval = interval.empty() && value_text(figure.cell) != cell_text(figure.cell);
     table.rows.push_back({prefix + labelled(label, figure.unit) + (figure.remark.empty() ? "" : ", " + figure.remark),
-                          cell_text(estimate ? Cell(estimate->value) : figure.cell),
-                          estimate ? interval_text(*estimate) : "",
+                          value_text(figure.cell), lacks_interval ? "none" : interval,
                           figure.is_pof ? reliability_index(figure.cell) : Cell(), limit_verdict(figure)});
     add_figure_rows(table, figure.parts, "\u2003of which ");
   }

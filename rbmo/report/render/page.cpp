@@ -22,7 +22,7 @@ constexpr std::string_view page_frame = R"(<!DOCTYPE html>
 </html>
 )";
 
-constexpr std::string_view chart_area = R"(<div id="charts"></div>
+constexpr std::string_view chart_area = R"(<div id="charts" class="charts"></div>
 <noscript><p class="note">The charts need JavaScript.</p></noscript>
 )";
 
@@ -70,21 +70,27 @@ std::string instruction_sheet(const Description& description) {
 }
 
 std::string chart_scripts(const Description& description) {
+  // In JSON a '<' can stand only in a string, and without one nothing can end the element or open a comment.
+  std::string json = json_text(chart_data_of(description));
+  for (std::size_t at = json.find('<'); at != std::string::npos; at = json.find('<', at))
+    json.replace(at, 1, "\\u003c");
+  return fmt::format(
+      "<script type=\"application/json\" "
+      "id=\"data\">{}</script>\n<script>{}</script>\n<script>\n{}drawReport();\n</script>\n",
+      json, assets::chart_library, assets::charts);
+}
+
+}  // namespace
+
+Json chart_data_of(const Description& description) {
+  if (!description.page) return description.fields;
   Json data = Json::object();
   reserve_fields(data, description.fields.size() + description.page->chart_data.size() + 1);
   data.update(description.fields);
   data.update(description.page->chart_data);
   data["chart_set"] = description.page->charts;
-  // In JSON a '<' can stand only in a string, and without one nothing can end the element or open a comment.
-  std::string json = json_text(data);
-  for (std::size_t at = json.find('<'); at != std::string::npos; at = json.find('<', at))
-    json.replace(at, 1, "\\u003c");
-  return fmt::format(
-      "<script type=\"application/json\" id=\"data\">{}</script>\n<script>{}</script>\n<script>\n{}</script>\n", json,
-      assets::chart_library, assets::charts);
+  return data;
 }
-
-}  // namespace
 
 std::string render_page(const Description& description) {
   const Page& page = description.page.value();

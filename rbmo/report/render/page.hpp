@@ -12,4 +12,7 @@ namespace rbmo::report {
 /// The top of that page as a fragment, with the warnings. It needs no style sheet and has no scripts.
 [[nodiscard]] std::string render_summary(const Description& description);
 
+/// What the scripts of assets/ draw the charts from: the fields, and what the page has beyond them.
+[[nodiscard]] Json chart_data_of(const Description& description);
+
 }  // namespace rbmo::report

@@ -34,8 +34,7 @@ std::string block_text(const Paragraph& paragraph) {
 std::string parts_line(const std::vector<Figure>& parts) {
   std::string line;
   for (const Figure& part : parts) {
-    const auto* estimate = std::get_if<Estimate>(&part.cell.value);
-    line += (line.empty() ? "" : ", ") + part.label + " " + cell_text(estimate ? Cell(estimate->value) : part.cell);
+    line += (line.empty() ? "" : ", ") + part.label + " " + value_text(part.cell);
   }
   return line;
 }
