@@ -14,6 +14,7 @@ dependencies:
   - nodejs # Its npm fetches Chart.js.
   - pkg-config
   # Libraries
+  - cpp-httplib
   - eigen
   - expat
   - fmt

@@ -111,7 +111,10 @@ std::vector<std::string> Invocation::overrides() const {
 
 const Study& Invocation::study() {
   if (!loaded_study) {
-    const LoadOptions load{.overrides = overrides(), .function = function, .runs_folder = out() / "runs"};
+    LoadOptions load = load_options;
+    load.overrides = overrides();
+    load.function = function;
+    load.runs_folder = out() / "runs";
     loaded_study = study_text ? parse_study(*study_text, operands.at(0), load) : load_study(operands.at(0), load);
   }
   return *loaded_study;
@@ -191,7 +194,7 @@ Report execute(const Command& command, Invocation& call) {
   } catch (const OptionError& error) {
     throw InputError(flag_of(error.option()) + " " + error.problem());
   }
-  if (writes) with_threads(threads.threads, [&] { report.value().write(call.out()); });
+  if (writes && call.writes_results) with_threads(threads.threads, [&] { report.value().write(call.out()); });
   return report.value();
 }
 

@@ -12,7 +12,8 @@ Report run_evaluate(Invocation& call) {
                                 .safe_stays_safe = call.has("safe-stays-safe"),
                                 .verify = !call.has("no-certify"),
                                 .storage = call.storage(),
-                                .plan = given_plan(call)};
+                                .plan = given_plan(call),
+                                .with_windows = call.with_windows};
   return call.report(evaluate(study, options, call.context));
 }
 

@@ -25,7 +25,7 @@ Report run_next(Invocation& call) {
 
 const Registration next_entry{Command{
     .name = "next",
-    .purpose = "say what to do now and when to look next, given what has been done and found",
+    .purpose = "say what to do now and when to inspect next, given what has been done and found",
     .example = "rbmo next data/plate.toml --log log.csv --now 5 --set plan.step=1",
     .options = policy_options(
         {{"log", "FILE", "a table of location, time, method, found, size and repair, beside the study's own evidence"},

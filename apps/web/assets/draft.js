@@ -1,0 +1,112 @@
+// The study as the user has changed it. Its text is the only copy: a form's change is an edit of that text.
+
+const MOST_UNDONE = 100, TYPING_PAUSE = 250;
+
+/** It fires "opened", "changed" for new text, "checked" when the server has read that, and "saved". */
+const draft = Object.assign(new EventTarget(), {
+  file: null, // {path, out, text, version, solvers}, as it was opened or last saved.
+  text: "",
+  values: null, // The tree of the last text that was TOML.
+  study: null, // What the views need to know of the last text that was a study.
+  curves: {},
+  fault: null,
+  history: [],
+  editing: Promise.resolve(),
+  checking: Promise.resolve(),
+
+  isChanged: () => draft.text !== draft.file.text,
+  fire: (type) => draft.dispatchEvent(new Event(type)),
+  on: (type, listener) => draft.addEventListener(type, listener),
+
+  async open(file) {
+    Object.assign(draft, { file, text: file.text, values: null, study: null, curves: {}, fault: null, history: [] });
+    fill(byId("conflict"));
+    draft.fire("opened");
+    await draft.check();
+  },
+
+  setText(text, { pause = 0, isUndo = false } = {}) {
+    if (text === draft.text) return;
+    if (!isUndo && !(pause > 0 && draft.timer)) draft.history = [...draft.history.slice(1 - MOST_UNDONE), draft.text];
+    draft.text = text;
+    draft.fire("changed");
+    clearTimeout(draft.timer);
+    draft.checking = new Promise((resolve) => {
+      draft.timer = setTimeout(() => resolve(draft.check()), pause);
+    });
+  },
+
+  undo: () => draft.history.length > 0 && draft.setText(draft.history.pop(), { isUndo: true }),
+
+  async check() {
+    draft.timer = null;
+    const { text } = draft, checked = await ask("check", { text });
+    await pressEnded;
+    if (text !== draft.text) return;
+    Object.assign(draft, { fault: null, isToml: "values" in checked, isStudy: "study" in checked }, checked);
+    draft.fire("checked");
+  },
+
+  /** Each edit is {path, value}, with the value in TOML; or only {path}, to remove the key. */
+  edit(...edits) {
+    const done = draft.editing.then(async () => draft.setText((await ask("edit", { text: draft.text, edits })).text));
+    draft.editing = done.catch(() => {});
+    return done;
+  },
+
+  /** The value at a path of keys: {name, kind, line, text, children}. */
+  at: (path) => path.reduce((value, name) => value?.children.find((child) => child.name === name), draft.values),
+
+  /** The edit that adds an item to a list, which need not exist yet. */
+  appending(path, item) {
+    const list = draft.at(path);
+    return list?.kind === "list" ? { path: [...path, String(list.children.length)], value: item } : { path, value: `[${item}]` };
+  },
+
+  /** Resolves to whether it is saved. `over` is the file as it was changed outside, if the user means to replace that. */
+  async save(over) {
+    await draft.editing;
+    const saving = ask("save", { text: draft.text, version: (over ?? draft.file).version, keeps_copy: Boolean(over) });
+    const { is_saved: isSaved, file } = await (draft.saving = saving).finally(() => (draft.saving = null));
+    if (!isSaved) return showConflict(file), false;
+    draft.file = file;
+    fill(byId("conflict"));
+    fill(byId("trouble"));
+    draft.fire("saved");
+    return true;
+  },
+
+  /** Takes up a change made outside, unless that would lose one made here. */
+  async watch() {
+    const known = draft.file, file = await ask("file");
+    if (known !== draft.file || draft.saving || file.version === known.version) return;
+    if (draft.isChanged() || !file.version) showConflict(file);
+    else draft.take(file);
+  },
+
+  take(file) {
+    draft.file = file;
+    fill(byId("conflict"));
+    draft.setText(file.text);
+    draft.fire("saved");
+  },
+});
+
+function showConflict(file) {
+  if (byId("conflict").firstChild?.dataset.version === file.version) return;
+  const words = file.version ? "has been changed outside the workbench, so your changes are not saved." : "is gone, or cannot be read.";
+  fill(byId("conflict"), make("p", { class: "alert", "data-version": file.version }, `${file.path} ${words}`,
+    file.version && button("Load the file, in place of my changes", () => draft.take(file), { id: "take-theirs" }),
+    button(file.version ? `Save mine, and keep a copy of the file in ${file.out}` : "Save it again", () => draft.save(file), { id: "keep-mine" })));
+}
+
+// Values as TOML.
+
+const tomlText = (text) => JSON.stringify(text).replaceAll("\x7f", "\\u007f");
+const tomlTable = (entries) => `{ ${Object.entries(entries).filter(([, value]) => value).map(([name, value]) => `${name} = ${value}`).join(", ")} }`;
+
+/** A number keeps the user's spelling where TOML allows that. Anything else is text, for the reader to judge. */
+function tomlNumber(text) {
+  if (!NUMBER.test(text)) return tomlText(text);
+  return /^-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]?\d+)?$/i.test(text) ? text : Number(text).toExponential();
+}
