@@ -36,7 +36,7 @@ std::string rounded_at(double value, int place, bool is_scientific, double (*to_
   // A number that is round already must not be moved by the error of the division.
   const double shown = unit * (std::abs(count - std::round(count)) < 1e-10 ? std::round(count) : to_whole(count));
   if (is_scientific) return with_exponent(shown, std::min(decimal_exponent(shown) + 1 - place, most_digits));
-  return fmt::format("{:.{}f}", shown, std::max(-place, 0));
+  return fmt::format("{:.{}f}", shown, std::max(std::min(-place, most_digits - 1 - decimal_exponent(shown)), 0));
 }
 
 }  // namespace

@@ -38,3 +38,13 @@ if(MPI_CXX_FOUND)
   add_test(NAME "Work over MPI has the digits of a single process"
     COMMAND ${CMAKE_COMMAND} -E env ${open_mpi} $<TARGET_FILE:rbmo_tests> "[mpi]")
 endif()
+
+# The workbench, against the real server and in a real browser. Debian's Selenium is for Debian's own Python.
+find_program(RBMO_BROWSER_PYTHON python3 HINTS /usr/bin DOC "A Python that has Selenium")
+file(GLOB web_tests CONFIGURE_DEPENDS web/test_*.py)
+foreach(path ${web_tests})
+  get_filename_component(name ${path} NAME_WE)
+  add_test(NAME "The workbench: ${name}" COMMAND ${RBMO_BROWSER_PYTHON} -B -m unittest ${name}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/web)
+  set_tests_properties("The workbench: ${name}" PROPERTIES ENVIRONMENT RBMO_PROGRAM=$<TARGET_FILE:rbmo>)
+endforeach()

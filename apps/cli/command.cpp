@@ -122,7 +122,7 @@ const Study& Invocation::study() {
 
 SampleStorage Invocation::storage() {
   const std::filesystem::path file = out() / "samples.h5";
-  SampleStorage storage{.save = [file](const Samples& samples) { samples.save(file); }};
+  SampleStorage storage{.save = [file](const Samples& samples) { samples.save(file); }, .keep = keep_samples};
   // No fingerprint can tell whether a function has changed, so stored samples serve only on the caller's word.
   const bool may_be_stale = function && !study().source.keys.contains("model.version");
   if (!has("fresh") && !may_be_stale) storage.load = [file, load = load_samples] { return stored_samples(file, load); };

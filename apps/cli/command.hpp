@@ -31,9 +31,10 @@ class Invocation {
   const Command* command = nullptr;                                         // `execute` sets it.
   std::function<SampleStorage::Distribute(const Study&)> spread_stage_one;  // Of a structure; may be empty.
   SampleLoader load_samples = Samples::load;
-  LoadOptions load_options;    // `study` adds the overrides, the function and the folder of runs.
+  std::function<void(const Samples&)> keep_samples;  // See `SampleStorage::keep`.
+  LoadOptions load_options;                          // `study` adds the overrides, the function and the folder of runs.
   bool writes_results = true;  // Or else the caller keeps the report. Samples are written all the same.
-  bool with_windows = true;    // See `EvaluateOptions`.
+  bool with_details = true;    // See `EvaluateOptions`.
 
   [[nodiscard]] bool has(const std::string& option) const { return options.contains(option); }
   [[nodiscard]] std::vector<std::string> all(const std::string& option) const;

@@ -72,6 +72,11 @@ Samples SampleMemory::load(const std::filesystem::path& file) {
   return samples_;
 }
 
+void SampleMemory::keep(const Samples& loaded, const Samples& ready) {
+  const std::lock_guard lock(guard_);
+  if (loaded.store() == samples_.store()) samples_ = ready;
+}
+
 Job::Work requested_work(const Json& request, const StudyFile& file, const Access& access,
                          const std::shared_ptr<SampleMemory>& memory, const std::optional<std::string>& threads) {
   CommandOptions options = requested_options(request, file);
@@ -80,14 +85,17 @@ Job::Work requested_work(const Json& request, const StudyFile& file, const Acces
           text = request.at("text").get<std::string>(),
           plan = request.contains("plan") ? plan_csv(request["plan"]) : ""](Context& context) {
     if (!plan.empty()) write_atomically(options.at("plan").at(0), plan);
-    cli::Invocation call{.operands = {path},
-                         .options = options,
-                         .context = Context(&context),
-                         .study_text = text,
-                         .load_samples = [memory](const std::filesystem::path& store) { return memory->load(store); },
-                         .load_options = load,
-                         .writes_results = false,
-                         .with_windows = !options.contains("no-certify")};
+    Samples loaded;
+    cli::Invocation call{
+        .operands = {path},
+        .options = options,
+        .context = Context(&context),
+        .study_text = text,
+        .load_samples = [&](const std::filesystem::path& store) { return loaded = memory->load(store); },
+        .keep_samples = [&](const Samples& ready) { memory->keep(loaded, ready); },
+        .load_options = load,
+        .writes_results = false,
+        .with_details = !options.contains("no-certify")};
     return cli::execute(command, call);
   };
 }

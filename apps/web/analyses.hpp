@@ -16,6 +16,8 @@ namespace rbmo::web {
 class SampleMemory {
  public:
   [[nodiscard]] Samples load(const std::filesystem::path& file);
+  /// Takes the samples that an analysis has made ready, unless the file has changed since it got `loaded`.
+  void keep(const Samples& loaded, const Samples& ready);
 
  private:
   std::mutex guard_;

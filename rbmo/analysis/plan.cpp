@@ -2,6 +2,7 @@
 
 #include "rbmo/analysis/detail/analysis_run.hpp"
 #include "rbmo/analysis/detail/damage_tolerance.hpp"
+#include "rbmo/analysis/detail/plan_charts.hpp"
 #include "rbmo/analysis/detail/plan_figures.hpp"
 #include "rbmo/analysis/detail/responses.hpp"
 #include "rbmo/analysis/detail/structure_analyses.hpp"
@@ -21,6 +22,8 @@ PlanResult planned_result(AnalysisRun& run, const PlanRequest& request, const Sa
     PlanningCase planned = planning_case(study, planning_problem(study, context), given, storage, context);
     const planning::Assessment assessment = planned.solve(study, request, context);
     result = plan_result(study, planned, assessment);
+    if (request.extras)
+      result.charts = plan_charts(planned.problem, assessment, planned.cache.contents().original.samples.set);
     result.miss(missed_limits(study, result.plan, assessment));
     result.miss(assessment.inaccuracy);
     if (assumed) assumed->compare(planned, assessment, result, context);
@@ -43,7 +46,7 @@ PlanResult evaluate(const Study& study, const EvaluateOptions& options, Context&
     analysis::check_names("methods", options.methods, run.study.method_names());
     analysis::require_fixed_thresholds(run.study);
     const analysis::PlanRequest request{analysis::GivenPlan{options.at, options.methods}, options.verify,
-                                        options.with_windows};
+                                        options.with_details};
     return analysis::planned_result(run, request, options.samples, options.storage);
   });
 }

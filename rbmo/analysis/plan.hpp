@@ -18,8 +18,9 @@ struct EvaluateOptions {
   SampleStorage storage;
   /// Of a structure, in place of `at`, which inspects every location. `read_plan_table` reads one from a file.
   std::optional<PlanTable> plan;
-  /// Without the slip windows and the risk map, which change no other figure, a quick figure takes milliseconds.
-  bool with_windows = true;
+  /// The slip windows and `PlanResult::charts` of a single part. They change no other figure, and take far longer than
+  /// a quick one.
+  bool with_details = true;
 };
 
 /// The risk and the cost of a given plan.

@@ -49,6 +49,8 @@ struct SampleStorage {
   /// Spreads the tasks of a structure's stage 1 over other processes, each of which answers with `run_stage_one_task`.
   /// Without it they run on the context's threads, with the same digits.
   Distribute distribute;
+  /// Gets the loaded samples once they are found to be enough. If `load` gives these next time, it saves that work.
+  std::function<void(const Samples&)> keep;
 };
 
 /// What stage 1 found for the original part, or for the parts after one repair.

@@ -59,7 +59,17 @@ Cell without_interval(Cell cell) {
   return cell;
 }
 
-std::string range_text(const Cell& low, const Cell& high) { return cell_text(low) + " to " + cell_text(high); }
+std::string range_text(const Cell& low, const Cell& high) {
+  const auto is_small = [](const Cell& cell) {
+    const double* number = std::get_if<double>(&cell.value);
+    return number != nullptr && !cell.wording && cell_text(cell).find("e-") != std::string::npos;
+  };
+  const auto end_text = [&](Cell end) {
+    if (is_small(low) || is_small(high)) end.notation = Notation::scientific;
+    return cell_text(end);
+  };
+  return end_text(low) + " to " + end_text(high);
+}
 
 std::string labelled(const std::string& label, const std::string& unit) {
   return unit.empty() ? label : fmt::format("{} ({})", label, unit);

@@ -55,7 +55,7 @@ struct Cell {
 /// A cell that people read as `value_text`.
 [[nodiscard]] Cell without_interval(Cell cell);
 
-/// "1.2 to 3.4", as `cell_text` words each end.
+/// "1.2 to 3.4", as `cell_text` words each end, but both in one notation.
 [[nodiscard]] std::string range_text(const Cell& low, const Cell& high);
 
 /// "time (year)", or "time" without a unit.

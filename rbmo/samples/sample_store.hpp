@@ -16,6 +16,7 @@ inline constexpr std::uint64_t format_version = 3;
 struct StoredPopulation {
   std::string fingerprint;  // Of what shaped this population alone: a repair's variables.
   SampledPopulation samples;
+  std::string suffices_for;  // The accuracy that it was last found to meet, in words. It is not saved.
 };
 
 /// The contents of samples.h5. docs/store.md gives the layout.

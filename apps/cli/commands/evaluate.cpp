@@ -13,7 +13,7 @@ Report run_evaluate(Invocation& call) {
                                 .verify = !call.has("no-certify"),
                                 .storage = call.storage(),
                                 .plan = given_plan(call),
-                                .with_windows = call.with_windows};
+                                .with_details = call.with_details};
   return call.report(evaluate(study, options, call.context));
 }
 

@@ -32,7 +32,7 @@ function showCampaigns() {
   const cell = (location, visit, c) => button(methods[c].get(location.name) ?? "none", () => changeWork(visit, location), {
     name: `work ${location.name} ${c}`, "aria-pressed": String(methods[c].has(location.name)), title: `${location.name} at ${visit.time}`,
   });
-  const share = ({ name }) => risks.has(name) && make("span", { class: "share" }, make("meter", { value: risks.get(name).share, "aria-hidden": "true" }), `${(100 * risks.get(name).share).toFixed(1)}%`);
+  const share = ({ name }) => risks.has(name) && make("span", { class: "share" }, make("progress", { value: risks.get(name).share, "aria-hidden": "true" }), `${(100 * risks.get(name).share).toFixed(1)}%`);
   refill(byId("campaigns"), () => [
     make("h2", {}, "Locations against campaigns"),
     make("p", { class: "note help" }, "Click a cell to add or drop an inspection, or to go on to the location's next method. The arrow keys move among the cells."),

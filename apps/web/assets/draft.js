@@ -13,6 +13,7 @@ const draft = Object.assign(new EventTarget(), {
   history: [],
   editing: Promise.resolve(),
   checking: Promise.resolve(),
+  beforeCheck: async () => {}, // A view may have something more urgent to show.
 
   isChanged: () => draft.text !== draft.file.text,
   fire: (type) => draft.dispatchEvent(new Event(type)),
@@ -32,7 +33,7 @@ const draft = Object.assign(new EventTarget(), {
     draft.fire("changed");
     clearTimeout(draft.timer);
     draft.checking = new Promise((resolve) => {
-      draft.timer = setTimeout(() => resolve(draft.check()), pause);
+      draft.timer = setTimeout(() => resolve(draft.beforeCheck().then(draft.check)), pause);
     });
   },
 

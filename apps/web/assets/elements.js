@@ -22,6 +22,7 @@ function fill(element, ...children) {
 const button = (text, onclick, more = {}) => make("button", { type: "button", onclick, ...more }, text);
 const removeButton = (what, onclick, more = {}) => button("×", onclick, { class: "small", title: `Remove ${what}`, "aria-label": `Remove ${what}`, ...more });
 const note = (...text) => make("span", { class: "note" }, text);
+const warningsOf = ({ warnings }) => warnings.map((warning) => make("p", { class: "warning" }, `Warning: ${warning}`));
 const labelledAs = (text, control) => make("label", {}, text, control);
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

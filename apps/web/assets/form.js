@@ -104,7 +104,7 @@ function group(place, ...body) {
 
 function plotOf(place, curve) {
   const isPod = place.key.type !== "distribution", host = make("div");
-  const name = draft.at([...place.path, "label"])?.text ?? withUnit(place.words, unitOf(place.measure));
+  const label = draft.at([...place.path, "label"])?.text ?? place.words, name = label.endsWith(")") ? label : withUnit(label, unitOf(place.measure));
   const draw = () => drawCharts(host, [() => figure({
     id: dotted(place.path), title: "", caption: "", width: 330, height: 150, series: [line("", zip(curve.x, curve.y), BLUE, { fill: "origin", backgroundColor: BLUE + "2e", clip: 2 })],
     x: isPod ? { label: withUnit("Crack size", unitOf("size")), log: true } : { label: shortened(name), min: curve.x[0], max: curve.x.at(-1), ticks: 5 },

@@ -40,7 +40,7 @@ async function showPins() {
   const { pins: all } = await ask("pins"), pins = all.filter((one) => !one.error), figures = pins.map(pinnedFigures);
   const unpin = ({ number }) => removeButton(`plan ${number}`, () => ask("unpin", { number }).then(showPins), { name: `unpin ${number}` });
   const rows = distinct(figures.flatMap((one) => [...one.keys()])).map((label) => [label, ...figures.map((one) => one.get(label))]);
-  const remarks = ({ data }) => [data.shortfall && make("div", { class: "is-missed" }, data.shortfall), data.warnings.map((warning) => make("div", { class: "note" }, warning))];
+  const remarks = ({ data }) => [data.shortfall && make("div", { class: "is-missed" }, data.shortfall), warningsOf(data)];
   fill(byId("pin-table"), all.filter((one) => one.error).map((one) => make("p", { class: "alert" }, one.error, unpin(one))),
     pins.length === 0 ? make("p", { class: "lead" }, "Pin a verified plan, under Plan or Optimise, to compare it with others here.") : [
       tableOf(["", ...pins.map((one) => [`Plan ${one.number} `, unpin(one)])], [["Plan", ...pins.map((one) => one.name)], ...rows,

@@ -86,9 +86,9 @@ const plan = Object.assign(new EventTarget(), {
   },
 
   change() {
-    plan.fire("changed");
     plan.outdate();
     plan.refresh();
+    queueMicrotask(() => plan.fire("changed")); // The server works while the controls are redrawn.
   },
 
   outdate() {

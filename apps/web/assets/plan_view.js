@@ -1,6 +1,6 @@
 // The view Plan: the risk over time above the timeline, the figures beside it, and what can be changed below.
 
-// The bar of the timeline is set to lie below this axis; see #timeline in workbench.css.
+// Its axis has a fixed width, so that the timeline below it stays still.
 const RISK_CHART = { width: 680, height: 330, y: { width: 70 } };
 
 /** A box for a number that must lie in a range. It keeps any other text, marked as wrong. */
@@ -38,6 +38,12 @@ function showResponses() {
 
 const methodsInUse = () => distinct(plan.visits.flatMap((visit) => visit.work ?? [visit]).map((one) => one.method)).filter((name) => draft.at(["methods", name, "pod"])).sort();
 
+/** The figures come first: what else follows from a change can wait for the frame that shows them. */
+function afterFigures() {
+  const painted = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  return Promise.race([Promise.resolve().then(() => plan.quickFigures).then(painted), new Promise((resolve) => setTimeout(resolve, 150))]);
+}
+
 function showMethods() {
   byId("plan-methods").dataset.methods = methodsInUse();
   showForm(byId("plan-methods"), () => methodsInUse().map((name) => formAt({ ...placeAt(["methods", name, "pod"]), words: `Probability of detection: ${name}` })));
@@ -61,22 +67,24 @@ function figuresOf({ html, data }) {
   for (const cell of table.rows[0].cells) cell.textContent = cell.textContent.replace("Reliability index ", "");
   if (!data.certified) return table;
   return [table, [...summary.querySelectorAll("strong")].filter((one) => one.textContent !== "Warnings").map((one) => make("p", { class: "alert" }, one.textContent)),
-    data.warnings.map((warning) => make("p", { class: "note" }, `Warning: ${warning}`))];
+    warningsOf(data)];
 }
 
-function showFigures() {
+function showFigures(isPrinting = false) {
   const { state, result } = plan, view = byId("plan");
   view.dataset.state = state;
   byId("pin").disabled = state !== "verified";
   byId("verify").disabled = state === "verified";
   if (!draft.file) return;
   fill(byId("plan-state"), stateInWords());
-  if (view.result === result) return;
+  if (view.result === result && !isPrinting) return;
   view.result = result;
   fill(byId("plan-figures"), result && figuresOf(result));
-  const screen = state === "verified" ? {} : { pixelRatio: devicePixelRatio };
+  const screen = { pixelRatio: isPrinting ? undefined : devicePixelRatio };
   drawCharts(byId("risk-chart"), result ? [(data) => riskOverTime(data, RISK_CHART)] : [], result?.data, screen);
   drawCharts(byId("other-risks"), result ? [annualRisk, flightRisk] : [], result?.data, screen);
+  const area = result && Chart.getChart(byId("risk-chart").querySelector("canvas"))?.chartArea;
+  if (area) byId("timeline").style.padding = `0 ${100 - (100 * area.right) / RISK_CHART.width}% 0 ${(100 * area.left) / RISK_CHART.width}%`;
   if (!result) fill(byId("plan-result"));
   if (plan.isShown()) showCampaigns();
   showPlanDetails();
@@ -94,7 +102,7 @@ function showPlanControls() {
   showVisits();
   showResponses();
   showCampaigns();
-  if (byId("plan-methods").dataset.methods !== String(methodsInUse())) showMethods();
+  if (byId("plan-methods").dataset.methods !== String(methodsInUse())) afterFigures().then(showMethods);
 }
 
 function showPlan(isEntered) {
@@ -107,8 +115,10 @@ function showPlan(isEntered) {
   if (isEntered && plan.state !== "verified") plan.refresh();
 }
 
+draft.beforeCheck = async () => plan.quickFigures && afterFigures();
 plan.on("changed", showPlanControls);
-plan.on("figures", showFigures);
+plan.on("figures", () => showFigures());
+addEventListener("beforeprint", () => plan.isShown() && showFigures(true));
 byId("plan-details").addEventListener("toggle", showPlanDetails);
 byId("verify").addEventListener("click", () => plan.verify());
 byId("best-plan").addEventListener("click", () => findBestPlan());

@@ -27,7 +27,7 @@ function recordForm() {
   const box = (name, more) => make("input", { type: "text", class: "short", name: `record ${name}`, ...more });
   const select = (name, choices) => choose(choices, "", null, { name: `record ${name}` });
   const methodsAt = (name) => distinct([...(locations.find((one) => one.name === name)?.methods ?? []), ...methods]);
-  const time = box("time", { value: now || "" }), size = box("size", { placeholder: "if measured" }), sd = box("sd", { placeholder: "the method's" });
+  const time = box("time", { value: now || "" }), size = box("size", { placeholder: "if measured" }), sd = box("sd", { placeholder: "as usual" });
   const method = methods.length > 0 && select("method", methodsAt(locations[0]?.name)), repair = repairs.length > 0 && select("repair", [["", "none"], ...repairs]);
   const location = locations.length > 0 && choose(locations.map((one) => one.name), "", (name) => fill(method, methodsAt(name).map((one) => make("option", { value: one }, one))), { name: "record location" });
   const result = select("result", method ? [["false", "clear"], ["true", "found"], ["", "not inspected"]] : [["", "measured"]]);

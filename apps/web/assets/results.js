@@ -21,7 +21,9 @@ function downloads(result) {
 
 function showResult(element, result, { actions, onPick, charts = chartSets[result.data.chart_set] ?? [] } = {}) {
   const area = make("div", { class: "charts" });
-  fill(element, make("div", { class: "result" }, actions, summaryOf(result), area, downloads(result)));
+  const summary = summaryOf(result);
+  if (onPick) summary.querySelector("table").before(area); // Charts to click on come before their long table.
+  fill(element, make("div", { class: "result" }, actions, downloads(result), summary, !onPick && area));
   element.firstChild.text = result.request.text;
   drawCharts(area, charts, result.data, { onPick });
   markOutdated();

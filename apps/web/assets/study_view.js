@@ -16,7 +16,6 @@ function showStudy(asText = !byId("study-text").hidden) {
   byId("study-form").hidden = asText;
   byId("as-text").ariaPressed = asText;
   Object.assign(byId("as-form"), { ariaPressed: !asText, disabled: !draft.isToml });
-  fill(byId("study-warnings"), draft.isStudy && draft.study.warnings.map((warning) => make("p", { class: "note" }, `Warning: ${warning}`)));
   if (!asText) return showForm(byId("study-form"), () => tableFields({ key: TOP_KEY, path: [], words: "the study" }));
   if (byId("text").value !== draft.text) byId("text").value = draft.text;
   showLineNumbers();
@@ -42,3 +41,4 @@ byId("add-table").addEventListener("click", () => pickFile(readTable));
 byId("text").addEventListener("input", () => draft.setText(byId("text").value, { pause: TYPING_PAUSE }));
 byId("text").addEventListener("scroll", () => (byId("line-numbers").scrollTop = byId("text").scrollTop));
 draft.on("checked", () => fill(byId("fault"), draft.fault && make("p", { class: "alert" }, draft.fault.message.split("\n")[0], button("Show", goToFault, { id: "show-fault" }))));
+draft.on("checked", () => ["study-warnings", "guide-warnings"].forEach((id) => fill(byId(id), draft.isStudy && warningsOf(draft.study))));

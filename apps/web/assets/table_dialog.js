@@ -96,7 +96,7 @@ function showTable(source, use = tableUses()[0]) {
           source.sheet ? preview.sheet || source.sheet : "", change((sheet) => ((source.sheet = sheet || undefined), (source.columns = {}))), { name: "sheet" })),
         preview.roles.map((role) => labelledAs(roleWords(role), choose(columns(role), chosen(role), change((column) => (source.columns[role] = column)), { name: `column ${role}` })))),
       preview.error && make("p", { class: "problem", role: "alert" }, preview.error),
-      preview.warnings.map((warning) => make("p", { class: "note" }, `Warning: ${warning}`)),
+      warningsOf(preview),
       make("div", { class: "columns" }, make("div", {}, previewTable(preview)), plot),
       make("p", { class: "bar" }, button("Use this table", () => dialog.close("used"), { class: "primary", name: "use table", disabled: Boolean(preview.error) }), button("Cancel", () => dialog.close()))]);
     drawCharts(plot, [plotPreview], preview, { pixelRatio: 2 });

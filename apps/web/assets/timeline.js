@@ -27,6 +27,7 @@ function addVisit(time) {
   if (isTaken(visit.time, visit)) return;
   plan.visits.push(visit);
   plan.change();
+  showTimeline();
   marks.get(visit).focus();
 }
 

@@ -8,7 +8,6 @@
 #include "libcore/number_text.hpp"
 #include "libcore/parallel.hpp"
 #include "libcore/text.hpp"
-#include "rbmo/analysis/detail/plan_charts.hpp"
 
 namespace rbmo::analysis {
 namespace {
@@ -181,7 +180,6 @@ PlanResult plan_result(const Study& study, const PlanningCase& planned, const pl
   result.annual_risk = annual_risk(problem, assessment.metrics);
   result.assumptions = assumptions_of(planned);
   result.risk_over_time = risk_over_time(problem, assessment.metrics);
-  result.charts = plan_charts(problem, assessment, planned.cache.contents().original.samples.set);
 
   result.store = planned.cache.summary(study);
   result.samples = planned.cache.reusable_samples();

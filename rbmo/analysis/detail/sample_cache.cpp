@@ -1,5 +1,7 @@
 #include "rbmo/analysis/detail/sample_cache.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -84,37 +86,57 @@ std::optional<std::string> SampleCache::repair_name(const samples::PlanningProbl
   return repair.name;
 }
 
+bool SampleCache::suffices(const Study& study, const samples::PlanningProblem& problem, bool with_repairs,
+                           const std::string& demand) const {
+  const auto has_repaired_parts = [&](const maintenance::Repair& repair) {
+    const std::optional<std::string> name = repair_name(problem, repair);
+    if (!name) return true;
+    const auto found = store_->repairs.find(*name);
+    return found != store_->repairs.end() && found->second.suffices_for == demand &&
+           found->second.fingerprint == repair_fingerprint(study, *name);
+  };
+  return store_->original.suffices_for == demand &&
+         (!with_repairs || std::ranges::all_of(problem.repairs, has_repaired_parts));
+}
+
 void SampleCache::provide(const Study& study, const samples::PlanningProblem& problem, bool with_repairs) {
-  if (store_.use_count() > 1) store_ = std::make_shared<samples::SampleStore>(*store_);
-  samples::SampleStore& store = *store_;
-  const RandomStream random = RandomStream(study.seed).child("stage 1");
   // A problem without methods is sampled for whatever the study may plan later.
   const bool with_depth =
       inspection::any_sees(problem.methods.empty() ? study.methods : problem.methods, damage::Dimension::depth);
+  const std::string demand = fmt::format("{} {} {}", study.accuracy.error, study.accuracy.confidence, with_depth);
+  if (is_reusable_ && suffices(study, problem, with_repairs, demand)) return;
+
+  if (store_.use_count() > 1) store_ = std::make_shared<samples::SampleStore>(*store_);
+  samples::SampleStore& store = *store_;
+  const RandomStream random = RandomStream(study.seed).child("stage 1");
   struct Job {
-    samples::SampledPopulation& population;
+    samples::StoredPopulation& population;
     samples::Population source;
     RandomStream random;
     bool has_grown = false;
   };
-  std::vector<Job> jobs = {{store.original.samples, {problem, PopulationKind::original}, random.child("original")}};
+  std::vector<Job> jobs = {{store.original, {problem, PopulationKind::original}, random.child("original")}};
   for (std::size_t k = 0; with_repairs && k < problem.repairs.size(); ++k) {
     const std::optional<std::string> name = repair_name(problem, problem.repairs[k]);
     if (!name) continue;
     const std::string fingerprint = repair_fingerprint(study, *name);
     samples::StoredPopulation& population = store.repairs[*name];
     if (population.fingerprint != fingerprint) population = {.fingerprint = fingerprint};
-    jobs.push_back({population.samples, {problem, PopulationKind::repaired, k}, random.child("repair").child(*name)});
+    jobs.push_back({population, {problem, PopulationKind::repaired, k}, random.child("repair").child(*name)});
   }
   parallel_for(jobs.size(), [&](std::size_t j) {
     Job& job = jobs[j];
     job.has_grown = samples::sample_population(problem, job.source, study.accuracy, job.random, *context_,
-                                               job.population, with_depth);
-    for (samples::Sample& sample : job.population.set.samples) {
+                                               job.population.samples, with_depth);
+    job.population.suffices_for = demand;
+    for (samples::Sample& sample : job.population.samples.set.samples) {
       if (sample.part.scores.empty()) sample.part.scores = job.source.inputs()->scores(sample.u);
     }
   });
-  if (std::ranges::none_of(jobs, &Job::has_grown)) return;
+  if (std::ranges::none_of(jobs, &Job::has_grown)) {
+    if (storage_.keep) storage_.keep(Samples(store_));
+    return;
+  }
 
   is_reused_ = false;
   store.seed = study.seed;

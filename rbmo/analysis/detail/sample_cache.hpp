@@ -40,6 +40,9 @@ class SampleCache {
   /// The name of the population of repaired parts; none where the original's samples serve.
   [[nodiscard]] static std::optional<std::string> repair_name(const samples::PlanningProblem& problem,
                                                               const maintenance::Repair& repair);
+  /// Whether `provide` has met this demand before, so that it need not copy the store to find that out.
+  [[nodiscard]] bool suffices(const Study& study, const samples::PlanningProblem& problem, bool with_repairs,
+                              const std::string& demand) const;
 
   std::shared_ptr<samples::SampleStore> store_;  // It is copied before a change, if it is shared.
   SampleStorage storage_;

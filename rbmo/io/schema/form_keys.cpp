@@ -123,7 +123,7 @@ constexpr Key form_schema[] = {
      .type = Type::text,
      .fallback = Derived{"its name"},
      .shapes = Shapes::nothing,
-     .help = "What reports and charts call a variable or a parameter, such as `\"initial depth (mm)\"`."},
+     .help = "What reports and charts call the input, with its unit."},
 
     {.path = data_form,
      .type = Type::data,

@@ -28,9 +28,8 @@ function removeCharts(root) {
 
 /** Fills the element with the charts. The usual pixel ratio is fine enough for paper. `onPick` gets a clicked point. */
 function drawCharts(element, charts, data, { pixelRatio = 2.5, onPick } = {}) {
-  removeCharts(element);
-  element.replaceChildren();
-  chartHost = { element, pixelRatio, onPick };
+  const earlier = new Set(element.children);
+  chartHost = { element, pixelRatio, onPick, earlier };
   for (const draw of charts) {
     try {
       draw(data);
@@ -39,6 +38,7 @@ function drawCharts(element, charts, data, { pixelRatio = 2.5, onPick } = {}) {
       element.append(Object.assign(document.createElement("p"), { className: "alert", textContent: `A chart could not be drawn: ${error.message}` }));
     }
   }
+  for (const unused of earlier) (removeCharts(unused), unused.remove());
 }
 
 function drawReport() {

@@ -200,21 +200,30 @@ function overlays({ rules = [], map }) {
 
 // Figures.
 
-// Where figures go while `drawCharts` runs: {element, pixelRatio, onPick}.
+// Where figures go while `drawCharts` runs: {element, pixelRatio, onPick, earlier}.
 let chartHost = null;
 
+/** A figure that is drawn again keeps its canvas and its chart, which takes half the time. */
 function frame(id, title, caption, configuration, width = WIDTH, height = HEIGHT) {
-  const add = (parent, tag, text = "") => parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
-  const figure = Object.assign(add(chartHost.element, "figure"), { className: width > WIDTH ? "wide" : "" });
-  figure.dataset.chart = id;
-  if (chartHost.element.id === "charts") figure.id = id; // A report has each chart once, so one can link to it.
-  add(figure, "h3", title);
-  const canvas = Object.assign(add(figure, "canvas"), { width, height });
-  canvas.setAttribute("role", "img");
+  const { element, pixelRatio, earlier } = chartHost, shape = [id, configuration.type, width, height, pixelRatio].join();
+  const add = (parent, tag) => parent.appendChild(document.createElement(tag));
+  let figure = [...earlier].find((one) => one.shape === shape);
+  if (!earlier.delete(figure)) {
+    figure = Object.assign(add(element, "figure"), { shape, className: width > WIDTH ? "wide" : "" });
+    figure.dataset.chart = id;
+    if (element.id === "charts") figure.id = id; // A report has each chart once, so one can link to it.
+    add(figure, "h3");
+    Object.assign(add(figure, "canvas"), { width, height }).setAttribute("role", "img");
+    add(figure, "figcaption");
+  }
+  const [heading, canvas, footer] = figure.children, chart = Chart.getChart(canvas);
+  heading.textContent = title;
+  footer.textContent = caption;
   canvas.setAttribute("aria-label", title || id);
-  add(figure, "figcaption", caption);
-  Object.assign(configuration.options, { responsive: false, animation: false, devicePixelRatio: chartHost.pixelRatio });
-  new Chart(canvas, configuration);
+  Object.assign(configuration.options, { responsive: false, animation: false, devicePixelRatio: pixelRatio });
+  if (!chart) return new Chart(canvas, configuration);
+  configuration.plugins?.forEach((plugin, i) => Object.assign(chart.config.plugins[i], plugin));
+  Object.assign(chart, { data: configuration.data, options: configuration.options }).update();
 }
 
 function describe({ dataset, raw: { given: p } }, yAxis) {
