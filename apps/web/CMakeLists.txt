@@ -2,6 +2,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(rbmo_web OBJECT ${sources})
 target_link_libraries(rbmo_web PUBLIC rbmo_commands PRIVATE httplib::httplib)
+if(cpp_httplib_FOUND AND cpp_httplib_VERSION VERSION_LESS 0.18)
+  target_compile_definitions(rbmo_web PRIVATE RBMO_OLD_HTTPLIB)
+endif()
 set_target_properties(rbmo_web PROPERTIES UNITY_BUILD ${RBMO_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 rbmo_optimize_lightly(rbmo_web)
 

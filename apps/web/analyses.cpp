@@ -27,8 +27,9 @@ const std::vector<std::string> page_options = {"at",  "method", "repair",     "i
 std::string plan_csv(const Json& rows) {
   report::Table table{{{.csv = {"location"}}, {.csv = {"time"}}, {.csv = {"method"}}}};
   for (const Json& row : rows) {
-    table.rows.push_back(
-        {row.at("location").get<std::string>(), row.at("time").get<double>(), row.at("method").get<std::string>()});
+    table.rows.push_back({row.at("location").get<std::string>(),
+                          row.contains("time") ? report::Cell(row["time"].get<double>()) : report::Cell(),
+                          row.value("method", "")});
   }
   return report::render_csv(table);
 }

@@ -8,7 +8,8 @@
 #include "apps/web/study_file.hpp"
 
 /// The page asks for an analysis as {text, command, options, plan}: its draft of the study, a command of the program
-/// with a list of values for each option, and a structure's plan as rows of location, time and method. The command's
+/// with a list of values for each option, and a structure's plan as rows of location, time and method,
+/// or of a location alone. The command's
 /// own code does the work, so the digits are those of the command line.
 namespace rbmo::web {
 

@@ -138,12 +138,11 @@ Json checked_draft(const std::string& text, StudyFile& file, Context& context) {
     checked["values"] = values_for_page(io::parse_toml(text, file.path().string()));
     Study study = file.read_draft(text);
     checked["curves"] = curves_for_page(study);
-    // These stop only the analyses that use them, which will say so.
-    for (const std::exception_ptr& fault : {study.update.fault, study.prognosis.fault, study.calibration.fault}) {
-      if (!fault || checked.contains("fault")) continue;
-      Json found = fault_for_page(fault, file.path());
-      const std::string key = found.value("key", "");
-      if (key.empty() || study.source.keys.contains(key.substr(0, key.find('.')))) checked["fault"] = std::move(found);
+    // These stop only the analyses that use them.
+    for (const auto& [key, fault] : {std::pair{"update", study.update.fault},
+                                     {"prognosis", study.prognosis.fault},
+                                     {"calibration", study.calibration.fault}}) {
+      if (fault && study.source.keys.contains(key)) checked["fault"] = fault_for_page(fault, file.path());
     }
     study.update.fault = study.prognosis.fault = study.calibration.fault = nullptr;
     checked["study"] = study_for_page(study, check(study, {}, context));

@@ -1,7 +1,6 @@
 #include "apps/web/server.hpp"
 
 #include <fmt/format.h>
-#include <httplib.h>
 #include <unistd.h>
 
 #include <array>
@@ -9,6 +8,7 @@
 #include <future>
 
 #include "apps/web/assets.hpp"
+#include "apps/web/bounded_server.hpp"
 #include "libcore/text.hpp"
 #include "rbmo/io/sheet.hpp"
 #include "rbmo/report/assets.hpp"
@@ -167,7 +167,7 @@ void configure(httplib::Server& server) {
 
 bool serve(Workbench& workbench, int port, const Context& context,
            const std::function<void(const Addresses&)>& on_ready) {
-  httplib::Server server;
+  BoundedServer server;
   configure(server);
   if (port == 0) {
     port = server.bind_to_any_port(loopback);

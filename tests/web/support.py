@@ -25,7 +25,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = str(Path(os.environ.get("RBMO_PROGRAM", ROOT / "build/bin/rbmo")).resolve())
-PATIENCE = 120  # Seconds. No test is timed; this only ends one that hangs.
+PATIENCE = int(os.environ.get("RBMO_PATIENCE", 120))  # Seconds. No test is timed; this only ends one that hangs.
 os.environ["no_proxy"] = "127.0.0.1,localhost"
 
 

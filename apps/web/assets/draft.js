@@ -79,8 +79,9 @@ const draft = Object.assign(new EventTarget(), {
 
   /** Takes up a change made outside, unless that would lose one made here. */
   async watch() {
-    const known = draft.file, file = await ask("file");
-    if (known !== draft.file || draft.saving || file.version === known.version) return;
+    const known = draft.file, isOvertaken = () => known !== draft.file || draft.isOpening || draft.saving;
+    const file = await ask("file").catch((refusal) => (isOvertaken() ? null : Promise.reject(refusal)));
+    if (isOvertaken() || file.version === known.version) return;
     if (draft.isChanged() || !file.version) showConflict(file);
     else draft.take(file);
   },

@@ -69,12 +69,13 @@ const plan = Object.assign(new EventTarget(), {
   },
 
   analysis(isQuick) {
-    const { responses, repair } = draft.study.plan, visits = plan.inOrder();
+    const { responses, repair, locations } = draft.study.plan, visits = plan.inOrder();
     const set = responses.flatMap(({ from }, i) => (from.length === 1 && from[0] === plan.thresholdOf(i) ? [] : [`plan.responses.${i}.from=${plan.thresholdOf(i)}`]));
     const options = { set: [...plan.overrides, ...set], ...(isQuick && { "no-certify": [] }) };
     if (plan.repair && plan.repair !== repair) options.repair = [plan.repair];
     const rows = visits.flatMap(({ time, work }) => work?.map((one) => ({ ...one, time })) ?? []);
-    if (rows.length > 0) return { command: "evaluate", options, plan: rows };
+    const inspected = new Set(rows.map((row) => row.location)), left = locations.filter(({ name }) => !inspected.has(name));
+    if (rows.length > 0) return { command: "evaluate", options, plan: [...rows, ...left.map(({ name }) => ({ location: name }))] };
     if (visits.length === 0 || plan.isOfStructure()) return { command: "evaluate", options: { ...options, at: ["none"] } };
     const methods = visits.map((visit) => visit.method);
     return { command: "evaluate", options: { ...options, at: [visits.map((visit) => visit.time).join()], method: [(distinct(methods).length === 1 ? [methods[0]] : methods).join()] } };

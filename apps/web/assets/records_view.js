@@ -16,7 +16,7 @@ async function followRecords() {
   const value = (name) => byId("advice-options").querySelector(`[name="${name}"]`)?.value.trim();
   const options = { ...(value("advice now") && { now: [value("advice now")] }), set: value("advice step") ? [`plan.step=${value("advice step")}`] : [] };
   const command = value("advice kind") || (draft.study.plan?.has_costs ? "next" : "optimize");
-  const learn = () => runInto(byId("posterior-result"), learner, { command: "update" }, () => ({ charts: chartSets.update }));
+  const learn = () => runInto(byId("posterior-result"), learner, { command: "update" });
   if (draft.study.has_evidence) learn();
   else learner.cancel(), fill(byId("posterior-result"));
   if (draft.study.plan) runInto(byId("advice-result"), adviser, { command, options }, searchActions);

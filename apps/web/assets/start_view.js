@@ -8,7 +8,8 @@ let offers = null;
 async function openOffer(group, name) {
   if (draft.file && draft.isChanged() && !confirm("The open study has changes that are not saved. Leave them?")) return false;
   revealed.clear();
-  await draft.open(await ask("open", { group, name }));
+  draft.isOpening = true;
+  await ask("open", { group, name }).then(draft.open).finally(() => (draft.isOpening = false));
   return true;
 }
 

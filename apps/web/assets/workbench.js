@@ -4,7 +4,7 @@ const WATCH_INTERVAL = 2000;
 // Each gets true when the user enters it, and false when the draft has changed under it.
 const VIEWS = { start: showStart, study: () => showStudy(), plan: showPlan, search: showSearch, pins: showPins, records: showRecords };
 
-let currentView = "start";
+let currentView = null;
 
 const firstView = () => (draft.fault ? "study" : draft.study.plan ? "plan" : draft.study.has_evidence ? "records" : "study");
 
@@ -29,7 +29,7 @@ for (const type of ["opened", "changed", "saved"]) draft.on(type, showSaveState)
 draft.on("opened", () => [searcher, learner, adviser].forEach((panel) => panel.cancel()));
 draft.on("checked", () => {
   document.title = byId("title").textContent = draft.at(["title"])?.text || draft.file.path;
-  VIEWS[currentView](false);
+  VIEWS[currentView]?.(false);
 });
 byId("save").addEventListener("click", () => draft.save());
 byId("undo").addEventListener("click", draft.undo);

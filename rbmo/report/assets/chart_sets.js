@@ -7,6 +7,7 @@ const chartSets = {
   tradeoff: tradeoffCharts,
   exceedance: [exceedanceCurve],
   update: [priorsAndPosteriors, predictedSizes, predictedDepths],
+  structure_update: [parameterBounds, locationShares],
   prognosis: [remainingLife, measuredSizes],
   s_n: [reliabilityOverTime],
   pod: [fittedPod, fittedSignal],

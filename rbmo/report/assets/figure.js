@@ -200,6 +200,17 @@ function overlays({ rules = [], map }) {
 
 // Figures.
 
+// The style sheet scales a canvas, and Chart.js would take the pointer's place on it as if it did not.
+Chart.register({
+  id: "scaled-pointer",
+  beforeEvent(chart, details) {
+    const { event } = details, scale = chart.width / chart.canvas.clientWidth;
+    if (details.replay || !event.native) return;
+    Object.assign(event, { x: event.native.offsetX * scale, y: event.native.offsetY * scale });
+    details.inChartArea = chart.isPointInArea(event);
+  },
+});
+
 // Where figures go while `drawCharts` runs: {element, pixelRatio, onPick, earlier}.
 let chartHost = null;
 
@@ -260,7 +271,7 @@ function figure({ id, title, caption, x, y, series, rules = [], map, width, heig
       layout: { padding: { top: 4, right: map ? 70 : 8 } },
       interaction: { mode: "nearest", intersect: false },
       plugins: { legend: { display: series.some((one) => one.label), align: "end", labels }, tooltip: { callbacks: { label: (item) => describe(item, y) } } },
-      onClick: (_, [hit]) => hit && onPick?.(datasets[hit.datasetIndex].data[hit.index].given),
+      onClick: (event, [hit]) => hit && Math.hypot(hit.element.x - event.x, hit.element.y - event.y) < 15 && onPick?.(datasets[hit.datasetIndex].data[hit.index].given),
     },
   }, width, height);
 }

@@ -24,7 +24,7 @@ function locationShares(r) {
   if (largest.length < 2 || !(largest[0].share > 0)) return;
   bars({
     id: "shares", title: "Where the risk is", label: "Share of the risk (%)",
-    caption: `Of the structure's failures under the plan, those that a failure at each location brings about${r.locations.length > largest.length ? `: the first ${largest.length} of ${r.locations.length}` : ""}.`,
+    caption: `Of the structure's failures${r.plan ? " under the plan" : ""}, those that a failure at each location brings about${r.locations.length > largest.length ? `: the first ${largest.length} of ${r.locations.length}` : ""}.`,
     names: largest.map((one) => one.name), values: largest.map((one) => 100 * one.share),
   });
 }

@@ -77,6 +77,18 @@ function priorsAndPosteriors(r) {
   }));
 }
 
+/** A structure's posterior has no densities. */
+function parameterBounds(r) {
+  Object.entries(r.posterior ?? {}).slice(0, 12).forEach(([name, posterior], index) => {
+    const row = ({ median, low, high }, y, colour) => dots("", [{ x: median, y, left: low, right: high, note: shown(median) }], colour, { pointRadius: 5 });
+    figure({
+      id: `posterior-${index}`, title: `Prior and posterior of ${inputLabel(r, name)}`, caption: `The median and its ${percent(r.level)} bounds.`, height: 160,
+      x: { label: shortened(inputLabel(r, name), 60) }, y: { label: "", min: 0.5, max: 2.5, reverse: true, names: ["prior", "posterior"] },
+      series: [row(posterior, 2, BLUE), row(r.priors[name], 1, ORANGE)],
+    });
+  });
+}
+
 function predictedLengths(r, dimension, lengths, measured) {
   if (!lengths?.some((at) => finite(at.median))) return;
   const predicted = lengths.map(({ time, median, low, high }) => ({ x: time, y: median, low, high }));

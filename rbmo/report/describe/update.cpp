@@ -161,6 +161,18 @@ void add_diagnostics(Description& description, const UpdateResult& result) {
   description.say(fmt::format("Model runs: {}", result.model_runs), Style::note, Shown::in_text);
 }
 
+/// Of each parameter, at the medians of those before it.
+Json prior_bounds(const Joint& inputs, double level) {
+  const std::vector<double> medians = inputs.medians();
+  const double tail = coverage_factor(level);
+  Json priors = Json::object();
+  for (const Input& input : inputs.inputs()) {
+    const auto at = [&](double u) { return input.distribution.from_normal(u, medians); };
+    if (input.is_parameter) priors[input.name] = {{"median", at(0)}, {"low", at(-tail)}, {"high", at(tail)}};
+  }
+  return priors;
+}
+
 std::string update_lead(const UpdateResult& result, double confidence) {
   if (result.pof && result.prior_pof) {
     return fmt::format("The evidence moves the probability of failure, with no further inspection, from {} to {}.",
@@ -183,7 +195,8 @@ Report describe(const UpdateResult& result, const ReportOptions& options) {
   using namespace report;
   const Study& study = study_of(result);
   Description description = start("update", result, options);
-  description.page = Page{.kind = "Update from evidence", .charts = study.structure ? "" : "update"};
+  description.page = Page{.kind = "Update from evidence", .charts = study.structure ? "structure_update" : "update"};
+  if (study.structure) description.page->chart_data["priors"] = prior_bounds(study.inputs, result.level);
   description.record({{"method", "", result.method}, {"level", "", result.level}});
   description.say(fmt::format("Updated by the method '{}'\n\n", result.method), Style::plain, Shown::in_text);
   description.say(update_lead(result, description.confidence), Style::lead, Shown::on_page);

@@ -42,8 +42,12 @@ void add_key_uses(const io::Node& node, const KeyUse& parent, std::vector<KeyUse
   if (node.key().path == "structure.locations.set") return;              // Its keys are those of the study.
   for (const io::Node& child : node.children()) {
     const schema::Key& key = child.key();
-    const KeyUse use{parent.study,     child.path(),    &key,
-                     child.is_array(), node.is_array(), key.path.starts_with('<') ? parent.shapes : key.shapes};
+    const KeyUse use{parent.study,
+                     child.path(),
+                     &key,
+                     child.is_array(),
+                     node.is_array(),
+                     key.path.starts_with('<') && key.name() != "label" ? parent.shapes : key.shapes};
     uses.push_back(use);
     add_key_uses(child, use, uses);
   }
