@@ -40,7 +40,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, xdg-utils")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "rbmo finds when, and with what method, a part should be inspected, and\ngives its risk with a confidence interval.")
 include(CPack)

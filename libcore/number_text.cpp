@@ -16,7 +16,7 @@ constexpr int fewest_digits = 2, most_digits = 4;
 /// That of the first significant digit.
 int decimal_exponent(double value) { return static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-12)); }
 
-bool needs_exponent(double value) { return (value != 0 && std::abs(value) < 0.01) || std::abs(value) >= 1e9; }
+bool needs_exponent(double value) { return (value != 0 && std::abs(value) < 1e-3) || std::abs(value) >= 1e9; }
 
 /// "1.20e-3", as the charts write it.
 std::string with_exponent(double value, int digits) {

@@ -24,7 +24,7 @@ struct EstimateText {
 /// Ten significant digits, for times and for CSV cells; empty for a NaN.
 [[nodiscard]] std::string in_full(double value);
 
-/// "1.98e-3  (1.95e-3 to 2.01e-3)", or "1.983e-3  (no interval)".
+/// "1.98e-4  (1.95e-4 to 2.01e-4)", or "1.983e-4  (no interval)".
 [[nodiscard]] std::string with_interval(const Estimate& estimate, Notation notation = Notation::by_size);
 
 /// A limit with all of its digits, in the notation of the figure that it applies to: "2.5e-4".

@@ -14,7 +14,7 @@ rbmo_layer(rbmo_policy policy PUBLIC rbmo_structure)
 rbmo_layer(rbmo_analysis analysis PUBLIC rbmo_calibration rbmo_policy rbmo_prognosis rbmo_surrogate)
 rbmo_layer(rbmo_io io
   PUBLIC rbmo_analysis PRIVATE Boost::headers PkgConfig::expat PkgConfig::libzip tomlplusplus::tomlplusplus)
-rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE nlohmann_json::nlohmann_json)
+rbmo_layer(rbmo_report report PUBLIC rbmo_io PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 rbmo_layer(rbmo_batch batch PUBLIC rbmo_report PRIVATE nlohmann_json::nlohmann_json Threads::Threads)
 rbmo_optimize_lightly(rbmo_report)
 

@@ -8,6 +8,11 @@ add_executable(rbmo_tests ${sources} fuzz/readers.cpp)
 target_link_libraries(rbmo_tests PRIVATE rbmo_batch nlohmann_json::nlohmann_json
   Catch2::Catch2 Boost::headers Eigen3::Eigen PkgConfig::hwy)
 target_compile_options(rbmo_tests PRIVATE -O0)  # The work is done in the libraries; this halves the build time.
+# The linker keeps the first copy of each template's code, so the layers' optimised ones must come before the tests' own.
+get_property(layers GLOBAL PROPERTY RBMO_LAYERS)
+foreach(layer ${layers})
+  target_link_options(rbmo_tests PRIVATE $<TARGET_OBJECTS:${layer}>)
+endforeach()
 target_include_directories(rbmo_tests PRIVATE ${PROJECT_SOURCE_DIR})
 
 # data/beam as it was released, unchanged.

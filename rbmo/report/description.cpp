@@ -1,5 +1,6 @@
 #include "rbmo/report/description.hpp"
 
+#include <cmath>
 #include <type_traits>
 
 #include "libcore/text.hpp"
@@ -44,6 +45,21 @@ Json row_object(const Table& table, const std::vector<Cell>& row) {
   return object;
 }
 
+/// In a column of expected counts, a rare event's needs an exponent, and the others then get one too.
+void use_one_notation(Table& table, std::size_t column) {
+  if (table.columns[column].label.empty() && !table.columns[column].page_label) return;
+  std::vector<Cell*> counts;
+  bool has_exponent = false;
+  for (std::vector<Cell>& row : table.rows) {
+    const auto* estimate = std::get_if<Estimate>(&cell_at(row, column).value);
+    if (estimate == nullptr || row[column].wording || row[column].notation == Notation::scientific) continue;
+    if (std::abs(estimate->value) >= 10) return;
+    has_exponent = has_exponent || cell_text(row[column]).find("e-") != std::string::npos;
+    counts.push_back(&row[column]);
+  }
+  for (Cell* cell : counts) cell->notation = has_exponent ? Notation::scientific : Notation::by_size;
+}
+
 }  // namespace
 
 void Description::say(std::string text, Style style, Shown shown) {
@@ -61,7 +77,10 @@ void Description::add(Figures figures) {
   show(std::move(figures));
 }
 
-void Description::add(Table table) { blocks.emplace_back(std::move(table)); }
+void Description::add(Table table) {
+  for (std::size_t column = 0; column < table.columns.size(); ++column) use_one_notation(table, column);
+  blocks.emplace_back(std::move(table));
+}
 
 Json as_object(const std::vector<Figure>& figures) {
   Json object = Json::object();

@@ -34,6 +34,7 @@ struct Description {
   std::map<std::string, std::string> files;  // Those that are neither a table nor a form, by name.
   std::vector<std::string> warnings;         // `finish` copies these two from the result.
   std::string shortfall;
+  std::string worded_shortfall;               // The same for a page, with words in place of the keys of limits.
   double confidence = Accuracy().confidence;  // Of the figures' intervals.
 
   /// An empty text adds nothing.

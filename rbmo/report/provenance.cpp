@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <filesystem>
 #include <set>
 
@@ -109,6 +110,17 @@ std::string title_of(const Page& page, const Study* study, const ReportOptions& 
   return std::filesystem::path(study->source.name).filename().string();
 }
 
+std::string with_limits_in_words(std::string shortfall) {
+  for (const auto& [key, words] : {std::pair{"plan.max_pof = ", "the risk limit of "},
+                                   {"plan.max_annual_pof = ", "the annual risk limit of "},
+                                   {"plan.max_sfpof = ", "the single-flight risk limit of "},
+                                   {"structure.budget = ", "the budget of "},
+                                   {"accuracy.error = ", "the relative error of "}}) {
+    boost::replace_all(shortfall, key, words);
+  }
+  return shortfall;
+}
+
 Json file_names(const Description& description) {
   std::set<std::string> names;
   for (const auto& file : description.files) names.insert(file.first);
@@ -166,6 +178,7 @@ Description start(const std::string& command, const Result& result, const Report
 Report finish(Description description, const Result& result, const ReportOptions& options) {
   description.warnings = result.warnings;
   description.shortfall = result.shortfall;
+  description.worded_shortfall = with_limits_in_words(result.shortfall);
   Json& fields = description.fields;
   fields["tables"] = tables_field(result.tables);
   fields["warnings"] = result.warnings;

@@ -62,7 +62,7 @@ TEST_CASE("next repairs a large find at once, and leaves a clear part", "[policy
   const Run found = study.run({"next", "--log", "found.csv"});
   INFO(found.err);
   REQUIRE(found.status == 0);
-  CHECK_THAT(found.out, says("Now, at 4 year: repair as-new.") && says("Present risk") && says("do nothing"));
+  CHECK_THAT(found.out, says("Now, at 4 years: repair as-new.") && says("Present risk") && says("do nothing"));
   CHECK(study.results().number("present_risk.pof.value") > 0.5);
   CHECK(study.results().number("choices.1.extra_cost.high") > 0);
   CHECK_THAT(study.written("work.csv"), says("4,,,1,,as-new"));
@@ -87,7 +87,7 @@ TEST_CASE("A structure gets a first campaign, rules of thumb and advice by locat
   study.folder.write("log.csv", "location,time,method,found,size\nroot,4,fine,yes,7\n");
   const Run advice = study.run({"next", "--log", "log.csv"}, {two_locations});
   INFO(advice.err);
-  CHECK_THAT(advice.out, says("Now, at 4 year:") && says("repair as-new at root"));
+  CHECK_THAT(advice.out, says("Now, at 4 years:") && says("repair as-new at root"));
 }
 
 TEST_CASE("Under max_pof, next says how much of the limit is left at the next visit", "[policy]") {

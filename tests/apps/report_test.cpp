@@ -67,12 +67,13 @@ struct ReportPage {
 TEST_CASE("The report of a plan with responses has the annual risk, the reliability index and instructions",
           "[report]") {
   const ReportPage page({"evaluate", example("weld.toml"), "--at", "8,16", "--set", "accuracy.error=0.2"}, 1);
-  CHECK_THAT(page.html, says(fmt::format("<td>{:.2f}</td><td>0.0001, NOT MET</td>",
+  CHECK_THAT(page.html, says(fmt::format("<td>{:.2f}</td><td>1e-4, NOT MET</td>",
                                          -normal_quantile(page.run.number("max_annual_pof.value")))));
   CHECK_THAT(page.html, says("Against the damage-tolerance plan, this plan saves"));
   const std::string sheet = page.html.substr(page.html.find("<section id=\"instructions\">"));
-  CHECK_THAT(sheet, says("The target was not met") && says("<td>16</td>") && says("Checksum of the inputs"));
-  CHECK_THAT(sheet, says("<td>0.5 to below 1.5 mm</td><td>inspect again after 2 year, by the same method</td>"));
+  CHECK_THAT(sheet, says("does not meet the annual risk limit of 1e-4") && says("<td>16</td>") &&
+                        says("Checksum of the inputs"));
+  CHECK_THAT(sheet, says("<td>0.5 to below 1.5 mm</td><td>inspect again after 2 years, by the same method</td>"));
   CHECK_THAT(sheet, says("<td>4 mm or more</td><td>repair: reweld, at once</td>"));
   page.check_charts({"risk", "annual", "growth", "map", "pod", "shares", "convergence", "validation", "training"});
 }
@@ -81,12 +82,13 @@ TEST_CASE("The report of a run states the plan, draws its charts and ends with i
   const ReportPage page(
       {"run", example("plate.toml"), "--seed", "77", "--set", "accuracy.error=0.1", "--set", "plan.objective=cost"});
   const std::vector<double> times = page.run.numbers("plan.times");
-  const Estimate pof = page.run.estimate("pof");
-  CHECK_THAT(page.html,
-             says(fmt::format(
-                 "With 2 inspections at {} and {} year by magnetic, the probability of failure within the service life "
-                 "of 10 year is {} (95% interval {} to {})",
-                 times[0], times[1], rounded(pof.value), rounded(pof.low), rounded(pof.high))));
+  const EstimateText pof = supported_digits(page.run.estimate("pof"), Notation::scientific);
+  CHECK_THAT(
+      page.html,
+      says(fmt::format(
+          "With 2 inspections at {} and {} years by magnetic, the probability of failure within the service life "
+          "of 10 years is {} (95% interval {} to {})",
+          times[0], times[1], pof.value, pof.low, pof.high)));
   CHECK_THAT(page.html, says("<td>Seed</td><td>77</td>") && says("rbmo " + page.run.text("version")) &&
                             says("<li>accuracy.error=0.1</li>") && says("kind = &quot;formula&quot;") &&
                             says("Signature") && !says("class=\"alert\""));
@@ -113,7 +115,7 @@ TEST_CASE("A report says at its top that a limit is missed, a figure is not veri
                          "plan.max_sfpof=1e-7", "--no-certify", "--safe-stays-safe", "--set", "accuracy.error=0.3"},
                         1);
   CHECK_THAT(page.html.substr(0, page.html.find("<div id=\"charts\"")),
-             says("The target was not met") && says("1e-07, NOT MET") && says("NOT VERIFIED on fresh samples") &&
+             says("The target was not met") && says("1e-7, NOT MET") && says("NOT VERIFIED on fresh samples") &&
                  says("href=\"#warnings\""));
   CHECK_THAT(page.html, says("<li>safe_stays_safe leaves out"));
   page.check_charts({"risk", "flight", "growth", "pod", "shares", "validation", "training"});

@@ -23,7 +23,7 @@ TEST_CASE("A number in full has ten significant digits, however few it needs", "
 }
 
 TEST_CASE("An estimate shows its digits down to the first that is in doubt, in one notation", "[text]") {
-  CHECK(with_interval({1.965e-3, 1.932e-3, 1.998e-3}) == "1.97e-3  (1.93e-3 to 2.00e-3)");
+  CHECK(with_interval({1.965e-3, 1.932e-3, 1.998e-3}, Notation::scientific) == "1.97e-3  (1.93e-3 to 2.00e-3)");
   CHECK(with_interval({0.01229, 0.01214, 0.01244}, Notation::scientific) == "1.23e-2  (1.21e-2 to 1.25e-2)");
   CHECK(with_interval({0.01004, 0.00991, 0.01017}) == "0.0100  (0.0099 to 0.0102)");
   CHECK(with_interval({3149.6, 3127.2, 3172.1}) == "3150  (3120 to 3180)");
@@ -33,7 +33,7 @@ TEST_CASE("An estimate shows its digits down to the first that is in doubt, in o
   CHECK(with_interval({0, 0, 1e-20}) == "0  (0 to 1.0e-20)");
   CHECK(with_interval({2, 2, 2}) == "2  (2 to 2)");
   CHECK(with_interval({7.26, 5.1, INFINITY}) == "7.3  (5.1 to inf)");
-  CHECK(with_interval({1.9834e-3}) == "1.983e-3  (no interval)");
+  CHECK(with_interval({1.9834e-4}) == "1.983e-4  (no interval)");
   CHECK(limit_text(2.5e-4, Notation::scientific) == "2.5e-4");
 }
 

@@ -221,6 +221,9 @@ class Solvers(PageTest):
         self.drafted("11000")
         self.save()
 
+        structure = first + '[structure]\nlocations = [{ name = "A" }, { name = "B", age = 5 }]'
+        for text in (structure, structure.replace("max_model_runs = 400", "")):
+            self.assertIn("values", self.server.ask("check", text=text))
         self.assertEqual(self.server.run("evaluate", first, at=["none"])["state"], "asks")
         self.view("plan")
         self.click("#verify")

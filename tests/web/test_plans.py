@@ -92,7 +92,7 @@ class Moving(PlanTest):
         self.assertIn("1e-4, met", self.text("#plan-figures"))
         shown = self.verified_after(lambda: self.type("threshold 0", "55"))
         self.assertIn("1e-4, NOT MET", self.text("#plan-figures"))
-        self.assertIn("does not meet plan.max_annual_pof", self.text("#plan-figures .alert"))
+        self.assertIn("does not meet the annual risk limit of 1e-4", self.text("#plan-figures .alert"))
         self.assert_figures(shown, "rbmo evaluate pipeline.toml --at 10,20 --set plan.responses.0.from=55 --out other")
         self.find('#other-risks [data-chart="annual"]')
 

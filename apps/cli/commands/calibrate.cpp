@@ -40,7 +40,7 @@ const Registration calibrate_entry{Command{
                 {"to", "SIZE", "the size whose time is predicted"},
                 {"sd", "X", "the error of a measured size, beside the curves' own scatter (default: 0)"},
                 {"level", "P", "the probability between the bounds (default: 0.9)"},
-                {"method", "METHOD", "of updating: laplace (the default) or mcmc"}},
+                {"method", "METHOD", "of updating: laplace (the default), auto, mcmc or grid"}},
     .run = run_calibrate}};
 
 }  // namespace

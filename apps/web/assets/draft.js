@@ -32,9 +32,12 @@ const draft = Object.assign(new EventTarget(), {
     draft.text = text;
     draft.fire("changed");
     clearTimeout(draft.timer);
+    const endEarlier = draft.endCheck;
     draft.checking = new Promise((resolve) => {
+      draft.endCheck = resolve;
       draft.timer = setTimeout(() => resolve(draft.beforeCheck().then(draft.check)), pause);
     });
+    endEarlier?.(draft.checking); // Whoever waits for a check that never began gets this one.
   },
 
   undo: () => draft.history.length > 0 && draft.setText(draft.history.pop(), { isUndo: true }),

@@ -7,7 +7,7 @@ const plan = Object.assign(new EventTarget(), {
   visits: null, // Each is {time, method}, or in a structure {time, work: [{location, method}]}. They are not in order.
   repair: null, // Null is the study's.
   thresholds: [], // For each response; a gap is the study's.
-  overrides: [], // Those of a trade-off's sweep.
+  overrides: [], // Those that a loaded plan was found with, such as a sweep's value.
   state: "outdated", // Or "quick", "verified" or "failed". Only a quick or a verified result is of this plan.
   result: null,
   fault: null,
@@ -98,26 +98,27 @@ const plan = Object.assign(new EventTarget(), {
     plan.verifier.cancel();
     if (plan.quick.current?.job) plan.quick.cancel(); // It is a slow one, which draws samples.
     // Quick figures stay for the moment that the next ones take, so that the page does not flicker.
-    if (plan.state !== "quick" || !plan.isShown()) plan.setFigures("outdated", plan.result);
+    if (plan.state !== "quick" || !plan.isFollowed()) plan.setFigures("outdated", plan.result);
   },
 
   isShown: () => !byId("plan").hidden && Boolean(draft.study?.plan),
+  isFollowed: () => plan.isShown() && draft.study.plan.has_quick_figures && !draft.file.solvers,
 
   /** A solver's runs are dear, so they wait for the button. */
   refresh() {
     if (!plan.isShown() || draft.file.solvers) return;
-    if (draft.study.plan.has_quick_figures) plan.quickFigures ??= plan.followQuickly().finally(() => (plan.quickFigures = null));
+    if (plan.isFollowed()) plan.quickFigures ??= plan.followQuickly().finally(() => (plan.quickFigures = null));
     plan.verifyAtRest();
   },
 
   /** One request at a time, always for the latest plan. */
   async followQuickly() {
-    for (let revision; revision !== plan.revision && plan.isShown() && draft.study.plan.has_quick_figures;) {
+    for (let revision; revision !== plan.revision && plan.isFollowed();) {
       revision = plan.revision;
       const slow = setTimeout(() => plan.setFigures("outdated", plan.result), 250);
       try {
         const result = await plan.quick.run(plan.analysis(true));
-        if (result) plan.setFigures("quick", result);
+        if (result) plan.setFigures(plan.isFollowed() ? "quick" : "outdated", result);
         else if (revision === plan.revision) clearTimeout(plan.timer); // The user has cancelled it.
         plan.quickRevision = result && revision;
       } catch (refusal) {
@@ -131,7 +132,7 @@ const plan = Object.assign(new EventTarget(), {
 
   verifyAtRest() {
     clearTimeout(plan.timer);
-    if (plan.isHeld || draft.file.solvers) return;
+    if (plan.isHeld || draft.file.solvers || plan.state === "verified") return;
     plan.timer = setTimeout(async () => {
       const { revision } = plan;
       await plan.quickFigures;

@@ -10,7 +10,11 @@ function loadPlan(source, overrides) {
 
 /** What can be done with a result, beside reading it. */
 function searchActions(result) {
-  const { data } = result;
+  const { data } = result, isLater = data.service?.now > draft.study?.plan?.now, start = isLater ? [`plan.now=${data.service.now}`] : [];
+  if (result.files.includes("calibrated.toml")) {
+    const adopt = async () => (draft.setText(await (await fileOf(result.job, "calibrated.toml")).text()), showView("study"));
+    return { actions: make("p", { class: "bar" }, button("Go on with the calibrated study", adopt, { name: "adopt" }), note("It replaces the text, comments included. Undo brings that back.")) };
+  }
   if (data.rows) {
     const load = (row) => loadPlan(row, data.sweep ? [`${data.sweep}=${row.value}`] : []);
     const words = (row) => `${row.on_front ? "On the front: " : ""}${row.plan.inspections} by ${row.method}, repair ${row.plan.repair}${data.sweep ? `, ${row.value}` : ""}; risk ${shownRisk(row.pof.value, 2)}`;
@@ -20,8 +24,8 @@ function searchActions(result) {
       actions: make("p", { class: "bar" }, list, button("Load this plan", () => load(rows[list.value]), { name: "load plan" }), note("or click its point in a chart")),
     };
   }
-  if (data.plan) return { actions: make("p", { class: "bar" }, button("Load this plan", () => loadPlan(data), { class: "primary", name: "load plan" }), button("Pin", () => pin(result), { name: "pin plan" })) };
-  return data.fixed_plan ? { actions: make("p", { class: "bar" }, button("Load the best fixed plan", () => loadPlan(data.fixed_plan), { name: "load plan" })) } : {};
+  if (data.plan) return { actions: make("p", { class: "bar" }, button("Load this plan", () => loadPlan(data, start), { class: "primary", name: "load plan" }), button("Pin", () => pin(result), { name: "pin plan" })) };
+  return data.fixed_plan ? { actions: make("p", { class: "bar" }, button("Load the best fixed plan", () => loadPlan(data.fixed_plan, start), { name: "load plan" })) } : {};
 }
 
 const runSearch = (command, options = {}) => runInto(byId("search-result"), searcher, { command, options }, searchActions);

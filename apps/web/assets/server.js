@@ -29,8 +29,10 @@ async function upload(file) {
   return (await (await post("/upload", new Blob([file]), { name: file.name })).json()).name;
 }
 
+const fileOf = (job, name) => post("/download", JSON.stringify({ job, name }));
+
 async function download(job, name) {
-  const address = URL.createObjectURL(await (await post("/download", JSON.stringify({ job, name }))).blob());
+  const address = URL.createObjectURL(await (await fileOf(job, name)).blob());
   make("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60e3);
 }

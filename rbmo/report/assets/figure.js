@@ -16,7 +16,7 @@ const withUnit = (label, unit) => (unit ? `${label} (${shortened(unit, 20)})` : 
 const zip = (xs, ys) => xs.map((x, i) => ({ x, y: ys[i] }));
 const estimateAt = (x, estimate) => ({ x, y: estimate.value, low: estimate.low, high: estimate.high });
 
-const isPlain = (value) => value === 0 || (Math.abs(value) >= 0.01 && Math.abs(value) < 1e6);
+const isPlain = (value) => value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
 
 function shown(value, digits = 3, plain = isPlain(value)) {
   const rounded = Number(value.toPrecision(digits));
@@ -144,7 +144,7 @@ function drawRule({ ctx, chartArea: area, scales: { x, y } }, rule, row) {
   const width = ctx.measureText(rule.label).width;
   const left = !upright ? area.left + 5 : at + width + 8 > area.right ? at - width - 4 : at + 4;
   const base = upright ? area.top + 30 + 15 * row : at - 16 < area.top ? at + 14 : at - 5;
-  Object.assign(ctx, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round", fillStyle: colour, textAlign: "left" });
+  Object.assign(ctx, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round", fillStyle: colour, textAlign: "left", textBaseline: "alphabetic" });
   ctx.setLineDash([]);
   ctx.strokeText(rule.label, left, base);
   ctx.fillText(rule.label, left, base);
@@ -282,6 +282,7 @@ function bars({ id, title, caption, label, names, values }) {
     data: { labels: names.map((name) => shortened(name, 30)), datasets: [{ data: values, backgroundColor: BLUE, maxBarThickness: 24 }] },
     options: {
       indexAxis: "y",
+      layout: { padding: { left: 8 } },
       scales: { x: scaleOf({ label, min: 0 }, values), y: { grid: { display: false }, ticks: { autoSkip: false } } },
       plugins: { legend: { display: false } },
     },

@@ -67,7 +67,7 @@ function growthCurves(r) {
 function podCurves(r) {
   const curves = r.pod_curves.filter((pod) => pod.size.length > 0);
   if (curves.length === 0) return;
-  const size = (value) => (finite(value) ? shown(value) : "never reached");
+  const size = (value) => (finite(value) ? `${shown(value)} ${r.units.size}`.trim() : "never reached");
   figure({
     id: "pod", title: "Probability of detection",
     caption: curves.map((pod) => `${pod.method}: a50 ${size(pod.a50)}, a90 ${size(pod.a90)}${pod.sees === "depth" ? ", in the depth" : ""}.`).join(" "),

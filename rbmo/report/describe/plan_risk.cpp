@@ -82,13 +82,14 @@ std::vector<Figure> cost_figures(const PlanRisk& risk, const Units& units) {
 
 Table inspections_table(const PlanRisk& risk, const std::vector<SlipWindow>& windows, const Units& units) {
   if (risk.plan.is_of_structure) return campaigns_table(risk, units);
-  Table table{{{.page_label = "Inspection"},
-               {"", "time", {"time"}, labelled("Time", units.time)},
-               {"", "method", {"method"}, "Method"},
-               {"", "chance of a find", with_bounds("find"), "Chance of a find"},
-               {"earliest", "", {"earliest"}},
-               {"latest", "", {"latest"}},
-               {"", "may slip, before the risk doubles", {}, "Risk doubles if it falls outside"}}};
+  Table table{
+      {{.page_label = "Inspection"},
+       {"", "time", {"time"}, labelled("Time", units.time)},
+       {"", "method", {"method"}, "Method"},
+       {"", "chance of a find", with_bounds("find"), "Chance of a find"},
+       {"earliest", "", {"earliest"}},
+       {"latest", "", {"latest"}},
+       {"", "may slip, before the risk doubles", {}, labelled("Risk doubles if it falls outside", units.time)}}};
   for (std::size_t i = 0; i < risk.plan.times.size(); ++i) {
     const double time = risk.plan.times[i];
     const Estimate& find = risk.finds.at(i);

@@ -25,16 +25,17 @@ std::string measured_dimension(const inference::Evidence& evidence) {
 void add_steps(Description& description, const PrognoseResult& result, const Units& units) {
   const std::string dimension = measured_dimension(study_of(result).evidence.value);
   description.page.value().chart_data["measured_dimension"] = dimension;
-  Table table{{{"time", "time", {"time"}, labelled("Time", units.time)},
-               {"size", dimension, {"size"}, labelled("Measured " + dimension, units.size)},
-               {"remaining_life", "remaining life", {"remaining_life", "low", "high"}, "Remaining life"},
-               {"", percent_text(result.level) + " bounds"},
-               {"", "true", {"true_remaining_life"}, "True"}}};
+  Table table{
+      {{"time", "time", {"time"}, labelled("Time", units.time)},
+       {"size", dimension, {"size"}, labelled("Measured " + dimension, units.size)},
+       {"remaining_life", "remaining life", {"remaining_life", "low", "high"}, labelled("Remaining life", units.time)},
+       {"", percent_text(result.level) + " bounds"},
+       {"", "true", {"true_remaining_life"}, "True"}}};
   Table listed = table;
   const std::size_t stride = result.steps.size() / most_steps_on_page + 1;
   for (const auto& [time, size, life] : result.steps) {
-    table.rows.push_back({worded(time, in_full(time)), size, without_interval(life), interval_text(life),
-                          result.true_life ? *result.true_life - time : Cell()});
+    table.rows.push_back({worded(time, in_full(time)), size, worded(life, cell_text(life.value)),
+                          range_text(life.low, life.high), result.true_life ? *result.true_life - time : Cell()});
     if ((result.steps.size() - table.rows.size()) % stride == 0) listed.rows.push_back(table.rows.back());
   }
   description.fields["steps"] = as_list(table);
@@ -100,11 +101,11 @@ Report describe(const PrognoseResult& result, const ReportOptions& options) {
   description.say(fmt::format("The remaining life after each measurement, by the method '{}'", result.method),
                   Style::plain, Shown::in_text);
   if (!result.steps.empty()) {
-    description.say(
-        fmt::format("After the measurement at {}, the remaining life is {}, with {} bounds of {}.",
-                    with_unit(in_full(result.steps.back().time), units.time), with_unit(value_text(life), units.time),
-                    percent_text(result.level), interval_text(life)),
-        Style::lead, Shown::on_page);
+    description.say(fmt::format("After the measurement at {}, the remaining life is {}, with {} bounds of {}.",
+                                with_unit(in_full(result.steps.back().time), units.time),
+                                with_unit(cell_text(life.value), units.time), percent_text(result.level),
+                                range_text(life.low, life.high)),
+                    Style::lead, Shown::on_page);
   }
   add_posterior_assumptions(description, result.method);
   add_steps(description, result, units);

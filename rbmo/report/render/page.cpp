@@ -51,7 +51,8 @@ std::string lead_of(const Description& description) {
 
 std::vector<std::string> alerts_of(const Description& description) {
   std::vector<std::string> alerts = paragraphs_in(Style::alert, description);
-  if (!description.shortfall.empty()) alerts.insert(alerts.begin(), "The target was not met: " + description.shortfall);
+  if (!description.shortfall.empty())
+    alerts.insert(alerts.begin(), "The target was not met: " + description.worded_shortfall);
   return alerts;
 }
 

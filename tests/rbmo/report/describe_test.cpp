@@ -103,8 +103,8 @@ TEST_CASE("A plan that meets its limit but for a slip is shown to miss it", "[de
   const Report report = describe(result);
   CHECK_THAT(report.text(), says("No plan meets the limit. Nearest plan: 2 inspections at 3, 6.5 year"));
   CHECK_THAT(report.html(),
-             says("<td>0.019 to 0.021</td><td>2.05</td><td>0.025, met</td>") &&
-                 says("up to 0.5 year</td><td>0.03</td><td>0.029 to 0.031</td><td>1.88</td><td>0.025, NOT MET"));
+             says("<td>1.9e-2 to 2.1e-2</td><td>2.05</td><td>2.5e-2, met</td>") &&
+                 says("up to 0.5 years</td><td>3.0e-2</td><td>2.9e-2 to 3.1e-2</td><td>1.88</td><td>2.5e-2, NOT MET"));
   CHECK(json_text(report.description().fields.at("slip")) ==
         R"({"within":0.5,"times":[2.5,7.0],"pof":{"value":0.03,"low":0.029,"high":0.031}})");
 }
@@ -127,7 +127,7 @@ TEST_CASE("A trade-off names the safest plan within the limits, and sets the ide
   result.rows = {row_by_hand("ideal", 0.01, true), row_by_hand("weld", 0.02, false), row_by_hand("poor", 0.04, true),
                  row_by_hand("as-new", 0.03, true)};
   CHECK_THAT(describe(result).html(), says("the ideal repair aside, the safest within the limits is 1 inspection at 4 "
-                                           "year by eddy and the repair as-new"));
+                                           "years by eddy and the repair as-new"));
   result.rows.resize(2);
   CHECK_THAT(describe(result).html(), says("none meets the limits, and the safest") && says("the repair weld"));
 }

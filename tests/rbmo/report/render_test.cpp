@@ -40,12 +40,12 @@ TEST_CASE("A figure reaches each form for which it has a name", "[render]") {
                                     {.cell = "words", .page_label = "On the page"},
                                     {"absent", "absent", std::optional<double>()},
                                     {.label = "count", .cell = std::size_t{123456}, .remark = "so far"}});
-  CHECK(report.text() == "  cost    1235  (1200 to 1300) EUR\n  count   123456, so far\n");
+  CHECK(report.text() == "  cost    1230  (1200 to 1300) EUR\n  count   123456, so far\n");
   CHECK(json_text(report.description().fields) ==
         R"({"cost":{"total":{"value":1234.56,"low":1200.0,"high":1300.0}},"hidden":7.5,)"
         R"("tables":[],"warnings":[],"files":["report.html"]})");
   CHECK_THAT(report.html(), says("<th>90% interval</th>") &&
-                                says("<tr><td>cost (EUR)</td><td>1235</td><td>1200 to 1300</td></tr>") &&
+                                says("<tr><td>cost (EUR)</td><td>1230</td><td>1200 to 1300</td></tr>") &&
                                 says("<td>On the page</td><td>words</td>") && !says("absent") && !says("<td>7.5"));
 }
 
@@ -54,9 +54,9 @@ TEST_CASE("The parts of a figure are fields, one line of text and rows of the pa
                                      .label = "sum",
                                      .cell = 3.0,
                                      .parts = {{"parts.a", "a", Estimate{1, 0.5, 1.5}}, {"parts.b", "b", 2.0}}}});
-  CHECK(report.text() == "  sum   3\n        a 1, b 2\n");
+  CHECK(report.text() == "  sum   3\n        a 1.0, b 2\n");
   CHECK(report.description().fields.at("parts").at("a").at("high") == 1.5);
-  CHECK_THAT(report.html(), says("of which a</td><td>1</td><td>0.5 to 1.5</td>"));
+  CHECK_THAT(report.html(), says("of which a</td><td>1.0</td><td>0.50 to 1.5</td>"));
 }
 
 TEST_CASE("Only an interval whose upper end is within a limit meets it", "[render]") {
