@@ -161,13 +161,10 @@ class Planner {
   }
 
   Assessment evaluate(const maintenance::Schedule& plan, const Accuracy& accuracy) {
+    const std::size_t number = verifications_++;
+    if (!options_.verify) return assess_unverified(sampled_, addresses_of(stored_), plan, accuracy, random_, number);
     Assessment result{{plan, {}, problem_.responses}};
-    const RandomStream random = random_.child("certificate").child(verifications_++);
-    if (!options_.verify) {
-      result.metrics = risk::metrics_from_samples(sampled_, plan, stored_, accuracy.confidence, random);
-      risk::widen(result.metrics, coverage_factor(accuracy.confidence) * problem_.evidence_error);
-      return result;
-    }
+    const RandomStream random = random_.child("certificate").child(number);
     risk::Verification verification =
         evaluator_.verify(problem_, plan, starts_, {.accuracy = accuracy, .stored = &stored_}, random, context_);
     sampled_.model = evaluator_.problem_to_sample(problem_).model;
@@ -361,6 +358,16 @@ bool Assessment::meets(const PlanOptions& options) const {
   return worst_pof().high <= options.max_pof.value_or(infinity) &&
          worst_sfpof().high <= options.max_sfpof.value_or(infinity) &&
          worst_annual_pof().high <= options.max_annual_pof.value_or(infinity);
+}
+
+Assessment assess_unverified(const samples::PlanningProblem& problem, const ByPopulation<const SampleSet*>& sets,
+                             const maintenance::Schedule& plan, const Accuracy& accuracy, RandomStream random,
+                             std::size_t earlier_plans) {
+  Assessment result{{plan, {}, problem.responses}};
+  result.metrics = risk::metrics_from_samples(problem, plan, sets, accuracy.confidence,
+                                              random.child("certificate").child(earlier_plans));
+  risk::widen(result.metrics, coverage_factor(accuracy.confidence) * problem.evidence_error);
+  return result;
 }
 
 Assessment assess(const samples::PlanningProblem& problem, risk::Evaluator& evaluator,

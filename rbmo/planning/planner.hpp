@@ -58,6 +58,12 @@ struct PlannerOptions {
                                 const risk::ByPopulation<samples::SampleSet>& sets, const maintenance::Schedule& plan,
                                 const PlannerOptions& options, RandomStream random, Context& context);
 
+/// What `assess` gives without verification, extras or a slip. Each of a run's plans has random numbers of its own.
+[[nodiscard]] Assessment assess_unverified(const samples::PlanningProblem& problem,
+                                           const risk::ByPopulation<const samples::SampleSet*>& sets,
+                                           const maintenance::Schedule& plan, const Accuracy& accuracy,
+                                           RandomStream random, std::size_t earlier_plans = 0);
+
 /// Searches, verifies the winner, and while the two disagree adds samples of its failures and searches again.
 [[nodiscard]] Assessment optimize(const samples::PlanningProblem& problem, risk::Evaluator& evaluator,
                                   const risk::ByPopulation<samples::SampleSet>& sets, const PlannerOptions& options,

@@ -87,21 +87,22 @@ Verification verify(const samples::PlanningProblem& problem, const maintenance::
 }
 
 RiskMetrics metrics_from_samples(const samples::PlanningProblem& problem, const maintenance::Schedule& plan,
-                                 const ByPopulation<samples::SampleSet>& sets, double confidence, RandomStream random) {
+                                 const ByPopulation<const samples::SampleSet*>& sets, double confidence,
+                                 RandomStream random) {
   const Timeline timeline(problem, plan);
   const std::vector<PlanPopulation> populations = plan_populations(problem, timeline);
   std::vector<Batches> batches;
   for (std::size_t p = 0; p < populations.size(); ++p) {
     const PlanPopulation& population = populations[p];
-    const std::vector<samples::Sample>& samples = sets[p].samples;
+    const std::vector<samples::Sample>& samples = sets[p]->samples;
     // Each inspection needs a predecessor of its own, or a chain of repairs would meet the same part twice.
     const bool lacks_predecessors = population.kind() == samples::Population::Kind::linked &&
                                     (timeline.draws_histories() || samples.front().predecessors.size() < plan.size());
     batches.emplace_back(problem, timeline, population);
     if (lacks_predecessors || problem.time_sd > 0) {
       const std::size_t count =
-          std::max(samples.size(), problem.repairs_every_find() ? 0 : sets.original.samples.size());
-      batches.back().draw(population, population.from_design(sets[p].design), count,
+          std::max(samples.size(), problem.repairs_every_find() ? 0 : sets.original->samples.size());
+      batches.back().draw(population, population.from_design(sets[p]->design), count,
                           p == 1 ? random : random.child("population").child(p));
     } else {
       batches.back().count(samples);

@@ -53,7 +53,7 @@ struct Verification {
 /// from the same design.
 [[nodiscard]] RiskMetrics metrics_from_samples(const samples::PlanningProblem& problem,
                                                const maintenance::Schedule& plan,
-                                               const ByPopulation<samples::SampleSet>& sets, double confidence,
+                                               const ByPopulation<const samples::SampleSet*>& sets, double confidence,
                                                RandomStream random);
 
 }  // namespace rbmo::risk

@@ -104,10 +104,12 @@ function group(place, ...body) {
 
 function plotOf(place, curve) {
   const isPod = place.key.type !== "distribution", host = make("div");
-  const label = draft.at([...place.path, "label"])?.text ?? place.words, name = label.endsWith(")") ? label : withUnit(label, unitOf(place.measure));
+  const own = draft.at([...place.path, "label"]) ?? (place.path[0] === "repairs" ? draft.at(["variables", place.path.at(-1), "label"]) : null);
+  const sees = draft.at([...place.path.slice(0, -1), "sees"])?.text ?? (draft.at([...place.path, "curve"])?.text.startsWith("dnv") ? "depth" : "size");
+  const label = own?.text ?? place.words, name = label.endsWith(")") ? label : withUnit(label, unitOf(place.measure));
   const draw = () => drawCharts(host, [() => figure({
     id: dotted(place.path), title: "", caption: "", width: 330, height: 150, series: [line("", zip(curve.x, curve.y), BLUE, { fill: "origin", backgroundColor: BLUE + "2e", clip: 2 })],
-    x: isPod ? { label: withUnit("Crack size", unitOf("size")), log: true } : { label: shortened(name), min: curve.x[0], max: curve.x.at(-1), ticks: 5 },
+    x: isPod ? { label: withUnit(`Crack ${sees}`, unitOf("size")), log: true } : { label: shortened(name), min: curve.x[0], max: curve.x.at(-1), ticks: 6 },
     y: isPod ? { label: "POD", min: 0, max: 1 } : { label: "Density", min: 0, ticks: 4 },
   })], null, { pixelRatio: 2 });
   if (curve.x.length === 0) return host;

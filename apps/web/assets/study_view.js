@@ -6,6 +6,7 @@ function showLineNumbers() {
   const count = byId("text").value.split("\n").length, wrong = draft.fault?.line;
   fill(byId("line-numbers"), Array.from({ length: count }, (_, i) => make("div", { class: i + 1 === wrong && "has-fault" }, String(i + 1))));
   byId("line-numbers").scrollTop = byId("text").scrollTop;
+  fill(byId("printed-text"), draft.text);
   fill(byId("line-fault"), draft.fault && (wrong ? `Line ${wrong}: ${draft.fault.problem}` : draft.fault.message));
 }
 

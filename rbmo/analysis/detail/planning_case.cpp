@@ -13,6 +13,14 @@ planning::Assessment assess_or_optimize(const Study& study, const samples::Plann
   const RandomStream random = RandomStream(study.seed).child(request.is_comparison ? "comparison" : "stage 2");
   const bool with_repairs = schedule ? !schedule->empty() : study.plan.most_count > 0;
   const bool uses_samples = !schedule || request.extras || !request.verify || study.plan.slip > 0;
+  if (schedule && !request.verify && !request.extras && study.plan.slip == 0) {
+    // Copying the samples would take as long as this.
+    const SampleCache::SharedSets shared = cache.shared_sets(problem, with_repairs, true);
+    risk::ByPopulation<const samples::SampleSet*> stored{request.original ? request.original.get()
+                                                                          : shared.original.get()};
+    for (const auto& set : shared.repairs) stored.repairs.push_back(set.get());
+    return planning::assess_unverified(problem, stored, *schedule, study.accuracy, random);
+  }
   risk::ByPopulation<samples::SampleSet> sets =
       cache.sets(evaluator.problem_to_sample(problem), with_repairs, uses_samples);
   if (request.original) sets.original = *request.original;

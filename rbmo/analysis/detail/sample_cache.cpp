@@ -152,27 +152,38 @@ void SampleCache::provide(const Study& study, const samples::PlanningProblem& pr
   storage_.save(Samples(store_));
 }
 
-risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem, bool with_repairs,
-                                                         bool draws_linked) const {
-  risk::ByPopulation<samples::SampleSet> sets{copy_of(store_->original.samples.set)};
+SampleCache::SharedSets SampleCache::shared_sets(const samples::PlanningProblem& problem, bool with_repairs,
+                                                 bool draws_linked) const {
+  const auto drawn = [](samples::SampleSet set) { return std::make_shared<samples::SampleSet>(std::move(set)); };
+  SharedSets sets{{store_, &store_->original.samples.set}};
   for (std::size_t k = 0; with_repairs && k < problem.repair_populations(); ++k) {
     const samples::Population population = samples::Population::of_repair(problem, k);
     const RandomStream linked = RandomStream(store_->seed).child("linked"),
                        random = k == 0 ? linked : linked.child("other").child(k);
     const auto name = repair_name(problem, problem.repairs[k]);
-    const samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : sets.original;
+    samples::SampleSet& repaired = name ? store_->repairs.at(*name).samples.set : *sets.original;
     if (problem.is_linked()) {
       // What a repair keeps may change without making the store stale, so linked samples are drawn when needed.
       const std::size_t count = draws_linked ? std::max(least_linked_samples, repaired.samples.size()) : 0;
-      sets.repairs.push_back(population.compact(inspection::any_sees(problem.methods, damage::Dimension::depth))
-                                 .draw_set(population.adopt(repaired.design), count,
-                                           searched_predecessors * problem.repair_populations(), random));
+      sets.repairs.push_back(drawn(population.compact(inspection::any_sees(problem.methods, damage::Dimension::depth))
+                                       .draw_set(population.adopt(repaired.design), count,
+                                                 searched_predecessors * problem.repair_populations(), random)));
     } else if (population.inputs() == nullptr) {
-      sets.repairs.push_back(population.draw_set(sampling::Proposal::normal(0), sampling::batch_count, 0, random));
+      sets.repairs.push_back(
+          drawn(population.draw_set(sampling::Proposal::normal(0), sampling::batch_count, 0, random)));
     } else {
-      sets.repairs.push_back(copy_of(repaired));
+      sets.repairs.emplace_back(store_, &repaired);
     }
   }
+  return sets;
+}
+
+risk::ByPopulation<samples::SampleSet> SampleCache::sets(const samples::PlanningProblem& problem, bool with_repairs,
+                                                         bool draws_linked) const {
+  const SharedSets shared = shared_sets(problem, with_repairs, draws_linked);
+  risk::ByPopulation<samples::SampleSet> sets{{}, std::vector<samples::SampleSet>(shared.repairs.size())};
+  for (std::size_t p = 0; p < sets.size(); ++p)
+    sets[p] = shared[p].use_count() == 1 ? std::move(*shared[p]) : copy_of(*shared[p]);
   return sets;
 }
 

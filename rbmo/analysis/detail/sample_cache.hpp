@@ -25,6 +25,10 @@ class SampleCache {
   /// alone, which is all that a verification needs.
   [[nodiscard]] risk::ByPopulation<samples::SampleSet> sets(const samples::PlanningProblem& problem, bool with_repairs,
                                                             bool draws_linked = true) const;
+  /// The same without copies. A set that is the store's own must not be changed.
+  using SharedSets = risk::ByPopulation<std::shared_ptr<samples::SampleSet>>;
+  [[nodiscard]] SharedSets shared_sets(const samples::PlanningProblem& problem, bool with_repairs,
+                                       bool draws_linked) const;
 
   /// A copy that saves nothing.
   [[nodiscard]] SampleCache without_storage() const;

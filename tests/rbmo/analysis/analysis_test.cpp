@@ -241,3 +241,26 @@ TEST_CASE("A wrong option or value in code is refused by its name", "[api]") {
   CHECK(blamed_key([](Study& s) { s.service->peak_load = Distribution(100.0); }) == "service.peak_load");
   CHECK(blamed_key([](Study& s) { s.model.reset(); }) == "model");
 }
+
+TEST_CASE("Quick figures are the same without their details, and samples that sufficed still grow when they must",
+          "[analysis]") {
+  Context context;
+  const Study study = load_study(example("plate.toml"), {{"accuracy.error=0.2"}});
+  EvaluateOptions options{.at = {3, 6}, .verify = false};
+  options.samples = evaluate(study, options, context).samples;
+  const std::size_t few = options.samples.size();
+  for (const std::string change :
+       {"plan.repair=ideal", "plan.repair=poor", "repairs.as-new.keep=['lnA']", "accuracy.error=0.02"}) {
+    CAPTURE(change);
+    const Study changed = with_overrides(study, {change});
+    options.with_details = true;
+    const PlanResult whole = evaluate(changed, options, context);
+    options.with_details = false;
+    const PlanResult quick = evaluate(changed, options, context);
+    CHECK(quick.pof.value == whole.pof.value);
+    CHECK(quick.cost->high == whole.cost->high);
+    CHECK((quick.slip_windows.empty() && whole.slip_windows.size() == 2));
+    CHECK(quick.store.reused == (change == "plan.repair=ideal" || change.starts_with("repairs")));
+    CHECK((quick.samples.size() > few) == change.starts_with("accuracy"));
+  }
+}

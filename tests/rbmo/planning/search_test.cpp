@@ -90,7 +90,8 @@ TEST_CASE("Every vector target agrees with the scalar RPI", "[planning][properti
                        {"variables.r={distribution='lognormal',median=0.3,log_sd=0.15}", "repairs.poor.keep=['r']"});
   const maintenance::Schedule linked_plan = plan_at({1, 2.5, 4, 6});
   const double linked_scalar =
-      risk::metrics_from_samples(linked.problem, linked_plan, linked.sets, 0.95, RandomStream(1)).pof.value;
+      risk::metrics_from_samples(linked.problem, linked_plan, addresses_of(linked.sets), 0.95, RandomStream(1))
+          .pof.value;
 
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     INFO(hwy::TargetName(target));
@@ -111,8 +112,8 @@ TEST_CASE("The search's cost and its safe-stays-safe risk are those of the store
     const Sampled study(simple_crack, with_costs + Words{safe});
     const GridEvaluator evaluator = study.evaluator();
     const GridPlan plan = evaluator.grid().random_plan(5, RandomStream(4));
-    const risk::RiskMetrics metrics =
-        risk::metrics_from_samples(study.problem, evaluator.grid().plan_of(plan), study.sets, 0.95, RandomStream(1));
+    const risk::RiskMetrics metrics = risk::metrics_from_samples(study.problem, evaluator.grid().plan_of(plan),
+                                                                 addresses_of(study.sets), 0.95, RandomStream(1));
     const Totals totals = evaluator.evaluate(std::vector<GridPlan>{plan}, true)[0].whole;
     CHECK(totals.pof == near(metrics.pof.value, 1e-4));
     CHECK(totals.cost ==

@@ -40,7 +40,7 @@ maintenance::Schedule generated_plan(RandomStream& random, std::size_t count) {
 
 /// The risk on a study's own samples, so that two plans or PODs meet the same ones.
 double stored_risk(const Sampled& study, const samples::PlanningProblem& problem, const maintenance::Schedule& plan) {
-  return risk::metrics_from_samples(problem, plan, study.sets, 0.95, RandomStream(1)).pof.value;
+  return risk::metrics_from_samples(problem, plan, addresses_of(study.sets), 0.95, RandomStream(1)).pof.value;
 }
 
 }  // namespace
