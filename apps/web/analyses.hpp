@@ -6,6 +6,7 @@
 
 #include "apps/web/jobs.hpp"
 #include "apps/web/study_file.hpp"
+#include "rbmo/analysis/samples.hpp"
 
 /// The page asks for an analysis as {text, command, options, plan}: its draft of the study, a command of the program
 /// with a list of values for each option, and a structure's plan as rows of location, time and method,

@@ -179,7 +179,8 @@ class PageTest(ServerTest):
         self.page.execute_script(
             """const files = new DataTransfer();
             files.items.add(new File([Uint8Array.from(atob(arguments[1]), (c) => c.charCodeAt(0))], arguments[0]));
-            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer: files, bubbles: true, cancelable: true}));""",
+            const drop = new DragEvent("drop", {dataTransfer: files, bubbles: true, cancelable: true});
+            document.body.dispatchEvent(drop);""",
             name,
             base64.b64encode(contents).decode(),
         )

@@ -3,9 +3,9 @@
 import io
 import math
 import signal
-import tomllib
 import zipfile
 
+import tomllib
 from support import ROOT, Keys, PageTest
 
 
