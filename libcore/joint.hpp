@@ -14,7 +14,6 @@ struct Input {
   std::string name;
   DistributionSpec distribution;  // Its keys may use the inputs before it.
   bool is_parameter = false;      // Unknown but common to all parts. Parameters come first.
-  std::string label;              // What reports call it. By default its name.
 };
 
 struct Correlation {

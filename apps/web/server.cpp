@@ -137,7 +137,9 @@ void add_routes(httplib::Server& server, Workbench& workbench) {
                           "application/json");
               }));
   server.Post("/upload", explaining(workbench, [&](const Request& request, Response& response) {
-                send_body(response, json_text(workbench.upload(request.get_param_value("name"), request.body)),
+                send_body(response,
+                          json_text(workbench.upload(request.get_param_value("study"), request.get_param_value("name"),
+                                                     request.body)),
                           "application/json");
               }));
   server.Post("/download", explaining(workbench, [&](const Request& request, Response& response) {

@@ -36,16 +36,19 @@ std::shared_ptr<StudyFile> Workbench::study_if_open() {
 
 Json Workbench::answer(const std::string& action, const Json& request) {
   if (action == "open") return open(request);
-  const std::shared_ptr<StudyFile> file = study_if_open();
   if (action == "start") {
+    const std::shared_ptr<StudyFile> file = study_if_open();
     return {{"schema", schema_for_page()},
             {"offers", options_.study ? Json() : start_offers()},
             {"file", file ? file_for_page(*file) : Json()}};
   }
-  // Another tab may have opened another study, which this one must not save over.
-  if (!file || request.at("study") != file->path().string())
-    throw InputError("this study is no longer the one that is open: reload the page");
-  return answer_about(*file, action, request);
+  return answer_about(*open_study(request.at("study")), action, request);
+}
+
+std::shared_ptr<StudyFile> Workbench::open_study(const std::string& path) {
+  std::shared_ptr<StudyFile> file = study_if_open();
+  if (!file || file->path() != path) throw InputError("this study is no longer the one that is open: reload the page");
+  return file;
 }
 
 Json Workbench::answer_about(StudyFile& file, const std::string& action, const Json& request) {
@@ -124,10 +127,8 @@ Report Workbench::report_of(std::size_t job) {
   return *report;
 }
 
-Json Workbench::upload(const std::string& name, const std::string& bytes) {
-  const std::shared_ptr<StudyFile> file = study_if_open();
-  if (!file) throw InputError("open a study first");
-  return {{"name", file->add_table(name, bytes)}};
+Json Workbench::upload(const std::string& study, const std::string& name, const std::string& bytes) {
+  return {{"name", open_study(study)->add_table(name, bytes)}};
 }
 
 std::string Workbench::download(std::size_t job, const std::string& name) {

@@ -25,7 +25,7 @@ class Workbench {
 
   [[nodiscard]] Json answer(const std::string& action, const Json& request);
   /// Copies a dropped table into the study's folder.
-  [[nodiscard]] Json upload(const std::string& name, const std::string& bytes);
+  [[nodiscard]] Json upload(const std::string& study, const std::string& name, const std::string& bytes);
   /// A file of a job's result, or command.sh.
   [[nodiscard]] std::string download(std::size_t job, const std::string& name);
   /// As `fault_for_page`.
@@ -34,6 +34,8 @@ class Workbench {
  private:
   /// Null while none is open.
   [[nodiscard]] std::shared_ptr<StudyFile> study_if_open();
+  /// Throws `InputError` unless it is this one: another tab may have opened another since.
+  [[nodiscard]] std::shared_ptr<StudyFile> open_study(const std::string& path);
   [[nodiscard]] Json answer_about(StudyFile& file, const std::string& action, const Json& request);
   [[nodiscard]] Json open(const Json& request);
   [[nodiscard]] Json start_job(StudyFile& file, const Json& request);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -140,6 +141,7 @@ struct Study {
 
   StudySource source;
   std::optional<Structure> structure;
+  std::map<std::string, std::string> labels;  // What reports call an input, by its name. Most need none.
 
   /// Throws `InputError`, with the key's file and line if it has them. `problem` continues a sentence whose subject is
   /// the dotted key: "is -1, but ...".
@@ -160,6 +162,10 @@ struct Study {
   /// The study of the part at one of its structure's locations.
   [[nodiscard]] const Study& part_at(const Location& location) const {
     return location.study ? *location.study : *this;
+  }
+  /// The label of the input with this name, or else the name.
+  [[nodiscard]] std::string label_of(const std::string& input) const {
+    return labels.contains(input) ? labels.at(input) : input;
   }
   [[nodiscard]] std::vector<std::string> method_names() const;
   [[nodiscard]] std::vector<std::string> repair_names() const;

@@ -38,7 +38,7 @@ double guarded_misfit(const std::function<double(std::span<const double>)>& misf
 FittedValues::FittedValues(const Joint& inputs, std::vector<FittedValue> fitted) : fitted_(std::move(fitted)) {
   const std::vector<double> medians = inputs.medians();
   for (const auto& [input, key] : fitted_) {
-    const auto& [name, distribution, is_parameter, label] = inputs.inputs().at(input);
+    const auto& [name, distribution, is_parameter] = inputs.inputs().at(input);
     const std::map<std::string, double> numbers = distribution.numbers();
     names_.push_back(key.empty() ? name : name + "." + key);
     if (key.empty() ? !distribution.is_constant() : !numbers.contains(key)) {

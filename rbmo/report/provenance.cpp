@@ -54,19 +54,12 @@ Table input_quantiles(const Study& study) {
       return input.distribution.is_constant() ? Cell() : Cell(distribution.from_normal(z));
     };
     const auto family = study.source.input_families.find(input.name);
-    table.rows.push_back({input.name, input.label, family == study.source.input_families.end() ? "" : family->second,
-                          in_tail(-tail), distribution.from_normal(0), in_tail(tail),
+    table.rows.push_back({input.name, study.labels.contains(input.name) ? study.label_of(input.name) : "",
+                          family == study.source.input_families.end() ? "" : family->second, in_tail(-tail),
+                          distribution.from_normal(0), in_tail(tail),
                           input_note(input.is_parameter, !input.distribution.uses().empty())});
   }
   return table;
-}
-
-Json labels_of(const Joint& inputs) {
-  Json labels = Json::object();
-  for (const Input& input : inputs.inputs()) {
-    if (!input.label.empty()) labels[input.name] = input.label;
-  }
-  return labels;
 }
 
 std::vector<Block> inputs_of(const Result& result) {
@@ -189,7 +182,7 @@ Report finish(Description description, const Result& result, const ReportOptions
     page->inputs = inputs_of(result);
     if (result.study) {
       reserve_fields(page->chart_data, 2);
-      page->chart_data["labels"] = labels_of(result.study->inputs);
+      page->chart_data["labels"] = result.study->labels;
       page->chart_data["checksum"] = result.study->source.checksum;
     }
     page->record = record_of(result, options, fields.contains("model_runs"));

@@ -167,10 +167,14 @@ class Files(ServerTest):
             "link.csv": "link-2.csv",
             "absent.csv": "absent-2.csv",
         }.items():
-            _, body, _ = server.request("POST", f"/upload?{server.query}&name={quote(given)}", SECRET)
+            _, body, _ = server.request("POST", f"/upload?{server.query}&study=plate.toml&name={quote(given)}", SECRET)
             self.assertEqual(json.loads(body), {"name": stored})
             self.assertEqual((self.folder / stored).read_text(), SECRET)
-        self.assertEqual(server.request("POST", f"/upload?{server.query}&name=a", b"\x7fELF\2\1\1\0\0\0\0\0\0")[0], 422)
+        self.assertEqual(server.request("POST", f"/upload?{server.query}&study=other.toml&name=a", SECRET)[0], 422)
+        self.assertEqual(
+            server.request("POST", f"/upload?{server.query}&study=plate.toml&name=a", b"\x7fELF\2\1\1\0\0\0\0\0\0")[0],
+            422,
+        )
         self.assertEqual(list(self.scratch.iterdir()), [self.folder])
 
     def test_the_start_opens_nothing_that_it_does_not_offer(self):

@@ -26,7 +26,7 @@ const ask = async (action, request = {}) => (await post(`/api/${action}`, JSON.s
 
 async function upload(file) {
   if (file.size > 64 * 2 ** 20) throw new Refusal({ message: `${file.name} is larger than the limit of 64 MB for a table.` });
-  return (await (await post("/upload", new Blob([file]), { name: file.name })).json()).name;
+  return (await (await post("/upload", new Blob([file]), { study: draft.file.path, name: file.name })).json()).name;
 }
 
 const fileOf = (job, name) => post("/download", JSON.stringify({ job, name }));

@@ -53,9 +53,8 @@ Joint read_inputs(const Node& root) {
       if (table == "variables" && root["parameters"].has(entry.name())) entry.fail("has the name of a parameter");
       if (inputs.size() == schema::most_inputs)
         entry.fail(fmt::format("is past the limit of {} variables", schema::most_inputs));
-      const std::string label = entry.is_table() && entry["label"] ? entry["label"].text() : "";
       inputs.push_back(
-          {entry.name(), read_distribution(entry, parameter_names(inputs), medians), table == "parameters", label});
+          {entry.name(), read_distribution(entry, parameter_names(inputs), medians), table == "parameters"});
       medians.push_back(inputs.back().distribution.from_normal(0, medians));
     }
   }

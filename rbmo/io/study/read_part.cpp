@@ -14,6 +14,11 @@ Units read_units(const Node& node) {
 
 std::string read_part(const Node& root, Study& study) {
   study.inputs = read_inputs(root);
+  for (const char* table : {"parameters", "variables"}) {
+    for (const Node& input : root[table].entries()) {
+      if (input.has("label") && !input["label"].text().empty()) study.labels[input.name()] = input["label"].text();
+    }
+  }
   if (root["service"]) study.service = read_service(root["service"], study.inputs);
   study.accuracy = read_accuracy(root["accuracy"]);
   std::string command_files = read_model(root, study);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "libcore/error.hpp"
@@ -60,11 +59,6 @@ std::string estimate_phrase(const Cell& estimate, double confidence, const std::
 
 std::string risk_phrase(const Estimate& pof, double confidence) {
   return estimate_phrase(probability(pof), confidence);
-}
-
-std::string input_label(const Study& study, const std::string& name) {
-  const auto input = std::ranges::find(study.inputs.inputs(), name, &Input::name);
-  return input == study.inputs.inputs().end() || input->label.empty() ? name : input->label;
 }
 
 Json store_field(const StoreSummary& store) {

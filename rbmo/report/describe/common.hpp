@@ -40,9 +40,6 @@ void record_rows(Description& description, const std::string& key, const Table& 
 /// The same for a probability of failure.
 [[nodiscard]] std::string risk_phrase(const Estimate& pof, double confidence);
 
-/// The input's label, or else its name.
-[[nodiscard]] std::string input_label(const Study& study, const std::string& name);
-
 /// The field `store`.
 [[nodiscard]] Json store_field(const StoreSummary& store);
 

@@ -125,8 +125,8 @@ std::string shares_line(std::vector<Named<double>> shares, const Study& study) {
   shares.resize(std::min(shares.size(), most_shares_named));
   std::string text;
   for (const auto& [name, share] : shares) {
-    text += fmt::format("{}{} {:.0f}%", text.empty() ? "Shares in the risk: " : ", ", input_label(study, name),
-                        100 * share);
+    text +=
+        fmt::format("{}{} {:.0f}%", text.empty() ? "Shares in the risk: " : ", ", study.label_of(name), 100 * share);
   }
   return text;
 }

@@ -125,7 +125,7 @@ std::string plan_phrase(const Plan& plan, const Units& units) {
 std::string repair_in_words(const std::string& name, const RepairInputs& inputs, const Study& study) {
   if (inputs.is_ideal) return fmt::format("Repair {}: a repaired part never fails.", name);
   const auto listed = [&](std::vector<std::string> names) {
-    for (std::string& input : names) input = input_label(study, input);
+    for (std::string& input : names) input = study.label_of(input);
     return list_words(names, "and");
   };
   return fmt::format("Repair {}: redraws {}{}.", name, inputs.redrawn.empty() ? "nothing" : listed(inputs.redrawn),

@@ -52,7 +52,7 @@ Table design_point_table(const ReliabilityResult& result) {
       table.rows.push_back({fmt::format("{} more", order.size() - most_variables_listed)});
       break;
     }
-    table.rows.push_back({input_label(study_of(result), result.design_point[k].name), result.design_point[k].value,
+    table.rows.push_back({study_of(result).label_of(result.design_point[k].name), result.design_point[k].value,
                           fmt::format("{:.1f}%", 100 * result.importance.at(k).value)});
   }
   return table;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "libcore/text.hpp"
 #include "rbmo/report/describe/plan_risk.hpp"
 #include "rbmo/report/describe/structure.hpp"
 
@@ -69,7 +70,7 @@ void add_parameters(Description& description, const PlanResult& result) {
                {"high"},
                {"", percent_text(description.confidence) + " bounds"}}};
   for (const auto& [name, one] : result.parameters)
-    table.rows.push_back({worded(name, input_label(study_of(result), name)), one.mean, one.sd, one.median, one.low,
+    table.rows.push_back({worded(name, study_of(result).label_of(name)), one.mean, one.sd, one.median, one.low,
                           one.high, range_text(one.low, one.high)});
   description.fields["parameters"] = by_name(table);
   description.say("The parameters, given what is known of the structure", Style::heading, Shown::on_page);

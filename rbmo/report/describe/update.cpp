@@ -41,7 +41,7 @@ std::vector<Cell> statistics_row(const Cell& name, const Statistics& statistics,
 void add_posterior(Description& description, const UpdateResult& result) {
   Table all = statistics_table("posterior", "Posterior", result.level), learnt = all;
   for (const auto& [name, marginal] : result.posterior) {
-    all.rows.push_back(statistics_row(worded(name, input_label(study_of(result), name)), marginal, marginal.mode));
+    all.rows.push_back(statistics_row(worded(name, study_of(result).label_of(name)), marginal, marginal.mode));
     if (marginal.learnt) learnt.rows.push_back(all.rows.back());
   }
   if (!all.rows.empty()) description.fields["posterior"] = by_name(all);
@@ -180,7 +180,7 @@ std::string update_lead(const UpdateResult& result, double confidence) {
   }
   const auto about = [&](const std::string& name, const Statistics& statistics) {
     return fmt::format("After the evidence, {} has a median of {}, with {} bounds of {}.",
-                       input_label(study_of(result), name), cell_text(statistics.median), percent_text(result.level),
+                       study_of(result).label_of(name), cell_text(statistics.median), percent_text(result.level),
                        range_text(statistics.low, statistics.high));
   };
   if (!result.predictions.empty()) return about(result.predictions[0].name, result.predictions[0].value);
