@@ -56,6 +56,7 @@ Json study_for_page(const Study& study, const CheckResult& checked) {
                 {"units", {{"time", units.time}, {"size", units.size}, {"stress", units.stress}, {"cost", units.cost}}},
                 {"keys", study.source.keys},
                 {"has_evidence", has_evidence},
+                {"has_tables", !checked.tables.empty()},
                 {"warnings", checked.warnings}};
   if (!checked.plan) return facts;
   Json responses = Json::array(), locations = Json::array();

@@ -96,6 +96,16 @@ class Moving(PlanTest):
         self.assert_figures(shown, "rbmo evaluate pipeline.toml --at 10,20 --set plan.responses.0.from=55 --out other")
         self.find('#other-risks [data-chart="annual"]')
 
+    def test_figures_do_not_outlive_a_table_that_is_changed_outside(self):
+        self.copy("tutorial/lug.toml", "tutorial/growth.csv")
+        self.open("lug.toml")
+        before = self.verified()
+        (self.folder / "growth.csv").write_text("hours,size\n0,0.02\n30000,12\n")
+        shown = self.verified_after(lambda: self.page.execute_script("dispatchEvent(new Event('focus'))"))
+        self.assertGreater(shown["pof_without_inspection"]["low"], before["pof_without_inspection"]["high"])
+        times = ",".join(map(str, shown["plan"]["times"]))
+        self.assert_figures(shown, f"rbmo evaluate lug.toml --at {times} --out other")
+
 
 class Searching(PlanTest):
     def test_a_point_of_the_front_is_loaded_and_pinned_and_outlives_the_server(self):

@@ -11,6 +11,7 @@ const draft = Object.assign(new EventTarget(), {
   curves: {},
   fault: null,
   history: [],
+  tableChanges: 0,
   editing: Promise.resolve(),
   checking: Promise.resolve(),
   beforeCheck: async () => {}, // A view may have something more urgent to show.
@@ -20,7 +21,7 @@ const draft = Object.assign(new EventTarget(), {
   on: (type, listener) => draft.addEventListener(type, listener),
 
   async open(file) {
-    Object.assign(draft, { file, text: file.text, values: null, study: null, curves: {}, fault: null, history: [] });
+    Object.assign(draft, { file, text: file.text, values: null, study: null, curves: {}, fault: null, history: [], reading: null });
     fill(byId("conflict"));
     draft.fire("opened");
     await draft.check();
@@ -48,8 +49,15 @@ const draft = Object.assign(new EventTarget(), {
     await pressEnded;
     if (text !== draft.text) return;
     Object.assign(draft, { fault: null, isToml: "values" in checked, isStudy: "study" in checked }, checked);
+    // The same text reads otherwise only if one of its tables has been changed on the disk.
+    const reading = { text, checksum: checked.study?.checksum }, last = draft.reading;
+    draft.reading = reading;
+    if (last?.text === text && last.checksum !== reading.checksum) (++draft.tableChanges, draft.fire("changed"));
     draft.fire("checked");
   },
+
+  /** Equal for two results that are of the same inputs. */
+  inputs: () => `${draft.tableChanges} ${draft.text}`,
 
   /** Each edit is {path, value}, with the value in TOML; or only {path}, to remove the key. */
   edit(...edits) {

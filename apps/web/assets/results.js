@@ -24,7 +24,7 @@ function showResult(element, result, { actions, onPick, charts = chartSets[resul
   const summary = summaryOf(result);
   if (onPick) summary.querySelector("table").before(area); // Charts to click on come before their long table.
   fill(element, make("div", { class: "result" }, actions, downloads(result), summary, !onPick && area));
-  element.firstChild.text = result.request.text;
+  element.firstChild.inputs = result.inputs;
   drawCharts(area, charts, result.data, { onPick });
   markOutdated();
 }
@@ -32,7 +32,7 @@ function showResult(element, result, { actions, onPick, charts = chartSets[resul
 /** A result stays when the study changes, but must not pass for one of the new study. */
 function markOutdated() {
   for (const result of document.querySelectorAll("section:not(#plan) .result")) {
-    const isOutdated = result.text !== draft.text;
+    const isOutdated = result.inputs !== draft.inputs();
     if (isOutdated === result.classList.contains("is-outdated")) continue;
     result.classList.toggle("is-outdated", isOutdated);
     if (isOutdated) result.prepend(make("p", { class: "alert" }, "The study has changed since this result. Run it again."));

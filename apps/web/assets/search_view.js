@@ -34,7 +34,7 @@ const runSearch = (command, options = {}) => runInto(byId("search-result"), sear
 async function findBestPlan() {
   showView("search");
   const result = await runSearch("optimize");
-  if (result && !byId("search").hidden && result.request.text === draft.text && !result.data.shortfall) loadPlan(result.data);
+  if (result && !byId("search").hidden && result.inputs === draft.inputs() && !result.data.shortfall) loadPlan(result.data);
 }
 
 /** Each control is named as the command's option is, or as the key that it overrides. An empty one leaves the study's. */

@@ -60,7 +60,7 @@ class Panel {
   /** Resolves to the result, or to null if it is cancelled or another run takes its place. Throws a `Refusal`. */
   async run(analysis) {
     this.cancel();
-    const own = (this.current = {}), request = { panel: this.name, text: draft.text, options: {}, ...analysis };
+    const own = (this.current = {}), request = { panel: this.name, text: draft.text, options: {}, ...analysis }, inputs = draft.inputs();
     try {
       let answer = await this.start(request);
       while (answer.state === "asks" && (await askConsent(answer.solvers)) && this.current === own) {
@@ -74,7 +74,7 @@ class Panel {
       }
       if (this.current !== own) return null;
       if (answer.state === "failed") throw new Refusal(answer.fault);
-      return answer.state === "done" ? { ...answer, request } : null;
+      return answer.state === "done" ? { ...answer, request, inputs } : null;
     } finally {
       if (this.current === own) this.forget();
     }

@@ -49,6 +49,8 @@ addEventListener("drop", (event) => {
   if (currentView === "start" && byId("guide").hidden) startFromCurve(file);
   else readTable(file, currentView === "records" ? tableUses().findLast((use) => use.path[0] === "observations") : undefined);
 });
+// The user may come back from a spreadsheet, with one of the study's tables changed.
+addEventListener("focus", () => draft.study?.has_tables && !draft.isOpening && draft.check());
 addEventListener("beforeunload", (event) => draft.file && draft.isChanged() && event.preventDefault());
 // No job goes on for a page that is closed.
 addEventListener("pagehide", () => {
