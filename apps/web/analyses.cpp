@@ -21,8 +21,8 @@ using CommandOptions = std::map<std::string, std::vector<std::string>>;
 // None of these names a file or a folder, but through the study's own keys.
 const std::vector<std::string> page_commands = {"evaluate", "optimize",  "tradeoff", "policy",     "next",
                                                 "update",   "calibrate", "prognose", "reliability"};
-const std::vector<std::string> page_options = {"at",  "method", "repair",     "inspections", "search",
-                                               "now", "steps",  "no-certify", "sweep",       "set"};
+const std::vector<std::string> page_options = {"at",  "method",     "repair", "inspections", "search",
+                                               "now", "no-certify", "sweep",  "set"};
 
 std::string plan_csv(const Json& rows) {
   report::Table table{{{.csv = {"location"}}, {.csv = {"time"}}, {.csv = {"method"}}}};

@@ -13,15 +13,6 @@
 namespace rbmo::web {
 namespace {
 
-std::string default_in_words(const io::schema::Default& fallback) {
-  if (const auto* number = std::get_if<double>(&fallback)) return fmt::format("{}", *number);
-  if (const auto* truth = std::get_if<bool>(&fallback)) return *truth ? "true" : "false";
-  if (const auto* text = std::get_if<std::string_view>(&fallback)) return std::string(*text);
-  if (const auto* same = std::get_if<io::schema::SameAs>(&fallback)) return "as " + std::string(same->name);
-  const auto* derived = std::get_if<io::schema::Derived>(&fallback);
-  return derived != nullptr ? std::string(derived->words) : "";
-}
-
 /// A table's entries are a list, since a browser would sort names that are numbers.
 Json values_for_page(const io::TomlValue& value) {
   constexpr const char* kinds[] = {"table", "list", "text", "number", "boolean"};
@@ -29,7 +20,6 @@ Json values_for_page(const io::TomlValue& value) {
   for (const io::TomlValue& child : value.children) children.push_back(values_for_page(child));
   return {{"name", value.key},
           {"kind", kinds[static_cast<int>(value.kind)]},
-          {"line", value.line},
           {"text", value.kind == io::TomlValue::Kind::text ? value.text : io::inline_text(value)},
           {"children", std::move(children)}};
 }
@@ -51,8 +41,7 @@ bool has_costs(const Study& study) {
 Json study_for_page(const Study& study, const CheckResult& checked) {
   const bool has_evidence = !study.evidence.get().empty() || !study.evidence.get().locations.empty();
   const Units& units = study.units;
-  Json facts = {{"title", study.title},
-                {"checksum", study.source.checksum},
+  Json facts = {{"checksum", study.source.checksum},
                 {"units", {{"time", units.time}, {"size", units.size}, {"stress", units.stress}, {"cost", units.cost}}},
                 {"keys", study.source.keys},
                 {"has_evidence", has_evidence},
@@ -102,7 +91,7 @@ Json schema_for_page() {
                     {"kinds", key->kinds},
                     {"required", key->required},
                     {"may_be_data", key->may_be_data},
-                    {"default", default_in_words(key->fallback)},
+                    {"default", key->required ? "" : default_text(*key)},
                     {"bounds", key->bounds.words()},
                     {"choices", key->choices != nullptr ? Json(*key->choices) : Json()},
                     {"help", key->help}});

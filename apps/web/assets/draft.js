@@ -66,7 +66,7 @@ const draft = Object.assign(new EventTarget(), {
     return done;
   },
 
-  /** The value at a path of keys: {name, kind, line, text, children}. */
+  /** The value at a path of keys: {name, kind, text, children}. */
   at: (path) => path.reduce((value, name) => value?.children.find((child) => child.name === name), draft.values),
 
   /** The edit that adds an item to a list, which need not exist yet. */

@@ -52,7 +52,7 @@ function recordForm() {
   return [make("p", { class: "bar" }, labelledAs(withUnit("Time", units.time), time), location && labelledAs("Location", location), method && labelledAs("Method", method),
     labelledAs("Result", result), labelledAs(withUnit("Size", units.size), size), labelledAs(withUnit("Its error", units.size), sd), repair && labelledAs("Repair made", repair),
     button("Add the result", add, { class: "primary", name: "add record" }),
-    button("Read a log…", () => pickFile(async (file) => (await readTable(file, tableUses().findLast((use) => use.path[0] === "observations"))) && followRecords()))), problem];
+    button("Read a log…", () => pickFile(async (file) => (await readTable(file, useAsRecords())) && followRecords()))), problem];
 }
 
 function adviceOptions(planning) {

@@ -1,6 +1,6 @@
 // Shows a result with the report's own tables and charts, and offers its files.
 
-/** The server has escaped every name in this HTML, and the page's policy would run no script in it. */
+/** The server has escaped every name in this HTML. A pin's comes from the disk, but the page's policy runs no script in it. */
 function summaryOf(result) {
   const template = make("template");
   template.innerHTML = result.html;

@@ -45,6 +45,8 @@ function tableUses() {
   return uses;
 }
 
+const useAsRecords = () => tableUses().findLast((use) => use.path[0] === "observations");
+
 function previewTable(preview) {
   const roleAt = (column) => Object.keys(preview.columns).find((role) => preview.columns[role] === column + 1);
   const headers = preview.headers.map((header, c) => [`${c + 1}${header ? `: ${header}` : ""}`, roleAt(c) && [make("br"), note(`read as ${roleWords(roleAt(c)).toLowerCase()}`)]]);
@@ -53,7 +55,7 @@ function previewTable(preview) {
   return [make("div", { class: "scrolls", tabindex: 0 }, table), preview.rows > 0 && note(`${preview.rows} rows are read${preview.rows > preview.lines.length ? `; the first ${preview.lines.length} are shown` : ""}.`)];
 }
 
-/** The other columns against the first, or all against the row where the first does not rise. */
+/** The other columns against the time or the size; without either, against the number of the row. */
 function plotPreview({ numbers, columns, headers, rows }) {
   const label = ({ role }) => headers[columns[role] - 1] || withUnit(roleWords(role), /^(time|size)$/.test(role) ? unitOf(role) : "");
   const first = numbers.find(({ role }) => role === "time") ?? numbers.find(({ role }) => /^(size|value|dK)$/.test(role));

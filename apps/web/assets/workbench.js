@@ -47,7 +47,7 @@ addEventListener("drop", (event) => {
   event.preventDefault();
   if (document.querySelector("dialog[open]")) return;
   if (currentView === "start" && byId("guide").hidden) startFromCurve(file);
-  else readTable(file, currentView === "records" ? tableUses().findLast((use) => use.path[0] === "observations") : undefined);
+  else readTable(file, currentView === "records" ? useAsRecords() : undefined);
 });
 // The user may come back from a spreadsheet, with one of the study's tables changed.
 addEventListener("focus", () => draft.study?.has_tables && !draft.isOpening && draft.check());

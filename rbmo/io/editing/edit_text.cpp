@@ -40,12 +40,6 @@ bool is_list_of_tables(const TomlValue& value) {
          std::ranges::all_of(value.children, [](const TomlValue& item) { return item.kind == TomlValue::Kind::table; });
 }
 
-std::string section_text(const std::string& header, const TomlValue& table) {
-  std::string text = "\n" + header + "\n";
-  for (const TomlValue& entry : table.children) text += toml_key(entry.key) + " = " + inline_text(entry) + "\n";
-  return text;
-}
-
 /// A value as the user wrote it, and as it was read.
 struct NewValue {
   std::string text;

@@ -40,6 +40,16 @@ bool Key::is_for(std::string_view kind) const {
   return kinds.empty() || std::ranges::count(split(kinds, ' '), kind) > 0;
 }
 
+std::string default_text(const Key& key) {
+  if (key.required) return "required";
+  if (const auto* number = std::get_if<double>(&key.fallback)) return fmt::format("{}", *number);
+  if (const auto* truth = std::get_if<bool>(&key.fallback)) return *truth ? "true" : "false";
+  if (const auto* other = std::get_if<SameAs>(&key.fallback)) return fmt::format("`{}`", other->name);
+  if (const auto* derived = std::get_if<Derived>(&key.fallback)) return std::string(derived->words);
+  const auto* text = std::get_if<std::string_view>(&key.fallback);
+  return text == nullptr || text->empty() ? "" : fmt::format("`{}`", *text);
+}
+
 const Key& top_key() {
   static constexpr Key top{.type = Type::table, .shapes = Shapes::nothing, .help = "A study of rbmo."};
   return top;

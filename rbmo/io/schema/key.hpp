@@ -92,6 +92,9 @@ struct Key {
   [[nodiscard]] bool is_for(std::string_view kind) const;
 };
 
+/// What holds where the study lacks the key, as Markdown.
+[[nodiscard]] std::string default_text(const Key& key);
+
 /// Tables that stand in many places have their keys once, below these paths.
 inline constexpr std::string_view data_form = "<data>", distribution_form = "<distribution>";
 

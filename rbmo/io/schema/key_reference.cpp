@@ -70,16 +70,6 @@ std::string type_cell(const Key& key) {
   return key.arity == Arity::one_or_list ? cell + "; or a list" : cell + most;
 }
 
-std::string default_cell(const Key& key) {
-  if (key.required) return "required";
-  if (const auto* number = std::get_if<double>(&key.fallback)) return fmt::format("{}", *number);
-  if (const auto* truth = std::get_if<bool>(&key.fallback)) return *truth ? "true" : "false";
-  if (const auto* other = std::get_if<SameAs>(&key.fallback)) return fmt::format("`{}`", other->name);
-  if (const auto* derived = std::get_if<Derived>(&key.fallback)) return std::string(derived->words);
-  const auto* text = std::get_if<std::string_view>(&key.fallback);
-  return text == nullptr || text->empty() ? "" : fmt::format("`{}`", *text);
-}
-
 std::string shown_path(std::string_view path) {
   std::string shown;
   for (const char c : path) shown += c == '*' ? std::string("NAME") : std::string(1, c);
@@ -121,7 +111,7 @@ std::string keys_table(const Key& table) {
     const std::string name = shown_path(key->path.substr(table.path.empty() ? 0 : table.path.size() + 1));
     std::string meaning(key->help);
     if (!key->goes_with.empty()) meaning += fmt::format(" It goes with `{}`.", key->goes_with);
-    std::vector<std::string> cells = {fmt::format("`{}`", name), type_cell(*key), default_cell(*key), meaning};
+    std::vector<std::string> cells = {fmt::format("`{}`", name), type_cell(*key), default_text(*key), meaning};
     if (selector != nullptr) {
       cells.insert(cells.begin() + 1, key->kinds.empty() ? "any" : quoted_list(split(key->kinds, ' '), "and"));
     }

@@ -190,6 +190,12 @@ std::string inline_text(const TomlValue& value) {
   return !is_table ? "[" + text + "]" : text.empty() ? "{}" : "{ " + text + " }";
 }
 
+std::string section_text(const std::string& header, const TomlValue& table) {
+  std::string text = "\n" + header + "\n";
+  for (const TomlValue& entry : table.children) text += toml_key(entry.key) + " = " + inline_text(entry) + "\n";
+  return text;
+}
+
 std::string canonical_text(const TomlValue& value) {
   if (value.file_checksum != 0) return fmt::format("<file {:016x}>", value.file_checksum);
   if (value.kind == TomlValue::Kind::text) return fmt::format("{}'{}'", value.text.size(), value.text);

@@ -40,6 +40,8 @@ void set_value(TomlValue& root, const std::vector<std::string>& keys, TomlValue 
 [[nodiscard]] std::string toml_key(const std::string& name);
 /// The value as TOML on one line, in its order.
 [[nodiscard]] std::string inline_text(const TomlValue& value);
+/// A blank line, the header, and a line for each entry of the table.
+[[nodiscard]] std::string section_text(const std::string& header, const TomlValue& table);
 /// The offset of the last character of the string or the comment that starts here.
 [[nodiscard]] std::size_t end_of_text(std::string_view text, std::size_t start);
 

@@ -32,12 +32,6 @@ std::string toml_line(const Node& entry) {
   return toml_key(entry.name()) + " = " + inline_text(relocated(entry)) + "\n";
 }
 
-std::string toml_table(const std::string& heading, const Node& table) {
-  std::string text = "\n" + heading + "\n";
-  for (const Node& entry : table.children()) text += toml_line(entry);
-  return text;
-}
-
 std::string toml_numbers(const std::vector<double>& values) {
   return "[" + comma_separated(values, [](double value) { return fmt::format("{:.5g}", value); }) + "]";
 }
@@ -65,7 +59,7 @@ std::string calibrated_inputs(const Node& root, const CalibrateResult& result,
   for (const std::string& name : normals) text += name + " = { distribution = \"normal\", mean = 0, sd = 1 }\n";
   for (const Node& pair : root["correlations"].items()) {
     const std::vector<Node> names = pair["between"].items();
-    if (!fitted(names[0].text()) && !fitted(names[1].text())) text += toml_table("[[correlations]]", pair);
+    if (!fitted(names[0].text()) && !fitted(names[1].text())) text += section_text("[[correlations]]", relocated(pair));
   }
   for (const CalibrateResult::VariableCorrelation& pair : result.correlations) {
     text += fmt::format("\n[[correlations]]\nbetween = [\"{}\", \"{}\"]\nrho = {:.12g}\n", pair.first, pair.second,
@@ -83,9 +77,9 @@ std::string study_text(const Node& root, const std::string& inputs) {
     } else if (entry.name() == "calibration" || (entry.name() == "correlations" && root["variables"])) {
       continue;
     } else if (entry.is_table()) {
-      tables += toml_table("[" + entry.name() + "]", entry);
+      tables += section_text("[" + entry.name() + "]", relocated(entry));
     } else if (entry.is_array()) {
-      for (const Node& item : entry.children()) tables += toml_table("[[" + entry.name() + "]]", item);
+      for (const Node& item : entry.children()) tables += section_text("[[" + entry.name() + "]]", relocated(item));
     } else {
       top += toml_line(entry);
     }

@@ -29,7 +29,7 @@ const shownRisk = (value, digits = 3) => shown(value, digits, false);
 /** All the ticks of an axis are in one notation. */
 const tickLabel = (value, ticks, isRisk) => shown(value, 8, !isRisk && ticks.every(isPlain));
 
-/** An estimate and its interval, down to the first digit in doubt, as the tables have it. */
+/** An estimate and its interval, for a tooltip: down to the first digit in doubt, each rounded to the nearest. */
 function shownEstimate(value, low, high, plain = isPlain(value)) {
   const power = (x) => Math.floor(Math.log10(Math.abs(x) || 1e-300));
   const digits = Math.min(Math.max(power(value) - power(Math.max(high - value, value - low)) + 1, 2), 4);
