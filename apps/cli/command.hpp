@@ -14,6 +14,8 @@
 
 namespace rbmo::cli {
 
+inline constexpr const char* out_of_memory = "out of memory; ask for a looser accuracy.error or a coarser plan.step";
+
 struct Command;
 
 /// One call of a command.

@@ -8,6 +8,7 @@
 #include <malloc.h>
 #endif
 
+#include "apps/cli/command.hpp"
 #include "apps/cli/command_line.hpp"
 #include "apps/cli/mpi_pool.hpp"
 #include "apps/cli/terminal.hpp"
@@ -92,7 +93,7 @@ int main(int count, char** words) {
   } catch (const Error& error) {
     return complain(bad_input, error.what());
   } catch (const std::bad_alloc&) {
-    return complain(target_missed, "out of memory; ask for a looser accuracy.error or a coarser plan.step");
+    return complain(target_missed, out_of_memory);
   } catch (const std::exception& error) {
     return complain(internal_fault, fmt::format("internal fault: {}", error.what()));
   }

@@ -9,9 +9,8 @@
 #include "rbmo/analysis/samples.hpp"
 
 /// The page asks for an analysis as {text, command, options, plan}: its draft of the study, a command of the program
-/// with a list of values for each option, and a structure's plan as rows of location, time and method,
-/// or of a location alone. The command's
-/// own code does the work, so the digits are those of the command line.
+/// with a list of values for each option, and a structure's plan as rows of location, time and method, or of a location
+/// alone. The command's own code does the work, so the digits are those of the command line.
 namespace rbmo::web {
 
 /// Keeps samples.h5 in memory for as long as the file stays the same. Any thread may call it.

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "apps/cli/command.hpp"
 #include "rbmo/analysis/check.hpp"
 #include "rbmo/io/editing/edit_text.hpp"
 #include "rbmo/io/editing/previews.hpp"
@@ -115,7 +116,7 @@ Json fault_for_page(const std::exception_ptr& fault, const std::filesystem::path
         {{"line", line}, {"key", rest.substr(0, rest.find(' '))}, {"problem", rest.substr(0, rest.find('\n'))}});
     return found;
   } catch (const std::bad_alloc&) {
-    return {{"message", "out of memory; ask for a looser accuracy.error or a coarser plan.step"}};
+    return {{"message", cli::out_of_memory}};
   } catch (const std::exception& error) {
     return {{"message", fmt::format("internal fault: {}", error.what())}};
   }

@@ -24,7 +24,7 @@ Json pinned_plans(const fs::path& out) {
     const fs::path file = pin_folder(out, number) / pin_file;
     if (!fs::exists(file)) continue;
     Json pin = Json::parse(read_bytes(file), nullptr, false);
-    if (!pin.contains("data")) pin = {{"error", file.string() + " is damaged"}};
+    if (!pin.contains("data") || !pin.contains("html")) pin = {{"error", file.string() + " is damaged"}};
     pin["number"] = number;
     pins.push_back(std::move(pin));
   }
