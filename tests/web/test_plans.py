@@ -55,6 +55,13 @@ class Moving(PlanTest):
         row = re.search(r"<td>(Probability of failure)</td><td>(.*?)</td><td>(.*?)</td>", report)
         self.assertIn("\t".join(row.groups()), self.text("#plan-figures"))
         self.assertEqual([file.name for file in (self.folder / "plate.out").iterdir()], ["samples.h5"])
+        self.assertEqual(
+            self.page.execute_script(
+                "return [[2.004e-3, 1.969e-3, 2.041e-3], [1.04e-2, 9.96e-3, 0.0109], [3e-9, 0, 8.11e-9], [0.5, 0.4, 0.7]]"
+                ".map((estimate) => shownEstimate(...estimate, false))"
+            ),
+            ["2e-3 (1.96e-3 to 2.05e-3)", "1.04e-2 (9.9e-3 to 1.09e-2)", "3e-9 (0 to 8.2e-9)", "5e-1 (4e-1 to 7e-1)"],
+        )
 
         at_nine = ActionChains(self.page, duration=0).move_to_element_with_offset(self.find("#track"), 0.4 * width, 0)
         self.assertEqual(self.verified_after(at_nine.click().perform)["plan"]["times"], [4.3, 6.7, 9])

@@ -29,11 +29,16 @@ const shownRisk = (value, digits = 3) => shown(value, digits, false);
 /** All the ticks of an axis are in one notation. */
 const tickLabel = (value, ticks, isRisk) => shown(value, 8, !isRisk && ticks.every(isPlain));
 
-/** An estimate and its interval, for a tooltip: down to the first digit in doubt, each rounded to the nearest. */
+/** For a tooltip, by the rule of the tables' `supported_digits`: down to the first digit in doubt, and the ends outward. */
 function shownEstimate(value, low, high, plain = isPlain(value)) {
-  const power = (x) => Math.floor(Math.log10(Math.abs(x) || 1e-300));
-  const digits = Math.min(Math.max(power(value) - power(Math.max(high - value, value - low)) + 1, 2), 4);
-  return `${shown(value, digits, plain)} (${shown(low, digits, plain)} to ${shown(high, digits, plain)})`;
+  if (low === high) return shown(value, 4, plain);
+  const power = (x) => Math.floor(Math.log10(Math.abs(x)) + 1e-12), place = power(Math.max(high - value, value - low));
+  const rounded = (x, toWhole) => {
+    if (Math.abs(x) < 1e-290) return shown(x, 2, plain);
+    const unit = 10 ** Math.min(Math.max(place, power(x) - 3), power(x) - 1), count = x / unit;
+    return shown(unit * (Math.abs(count - Math.round(count)) < 1e-10 ? Math.round(count) : toWhole(count)), 4, plain);
+  };
+  return `${rounded(value, Math.round)} (${rounded(low, Math.floor)} to ${rounded(high, Math.ceil)})`;
 }
 
 /** The colour at a place from 0 to 1 on a scale from dark blue to yellow, which stays in order when printed in grey. */
