@@ -121,6 +121,53 @@ class Editing(PageTest):
         self.assertAlmostEqual(checked["variables"]["a0"]["sd"], 0.055)
         self.assertIn("eddy", checked["methods"])
 
+    def click_at_once(self, *names):
+        """All before the server can answer the first, as when a study is slow to check."""
+        self.find(f'[name="{names[0]}"]')
+        self.page.execute_script("arguments[0].forEach((name) => document.getElementsByName(name)[0].click())", names)
+        self.page.execute_async_script("draft.editing.then(() => draft.checking).then(arguments[0])")
+        return tomllib.loads(self.page.execute_script("return draft.text"))
+
+    def test_quick_changes_of_a_list_lose_nothing_and_reach_no_other_item(self):
+        file = self.copy("plate.toml")
+        records = "".join(f'[[observations]]\ntime = {t}\nmethod = "eddy"\nfound = false\n' for t in (1, 2, 3))
+        file.write_text(file.read_text() + '[repairs.grind]\nkeep = ["a0"]\n' + records)
+        self.open("plate.toml")
+        self.view("study")
+        study = self.click_at_once(*(f"repairs.grind.keep {name}" for name in ("lnA", "a0", "es")))
+        self.assertEqual(study["repairs"]["grind"]["keep"], ["lnA", "es"])
+        study = self.click_at_once("remove observations.0", "remove observations.1")
+        self.assertEqual([one["time"] for one in study["observations"]], [2, 3])
+        self.shows("#trouble", "is not made")
+        study = self.click_at_once("add observations", "add observations")
+        self.assertEqual([one.get("time") for one in study["observations"]], [2, 3, None, None])
+
+    def test_a_double_click_adds_or_removes_one_record(self):
+        self.copy("plate.toml")
+        self.open("plate.toml")
+        self.view("records")
+
+        def click_twice(name, expected):
+            for count in (1, 2):
+                click = "arguments[0].dispatchEvent(new MouseEvent('click', {detail: arguments[1]}))"
+                self.act(name, lambda element, count=count: self.page.execute_script(click, element, count))
+                self.until(lambda: len(self.all("#record-list tbody tr")) == len(expected))
+            self.page.execute_async_script("draft.editing.then(() => draft.checking).then(arguments[0])")
+            study = tomllib.loads(self.page.execute_script("return draft.text"))
+            self.assertEqual([one["time"] for one in study["observations"]], expected)
+
+        self.type("record time", "2")
+        self.click_at_once("add record", "add record")
+        self.find('[name="remove record 0"]')
+        self.type("record time", "4")
+        click_twice("add record", [2, 4])
+        click_twice("remove record 0", [4])
+
+    def test_a_choice_among_no_names_says_so(self):
+        (self.folder / "bare.toml").write_text("repairs.grind.keep = []\n")
+        self.open("bare.toml")
+        self.shows('[data-key="repairs.grind.keep"]', "none to choose from")
+
     def test_an_error_shows_at_its_field_and_at_its_line_and_is_not_saved(self):
         self.open_plate()
         self.type("variables.es.sd", "-1")

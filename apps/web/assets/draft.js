@@ -59,20 +59,41 @@ const draft = Object.assign(new EventTarget(), {
   /** Equal for two results that are of the same inputs. */
   inputs: () => `${draft.tableChanges} ${draft.text}`,
 
-  /** Each edit is {path, value}, with the value in TOML; or only {path}, to remove the key. */
-  edit(...edits) {
-    const done = draft.editing.then(async () => draft.setText((await ask("edit", { text: draft.text, edits })).text));
+  /**
+   * Each edit is {path, value}, with the value in TOML; or only {path}, to remove the key. One that builds on the
+   * present values is a function that gives it, and is called when the values show all earlier changes.
+   */
+  edit(...given) {
+    const edits = given.map((edit) => (edit.path ? draft.unlessRenumbered(edit) : edit));
+    const done = draft.editing.then(async () => draft.setText(await draft.textWith(edits)));
     draft.editing = done.catch(() => {});
     return done;
+  },
+
+  async textWith(edits) {
+    const isDeferred = (edit) => typeof edit === "function";
+    if (edits.some(isDeferred)) await draft.checking;
+    return (await ask("edit", { text: draft.text, edits: edits.map((edit) => (isDeferred(edit) ? edit() : edit)) })).text;
   },
 
   /** The value at a path of keys: {name, kind, text, children}. */
   at: (path) => path.reduce((value, name) => value?.children.find((child) => child.name === name), draft.values),
 
   /** The edit that adds an item to a list, which need not exist yet. */
-  appending(path, item) {
+  appending: (path, item) => () => {
     const list = draft.at(path);
     return list?.kind === "list" ? { path: [...path, String(list.children.length)], value: item } : { path, value: `[${item}]` };
+  },
+
+  /** A path names an item of a list by its number, which may be another item's once an earlier change is through. */
+  unlessRenumbered(edit) {
+    const lengths = () => edit.path.map((_, i) => draft.at(edit.path.slice(0, i))).filter((value) => value?.kind === "list").map((list) => list.children.length).join();
+    const seen = lengths();
+    if (seen === "") return edit;
+    return () => {
+      if (lengths() === seen) return edit;
+      throw new Refusal({ message: "The list was still changing, so your last change to it is not made. Look at it, and make that change again." });
+    };
   },
 
   /** Resolves to whether it is saved. `over` is the file as it was changed outside, if the user means to replace that. */

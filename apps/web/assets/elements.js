@@ -20,7 +20,8 @@ function fill(element, ...children) {
 }
 
 const button = (text, onclick, more = {}) => make("button", { type: "button", onclick, ...more }, text);
-const removeButton = (what, onclick, more = {}) => button("×", onclick, { class: "small", title: `Remove ${what}`, "aria-label": `Remove ${what}`, ...more });
+// The second click of a double click would fall on the next row's button, which has moved up.
+const removeButton = (what, onclick, more = {}) => button("×", (event) => event.detail <= 1 && onclick(), { class: "small", title: `Remove ${what}`, "aria-label": `Remove ${what}`, ...more });
 const note = (...text) => make("span", { class: "note" }, text);
 const warningsOf = ({ warnings }) => warnings.map((warning) => make("p", { class: "warning" }, `Warning: ${warning}`));
 const labelledAs = (text, control) => make("label", {}, text, control);

@@ -53,13 +53,19 @@ function selectFor(place, choices, toToml = tomlText) {
 const asToml = (value) => (value?.kind === "text" ? tomlText(value.text) : value?.text ?? "");
 
 function tickBoxes(place, names) {
-  const value = draft.at(place.path), ticked = value?.kind === "list" ? value.children.map((child) => child.text) : value ? [value.text] : [];
-  const toggle = (name) => {
-    const now = ticked.includes(name) ? ticked.filter((other) => other !== name) : [...ticked, name];
-    editKey(place.path, now.length > 0 ? `[${now.map(tomlText).join(", ")}]` : undefined);
+  const tickedNames = () => {
+    const value = draft.at(place.path);
+    return value?.kind === "list" ? value.children.map((child) => child.text) : value ? [value.text] : [];
   };
-  return distinct([...names, ...ticked]).map((name) =>
-    make("label", {}, make("input", { type: "checkbox", checked: ticked.includes(name), name: `${dotted(place.path)} ${name}`, onchange: () => toggle(name) }), " ", name));
+  const setting = (name, isTicked) => () => {
+    const now = [...tickedNames().filter((other) => other !== name), ...(isTicked ? [name] : [])];
+    return { path: place.path, value: now.length > 0 ? `[${now.map(tomlText).join(", ")}]` : undefined };
+  };
+  const ticked = tickedNames(), box = (name) => make("input", {
+    type: "checkbox", checked: ticked.includes(name), name: `${dotted(place.path)} ${name}`, onchange: (event) => draft.edit(setting(name, event.target.checked)),
+  });
+  const labels = distinct([...names, ...ticked]).map((name) => make("label", {}, box(name), " ", name));
+  return labels.length > 0 ? labels : note("The study has none to choose from yet.");
 }
 
 function plainField(place) {

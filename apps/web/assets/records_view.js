@@ -42,16 +42,19 @@ function recordForm() {
       value: number(size), sd: number(sd), repair: repair && repair.value && tomlText(repair.value),
     });
     const edit = draft.appending(["observations"], record);
-    const checked = await ask("check", await ask("edit", { text: draft.text, edits: [edit] }));
+    const checked = await ask("check", { text: await draft.textWith([edit]) });
     fill(problem, !checked.study && (checked.fault.problem ?? checked.fault.message));
     if (!checked.study) return;
     size.value = "";
     await draft.edit(edit);
     followRecords();
   };
+  // A double click must not enter one inspection twice, which would make the risk too low.
+  let adding = null;
+  const addOnce = (event) => event.detail <= 1 && (adding ??= add().finally(() => (adding = null)));
   return [make("p", { class: "bar" }, labelledAs(withUnit("Time", units.time), time), location && labelledAs("Location", location), method && labelledAs("Method", method),
     labelledAs("Result", result), labelledAs(withUnit("Size", units.size), size), labelledAs(withUnit("Its error", units.size), sd), repair && labelledAs("Repair made", repair),
-    button("Add the result", add, { class: "primary", name: "add record" }),
+    button("Add the result", addOnce, { class: "primary", name: "add record" }),
     button("Read a log…", () => pickFile(async (file) => (await readTable(file, useAsRecords())) && followRecords()))), problem];
 }
 

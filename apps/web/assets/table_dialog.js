@@ -80,8 +80,7 @@ function showTable(source, use = tableUses()[0]) {
     dialog.ariaBusy = true;
     let preview = { sheets: [], roles: [], headers: [], lines: [], columns: {}, numbers: [], warnings: [] };
     try {
-      const { text } = await ask("edit", { text: draft.text, edits: edits() });
-      preview = await ask("table", { text, key: dotted(use.path) });
+      preview = await ask("table", { text: await draft.textWith(edits()), key: dotted(use.path) });
     } catch (refusal) {
       preview.error = refusal.message;
     }
