@@ -168,6 +168,18 @@ class Editing(PageTest):
         self.open("bare.toml")
         self.shows('[data-key="repairs.grind.keep"]', "none to choose from")
 
+    def test_a_value_that_is_not_toml_is_refused_aloud_and_marked(self):
+        file = self.copy("plate.toml")
+        file.write_text(file.read_text().replace("step = 0.1", "step = 0.1\nwindows = [[2, 4]]"))
+        self.open("plate.toml")
+        self.view("study")
+        self.type("plan.windows", "[2, 5")
+        self.shows("#trouble", "windows cannot be")
+        self.assertEqual(self.find('[name="plan.windows"][aria-invalid="true"]').get_property("value"), "[2, 5")
+        self.assertEqual(self.page.execute_script("return draft.text"), file.read_text())
+        self.type("plan.windows", "[2, 4]")
+        self.until(lambda: not self.all('[aria-invalid="true"]'))
+
     def test_an_error_shows_at_its_field_and_at_its_line_and_is_not_saved(self):
         self.open_plate()
         self.type("variables.es.sd", "-1")

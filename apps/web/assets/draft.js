@@ -63,11 +63,11 @@ const draft = Object.assign(new EventTarget(), {
    * Each edit is {path, value}, with the value in TOML; or only {path}, to remove the key. One that builds on the
    * present values is a function that gives it, and is called when the values show all earlier changes.
    */
-  edit(...given) {
+  async edit(...given) {
     const edits = given.map((edit) => (edit.path ? draft.unlessRenumbered(edit) : edit));
     const done = draft.editing.then(async () => draft.setText(await draft.textWith(edits)));
     draft.editing = done.catch(() => {});
-    return done;
+    await done; // The queue has caught `done`, so only a promise of our own reports a refusal that no caller takes up.
   },
 
   async textWith(edits) {

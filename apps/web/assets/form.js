@@ -36,10 +36,14 @@ function field(place, ...controls) {
     remover(place), !place.isItem && helpFor(place.key));
 }
 
-/** An empty box removes its key. */
+/** An empty box removes its key. Text that cannot go into the study stays in the box, marked as wrong. */
 function boxFor(place, toToml, text = draft.at(place.path)?.text ?? "") {
   const { key } = place;
-  return textBox(text, (typed) => editKey(place.path, typed === "" ? undefined : toToml(typed)), {
+  const take = (typed, box) => editKey(place.path, typed === "" ? undefined : toToml(typed)).then(() => (box.ariaInvalid = null), (refusal) => {
+    box.ariaInvalid = true;
+    throw refusal;
+  });
+  return textBox(text, take, {
     placeholder: key.default?.replaceAll("`", "") || key.bounds, inputmode: key.type === "whole" && "numeric", readonly: SOLVER_KEYS.includes(key.path),
   });
 }
