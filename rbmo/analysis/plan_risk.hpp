@@ -30,7 +30,8 @@ struct Plan {
 
   /// Its responses, or else the one that gives every find its repair.
   [[nodiscard]] std::vector<PlannedResponse> all_responses() const {
-    return responses.empty() ? std::vector<PlannedResponse>{{0, repair}} : responses;
+    if (responses.empty()) return {{0, repair}};
+    return responses;
   }
   bool operator==(const Plan&) const = default;
 };

@@ -74,7 +74,7 @@ Plan named_plan(const samples::PlanningProblem& problem, const planning::Evaluat
     if (repair && std::ranges::count(repairs, name) == 0) repairs.push_back(name);
   }
   plan.repair = repairs.empty() ? "none" : list_words(repairs, "and");
-  if (plan.responses == std::vector<PlannedResponse>{{0, plan.repair}}) plan.responses.clear();
+  if (plan.responses.size() == 1 && plan.responses[0] == PlannedResponse{0, plan.repair}) plan.responses.clear();
   for (const maintenance::Inspection& inspection : evaluated.plan) {
     plan.times.push_back(service_time(problem, inspection.time));
     plan.methods.push_back(problem.methods[inspection.method].name);

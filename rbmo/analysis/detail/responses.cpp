@@ -110,8 +110,8 @@ void require_fixed_thresholds(const Study& study) {
 
 void set_responses(const Study& study, samples::PlanningProblem& problem) {
   const planning::PlanOptions& plan = study.plan;
-  const std::vector<planning::ResponseOptions> stated =
-      plan.responses.empty() ? std::vector<planning::ResponseOptions>{{{0}, plan.repair}} : plan.responses;
+  std::vector<planning::ResponseOptions> stated = plan.responses;
+  if (stated.empty()) stated.push_back({{0}, plan.repair});
   problem.repairs.clear();
   const auto position_of = [&](const std::string& name) {
     return static_cast<std::size_t>(std::ranges::find(problem.repairs, name, &maintenance::Repair::name) -
