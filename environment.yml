@@ -35,3 +35,4 @@ dependencies:
   - catch2
   - groff
   - python
+  - selenium

@@ -42,7 +42,9 @@ def browser():
     options.add_argument("--window-size=1366,900")
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     environment = {**os.environ, "DBUS_SESSION_BUS_ADDRESS": "disabled:", "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}
-    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver"), env=environment), options=options)
+    program = shutil.which("chromedriver")
+    assert program, "chromedriver is not on the PATH"  # Without one, newer versions of Selenium would download it.
+    driver = webdriver.Chrome(service=Service(program, env=environment), options=options)
     atexit.register(driver.quit)
     return driver
 
