@@ -55,11 +55,9 @@ class Moving(PlanTest):
         row = re.search(r"<td>(Probability of failure)</td><td>(.*?)</td><td>(.*?)</td>", report)
         self.assertIn("\t".join(row.groups()), self.text("#plan-figures"))
         self.assertEqual([file.name for file in (self.folder / "plate.out").iterdir()], ["samples.h5"])
+        estimates = [[2.004e-3, 1.969e-3, 2.041e-3], [1.04e-2, 9.96e-3, 0.0109], [3e-9, 0, 8.11e-9], [0.5, 0.4, 0.7]]
         self.assertEqual(
-            self.page.execute_script(
-                "return [[2.004e-3, 1.969e-3, 2.041e-3], [1.04e-2, 9.96e-3, 0.0109], [3e-9, 0, 8.11e-9], [0.5, 0.4, 0.7]]"
-                ".map((estimate) => shownEstimate(...estimate, false))"
-            ),
+            self.page.execute_script("return arguments[0].map((one) => shownEstimate(...one, false))", estimates),
             ["2e-3 (1.96e-3 to 2.05e-3)", "1.04e-2 (9.9e-3 to 1.09e-2)", "3e-9 (0 to 8.2e-9)", "5e-1 (4e-1 to 7e-1)"],
         )
 

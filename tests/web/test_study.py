@@ -148,8 +148,8 @@ class Editing(PageTest):
         self.view("records")
 
         def click_twice(name, expected):
+            click = "arguments[0].dispatchEvent(new MouseEvent('click', {detail: arguments[1]}))"
             for count in (1, 2):
-                click = "arguments[0].dispatchEvent(new MouseEvent('click', {detail: arguments[1]}))"
                 self.act(name, lambda element, count=count: self.page.execute_script(click, element, count))
                 self.until(lambda: len(self.all("#record-list tbody tr")) == len(expected))
             self.page.execute_async_script("draft.editing.then(() => draft.checking).then(arguments[0])")
